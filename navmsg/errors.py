@@ -1,0 +1,40 @@
+"""The errors and the warning that every layer raises."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class NavmsgError(ValueError):
+    """Bad input. The message is one line that names file, place and cause."""
+
+
+class SpecError(NavmsgError):
+    """A spec is malformed."""
+
+
+class RangeError(NavmsgError):
+    """A value does not fit its field."""
+
+
+class FitError(NavmsgError):
+    """An orbit cannot be fitted as asked."""
+
+
+class NavmsgWarning(UserWarning):
+    """Something was assumed or left out, and the work went on."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, NavmsgWarning, stacklevel=3)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of an "unknown ..." message: the likely intention, or else all choices."""
+    choices = list(known)
+    close = difflib.get_close_matches(word, choices, n=1, cutoff=0.75)
+    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices)}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

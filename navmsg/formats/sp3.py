@@ -1,0 +1,251 @@
+"""SP3 precise orbits, versions a to d."""
+
+import math
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from navmsg.errors import NavmsgError, count, warn
+from navmsg.formats.samples import check_radius, join_tracks, with_checked_velocities
+from navmsg.geo.orbits import Orbits, Track, satellite_name
+from navmsg.geo.time import (
+    DAY,
+    GPS_EPOCH_MJD,
+    SCALES,
+    SECOND,
+    WEEK,
+    from_calendar,
+    to_datetime64,
+)
+
+_FIRST_LINE = re.compile(r"\s*#[a-dA-D ][PVpv ]\d{4}")
+_INERTIAL_FRAMES = ("ICRF", "GCRF", "J2000", "EME", "TEME", "ECI", "TOD", "MOD")
+_MISSING = 999_999.0  # SP3 writes 999999.999999
+_KM, _DM, _MICROSECOND = 1e3, 0.1, 1e-6
+_COLUMN = 14
+_MANOEUVRE_COLUMN = 78
+_IDS_A_LINE = 17
+_NO_VECTOR = (math.nan,) * 3
+
+
+def is_sp3(text: str) -> bool:
+    return _FIRST_LINE.match(text) is not None
+
+
+@dataclass
+class _Samples:
+    times: list[int] = field(default_factory=list)
+    rows: list[list[float]] = field(default_factory=list)  # position, clock, velocity
+    manoeuvres: list[int] = field(default_factory=list)
+
+    def track(self) -> Track:
+        table = np.array(self.rows).reshape(-1, 7)
+        return Track(
+            np.array(self.times, dtype=np.int64),
+            table[:, :3] * _KM,
+            table[:, 4:] * _DM,
+            table[:, 3] * _MICROSECOND,
+            np.array(self.manoeuvres, dtype=np.int64),
+        )
+
+
+def _number(line: str, index: int) -> float:
+    """One of a record's four values. They are cut by column, since wide ones touch."""
+    text = line[4 + index * _COLUMN : 4 + (index + 1) * _COLUMN]
+    try:
+        # A value cut short or out of its column would still parse, as another number.
+        if len(text) == _COLUMN and text[-1] != " ":
+            return float(text)
+    except ValueError:
+        pass
+    raise NavmsgError(
+        f"columns {5 + index * _COLUMN} to {4 + (index + 1) * _COLUMN} hold {text!r}, not a number"
+        " that ends in the last of them"
+    )
+
+
+def _vector(line: str) -> tuple[float, ...] | None:
+    """A record's three components, or None for any of the ways to write a missing one."""
+    x, y, z = _number(line, 0), _number(line, 1), _number(line, 2)
+    present = abs(x) < _MISSING and abs(y) < _MISSING and abs(z) < _MISSING and (x or y or z)
+    return (x, y, z) if present else None
+
+
+def _satellite(text: str) -> str:
+    name = satellite_name("G" + text if text.strip().isdigit() else text)  # SP3-a has no letter
+    if not name:
+        raise NavmsgError("the record names no satellite")
+    return name
+
+
+class _Reader:
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.samples: dict[str, _Samples] = defaultdict(_Samples)
+        self.version = ""
+        self.scale: str | None = None
+        self.time: int | None = None
+        self.epochs = self.declared_epochs = self.missing = 0
+
+    def read_line(self, line: str) -> None:
+        kind = line[:1].upper()
+        if kind == "P":
+            self._position(line)
+        elif kind == "V":
+            self._velocity(line)
+        elif kind == "*":
+            self._epoch(line)
+        elif is_sp3(line):
+            self._first_line(line)
+        elif line[:2].lower() == "%c":
+            self._time_system(line)
+        elif line and kind not in "#+%/" and line[:2].upper() not in ("EP", "EV", "EO"):
+            raise NavmsgError(f"{line[:20]!r} is not an SP3 record")
+
+    def _first_line(self, line: str) -> None:
+        line = line.lstrip()
+        self.version, self.scale, self.time = line[1].lower(), None, None
+        declared, frame = line[32:39].strip(), line[46:51].strip().upper()
+        self.declared_epochs += int(declared) if declared.isdecimal() else 0
+        if frame.startswith(_INERTIAL_FRAMES):
+            raise NavmsgError(f"the frame {frame} is inertial; positions must be Earth-fixed")
+
+    def _time_system(self, line: str) -> None:
+        scale = line[9:12].strip().upper()
+        if self.scale is None and scale not in ("", "CCC"):
+            if scale not in SCALES:
+                raise NavmsgError(f"unknown time system {scale!r}; known are {', '.join(SCALES)}")
+            self.scale = scale
+
+    def _epoch(self, line: str) -> None:
+        if self.scale is None:
+            self.scale = "GPS"
+            if self.version in "cd":  # earlier versions are in GPS time by definition
+                warn(f"{self.source}: the header names no time system; GPS is assumed")
+        words = line[1:].split()
+        if len(words) != 6 or not all(word.isdecimal() for word in words[:5]):
+            raise NavmsgError(f"{line!r} is not an epoch: year, month, day, hour, minute, second")
+        year, month, day, hour, minute = map(int, words[:5])
+        self.time = from_calendar(year, month, day, hour, minute, words[5], self.scale)
+        self.epochs += 1
+
+    def _position(self, line: str) -> None:
+        if self.time is None:
+            raise NavmsgError("a position comes before the first epoch")
+        samples, position = self.samples[_satellite(line[1:4])], _vector(line)
+        if position is None:
+            self.missing += 1
+            return
+        check_radius(math.hypot(*position) * _KM)
+        clock = _number(line, 3) if line[46:60].strip() else math.nan
+        samples.times.append(self.time)
+        samples.rows.append([*position, clock if abs(clock) < _MISSING else math.nan, *_NO_VECTOR])
+        if line[_MANOEUVRE_COLUMN : _MANOEUVRE_COLUMN + 1] in ("M", "m"):
+            samples.manoeuvres.append(self.time)
+
+    def _velocity(self, line: str) -> None:
+        samples = self.samples[_satellite(line[1:4])]
+        if samples.times and samples.times[-1] == self.time:
+            samples.rows[-1][4:] = _vector(line) or _NO_VECTOR
+
+
+def parse_sp3(text: str, source: str) -> Orbits:
+    reader = _Reader(source)
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            reader.read_line(line.rstrip(" \t\x1a"))
+        except NavmsgError as error:
+            raise NavmsgError(f"{source}: line {number}: {error}") from None
+    if not any(samples.times for samples in reader.samples.values()):
+        raise NavmsgError(f"{source}: the SP3 file holds no positions")
+    if reader.declared_epochs not in (0, reader.epochs):
+        warn(f"{source}: {reader.epochs} epochs, where the header says {reader.declared_epochs}")
+    if reader.missing:
+        warn(f"{source}: {count(reader.missing, 'position')} marked as missing, read as gaps")
+    tracks = {
+        name: with_checked_velocities(join_tracks([samples.track()], name, source), name, source)
+        for name, samples in reader.samples.items()
+    }
+    return Orbits(tracks, source)
+
+
+def _calendar(time: int) -> str:
+    moment = to_datetime64(time // SECOND * SECOND).astype("datetime64[s]").item()
+    return (
+        f"{moment.year:4d} {moment.month:2d} {moment.day:2d} {moment.hour:2d} {moment.minute:2d}"
+        f" {moment.second:2d}.{time % SECOND // 10:08d}"
+    )
+
+
+def _header(orbits: Orbits, version: str, with_velocities: bool) -> list[str]:
+    times, names = orbits.times, list(orbits)
+    first = int(times[0])
+    step = np.diff(times).min() / SECOND if len(times) > 1 else 0.0
+    rows = max(5, math.ceil(len(names) / _IDS_A_LINE))
+    ids = [_written_id(name, version) for name in names] + ["  0"] * (rows * _IDS_A_LINE)
+    systems = {name[0] for name in names}
+    file_type = f"{systems.pop() if len(systems) == 1 else 'M'}  cc GPS"
+    return [
+        f"#{version}{'V' if with_velocities else 'P'}{_calendar(first)} {len(times):7d}"
+        " ORBIT ITRF  BCT NAVM",
+        f"## {first // WEEK:4d} {first % WEEK / SECOND:15.8f} {min(step, 99_999):14.8f}"
+        f" {first // DAY + GPS_EPOCH_MJD:5d} {first % DAY / DAY:15.13f}",
+        *(
+            (f"+  {len(names):3d}   " if row == 0 else "+        ")
+            + "".join(ids[row * _IDS_A_LINE : (row + 1) * _IDS_A_LINE])
+            for row in range(rows)
+        ),
+        *["++       " + "  0" * _IDS_A_LINE] * rows,
+        *(
+            f"%c {start} ccc cccc cccc cccc cccc ccccc ccccc ccccc ccccc"
+            for start in (file_type if version in "cd" else "cc cc ccc", "cc cc ccc")
+        ),
+        *["%f  0.0000000  0.000000000  0.00000000000  0.000000000000000"] * 2,
+        *["%i    0    0    0    0      0      0      0      0         0"] * 2,
+        "/* Written by navmsg. Earth-fixed, GPS time.",
+        "/* Clocks have no periodic relativistic term.",
+        "/* ",
+        "/* ",
+    ]
+
+
+def _written_id(name: str, version: str) -> str:
+    if not re.fullmatch(r"G\d\d" if version == "a" else r"[A-Z]\d\d", name):
+        raise NavmsgError(f"SP3-{version} cannot name the satellite {name!r}; write CSV instead")
+    return f"{int(name[1:]):3d}" if version == "a" else name
+
+
+def _record(kind: str, identifier: str, vector: list[float], scalar: float) -> str:
+    if math.isnan(vector[0]):
+        vector = [0.0, 0.0, 0.0]
+    if any(abs(value) >= _MISSING for value in (*vector, scalar)):
+        raise NavmsgError(f"a value of {identifier} is too large for SP3; write CSV instead")
+    last = "999999.999999" if math.isnan(scalar) else f"{scalar:.6f}"
+    return f"{kind}{identifier}{vector[0]:14.6f}{vector[1]:14.6f}{vector[2]:14.6f}{last:>14}"
+
+
+def format_sp3(orbits: Orbits, version: str = "d") -> str:
+    if version not in ("a", "b", "c", "d"):
+        raise NavmsgError(f"there is no SP3 version {version!r}; choose a, b, c or d")
+    limit = 999 if version == "d" else 5 * _IDS_A_LINE
+    if len(orbits) > limit:
+        raise NavmsgError(f"SP3-{version} holds {limit} satellites, not {len(orbits)}")
+    times = orbits.times
+    if np.any(times % 10):
+        raise NavmsgError("SP3 times resolve only 10 ns; write CSV instead")
+    with_velocities = any(not np.isnan(track.velocities).all() for track in orbits.values())
+    epochs = [[f"*  {_calendar(time)}"] for time in times.tolist()]
+    for name, track in orbits.items():
+        identifier = _written_id(name, version)
+        table = np.full((len(times), 7), np.nan)
+        table[np.searchsorted(times, track.times)] = np.column_stack(
+            [track.positions / _KM, track.clocks / _MICROSECOND, track.velocities / _DM]
+        )
+        for lines, row in zip(epochs, table.tolist(), strict=True):
+            lines.append(_record("P", identifier, row[:3], row[3]))
+            if with_velocities:
+                lines.append(_record("V", identifier, row[4:], math.nan))
+    body = [line for lines in epochs for line in lines]
+    return "\n".join([*_header(orbits, version, with_velocities), *body, "EOF", ""])

@@ -1,0 +1,94 @@
+"""Polynomial interpolation of sampled orbits, on even or uneven grids."""
+
+import math
+
+import numpy as np
+
+from navmsg.arrays import Floats, Ints
+from navmsg.geo.time import SECOND
+
+POINTS = 10
+"""Samples under each polynomial."""
+
+_GAP_RATIO = 1.5  # one missing sample doubles the step
+_NEIGHBOURS = 5
+# Smooth motion gives 0.06 midway. Thinned real LEO orbits, whose gravity signal aliases, give 0.15.
+_ALIASED_SHARE = 0.2
+
+
+def gap_after(times: Ints, tolerated: int = 0) -> Ints:
+    """Indices of the samples that a gap follows.
+
+    A gap is a step that is longer than `tolerated` and stands out from the steps both before and
+    after it, so that joining a 10 s file to a 60 s file makes none.
+    """
+    steps = np.diff(times)
+    if len(steps) < 2:
+        return np.empty(0, dtype=np.int64)
+    padded = np.pad(steps, _NEIGHBOURS, mode="reflect")
+    runs = np.lib.stride_tricks.sliding_window_view(padded, _NEIGHBOURS)
+    medians = np.sort(runs, axis=1)[:, _NEIGHBOURS // 2]
+    usual = np.maximum(medians[: len(steps)], medians[_NEIGHBOURS + 1 :])
+    return np.flatnonzero((steps > _GAP_RATIO * usual) & (steps > tolerated))
+
+
+def arcs(times: Ints, gaps: Ints) -> list[slice]:
+    """The runs of samples between gaps."""
+    edges = [0, *(gaps + 1).tolist(), len(times)]
+    return [slice(edges[k], edges[k + 1]) for k in range(len(edges) - 1)]
+
+
+def _stencil(times: Ints, at: Ints, points: int) -> Ints:
+    first = np.clip(np.searchsorted(times, at) - points // 2, 0, len(times) - points)
+    return first + np.arange(points)[:, None]
+
+
+def interpolate(
+    times: Ints, values: Floats, at: Ints, points: int = POINTS
+) -> tuple[Floats, Floats]:
+    """Values (n, k) and their rates per second, from the samples of one arc nearest each time."""
+    stencil = _stencil(times, at, min(points, len(times)))
+    return polynomial_at_zero((times[stencil] - at) / SECOND, values[stencil])
+
+
+def polynomial_at_zero(nodes: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Value and slope at 0 of the polynomials through nodes (p, n) and values (p, n, k)."""
+    x = nodes[..., None]
+    newton = values.copy()
+    for order in range(1, len(x)):
+        newton[order:] = (newton[order:] - newton[order - 1 : -1]) / (x[order:] - x[:-order])
+    value, slope = newton[-1], np.zeros_like(newton[-1])
+    for order in range(len(x) - 2, -1, -1):
+        slope = value - slope * x[order]
+        value = newton[order] - value * x[order]
+    return value, slope
+
+
+def leave_one_out(times: Ints, positions: Floats) -> Floats:
+    """How far each sample of one arc lies from the polynomial through its neighbours, in metres.
+
+    The samples at the ends, which lack neighbours on one side, take the nearest full value.
+    """
+    half = POINTS // 2
+    if len(times) <= POINTS:
+        return np.full(len(times), np.nan)
+    centre = np.arange(half, len(times) - half)
+    stencil = centre + np.r_[-half:0, 1 : half + 1][:, None]
+    nodes = (times[stencil] - times[centre]) / SECOND
+    miss, _ = polynomial_at_zero(nodes, positions[stencil] - positions[centre])
+    return np.pad(np.linalg.norm(miss, axis=1), half, mode="edge")
+
+
+def interpolation_error(times: Ints, positions: Floats, at: Ints) -> Floats:
+    """An estimate, on the high side, of the 3D error of `interpolate` in metres.
+
+    A polynomial's error goes as the product of the distances to its nodes. That product is known
+    for the leave-one-out miss, which is measured, and so scales it to any other place.
+    """
+    stencil = _stencil(times, at, POINTS)
+    spacing = (times[stencil[-1]] - times[stencil[0]]) / (POINTS - 1)
+    reach = (
+        np.prod(np.abs(times[stencil] - at) / spacing, axis=0) / math.factorial(POINTS // 2) ** 2
+    )
+    miss = np.sqrt(np.mean(leave_one_out(times, positions)[stencil] ** 2, axis=0))
+    return miss * np.maximum(reach, _ALIASED_SHARE)

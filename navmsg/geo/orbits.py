@@ -1,0 +1,148 @@
+"""The orbit table: Earth-fixed samples of one or many satellites."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+
+from navmsg.arrays import Floats, Ints
+from navmsg.errors import NavmsgError
+from navmsg.geo.constants import SPEED_OF_LIGHT
+from navmsg.geo.interpolation import POINTS, arcs, gap_after, interpolate
+
+_NUMBERED = re.compile(r"([A-Za-z])\s*(\d{1,9})")
+
+
+def satellite_name(text: str) -> str:
+    """One spelling for a letter and a number: "g 1" and "G001" are "G01"."""
+    match = _NUMBERED.fullmatch(text.strip())
+    return f"{match[1].upper()}{int(match[2]):02d}" if match else text.strip()
+
+
+def select_names(names: Iterable[str], wanted: str | Iterable[str] | None) -> list[str]:
+    """The names that match identifiers or system letters. Each of those must match something."""
+    known = list(names)
+    if not wanted:
+        return known
+    words = (wanted if isinstance(wanted, str) else ",".join(wanted)).replace(",", " ").split()
+    chosen: set[str] = set()
+    for word in words:
+        if len(word) == 1:
+            found = [name for name in known if name.startswith(word.upper())]
+        else:
+            found = [name for name in known if name == satellite_name(word)]
+        if not found:
+            listed = ", ".join(known[:8]) + (f" and {len(known) - 8} more" * (len(known) > 8))
+            raise NavmsgError(f"no satellite {word!r} in the input, which has {listed or 'none'}")
+        chosen.update(found)
+    return [name for name in known if name in chosen]
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """One satellite's samples. Times rise strictly, and a missing position has no row."""
+
+    times: Ints  # GPS nanoseconds
+    positions: Floats  # (n, 3) m
+    velocities: Floats  # (n, 3) m/s, NaN where unknown
+    clocks: Floats  # s without the periodic relativistic term, NaN where unknown
+    manoeuvres: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    """Times of the samples that the source flags as following a manoeuvre."""
+
+    @classmethod
+    def of(cls, times: Any, positions: Any, velocities: Any = None, clocks: Any = None) -> "Track":
+        """A checked track from arrays, of which velocities and clocks may be left out."""
+        size = len(times)
+        track = cls(
+            np.asarray(times, dtype=np.int64),
+            np.asarray(positions, dtype=float),
+            np.full((size, 3), np.nan) if velocities is None else np.asarray(velocities, float),
+            np.full(size, np.nan) if clocks is None else np.asarray(clocks, dtype=float),
+        )
+        shapes = (track.positions.shape, track.velocities.shape, track.clocks.shape)
+        if shapes != ((size, 3), (size, 3), (size,)):
+            raise NavmsgError(f"a track of {size} times cannot have arrays of shapes {shapes}")
+        if np.any(np.diff(track.times) <= 0) or not np.isfinite(track.positions).all():
+            raise NavmsgError("a track needs strictly rising times and finite positions")
+        return track
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["Track"]) -> "Track":
+        """The rows of several tracks as they come; ordering them is left to the caller."""
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __getitem__(self, rows: Any) -> "Track":
+        return replace(
+            self,
+            times=self.times[rows],
+            positions=self.positions[rows],
+            velocities=self.velocities[rows],
+            clocks=self.clocks[rows],
+        )
+
+    @property
+    def relativity(self) -> Floats:
+        """The periodic relativistic term −2 r·v/c² in seconds, which a receiver adds to clocks."""
+        return -2 * np.sum(self.positions * self.velocities, axis=1) / SPEED_OF_LIGHT**2
+
+    def at(self, times: Ints) -> "Track":
+        """The track at those of the times that it can serve, with velocities where they can be had.
+
+        Between samples, positions are interpolated by polynomial and clocks linearly, but never
+        across a gap or on an arc too short for the full polynomial.
+        """
+        positions, velocities = np.full((2, len(times), 3), np.nan)
+        clocks = np.full(len(times), np.nan)
+        for arc in arcs(self.times, gap_after(self.times)):
+            part = self[arc]
+            if len(part) >= POINTS:
+                rows = slice(*np.searchsorted(times, [part.times[0], part.times[-1] + 1]))
+                positions[rows], velocities[rows] = interpolate(
+                    part.times, part.positions, times[rows]
+                )
+                origin = part.times[0]
+                clocks[rows] = np.interp(times[rows] - origin, part.times - origin, part.clocks)
+        _, asked, own = np.intersect1d(times, self.times, assume_unique=True, return_indices=True)
+        positions[asked], clocks[asked] = self.positions[own], self.clocks[own]
+        given = self.velocities[own]
+        velocities[asked] = np.where(np.isnan(given), velocities[asked], given)
+        served = ~np.isnan(positions[:, 0])
+        return Track(times, positions, velocities, clocks, self.manoeuvres)[served]
+
+
+class Orbits(Mapping[str, Track]):
+    """Tracks by satellite name. `source` names the files in messages."""
+
+    def __init__(self, tracks: Mapping[str, Track], source: str = "orbits") -> None:
+        self._tracks = {name: tracks[name] for name in sorted(tracks) if len(tracks[name])}
+        self.source = source
+
+    def __getitem__(self, name: str) -> Track:
+        return self._tracks[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tracks)
+
+    def __len__(self) -> int:
+        return len(self._tracks)
+
+    def __repr__(self) -> str:
+        return f"<Orbits of {len(self)} satellites at {len(self.times)} times from {self.source}>"
+
+    @property
+    def times(self) -> Ints:
+        """Every time at which some satellite has a sample."""
+        empty = np.empty(0, dtype=np.int64)
+        return np.unique(np.concatenate([empty, *(track.times for track in self.values())]))
+
+    def select(self, satellites: str | Iterable[str] | None) -> "Orbits":
+        """The satellites named by identifier or system letter; all of them for None."""
+        try:
+            return Orbits({n: self[n] for n in select_names(self, satellites)}, self.source)
+        except NavmsgError as error:
+            raise NavmsgError(f"{self.source}: {error}") from None
