@@ -1,0 +1,1 @@
+"""Specs, and the way from integers to bits and back."""

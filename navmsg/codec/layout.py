@@ -1,0 +1,149 @@
+"""Fields and messages: where each bit goes, and what an integer means."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from navmsg.arrays import Floats, Ints
+from navmsg.codec.units import parse_unit
+from navmsg.errors import RangeError
+
+SET_PARAMETERS = {
+    "satellite_system": "1",
+    "satellite_number": "1",
+    "week": "1",
+    "time_of_week": "s",
+    "validity": "s",
+    "issue": "1",
+    "health": "1",
+    "has_clock": "1",
+    "af0": "s",
+    "af1": "s/s",
+    "af2": "s/s^2",
+}
+"""What any set may carry beside its model's parameters, with SI units."""
+
+FRAME_PARAMETERS = ("spec_id", "spec_version", "message_type")
+"""Constants that follow from the spec itself."""
+
+
+class UnfitValue(RangeError):
+    """A value is outside its field. `index` says which of an array."""
+
+    def __init__(self, message: str, index: int = 0) -> None:
+        super().__init__(message)
+        self.index = index
+
+
+def round_half_away(values: Floats) -> Floats:
+    """To nearest, with ties away from zero, as C's round does."""
+    whole = np.trunc(values)
+    return whole + np.copysign(np.abs(values - whole) >= 0.5, values)
+
+
+@dataclass(frozen=True)
+class Field:
+    """An integer on the air. Its value is raw · lsb + offset, in its unit."""
+
+    name: str
+    bits: int
+    signed: bool = False
+    lsb: float = 1.0
+    offset: float = 0.0
+    unit: str = "1"
+    parameter: str | None = None
+    constant: int | None = None
+    check: str | None = None
+    covers: tuple[tuple[int, int], ...] = ()
+    """For a check, the first and last bit of each run it covers, counted from 0."""
+
+    @property
+    def is_data(self) -> bool:
+        return self.constant is None and self.check is None
+
+    @property
+    def raw_range(self) -> tuple[int, int]:
+        half = 1 << self.bits - 1
+        return (-half, half - 1) if self.signed else (0, 2 * half - 1)
+
+    @cached_property
+    def factor(self) -> float:
+        """The field's unit in SI."""
+        return parse_unit(self.unit).factor
+
+    @property
+    def step(self) -> float:
+        """The LSB in SI."""
+        return self.lsb * self.factor
+
+    @property
+    def range(self) -> tuple[float, float]:
+        """The lowest and highest value in SI."""
+        low, high = self.raw_range
+        return self.to_value(low), self.to_value(high)
+
+    def to_value(self, raw: Any) -> Any:
+        """SI from an integer, or from an array of them."""
+        return (raw * self.lsb + self.offset) * self.factor
+
+    def to_steps(self, values: Any) -> Any:
+        """The raw value before rounding."""
+        return (values / self.factor - self.offset) / self.lsb
+
+    def to_raw(self, values: Floats) -> Ints:
+        """The nearest integers for SI values, all of which must fit."""
+        low, high = self.raw_range
+        with np.errstate(invalid="ignore", over="ignore"):
+            raw = round_half_away(self.to_steps(values))
+        for index in np.flatnonzero(~((raw >= low) & (raw <= high))):
+            raise UnfitValue(self.describe_misfit(float(values[index])), int(index))
+        return raw.astype(np.int64)
+
+    def describe_misfit(self, value: float) -> str:
+        low, high = (limit / self.factor for limit in self.range)
+        unit = "" if self.unit == "1" else f" {self.unit}"
+        return (
+            f"field {self.name!r} cannot hold {value / self.factor:.9g}{unit}:"
+            f" its range is {low:.9g} to {high:.9g}{unit}"
+        )
+
+    def check_raw(self, raw: object) -> None:
+        low, high = self.raw_range
+        if not isinstance(raw, int) or isinstance(raw, bool) or not low <= raw <= high:
+            raise RangeError(
+                f"field {self.name!r} cannot hold the raw value {raw!r}:"
+                f" its range is the integers {low} to {high}"
+            )
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A run of a frame's bits that holds a field, or one part of a split field."""
+
+    field: Field
+    start: int
+    bits: int
+    shift: int = 0  # how many of the field's bits are less significant than this part
+
+
+@dataclass(frozen=True)
+class Message:
+    """One type of frame, with the header and trailer that all types share."""
+
+    name: str
+    type: int | None
+    slots: tuple[Slot, ...]
+
+    @property
+    def bits(self) -> int:
+        return self.slots[-1].start + self.slots[-1].bits
+
+    @cached_property
+    def fields(self) -> dict[str, Field]:
+        return {slot.field.name: slot.field for slot in self.slots}
+
+    @cached_property
+    def data_fields(self) -> tuple[str, ...]:
+        return tuple(name for name, field in self.fields.items() if field.is_data)

@@ -1,0 +1,102 @@
+"""Reading the fields of one message from a spec."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from navmsg.codec.checks import CHECKS
+from navmsg.codec.layout import FRAME_PARAMETERS, Field, Slot
+from navmsg.codec.toml_table import Table
+from navmsg.codec.units import parse_unit
+
+MAX_DATA_BITS = 52  # a double holds every such integer, and its half
+MAX_CONSTANT_BITS = 64
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,62}")
+_COUNTS = ("satellite_system", "satellite_number", "week", "issue", "health", "has_clock")
+_DATA_KEYS = ("name", "bits", "signed", "lsb", "offset", "unit", "parameter", "parts")
+
+
+def _scaling(table: Table, field: Field, units: Mapping[str, str]) -> Field:
+    parameter = table.choice("parameter", units) if "parameter" in table else None
+    wanted = units[parameter] if parameter else None
+    if "unit" not in table and wanted not in (None, "1"):
+        table.fail(f"the key 'unit' is missing; {parameter} needs {wanted} or one of its kind")
+    unit = table.get("unit", str, "1")
+    with table.blame("unit"):
+        si = parse_unit(unit).si
+    if wanted not in (None, si):
+        table.fail(f"the unit {unit} does not suit {parameter}, which is in {wanted}", "unit")
+    lsb, offset = table.number("lsb", 1, positive=True), table.number("offset", 0)
+    if parameter in _COUNTS and (lsb != 1 or offset % 1):
+        table.fail(f"{parameter} is a count: its lsb must be 1 and its offset whole")
+    signed = table.get("signed", bool, False)
+    return replace(field, signed=signed, lsb=lsb, offset=offset, unit=unit, parameter=parameter)
+
+
+def _check(table: Table, field: Field, start: int) -> Field:
+    kind = table.choice("check", CHECKS)
+    if field.bits != CHECKS[kind].bits:
+        table.fail(f"{kind} takes {CHECKS[kind].bits} bits, not {field.bits}", "bits")
+    covers = table.get("covers", list, [[0, start - 1]])
+    for run in covers or [None]:
+        is_pair = isinstance(run, list) and [type(bit) for bit in run] == [int, int]
+        if not (is_pair and 0 <= run[0] <= run[1] < start):
+            table.fail(f"covers must list runs [first, last] of bits 0 to {start - 1}", "covers")
+    return replace(field, check=kind, covers=tuple((first, last) for first, last in covers))
+
+
+def _field(table: Table, start: int, units: Mapping[str, str], known: Mapping[str, int]) -> Field:
+    table.allow((*_DATA_KEYS, "constant", "check", "covers"))
+    name = table.get("name", str)
+    if not _NAME.fullmatch(name):
+        table.fail("a field's name is a letter, then up to 62 letters, digits or underscores")
+    field = Field(name, table.integer("bits", 1, MAX_CONSTANT_BITS))
+    parameter = table.get("parameter", str, None)
+    if "check" in table:
+        table.allow(("name", "bits", "check", "covers"))
+        return _check(table, field, start)
+    if parameter in FRAME_PARAMETERS:
+        table.allow(("name", "bits", "parameter"))
+        if parameter not in known:
+            table.fail("the field carries message_type, but a message has no 'type'")
+        if known[parameter] >> field.bits:
+            table.fail(f"{field.bits} bits cannot hold {parameter} {known[parameter]}")
+        return replace(field, parameter=parameter, constant=known[parameter])
+    if "constant" in table:
+        table.allow(("name", "bits", "constant"))
+        return replace(field, constant=table.integer("constant", *field.raw_range))
+    table.allow(_DATA_KEYS)
+    table.integer("bits", 1, MAX_DATA_BITS)
+    return _scaling(table, field, {**units, **dict.fromkeys(FRAME_PARAMETERS, "1")})
+
+
+def parse_slots(
+    tables: Iterable[Table], units: Mapping[str, str], known: Mapping[str, int]
+) -> list[tuple[Slot, Table]]:
+    """A message's slots, each with the table it came from. `known` has the frame's constants."""
+    slots: list[tuple[Slot, Table]] = []
+    fields: dict[str, tuple[Field, Table]] = {}
+    parts_left: dict[str, list[int]] = {}
+    start = 0
+    for table in tables:
+        if "continues" in table:
+            table.allow(("continues",))
+            name = table.get("continues", str)
+            if not parts_left.get(name):
+                table.fail(f"no earlier field {name!r} has a part left to place")
+        else:
+            field = _field(table, start, units, known)
+            name = field.name
+            if name in fields:
+                table.fail("the message already has a field of this name")
+            parts = table.get("parts", list, [field.bits])
+            if not all(type(p) is int and p > 0 for p in parts) or sum(parts) != field.bits:
+                table.fail(f"parts must be widths that add up to {field.bits}", "parts")
+            fields[name], parts_left[name] = (field, table), list(parts)
+        bits = parts_left[name].pop(0)
+        slots.append((Slot(fields[name][0], start, bits, sum(parts_left[name])), table))
+        start += bits
+    for name, left in parts_left.items():
+        if left:
+            fields[name][1].fail(f'{sum(left)} bits are not placed; add {{ continues = "{name}" }}')
+    return slots

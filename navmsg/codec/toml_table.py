@@ -1,0 +1,110 @@
+"""Typed access to a TOML table, with errors that name the place."""
+
+import math
+import re
+import tomllib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn
+
+from navmsg.errors import SpecError, suggestion
+
+_REQUIRED: Any = object()
+_KINDS = {str: "text", int: "an integer", bool: "true or false", list: "a list", dict: "a table"}
+_POWER_OF_TWO = re.compile(r"(?:(-?\d{1,16})\s*\*\s*)?2\^([+-]?\d{1,3})")
+
+
+@dataclass(frozen=True)
+class Table:
+    content: dict[str, Any]
+    source: str
+    text: str
+    place: str = ""
+    position: int = 0  # where in the text the table starts, as nearly as a search can tell
+
+    @classmethod
+    def parse(cls, text: str, source: str) -> "Table":
+        try:
+            return cls(tomllib.loads(text), source, text)
+        except (ValueError, RecursionError) as error:
+            raise SpecError(f"{source}: not valid TOML: {error}") from None
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.content
+
+    def find(self, pattern: str) -> int:
+        """The next place outside a comment where a pattern matches; tomllib keeps no positions."""
+        for match in re.compile(pattern).finditer(self.text, self.position):
+            if "#" not in self.text[self.text.rfind("\n", 0, match.start()) + 1 : match.start()]:
+                return match.start()
+        return self.position
+
+    def fail(self, cause: str, key: str | None = None) -> NoReturn:
+        position = self.find(rf"\b{re.escape(key)}\b[\"']?\s*[=\]]") if key else self.position
+        line = self.text.count("\n", 0, position) + 1
+        place = f", {self.place}" if self.place else ""
+        raise SpecError(f"{self.source}: line {line}{place}: {cause}") from None
+
+    @contextmanager
+    def blame(self, key: str) -> Iterator[None]:
+        try:
+            yield
+        except ValueError as error:
+            self.fail(str(error), key)
+
+    def allow(self, keys: Iterable[str]) -> None:
+        known = list(keys)
+        for key in self.content:
+            if key not in known:
+                self.fail(f"unknown key {key!r}; {suggestion(key, known)}", key)
+
+    def get(self, key: str, kind: type, default: Any = _REQUIRED) -> Any:
+        if key not in self.content:
+            if default is _REQUIRED:
+                self.fail(f"the key {key!r} is missing")
+            return default
+        if type(self.content[key]) is not kind:
+            self.fail(f"{key} must be {_KINDS[kind]}, not {self.content[key]!r}", key)
+        return self.content[key]
+
+    def integer(self, key: str, low: int, high: int) -> int:
+        value = self.get(key, int)
+        if not low <= value <= high:
+            self.fail(f"{key} must be from {low} to {high}, not {value}", key)
+        return value
+
+    def number(self, key: str, default: Any = _REQUIRED, positive: bool = False) -> float:
+        """A finite number, which may be written as a power of two: "2^-19" or "3*2^-19"."""
+        value = self.content[key] if key in self.content else self.get(key, str, default)
+        if isinstance(value, str) and (power := _POWER_OF_TWO.fullmatch(value.strip())):
+            value = int(power[1] or 1) * 2.0 ** int(power[2])
+        if type(value) not in (int, float) or not abs(value) < 1e100 or math.isnan(value):
+            self.fail(f'{key} must be a number, or text such as "2^-19", not {value!r}', key)
+        if positive and value < 1e-100:
+            self.fail(f"{key} must be above zero, not {value}", key)
+        return float(value)
+
+    def choice(self, key: str, known: Iterable[str], what: str | None = None) -> str:
+        value, choices = self.get(key, str), list(known)
+        if value not in choices:
+            self.fail(f"unknown {what or key} {value!r}; {suggestion(value, choices)}", key)
+        return value
+
+    def table(self, key: str, default: Any = _REQUIRED) -> "Table":
+        place = f"{self.place} {key}" if self.place else f"[{key}]"
+        position = self.find(rf"\b{key}\s*[=\]]")
+        return replace(self, content=self.get(key, dict, default), place=place, position=position)
+
+    def tables(self, key: str, noun: str, default: Any = _REQUIRED) -> Iterator["Table"]:
+        """The tables of a list, each called by its name if it has one."""
+        cursor = replace(self, position=self.find(rf"\b{key}\s*[=\]]"))
+        for number, item in enumerate(self.get(key, list, default), 1):
+            if not isinstance(item, dict):
+                self.fail(f"item {number} of {key} must be a table, not {item!r}", key)
+            name = item.get("name", item.get("continues"))
+            label = f"{noun} {name!r}" if isinstance(name, str) else f"{noun} {number}"
+            position = cursor.find(rf"(name|continues)\s*=\s*[\"']{re.escape(str(name))}[\"']")
+            cursor = replace(cursor, position=position + 1)
+            place = f"{self.place}, {label}" if self.place else label
+            yield replace(self, content=item, place=place, position=position)

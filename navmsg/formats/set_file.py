@@ -1,0 +1,121 @@
+"""Parameter sets as JSON."""
+
+import json
+import math
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from navmsg.codec.sets import ParameterSet
+from navmsg.codec.spec import Spec
+from navmsg.errors import NavmsgError, suggestion
+from navmsg.geo.time import format_time
+
+FORMAT, VERSION = "navmsg-sets", 1
+_SET_KEYS = ("spec", "sat", "reference_time", "values", "raw")
+
+
+def is_set_file(text: str) -> bool:
+    return re.match(r'\s*\{\s*["}]', text) is not None
+
+
+def format_sets(sets: Iterable[ParameterSet]) -> str:
+    """The file holds each spec whole, so that it opens with nothing else at hand."""
+    labels: dict[Spec, str] = {}
+    entries = []
+    for one in sets:
+        if one.spec not in labels:
+            taken = one.spec.name in labels.values()
+            labels[one.spec] = one.spec.name + f"#{len(labels)}" * taken
+        entries.append(
+            {
+                "spec": labels[one.spec],
+                "sat": one.satellite,
+                "reference_time": format_time(one.reference_time),
+                "values": dict(one.values),
+                "raw": dict(one.raw),
+            }
+        )
+    specs = {label: spec.text.split("\n") for spec, label in labels.items()}
+    document = {"format": FORMAT, "version": VERSION, "sets": entries, "specs": specs}
+    return json.dumps(document, indent=1) + "\n"
+
+
+def _member(holder: dict[str, Any], key: str, kind: type, default: Any = None) -> Any:
+    value = holder.get(key, default)
+    if not isinstance(value, kind):
+        names: dict[type, str] = {dict: "an object", list: "a list", str: "text"}
+        raise NavmsgError(f"{key!r} must be {names[kind]}" if key in holder else f"no {key!r}")
+    return value
+
+
+def _raw_of(spec: Spec, entry: dict[str, Any]) -> dict[str, Any]:
+    """Either `raw` or `values` may be edited or left out, but they must not contradict."""
+    raw = dict(_member(entry, "raw", dict, {}))
+    for name, value in _member(entry, "values", dict, {}).items():
+        if name not in spec.carriers:
+            raise NavmsgError(f"unknown parameter {name!r}; {suggestion(name, spec.carriers)}")
+        if type(value) not in (int, float) or not abs(value) < 1e300 or math.isnan(value):
+            raise NavmsgError(f"the value of {name} must be a number, not {value!r}")
+        field = spec.carriers[name]
+        if field.name in raw:
+            field.check_raw(raw[field.name])
+            if field.to_value(raw[field.name]) == value:
+                continue
+        rounded = int(field.to_raw(np.array([float(value)]))[0])
+        if raw.setdefault(field.name, rounded) != rounded:
+            raise NavmsgError(
+                f"{name} is {value} under 'values' but {field.to_value(raw[field.name])} by 'raw';"
+                " remove the one that is out of date"
+            )
+    return {name: 0 for name, field in spec.fields.items() if not field.parameter} | raw
+
+
+def _parse_set(entry: Any, spec_named: Callable[[str], Spec]) -> ParameterSet:
+    if not isinstance(entry, dict):
+        raise NavmsgError("must be an object")
+    for key in entry.keys() - _SET_KEYS:
+        raise NavmsgError(f"unknown key {key!r}; {suggestion(key, _SET_KEYS)}")
+    spec = spec_named(_member(entry, "spec", str))
+    one = ParameterSet(spec, _raw_of(spec, entry))
+    for key, derived in (
+        ("sat", one.satellite),
+        ("reference_time", format_time(one.reference_time)),
+    ):
+        if entry.get(key, derived) != derived:
+            raise NavmsgError(f"{key!r} is {entry[key]!r}, but the set's fields say {derived}")
+    return one
+
+
+def parse_sets(
+    text: str,
+    source: str,
+    parse_spec: Callable[[str, str], Spec],
+    builtin_spec: Callable[[str], Spec],
+) -> list[ParameterSet]:
+    """`builtin_spec` serves the sets whose spec the file names but does not hold."""
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise NavmsgError(f"{source}: not valid JSON: {error}") from None
+    place = ""
+    try:
+        if not isinstance(document, dict) or document.get("format") != FORMAT:
+            raise NavmsgError(f'not a set file: it lacks "format": "{FORMAT}"')
+        if document.get("version") != VERSION:
+            found = document.get("version")
+            raise NavmsgError(f"this navmsg reads set files of version {VERSION}, not {found!r}")
+        held = _member(document, "specs", dict, {})
+        specs = {
+            label: parse_spec("\n".join(map(str, _member(held, label, list))), f"spec {label!r}")
+            for label in held
+        }
+        sets = []
+        for number, entry in enumerate(_member(document, "sets", list), 1):
+            place = f"set {number}: "
+            sets.append(_parse_set(entry, lambda label: specs.get(label) or builtin_spec(label)))
+    except NavmsgError as error:
+        raise type(error)(f"{source}: {place}{error}") from None
+    return sets
