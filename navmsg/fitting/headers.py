@@ -1,0 +1,61 @@
+"""What a set says of itself: satellite, time, validity and issue of data."""
+
+from typing import Any
+
+import numpy as np
+
+from navmsg.arrays import Floats, Ints
+from navmsg.codec.sets import satellite_values
+from navmsg.codec.spec import Spec
+from navmsg.errors import FitError
+from navmsg.fitting.windows import Schedule
+from navmsg.geo.time import SECOND, WEEK, Duration, format_duration, parse_duration
+
+
+def schedule_for(spec: Spec, window: Duration | None, update: Duration | None) -> Schedule:
+    """The spec's schedule, or another that its fields can state exactly."""
+    usual_window, usual_update = parse_duration(spec.window_s), parse_duration(spec.update_s)
+    length = usual_window if window is None else parse_duration(window)
+    tick = max(round(spec.carriers["time_of_week"].step * SECOND), 1)
+    if update is None:
+        interval = max(usual_update * length // usual_window // tick, 1) * tick
+    else:
+        interval = parse_duration(update)
+    if interval % tick:
+        raise FitError(
+            f"{spec.name} states reference times in steps of {format_duration(tick)}, and an"
+            f" update every {format_duration(interval)} is no multiple of that"
+        )
+    field = spec.carriers.get("validity")
+    if field is None:
+        if length != usual_window:
+            raise FitError(
+                f"{spec.name} has no validity field, so its window must stay"
+                f" {format_duration(usual_window)}"
+            )
+    else:
+        steps = field.to_steps(length / SECOND)
+        if not field.raw_range[0] <= steps <= field.raw_range[1]:
+            raise FitError(f"{spec.name}: {field.describe_misfit(length / SECOND)}")
+        if abs(steps - np.round(steps)) > 1e-6:
+            raise FitError(
+                f"{spec.name} states validity in steps of {field.step:g}s, and a window of"
+                f" {format_duration(length)} is no multiple of that"
+            )
+    return Schedule(length, interval, tick)
+
+
+def header_values(
+    spec: Spec, satellite: str, references: Ints, validity: int, serial: Ints
+) -> dict[str, Floats]:
+    """`serial` differs from one set to the next, and gives the issue of data."""
+    values: dict[str, Any] = {
+        **satellite_values(spec, satellite),
+        "week": references // WEEK,
+        "time_of_week": references % WEEK / SECOND,
+        "validity": validity / SECOND,
+        "health": 0,
+    }
+    if field := spec.carriers.get("issue"):
+        values["issue"] = field.range[0] + serial % (1 << field.bits)
+    return {name: np.zeros(len(references)) + value for name, value in values.items()}

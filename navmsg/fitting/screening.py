@@ -1,0 +1,88 @@
+"""Where a track is not one smooth arc: gaps and manoeuvres."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from navmsg.arrays import Floats
+from navmsg.geo.constants import EARTH_RADIUS
+from navmsg.geo.interpolation import POINTS, arcs, gap_after, leave_one_out
+from navmsg.geo.orbits import Track
+from navmsg.geo.time import SECOND
+
+GAP, MANOEUVRE = "gap", "manoeuvre or jump"
+
+# A kink makes a sample miss the polynomial through its neighbours by about 0.28 · Δv · step, and
+# a jump by half its size. Gravity alone stays within 10 times the median miss of a near-circular
+# orbit; at the perigee of an eccentric one it is rougher, but so are the minutes around it.
+_KINK_FLOOR = 0.03  # m
+_ROUGH_BELOW = 400e3  # m: lower down, the floor rises with the roughness of the field
+_KINK_OVER_TRACK = 20
+_KINK_OVER_SURROUNDINGS = 10
+_SURROUNDINGS = 15  # samples on each side, of which a kink disturbs 5
+_KINK_STEP = 30 * SECOND  # denser samples hide small and slow burns in their rounding
+_KINK_CORE = 0.5  # of the peak: the samples between which the event lies
+
+
+class Obstacle(NamedTuple):
+    """Something between two times, neither of them included, that no set may span."""
+
+    after: int
+    before: int
+    cause: str
+
+
+def _suspects(arc: Track, miss: Floats) -> list[int]:
+    altitude = np.maximum(np.linalg.norm(arc.positions, axis=1) - EARTH_RADIUS, 1.0)
+    floor = _KINK_FLOOR * np.maximum(_ROUGH_BELOW / altitude, 1) ** 4
+    limit = np.maximum(floor, _KINK_OVER_TRACK * np.median(miss))
+    return [
+        k
+        for k in np.flatnonzero(miss > limit).tolist()
+        if miss[k]
+        > _KINK_OVER_SURROUNDINGS * np.median(miss[max(k - _SURROUNDINGS, 0) : k + _SURROUNDINGS])
+    ]
+
+
+def _kinks(arc: Track) -> list[Obstacle]:
+    if len(arc) <= POINTS:
+        return []
+    miss = leave_one_out(arc.times, arc.positions)
+    suspects = np.array(_suspects(arc, miss), dtype=np.int64)
+    found = []
+    for run in np.split(suspects, np.flatnonzero(np.diff(suspects) > POINTS // 2) + 1):
+        if len(run):
+            core = run[miss[run] >= _KINK_CORE * miss[run].max()]
+            first, last = max(core[0] - 1, 0), min(core[-1] + 1, len(arc) - 1)
+            found.append(Obstacle(int(arc.times[first]), int(arc.times[last]), MANOEUVRE))
+    return found
+
+
+def find_obstacles(track: Track, tolerated_gap: int) -> list[Obstacle]:
+    """Gaps, the manoeuvres that the source flags, and those that the positions show."""
+    times = track.times
+    gaps = gap_after(times, tolerated_gap)
+    found = [Obstacle(int(times[k]), int(times[k + 1]), GAP) for k in gaps]
+    for flagged in np.searchsorted(times, track.manoeuvres):
+        if 0 < flagged < len(times):
+            found.append(Obstacle(int(times[flagged - 1]), int(times[flagged]), MANOEUVRE))
+    for arc in (track[rows] for rows in arcs(times, gaps)):
+        sharp = _kinks(arc)
+        found += sharp
+        stride = _KINK_STEP // int(np.median(np.diff(arc.times))) if len(arc) > POINTS else 0
+        if stride > 1:
+            found += [
+                coarse
+                for coarse in _kinks(arc[::stride])
+                if not any(coarse.after <= o.after and o.before <= coarse.before for o in sharp)
+            ]
+    return sorted(found)
+
+
+def smooth_arcs(track: Track, obstacles: list[Obstacle]) -> list[Track]:
+    """The pieces of a track that lie between obstacles, which must be sorted."""
+    pieces, start = [], 0
+    for obstacle in obstacles:
+        pieces.append(track[start : np.searchsorted(track.times, obstacle.after, side="right")])
+        start = max(start, int(np.searchsorted(track.times, obstacle.before)))
+    return [piece for piece in (*pieces, track[start:]) if len(piece)]

@@ -1,0 +1,7 @@
+"""User algorithms: from parameters to position, velocity and clock."""
+
+from navmsg.models.base import Model
+from navmsg.models.equinoctial import Equinoctial
+from navmsg.models.kepler import Kepler
+
+MODELS: dict[str, type[Model]] = {"kepler": Kepler, "equinoctial": Equinoctial}

@@ -1,0 +1,21 @@
+"""The clock polynomial."""
+
+import numpy as np
+
+from navmsg.arrays import Floats, Ints
+from navmsg.models.base import Values
+
+CLOCK_TERMS = ("af0", "af1", "af2")
+
+
+def clock_offsets(values: Values, sets: Ints, elapsed: Floats) -> Floats:
+    """Offsets in seconds without the periodic relativistic term; NaN for a set with no clock."""
+    if CLOCK_TERMS[0] not in values:
+        return np.full_like(elapsed, np.nan)
+    offsets = np.zeros_like(elapsed)
+    for power, name in enumerate(CLOCK_TERMS):
+        if name in values:
+            offsets += values[name][sets] * elapsed**power
+    if "has_clock" in values:
+        offsets[values["has_clock"][sets] == 0] = np.nan
+    return offsets

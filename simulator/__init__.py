@@ -1,0 +1,5 @@
+"""Simulated truth for navmsg."""
+
+from simulator.truth import simulate_orbit
+
+__all__ = ["simulate_orbit"]
