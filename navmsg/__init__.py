@@ -1,0 +1,76 @@
+"""Satellite navigation messages, exact to the bit.
+
+Names load on first use, so that a receiver pays for neither the fitter nor the plots.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from navmsg.accuracy.comparison import compare
+    from navmsg.api.catalog import builtin_specs, decode, load_spec
+    from navmsg.api.provider import fit
+    from navmsg.api.receiver import evaluate
+    from navmsg.api.reports import write_report
+    from navmsg.api.scoring import roundtrip
+    from navmsg.api.set_files import encode, read_sets, write_sets
+    from navmsg.codec.decoder import Decoder
+    from navmsg.codec.sets import ParameterSet
+    from navmsg.codec.spec import Spec
+    from navmsg.errors import FitError, NavmsgError, NavmsgWarning, RangeError, SpecError
+    from navmsg.formats.orbit_files import read_orbits, write_orbits
+    from navmsg.geo.orbits import Orbits, Track
+
+_HOMES = {
+    "accuracy.comparison": ("compare",),
+    "api.reports": ("write_report",),
+    "api.catalog": ("builtin_specs", "decode", "load_spec"),
+    "api.provider": ("fit",),
+    "api.receiver": ("evaluate",),
+    "api.scoring": ("roundtrip",),
+    "api.set_files": ("encode", "read_sets", "write_sets"),
+    "codec.decoder": ("Decoder",),
+    "codec.sets": ("ParameterSet",),
+    "codec.spec": ("Spec",),
+    "errors": ("FitError", "NavmsgError", "NavmsgWarning", "RangeError", "SpecError"),
+    "formats.orbit_files": ("read_orbits", "write_orbits"),
+    "geo.orbits": ("Orbits", "Track"),
+}
+
+__all__ = [
+    "Decoder",
+    "FitError",
+    "NavmsgError",
+    "NavmsgWarning",
+    "Orbits",
+    "ParameterSet",
+    "RangeError",
+    "Spec",
+    "SpecError",
+    "Track",
+    "builtin_specs",
+    "compare",
+    "decode",
+    "encode",
+    "evaluate",
+    "fit",
+    "load_spec",
+    "read_orbits",
+    "read_sets",
+    "roundtrip",
+    "write_orbits",
+    "write_report",
+    "write_sets",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,5 @@
+"""python -m navmsg"""
+
+from navmsg.cli.main import main
+
+main()

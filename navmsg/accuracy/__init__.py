@@ -1,0 +1,1 @@
+"""Range errors, reports and plots."""

@@ -1,0 +1,109 @@
+"""One orbit against another."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from navmsg.accuracy.range_errors import RangeErrors, rms
+from navmsg.accuracy.tables import LengthUnit, Table, satellite_table, statistics_table
+from navmsg.errors import NavmsgError, count
+from navmsg.geo.orbits import Orbits, Track
+from navmsg.geo.time import format_time
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Errors by satellite, with their statistics."""
+
+    satellites: dict[str, RangeErrors]
+    interpolated: int = 0
+    """Samples at which one side was interpolated, since the two share too few epochs."""
+    left_out: int = 0
+    """Samples of the reference that the tested side does not cover."""
+    unmatched: tuple[str, ...] = ()
+    """Satellites that could not be compared at all."""
+
+    @cached_property
+    def errors(self) -> RangeErrors:
+        return RangeErrors.concatenate(list(self.satellites.values()))
+
+    @property
+    def orbit_sisre(self) -> float:
+        """RMS over all samples, in metres."""
+        return rms(self.errors.orbit_sisre)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "samples": len(self.errors),
+            "interpolated": self.interpolated,
+            "left_out": self.left_out,
+            "unmatched": list(self.unmatched),
+            **self.errors.summary(),
+            "satellites": {
+                name: {"samples": len(part), **part.summary()}
+                for name, part in self.satellites.items()
+            },
+        }
+
+    def tables(self, title: str = "Differences") -> list[Table]:
+        unit = LengthUnit.suiting(self.errors)
+        scope = f"{count(len(self.errors), 'sample')} of {count(len(self.satellites), 'satellite')}"
+        tables = [statistics_table(f"{title}, {scope}", self.errors, unit)]
+        if len(self.satellites) > 1:
+            tables.append(satellite_table(self.satellites, unit))
+        notes = {
+            "samples with one side interpolated": self.interpolated,
+            "reference samples not covered": self.left_out,
+            "satellites not compared": " ".join(self.unmatched),
+        }
+        if rows := [[label, str(value)] for label, value in notes.items() if value]:
+            tables.append(Table("Coverage", ["", ""], rows, text_columns=2))
+        return tables
+
+    def __str__(self) -> str:
+        return "\n\n".join(map(str, self.tables()))
+
+
+def _aligned(tested: Track, truth: Track) -> tuple[Track, Track, int]:
+    """Both tracks at the epochs of the sparser one, and at how many the other has no sample."""
+    steps = [np.median(np.diff(t.times)) if len(t) > 1 else np.inf for t in (tested, truth)]
+    times = tested.times if steps[0] > steps[1] else truth.times
+    shared = np.intersect1d(tested.times, truth.times, assume_unique=True)
+    tested = tested.at(times)
+    truth = truth.at(tested.times)
+    tested = tested[np.isin(tested.times, truth.times)]
+    moving = ~(np.isnan(tested.velocities[:, 0]) & np.isnan(truth.velocities[:, 0]))
+    return tested[moving], truth[moving], int(np.sum(~np.isin(truth.times[moving], shared)))
+
+
+def _uncovered(truth: Track, compared: Track) -> int:
+    """How many samples of the truth are further than one step from all that were compared."""
+    step = np.median(np.diff(compared.times)) if len(compared) > 1 else 1
+    after = np.searchsorted(compared.times, truth.times).clip(0, len(compared) - 1)
+    near = np.abs(compared.times[[after, np.maximum(after - 1, 0)]] - truth.times).min(axis=0)
+    return int(np.sum(near >= step))
+
+
+def _span(orbits: Orbits) -> str:
+    times, names = orbits.times, list(orbits)
+    if not names:
+        return f"{orbits.source} has no positions"
+    listed = ", ".join(names[:3]) + ", ..." * (len(names) > 3)
+    return f"{orbits.source} has {listed} from {format_time(times[0])} to {format_time(times[-1])}"
+
+
+def compare(tested: Orbits, reference: Orbits) -> Comparison:
+    """Errors of the first orbits against the second, wherever both cover a satellite."""
+    errors, interpolated, left_out = {}, 0, 0
+    for name in (name for name in reference if name in tested):
+        ours, truth, between = _aligned(tested[name], reference[name])
+        if len(truth):
+            errors[name] = RangeErrors.between(ours, truth)
+            interpolated += between
+            left_out += _uncovered(reference[name], truth)
+    if not errors:
+        raise NavmsgError(f"nothing to compare: {_span(tested)}, and {_span(reference)}")
+    unmatched = sorted({*tested, *reference} - errors.keys())
+    return Comparison(errors, interpolated, left_out, tuple(unmatched))

@@ -1,0 +1,80 @@
+"""The plots of a round trip."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib import dates
+from matplotlib.figure import Figure
+
+from navmsg.accuracy.range_errors import QUANTITIES, RangeErrors
+from navmsg.accuracy.round_trip import RoundTrip
+from navmsg.accuracy.tables import LengthUnit
+from navmsg.geo.time import to_datetime64
+
+BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#555555"  # colour-blind safe
+_MOST_POINTS = 200_000
+
+
+def new_figure(rows: int = 1, columns: int = 1, height: float = 3.2, **options: Any) -> Any:
+    figure = Figure(figsize=(9, height), layout="constrained")
+    axes = figure.subplots(rows, columns, squeeze=False, **options).ravel()
+    for panel in axes:
+        panel.grid(alpha=0.3)
+        panel.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def time_axis(panel: Any) -> None:
+    locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
+    panel.xaxis.set_major_locator(locator)
+    panel.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    panel.set_xlabel("GPS time")
+
+
+def _history(errors: RangeErrors, unit: LengthUnit) -> Figure:
+    errors = errors[:: len(errors) // _MOST_POINTS + 1]
+    names = ["radial", "along", "cross", "orbit_sisre"]
+    if not np.isnan(errors.clock).all():
+        names.insert(3, "clock")
+    figure, axes = new_figure(len(names), height=1.45 * len(names), sharex=True)
+    for panel, name in zip(axes, names, strict=True):
+        values = getattr(errors, name) * unit.per_metre
+        colour = ORANGE if name == "orbit_sisre" else BLUE
+        panel.plot(to_datetime64(errors.times), values, ".", markersize=1.5, color=colour)
+        panel.set_ylabel(f"{QUANTITIES[name]}\n({unit.name})")
+    time_axis(axes[-1])
+    return figure
+
+
+def _distribution(result: RoundTrip, unit: LengthUnit) -> Figure:
+    figure, (panel,) = new_figure()
+    levels = np.linspace(0, 100, 501)
+    curves = [
+        ("decoded bits, in service", result.service.errors.orbit_sisre, ORANGE, "-"),
+        ("decoded bits, whole windows", result.decoded.orbit_sisre, BLUE, "-"),
+        ("floats, whole windows", result.fit.orbit_sisre, GREY, ":"),
+        ("quantisation alone", result.quantisation.orbit_sisre, GREEN, "-"),
+    ]
+    for label, values, colour, style in curves:
+        sizes = np.percentile(values, levels) * unit.per_metre
+        panel.plot(sizes, levels, style, color=colour, label=label)
+    panel.set(xlabel=f"orbit-only SISRE ({unit.name})", ylabel="samples below (%)", xlim=(0, None))
+    panel.legend(loc="lower right", frameon=False)
+    return figure
+
+
+def _jumps(jumps: RangeErrors, unit: LengthUnit) -> Figure:
+    figure, (panel,) = new_figure(height=2.6)
+    panel.plot(to_datetime64(jumps.times), jumps.orbit_sisre * unit.per_metre, ".", color=BLUE)
+    panel.set(ylabel=f"orbit-only SISRE ({unit.name})", ylim=(0, None))
+    time_axis(panel)
+    return figure
+
+
+def round_trip_figures(result: RoundTrip) -> Iterator[tuple[str, Figure]]:
+    unit = LengthUnit.suiting(result.service.errors)
+    yield "Error of the set a user holds", _history(result.service.errors, unit)
+    yield "Distribution of the range error", _distribution(result, unit)
+    if len(result.jumps):
+        yield "Jump at each change of set", _jumps(result.jumps, unit)

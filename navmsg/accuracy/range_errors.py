@@ -1,0 +1,103 @@
+"""Orbit and clock errors, sample by sample, and what they do to a user's range."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from navmsg.arrays import Floats, Ints
+from navmsg.geo.constants import SPEED_OF_LIGHT
+from navmsg.geo.frames import orbital_axes
+from navmsg.geo.orbits import Track
+from navmsg.geo.visibility import max_nadir_angle, sisre_weights
+
+QUANTITIES = {
+    "radial": "radial",
+    "along": "along-track",
+    "cross": "cross-track",
+    "position": "3D position",
+    "clock": "clock",
+    "orbit_sisre": "SISRE, orbit only",
+    "sisre": "SISRE with clock",
+    "worst_user": "worst user",
+}
+"""The properties of RangeErrors that summaries give, with their labels."""
+
+
+def rms(values: Floats) -> float:
+    return float(np.sqrt(np.mean(values**2)))
+
+
+def statistics(values: Floats) -> dict[str, float] | None:
+    """RMS, 95th percentile and maximum of the magnitudes that are known; None if none is."""
+    sizes = np.abs(values[~np.isnan(values)])
+    if len(sizes) == 0:
+        return None
+    return {"rms": rms(sizes), "p95": float(np.percentile(sizes, 95)), "max": float(sizes.max())}
+
+
+@dataclass(frozen=True, eq=False)
+class RangeErrors:
+    """Tested less true, in metres."""
+
+    times: Ints
+    radius: Floats
+    radial: Floats
+    along: Floats
+    cross: Floats
+    clock: Floats  # NaN where either side has none
+
+    @classmethod
+    def between(cls, tested: Track, truth: Track) -> "RangeErrors":
+        """Of two tracks with the same rows. One of them must have a velocity in each."""
+        velocities = np.where(np.isnan(truth.velocities), tested.velocities, truth.velocities)
+        axes = orbital_axes(truth.positions, velocities)
+        radial, along, cross = np.einsum("nij,nj->in", axes, tested.positions - truth.positions)
+        clock = (tested.clocks - truth.clocks) * SPEED_OF_LIGHT
+        return cls(
+            truth.times, np.linalg.norm(truth.positions, axis=1), radial, along, cross, clock
+        )
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["RangeErrors"]) -> "RangeErrors":
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __getitem__(self, rows: Any) -> "RangeErrors":
+        return RangeErrors(*(getattr(self, f.name)[rows] for f in fields(self)))
+
+    @property
+    def position(self) -> Floats:
+        return np.sqrt(self.radial**2 + self.along**2 + self.cross**2)
+
+    def _sisre(self, clock: Floats | float) -> Floats:
+        radial, level = sisre_weights(self.radius)
+        return np.hypot(radial * self.radial - clock, level * np.hypot(self.along, self.cross))
+
+    @property
+    def orbit_sisre(self) -> Floats:
+        return self._sisre(0.0)
+
+    @property
+    def sisre(self) -> Floats:
+        """With the clock, which can cancel a radial error: Montenbruck et al. (2018)."""
+        return self._sisre(self.clock)
+
+    @property
+    def worst_user(self) -> Floats:
+        """The largest range error anywhere on the visible Earth, with the clock where known.
+
+        At a nadir angle θ, signed along the horizontal error H, a user sees R cos θ + H sin θ − T.
+        The extremes lie at the limb, or where the line of sight is along the error.
+        """
+        limb, level = max_nadir_angle(self.radius), np.hypot(self.along, self.cross)
+        aligned = np.clip(np.arctan2(level, np.abs(self.radial)), 0, limb)
+        angles = np.array([limb, -limb, aligned, -aligned])
+        seen = self.radial * np.cos(angles) + level * np.sin(angles) - np.nan_to_num(self.clock)
+        return np.abs(seen).max(axis=0)
+
+    def summary(self) -> dict[str, dict[str, float] | None]:
+        return {f"{name}_m": statistics(getattr(self, name)) for name in QUANTITIES}

@@ -1,0 +1,125 @@
+"""The result of taking orbits to bits and back."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from navmsg.accuracy.comparison import Comparison
+from navmsg.accuracy.range_errors import RangeErrors, rms, statistics
+from navmsg.accuracy.tables import LengthUnit, Table
+from navmsg.geo.time import SECOND, format_duration
+
+_LISTED_FLAGS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class RoundTrip:
+    spec: str
+    source: str
+    sets: int
+    orbit_bits: int
+    frame_bits: int
+    window: int  # ns
+    update: int
+    stream: bytes = field(repr=False)
+    fit: RangeErrors = field(repr=False)
+    """The floats against the truth, over whole windows."""
+    decoded: RangeErrors = field(repr=False)
+    """The decoded bits against the truth, over whole windows."""
+    quantisation: RangeErrors = field(repr=False)
+    """The decoded bits against the floats."""
+    service: Comparison = field(repr=False)
+    """The set that a user would hold at each epoch, against the truth."""
+    jumps: RangeErrors = field(repr=False)
+    """The new set against the old, at each change."""
+    skipped: list[dict[str, str]] = field(repr=False)
+    without_clock: list[dict[str, str]] = field(repr=False)
+    interpolation_error: float
+
+    def _headline(self, errors: RangeErrors) -> float:
+        # An interpolated truth is smoother than the real one, so its error counts against us.
+        return math.hypot(rms(errors.orbit_sisre), self.interpolation_error)
+
+    @property
+    def fit_sisre(self) -> float:
+        return self._headline(self.fit)
+
+    @property
+    def decoded_sisre(self) -> float:
+        return self._headline(self.decoded)
+
+    @property
+    def service_sisre(self) -> float:
+        return self._headline(self.service.errors)
+
+    @property
+    def quantisation_share(self) -> float:
+        """The part of the decoded SISRE squared that the floats do not have."""
+        return max(1 - (self.fit_sisre / self.decoded_sisre) ** 2, 0.0) if self.decoded_sisre else 0
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "spec": self.spec,
+            "sets": self.sets,
+            "orbit_bits": self.orbit_bits,
+            "frame_bits": self.frame_bits,
+            "window_s": self.window / SECOND,
+            "update_s": self.update / SECOND,
+            "fit_sisre_m": self.fit_sisre,
+            "decoded_sisre_m": self.decoded_sisre,
+            "service_sisre_m": self.service_sisre,
+            "quantisation_sisre_m": rms(self.quantisation.orbit_sisre),
+            "fit_share": 1 - self.quantisation_share,
+            "quantisation_share": self.quantisation_share,
+            "interpolation_error_m": self.interpolation_error,
+            "fit": self.fit.summary(),
+            "decoded": self.decoded.summary(),
+            "service": self.service.to_dict(),
+            "jumps": {"changes": len(self.jumps), **self.jumps.summary()},
+            "skipped_windows": self.skipped,
+            "sets_without_clock": self.without_clock,
+        }
+
+    def tables(self, most_flags: int | None = _LISTED_FLAGS) -> list[Table]:
+        unit, share = LengthUnit.suiting(self.service.errors), self.quantisation_share
+        schedule = f"{format_duration(self.window)} every {format_duration(self.update)}"
+        message = [
+            ["sets", f"{self.sets}, windows of {schedule}"],
+            ["bits a set", f"{self.orbit_bits} of orbit, {self.frame_bits} in all"],
+            ["error budget", f"{1 - share:.1%} fitting, {share:.1%} quantising"],
+        ]
+        headline = [
+            ["floats, whole windows", unit(self.fit_sisre)],
+            ["decoded bits, whole windows", unit(self.decoded_sisre)],
+            ["decoded bits, in service", unit(self.service_sisre)],
+        ]
+        if self.interpolation_error:
+            headline.append(
+                ["of each, from interpolating the input", unit(self.interpolation_error)]
+            )
+        tables = [
+            Table(self.spec, ["", ""], message, text_columns=2),
+            Table(f"Orbit-only SISRE, RMS ({unit.name})", ["", ""], headline),
+            *self.service.tables("In service"),
+        ]
+        kinds = {"3D position": "position", "SISRE, orbit only": "orbit_sisre", "clock": "clock"}
+        jumps = [
+            [label, *map(unit, figures.values())]
+            for label, name in kinds.items()
+            if (figures := statistics(getattr(self.jumps, name)))
+        ]
+        if jumps:
+            title = f"Jump at {len(self.jumps)} changes of set ({unit.name})"
+            tables.append(Table(title, ["", "RMS", "95%", "max"], jumps))
+        flagged = {"Windows with no set": self.skipped, "Sets with no clock": self.without_clock}
+        return tables + [flag_table(t, flags, most_flags) for t, flags in flagged.items() if flags]
+
+    def __str__(self) -> str:
+        return "\n\n".join(map(str, self.tables()))
+
+
+def flag_table(title: str, flags: list[dict[str, str]], most: int | None = _LISTED_FLAGS) -> Table:
+    shown = flags[:most]
+    scope = f"{len(flags)}" if len(shown) == len(flags) else f"first {len(shown)} of {len(flags)}"
+    rows = [list(flag.values()) for flag in shown]
+    return Table(f"{title} ({scope})", list(flags[0]), rows, text_columns=len(flags[0]))

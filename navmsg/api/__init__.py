@@ -1,0 +1,1 @@
+"""The public operations, which join the layers below."""

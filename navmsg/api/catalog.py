@@ -1,0 +1,54 @@
+"""Built-in specs, users' own, and decoding without being told which."""
+
+import os
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from navmsg.codec.decoder import Decoded, Decoder
+from navmsg.codec.spec import Spec
+from navmsg.codec.spec_parser import parse_spec
+from navmsg.errors import SpecError, suggestion
+from navmsg.formats.files import PathLike, read_text
+from navmsg.models import MODELS
+
+SpecLike = Spec | PathLike
+"""A spec, a built-in one's name, or the path of a TOML file."""
+
+
+@cache
+def _builtin_paths() -> dict[str, Path]:
+    package = Path(__file__).parents[1]
+    folder = package / "specs" if (package / "specs").is_dir() else package.parent / "specs"
+    return dict(sorted((path.stem, path) for path in folder.glob("*.toml")))
+
+
+@cache
+def builtin_spec(name: str) -> Spec:
+    if name not in _builtin_paths():
+        raise SpecError(f"no built-in spec {name!r}; {suggestion(name, _builtin_paths())}")
+    return spec_from_text(read_text(_builtin_paths()[name]), name)
+
+
+def builtin_specs() -> list[Spec]:
+    return [builtin_spec(name) for name in _builtin_paths()]
+
+
+def spec_from_text(text: str, source: str) -> Spec:
+    return parse_spec(text, source, MODELS)
+
+
+def load_spec(spec: SpecLike) -> Spec:
+    """A built-in spec by name, or any other by the path of its TOML file."""
+    if isinstance(spec, Spec):
+        return spec
+    if isinstance(spec, str):
+        is_path = Path(spec).suffix or Path(spec).parent.name or os.access(spec, os.F_OK)
+        if spec in _builtin_paths() or not is_path:
+            return builtin_spec(spec)
+    return spec_from_text(read_text(spec), str(spec))
+
+
+def decode(data: bytes | Iterable[bytes], spec: SpecLike | None = None) -> Decoded:
+    """The sets in a stream: of one spec, or else of all built-in ones."""
+    return Decoder(*(builtin_specs() if spec is None else [load_spec(spec)])).decode(data)

@@ -1,0 +1,38 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+OrbitFiles = Annotated[
+    list[Path], Argument(metavar="ORBIT...", help="Precise orbits: SP3 or CSV, compressed or not.")
+]
+SpecName = Annotated[
+    str, Option("--spec", metavar="SPEC", help="A built-in spec's name or a TOML file.")
+]
+StreamSpec = Annotated[
+    str | None, Option("--spec", metavar="SPEC", help="Needed only for a stream of your own spec.")
+]
+Window = Annotated[
+    str | None,
+    Option("--fit", metavar="DURATION", help="Length of a fit window; 20min for the LEO specs."),
+]
+Update = Annotated[
+    str | None,
+    Option(metavar="DURATION", help="Time between sets; half the window for the LEO specs."),
+]
+Satellites = Annotated[
+    list[str] | None,
+    Option("--sat", metavar="SAT", help="Satellites (E01,E02) or system letters (E); repeatable."),
+]
+NoClock = Annotated[bool, Option("--no-clock", help="Leave the clock out.")]
+AllowSparse = Annotated[
+    bool,
+    Option("--allow-sparse", help="Interpolate sparse samples even if that errs by over 1 cm."),
+]
+Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")]
+ReportFolder = Annotated[
+    Path | None, Option("--out", metavar="DIR", help="Write an HTML report into this folder.")
+]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]

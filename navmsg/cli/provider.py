@@ -1,0 +1,108 @@
+"""The commands that start from an orbit."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import navmsg
+from navmsg.cli import options as opt
+from navmsg.cli.console import note, progress_bar, refuse_overwrite, show
+from navmsg.errors import count
+
+if TYPE_CHECKING:
+    from navmsg.accuracy.round_trip import RoundTrip
+
+
+def _read(paths: list[Path]) -> "navmsg.Orbits":
+    with progress_bar("Reading"):
+        return navmsg.read_orbits(paths)
+
+
+def _finish(result: "RoundTrip", out: Path | None, as_json: bool) -> None:
+    if out is not None:
+        with progress_bar("Plotting"):
+            page = navmsg.write_report(result, out)
+    show(result, as_json)
+    if out is not None:
+        note(f"Report: {page}")
+
+
+def demo(
+    out: Annotated[Path, Option(metavar="DIR", help="Folder for the report.")] = Path(
+        "navmsg-demo"
+    ),
+    spec: opt.SpecName = "leo-kepler20",
+    as_json: opt.AsJson = False,
+) -> None:
+    """Simulate a day of a LEO orbit, take it to bits and back, and write the report."""
+    from simulator import simulate_orbit
+
+    message = navmsg.load_spec(spec)
+    note("Integrating a day at 1000 km and 55° in EGM2008 to degree 120 (a first run compiles).")
+    with progress_bar("Integrating"):
+        orbits = simulate_orbit(1000e3, math.radians(55), degree=120)
+    with progress_bar("Round trip") as progress:
+        result = navmsg.roundtrip(orbits, message, progress=progress)
+    navmsg.write_orbits(orbits, out / "orbit.sp3")
+    _finish(result, out, as_json)
+
+
+def roundtrip(
+    orbits: opt.OrbitFiles,
+    spec: opt.SpecName,
+    window: opt.Window = None,
+    update: opt.Update = None,
+    satellites: opt.Satellites = None,
+    no_clock: opt.NoClock = False,
+    allow_sparse: opt.AllowSparse = False,
+    out: opt.ReportFolder = None,
+    as_json: opt.AsJson = False,
+) -> None:
+    """Fit, encode, decode and evaluate orbits, and report the range error."""
+    message, truth = navmsg.load_spec(spec), _read(orbits)
+    with progress_bar("Round trip") as progress:
+        result = navmsg.roundtrip(
+            truth,
+            message,
+            window=window,
+            update=update,
+            satellites=satellites,
+            clock=not no_clock,
+            allow_sparse=allow_sparse,
+            progress=progress,
+        )
+    _finish(result, out, as_json)
+
+
+def fit(
+    orbits: opt.OrbitFiles,
+    spec: opt.SpecName,
+    output: opt.Output,
+    window: opt.Window = None,
+    update: opt.Update = None,
+    satellites: opt.Satellites = None,
+    no_clock: opt.NoClock = False,
+    allow_sparse: opt.AllowSparse = False,
+) -> None:
+    """Fit and quantise parameter sets, and write them as JSON."""
+    from navmsg.accuracy.round_trip import flag_table
+
+    refuse_overwrite(output, orbits)
+    message, truth = navmsg.load_spec(spec), _read(orbits)
+    with progress_bar("Fitting") as progress:
+        sets = navmsg.fit(
+            truth,
+            message,
+            window=window,
+            update=update,
+            satellites=satellites,
+            clock=not no_clock,
+            allow_sparse=allow_sparse,
+            progress=progress,
+        )
+    navmsg.write_sets(sets, output)
+    if sets.skipped:
+        print(flag_table("Windows with no set", [flag.to_dict() for flag in sets.skipped]))
+    note(f"{output}: {count(len(sets), 'set')} of {count(len(sets.truth), 'satellite')}")

@@ -1,0 +1,72 @@
+"""The command that lists and shows specs."""
+
+import json
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+import navmsg
+from navmsg.cli import options as opt
+from navmsg.errors import NavmsgError
+
+if TYPE_CHECKING:
+    from navmsg.codec.layout import Slot
+
+
+def _overview(spec: "navmsg.Spec") -> dict[str, Any]:
+    keys = ("name", "version", "description", "model", "orbit_bits", "frame_bits")
+    return {key: getattr(spec, key) for key in keys}
+
+
+def _row(slot: "Slot") -> list[str]:
+    from navmsg.codec.spec_writer import spell_number
+
+    field = slot.field
+    if field.is_data:
+        low, high = (limit / field.factor for limit in field.range)
+        content = [spell_number(field.lsb), f"{low:.6g}", f"{high:.6g}"]
+    else:
+        content = ["", "", field.check or f"{field.constant:#x}"]
+    unit = "" if field.unit == "1" else field.unit
+    return [
+        field.name,
+        unit,
+        str(slot.start),
+        f"{slot.bits}{'s' if field.signed else 'u'}",
+        *content,
+    ]
+
+
+def specs(
+    name: Annotated[str | None, Argument(help="A built-in spec or a TOML file to check.")] = None,
+    toml: Annotated[
+        bool, Option("--toml", help="Print the spec's file, to copy and adapt.")
+    ] = False,
+    as_json: opt.AsJson = False,
+) -> None:
+    """List the built-in specs, or show the fields of one spec."""
+    from dataclasses import asdict
+
+    from navmsg.accuracy.tables import Table
+
+    if name is None:
+        if toml:
+            raise NavmsgError("--toml needs the name of a spec")
+        listed = navmsg.builtin_specs()
+        rows = [[s.name, s.description, str(s.orbit_bits), str(s.frame_bits)] for s in listed]
+        table = Table("Built-in specs", ["", "", "orbit bits", "in all"], rows, text_columns=2)
+        print(json.dumps({"specs": list(map(_overview, listed))}) if as_json else table)
+        return
+    spec = navmsg.load_spec(name)
+    if toml:
+        print(spec.text, end="")
+    elif as_json:
+        fields = {m.name: [asdict(field) for field in m.fields.values()] for m in spec.messages}
+        print(json.dumps(_overview(spec) | {"messages": fields}))
+    else:
+        print(f"{spec.name} version {spec.version}: {spec.description}")
+        print(f"Model {spec.model}; {spec.orbit_bits} orbit bits, {spec.frame_bits} bits a set")
+        header = ["field", "unit", "first bit", "bits", "LSB", "from", "to"]
+        for message in spec.messages:
+            title = f"\nMessage {message.name}, {message.bits} bits"
+            print(Table(title, header, list(map(_row, message.slots)), text_columns=2))

@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+
+import navmsg
+from navmsg.geo import time
+
+
+def test_the_second_gps_rollover_was_on_7_april_2019():
+    assert time.parse_time("2019-04-07") == 2048 * time.WEEK
+
+
+@pytest.mark.parametrize(
+    ("scale", "ahead"),
+    [("TAI", 19), ("TT", 51.184), ("BDT", -14), ("UTC", -18), ("GLO", -18), ("GAL", 0)],
+)
+def test_scales_differ_by_their_published_offsets(scale, ahead):
+    noon = time.parse_time("2024-01-11T12:00")
+    assert noon - time.from_calendar(2024, 1, 11, 12, 0, "0", scale) == round(ahead * time.SECOND)
+
+
+def test_the_leap_second_of_2016_has_its_own_time():
+    readings = [(2016, 12, 31, 23, 59, "59"), (2016, 12, 31, 23, 59, "60"), (2017, 1, 1, 0, 0, "0")]
+    times = [time.from_calendar(*reading, "UTC") for reading in readings]
+    assert np.diff(times).tolist() == [time.SECOND] * 2
+
+
+def test_nanoseconds_survive_text():
+    text = "2024-01-11T06:30:00.123456789"
+    assert time.format_time(time.parse_time(text)) == text
+    assert time.as_times(np.datetime64(text))[0] == time.as_times([text])[0]
+
+
+@pytest.mark.parametrize(
+    "text", ["2024-01-11T06:30:00Z", "11/01/2024", "2024-02-30", "2024-01-11T25:00"]
+)
+def test_doubtful_times_are_refused(text):
+    with pytest.raises(navmsg.NavmsgError):
+        time.parse_time(text)
+
+
+@pytest.mark.parametrize("text", ["20", "20m", "-5s", "0s", "9999999999d"])
+def test_doubtful_durations_are_refused(text):
+    with pytest.raises(navmsg.NavmsgError, match=text):
+        time.parse_duration(text)

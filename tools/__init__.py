@@ -1,0 +1,1 @@
+"""Benchmarks, reproductions of published tables and table generators. Not installed."""

@@ -1,0 +1,23 @@
+"""Print one table of ratios. Arguments choose among the benchmarks by name."""
+
+import os
+import sys
+from importlib import import_module
+
+BENCHMARKS = ("fitting",)
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # one core for both sides
+    print("| Work | Beside | navmsg | Peer | Ratio | Target |\n|---|---|---|---|---|---|")
+    missed = False
+    for name in sys.argv[1:] or BENCHMARKS:
+        for row in import_module(f"tools.bench.{name}").measure():
+            ratio = row.theirs / row.ours
+            missed |= ratio < row.target
+            times = f"{row.ours * 1e3:.3g} ms | {row.theirs * 1e3:.3g} ms"
+            print(f"| {row.work} | {row.peer} | {times} | {ratio:.3g}× | {row.target:.3g}× |")
+    sys.exit(missed)
+
+
+main()

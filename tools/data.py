@@ -1,0 +1,19 @@
+"""Where the real data is. It is not part of the project; docs/accuracy.md lists the files."""
+
+import os
+from pathlib import Path
+
+from navmsg.geo.orbits import Orbits
+from navmsg.geo.time import DAY
+
+DATA = Path(os.environ.get("NAVMSG_DATA", Path(__file__).parents[2] / "shared" / "data"))
+LEO_FILES = {
+    "Swarm-A": "leo/SW_OPER_SP3ACOM_2__20221231T235942_20230101T235942_0201.sp3.gz",
+    "Sentinel-3A": "leo/ssas3a20.b18358.e19003.DG_.sp3.gz",
+    "Sentinel-6A": "leo/S6ACPOD22964.sp3.gz",
+    "Jason-2": "leo/grgja203.b08243.e08247.D_S.sp3.gz",
+}
+
+
+def first_day(orbits: Orbits) -> Orbits:
+    return Orbits({n: t[t.times <= t.times[0] + DAY] for n, t in orbits.items()}, orbits.source)
