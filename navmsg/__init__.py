@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from navmsg.accuracy.comparison import compare
     from navmsg.api.catalog import builtin_specs, decode, load_spec
+    from navmsg.api.propagator import Propagator
     from navmsg.api.provider import fit
     from navmsg.api.receiver import evaluate
     from navmsg.api.reports import write_report
@@ -25,6 +26,7 @@ _HOMES = {
     "accuracy.comparison": ("compare",),
     "api.reports": ("write_report",),
     "api.catalog": ("builtin_specs", "decode", "load_spec"),
+    "api.propagator": ("Propagator",),
     "api.provider": ("fit",),
     "api.receiver": ("evaluate",),
     "api.scoring": ("roundtrip",),
@@ -44,6 +46,7 @@ __all__ = [
     "NavmsgWarning",
     "Orbits",
     "ParameterSet",
+    "Propagator",
     "RangeError",
     "Spec",
     "SpecError",

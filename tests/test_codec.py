@@ -14,8 +14,12 @@ every_spec = pytest.mark.parametrize("spec", SPECS, ids=lambda s: f"{s.name}-{le
 
 
 def raw_sets(spec):
-    ranges = {name: st.integers(*field.raw_range) for name, field in spec.fields.items()}
-    return st.fixed_dictionaries(ranges).map(lambda raw: navmsg.ParameterSet(spec, raw))
+    def of_kind(kind):
+        fields = spec.layouts[kind].fields
+        ranges = {name: st.integers(*field.raw_range) for name, field in fields.items()}
+        return st.fixed_dictionaries(ranges).map(lambda raw: navmsg.ParameterSet(spec, raw, kind))
+
+    return st.one_of(map(of_kind, spec.layouts))
 
 
 def random_set(spec, seed=0, **fixed):

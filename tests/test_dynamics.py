@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from navmsg.dynamics.gravity import gravity, gravity_field, gravity_scratch
+from navmsg.dynamics.gravity import gravity, gravity_field
 from navmsg.geo.constants import EARTH_GM, EARTH_RATE
 from navmsg.geo.frames import spin_velocity
 from simulator import simulate_orbit
@@ -14,10 +14,9 @@ def test_gravity_agrees_with_brahe(degree, order):
     brahe = pytest.importorskip("brahe")
     peer = brahe.GravityModel.from_model_type(brahe.GravityModelType.EGM2008_120)
     field = gravity_field(degree, order)
-    scratch = gravity_scratch(field)
     for position in np.array([[4e6, -3e6, 4.5e6], [1.0, 0, -6.7e6], [-2.9e7, 1e6, 0]]):
         expected = peer.compute_spherical_harmonics(position, degree, order)
-        assert gravity(field, scratch, *position) == pytest.approx(expected, abs=1e-12)
+        assert gravity(field, *position) == pytest.approx(expected, abs=1e-12)
 
 
 def test_a_day_round_a_point_mass_follows_keplers_circle():

@@ -68,7 +68,7 @@ def test_the_fields_hold_the_corners_of_the_envelope(km, eccentricity, degrees):
     orbits = simulate_orbit(
         km * 1e3, math.radians(degrees), eccentricity=eccentricity, node=km, span="3h", step="30s"
     )
-    for spec in navmsg.builtin_specs():
+    for spec in (spec for spec in navmsg.builtin_specs() if spec.name.startswith("leo")):
         if degrees or spec.model != "kepler":
             for window, limit in (("10min", 0.2), ("30min", 6.0)):
                 result = navmsg.roundtrip(orbits, spec, window=window)

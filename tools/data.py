@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from navmsg.formats.orbit_files import read_orbits
 from navmsg.geo.orbits import Orbits
 from navmsg.geo.time import DAY
 
@@ -17,3 +18,13 @@ LEO_FILES = {
 
 def first_day(orbits: Orbits) -> Orbits:
     return Orbits({n: t[t.times <= t.times[0] + DAY] for n, t in orbits.items()}, orbits.source)
+
+
+def galileo_days(system: str = "E", days: slice = slice(None)) -> Orbits:
+    """GFZ's rapid orbits of 7 to 25 December 2021, without the 16th."""
+    return read_orbits(sorted((DATA / "galileo").glob("gbm*.sp3.gz"))[days]).select(system)
+
+
+def between(orbits: Orbits, start: int, stop: int) -> Orbits:
+    tracks = {n: t[(t.times >= start) & (t.times < stop)] for n, t in orbits.items()}
+    return Orbits(tracks, orbits.source)

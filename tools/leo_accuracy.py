@@ -11,7 +11,7 @@ def main() -> None:
     orbits = [first_day(navmsg.read_orbits(DATA / path)) for path in LEO_FILES.values()]
     print(f"| Spec | Orbit bits | Frame bits | {' | '.join(LEO_FILES)} |")
     print("|---" * (3 + len(orbits)) + "|")
-    for spec in navmsg.builtin_specs():
+    for spec in (spec for spec in navmsg.builtin_specs() if spec.name.startswith("leo")):
         results = [navmsg.roundtrip(o, spec, window="20min", update="20min") for o in orbits]
         cells = [f"{100 * r.decoded_sisre:.2f} ({100 * r.fit_sisre:.2f})" for r in results]
         print(f"| `{spec.name}` | {spec.orbit_bits} | {spec.frame_bits} | {' | '.join(cells)} |")

@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from navmsg.accuracy.positioning import Site
+from navmsg.accuracy.prediction import Prediction, score_days
 from navmsg.accuracy.range_errors import RangeErrors, rms
 from navmsg.accuracy.tables import LengthUnit, Table, satellite_table, statistics_table
 from navmsg.errors import NavmsgError, count
+from navmsg.geo.constants import EARTH_RADIUS
 from navmsg.geo.orbits import Orbits, Track
-from navmsg.geo.time import format_time
+from navmsg.geo.time import DAY, as_times, format_time
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,7 @@ class Comparison:
     """Samples of the reference that the tested side does not cover."""
     unmatched: tuple[str, ...] = ()
     """Satellites that could not be compared at all."""
+    prediction: Prediction | None = None
 
     @cached_property
     def errors(self) -> RangeErrors:
@@ -35,6 +39,9 @@ class Comparison:
         return rms(self.errors.orbit_sisre)
 
     def to_dict(self) -> dict[str, Any]:
+        return self.statistics() | {"prediction": self.prediction and self.prediction.to_dict()}
+
+    def statistics(self) -> dict[str, Any]:
         return {
             "samples": len(self.errors),
             "interpolated": self.interpolated,
@@ -53,6 +60,8 @@ class Comparison:
         tables = [statistics_table(f"{title}, {scope}", self.errors, unit)]
         if len(self.satellites) > 1:
             tables.append(satellite_table(self.satellites, unit))
+        if self.prediction:
+            tables += self.prediction.tables()
         notes = {
             "samples with one side interpolated": self.interpolated,
             "reference samples not covered": self.left_out,
@@ -94,16 +103,29 @@ def _span(orbits: Orbits) -> str:
     return f"{orbits.source} has {listed} from {format_time(times[0])} to {format_time(times[-1])}"
 
 
-def compare(tested: Orbits, reference: Orbits) -> Comparison:
-    """Errors of the first orbits against the second, wherever both cover a satellite."""
-    errors, interpolated, left_out = {}, 0, 0
+def compare(
+    tested: Orbits, reference: Orbits, *, epoch: Any = None, site: Site | None = None
+) -> Comparison:
+    """Errors of the first orbits against the second, wherever both cover a satellite.
+
+    They are also given by day since `epoch`, with the position error at `site` (latitude and
+    longitude in radians). For more than a day of high orbits, the epoch defaults to the first
+    tested time.
+    """
+    errors, pairs, interpolated, left_out = {}, {}, 0, 0
     for name in (name for name in reference if name in tested):
         ours, truth, between = _aligned(tested[name], reference[name])
         if len(truth):
             errors[name] = RangeErrors.between(ours, truth)
+            pairs[name] = ours, truth
             interpolated += between
             left_out += _uncovered(reference[name], truth)
     if not errors:
         raise NavmsgError(f"nothing to compare: {_span(tested)}, and {_span(reference)}")
     unmatched = sorted({*tested, *reference} - errors.keys())
-    return Comparison(errors, interpolated, left_out, tuple(unmatched))
+    high = all(part.radius.min() > 2 * EARTH_RADIUS for part in errors.values())
+    prediction = None
+    if epoch is not None or (high and np.ptp(tested.times) > DAY):
+        start = int(as_times(tested.times if epoch is None else epoch)[0])
+        prediction = Prediction.of({start: score_days(start, pairs, site)}, site)
+    return Comparison(errors, interpolated, left_out, tuple(unmatched), prediction)

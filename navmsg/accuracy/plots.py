@@ -7,6 +7,8 @@ import numpy as np
 from matplotlib import dates
 from matplotlib.figure import Figure
 
+from navmsg.accuracy.comparison import Comparison
+from navmsg.accuracy.prediction import Prediction
 from navmsg.accuracy.range_errors import QUANTITIES, RangeErrors
 from navmsg.accuracy.round_trip import RoundTrip
 from navmsg.accuracy.tables import LengthUnit
@@ -72,9 +74,45 @@ def _jumps(jumps: RangeErrors, unit: LengthUnit) -> Figure:
     return figure
 
 
+def _by_day(prediction: Prediction, names: dict[str, str]) -> Figure:
+    """As Figures 5 to 8 of Montenbruck et al. (2021)."""
+    figure, axes = new_figure(columns=len(names), height=2.9)
+    for panel, (name, label) in zip(axes, names.items(), strict=True):
+        days, (low, median, high) = prediction.spread(name)
+        if len(prediction.windows) > 1:
+            panel.fill_between(
+                days, low, high, color=BLUE, alpha=0.2, lw=0, label="5th to 95th percentile"
+            )
+        panel.plot(days, median, "o-", color=BLUE, markersize=3, label="median of the epochs")
+        panel.set(xlabel="day of prediction", ylabel=f"{label}, RMS (m)", ylim=(0, None))
+        panel.xaxis.get_major_locator().set_params(integer=True)
+    if len(prediction.windows) > 1:
+        figure.legend(
+            *axes[0].get_legend_handles_labels(), frameon=False, loc="outside upper right", ncols=2
+        )
+    return figure
+
+
+def comparison_figures(comparison: Comparison) -> Iterator[tuple[str, Figure]]:
+    panels = {
+        "Orbit prediction": {"radial": "radial", "along": "along-track", "cross": "cross-track"},
+        "Clock and range error": {
+            "clock": "clock",
+            "orbit_sisre": "SISRE, orbit only",
+            "sisre": "SISRE",
+        },
+        "Single-point positioning": {"fix": "3D position error"},
+    }
+    if prediction := comparison.prediction:
+        for caption, names in panels.items():
+            if known := {n: label for n, label in names.items() if len(prediction.spread(n)[0])}:
+                yield caption, _by_day(prediction, known)
+    yield "Errors in time", _history(comparison.errors, LengthUnit.suiting(comparison.errors))
+
+
 def round_trip_figures(result: RoundTrip) -> Iterator[tuple[str, Figure]]:
     unit = LengthUnit.suiting(result.service.errors)
-    yield "Error of the set a user holds", _history(result.service.errors, unit)
+    yield from comparison_figures(result.service)
     yield "Distribution of the range error", _distribution(result, unit)
     if len(result.jumps):
         yield "Jump at each change of set", _jumps(result.jumps, unit)

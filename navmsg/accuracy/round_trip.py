@@ -19,6 +19,7 @@ class RoundTrip:
     sets: int
     orbit_bits: int
     frame_bits: int
+    constellation_bits: int  # of the frames that all satellites of an epoch share
     window: int  # ns
     update: int
     stream: bytes = field(repr=False)
@@ -63,6 +64,7 @@ class RoundTrip:
             "sets": self.sets,
             "orbit_bits": self.orbit_bits,
             "frame_bits": self.frame_bits,
+            "constellation_bits": self.constellation_bits,
             "window_s": self.window / SECOND,
             "update_s": self.update / SECOND,
             "fit_sisre_m": self.fit_sisre,
@@ -74,7 +76,8 @@ class RoundTrip:
             "interpolation_error_m": self.interpolation_error,
             "fit": self.fit.summary(),
             "decoded": self.decoded.summary(),
-            "service": self.service.to_dict(),
+            "service": self.service.statistics(),
+            "prediction": self.service.prediction and self.service.prediction.to_dict(),
             "jumps": {"changes": len(self.jumps), **self.jumps.summary()},
             "skipped_windows": self.skipped,
             "sets_without_clock": self.without_clock,
@@ -88,6 +91,8 @@ class RoundTrip:
             ["bits a set", f"{self.orbit_bits} of orbit, {self.frame_bits} in all"],
             ["error budget", f"{1 - share:.1%} fitting, {share:.1%} quantising"],
         ]
+        if self.constellation_bits:
+            message.insert(2, ["bits an epoch", f"{self.constellation_bits} of Earth orientation"])
         headline = [
             ["floats, whole windows", unit(self.fit_sisre)],
             ["decoded bits, whole windows", unit(self.decoded_sisre)],

@@ -3,49 +3,55 @@
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from navmsg.api.catalog import SpecLike, builtin_specs, load_spec
+from navmsg.codec.spec import Spec
 from navmsg.errors import FitError, NavmsgError, NavmsgWarning, count, warn
 from navmsg.fitting.headers import schedule_for
-from navmsg.fitting.results import FittedSets, MisfitError, Progress, tally
+from navmsg.fitting.results import FitOptions, FittedSets, MisfitError, Progress, tally
 from navmsg.fitting.short_arc import ShortArcFitter
+from navmsg.fitting.windows import Schedule
+from navmsg.formats.eop import read_orientation
+from navmsg.formats.files import PathLike, as_paths
 from navmsg.geo.orbits import Orbits
-from navmsg.geo.time import Duration, format_duration
+from navmsg.geo.time import SECOND, Duration, format_duration
+from navmsg.models import MODELS
+
+if TYPE_CHECKING:
+    from navmsg.fitting.long_arc import LongArcFitter
 
 
-def _fit_all(fitter: ShortArcFitter, orbits: Orbits, progress: Progress | None) -> FittedSets:
-    result = FittedSets()
-    for done, (name, track) in enumerate(orbits.items()):
+def _fitter(
+    spec: Spec, schedule: Schedule, options: FitOptions
+) -> "ShortArcFitter | LongArcFitter":
+    if MODELS[spec.model].predicts:
+        from navmsg.fitting.long_arc import LongArcFitter  # loads numba
 
-        def report(share: float, done: int = done) -> None:
-            if progress:
-                progress((done + share) / len(orbits))
-
-        fitter.add(name, track, result, report)
-    return result
+        return LongArcFitter(spec, schedule, options)
+    return ShortArcFitter(spec, schedule, options)
 
 
-def _advice(fitter: ShortArcFitter, orbits: Orbits) -> str:
+def _advice(failed: Spec, schedule: Schedule, options: FitOptions, orbits: Orbits) -> str:
     """Name the most similar built-in spec that does carry these orbits, found by trying."""
-    failed, window = fitter.spec, fitter.schedule.window / 1e9
+    predicts, window = MODELS[failed.model].predicts, schedule.window / SECOND
     others = sorted(
-        (spec for spec in builtin_specs() if spec != failed),
+        (s for s in builtin_specs() if s != failed and MODELS[s.model].predicts == predicts),
         key=lambda spec: abs(len(spec.orbit_fields) - len(failed.orbit_fields) - 1.1),
     )
     for spec in others:
         try:
-            schedule = schedule_for(spec, window, window)
-            trial = replace(fitter, spec=spec, schedule=schedule, with_clock=False)
+            trial = _fitter(spec, schedule_for(spec, window, window), replace(options, clock=False))
             with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
-                if _fit_all(trial, orbits, None):
+                if trial.fit(orbits, lambda share: None):
                     return f"{spec.name} will do"
         except NavmsgError:
             continue
-    return f"no built-in spec will do: adapt a copy of this one (navmsg specs {failed.name} --toml)"
+    return f"no built-in spec will do: leave {', '.join(orbits)} out with --sat, or widen the field"
 
 
-def _report_losses(fitter: ShortArcFitter, orbits: Orbits, result: FittedSets) -> None:
-    window = format_duration(fitter.schedule.window)
+def _report_losses(spec: Spec, schedule: Schedule, orbits: Orbits, result: FittedSets) -> None:
+    window = format_duration(schedule.window)
     if not result:
         longest = max((int(t.times[-1] - t.times[0]) for t in orbits.values()), default=0)
         cause = tally(result.skipped) or f"the longest orbit spans {format_duration(longest)}"
@@ -61,10 +67,10 @@ def _report_losses(fitter: ShortArcFitter, orbits: Orbits, result: FittedSets) -
     if result.without_clock:
         bare = count(len(result.without_clock), "set")
         warn(f"{orbits.source}: no clock in {bare} ({tally(result.without_clock)})")
-    carried = fitter.spec.carriers
+    carried = spec.carriers
     unmarked = "af0" in carried and "has_clock" not in carried
-    if unmarked and not all(floats["has_clock"] for floats in result.floats):
-        warn(f"{fitter.spec.name} cannot mark a set as having no clock; such sets have zeros")
+    if unmarked and not all(floats.get("has_clock", 1) for floats in result.floats):
+        warn(f"{spec.name} cannot mark a set as having no clock; such sets have zeros")
     if result.interpolation_error:
         warn(
             f"{orbits.source}: positions were interpolated to fill windows of {window}, with an"
@@ -81,21 +87,25 @@ def fit(
     satellites: str | Iterable[str] | None = None,
     clock: bool = True,
     allow_sparse: bool = False,
+    eop: Iterable[PathLike] | PathLike = (),
     progress: Progress | None = None,
 ) -> FittedSets:
     """Fit and quantise a set for every window of every satellite.
 
     `window` and `update` default to the spec's. Windows with a gap or a manoeuvre give no set: they
-    are listed in the result's `skipped`, and a NavmsgWarning counts them.
+    are listed in the result's `skipped`, and a NavmsgWarning counts them. `eop` names the
+    Earth-orientation files of a long-term fit, in place of the table of astropy-iers-data.
     """
     spec, orbits = load_spec(spec), orbits.select(satellites)
-    fitter = ShortArcFitter(spec, schedule_for(spec, window, update), clock, allow_sparse)
+    orientation = read_orientation(as_paths(eop)) if MODELS[spec.model].needs_orientation else None
+    schedule = schedule_for(spec, window, update)
+    options = FitOptions(clock, allow_sparse, orientation)
     try:
-        result = _fit_all(fitter, orbits, progress)
+        result = _fitter(spec, schedule, options).fit(orbits, progress or (lambda share: None))
     except MisfitError as error:
-        advice = _advice(fitter, Orbits({error.satellite: orbits[error.satellite]}))
+        advice = _advice(spec, schedule, options, orbits.select(error.satellite))
         raise MisfitError(f"{orbits.source}: {error}; {advice}", error.satellite) from None
     except NavmsgError as error:
         raise type(error)(f"{orbits.source}: {error}") from None
-    _report_losses(fitter, orbits, result)
+    _report_losses(spec, schedule, orbits, result)
     return result

@@ -2,63 +2,95 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from navmsg.arrays import Ints
+from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
+from navmsg.errors import NavmsgError, warn
 from navmsg.geo.orbits import Orbits, Track, select_names
-from navmsg.geo.time import SECOND, as_times
+from navmsg.geo.time import SECOND, as_times, format_time
 from navmsg.models import MODELS
 from navmsg.models.clock import clock_offsets
 
 
-def by_satellite(sets: Iterable[ParameterSet]) -> dict[str, list[ParameterSet]]:
-    groups = defaultdict(list)
+class Held(NamedTuple):
+    """A satellite's set, with all the values that its algorithm needs."""
+
+    set: ParameterSet
+    values: Mapping[str, float]
+
+
+def usable_sets(
+    sets: Iterable[ParameterSet], satellites: str | Iterable[str] | None = None
+) -> dict[str, list[Held]]:
+    """The healthy sets by satellite and time, each joined to the Earth orientation it needs."""
+    groups, orientations = defaultdict(list), {}
     for one in sets:
-        groups[one.satellite].append(one)
-    return dict(sorted(groups.items()))
+        if one.kind == EPHEMERIS:
+            groups[one.satellite].append(one)
+        else:
+            orientations[one.spec, one.reference_time, one.issue] = one.values
+    usable = {}
+    for name in select_names(sorted(groups), satellites):
+        held, orphans = [], []
+        for one in sorted(groups[name], key=lambda one: one.reference_time):
+            key = (one.spec, one.reference_time, one.issue)
+            if one.healthy and not MODELS[one.spec.model].needs_orientation:
+                held.append(Held(one, one.values))
+            elif one.healthy and key in orientations:
+                held.append(Held(one, {**orientations[key], **one.values}))
+            elif one.healthy:
+                orphans.append(one)
+        for one in orphans:
+            lack = (
+                f"the {one.spec.name} set of {name} for {format_time(one.reference_time)} cannot be"
+                f" used without the Earth-orientation message of that epoch and issue {one.issue}"
+            )
+            if not held:
+                raise NavmsgError(lack)
+            warn(lack)
+        usable[name] = held
+    return usable
 
 
-def choose_sets(sets: Sequence[ParameterSet], times: Ints) -> Ints:
-    """For each of the sorted times, which of one satellite's sets to use; −1 if none.
+def choose_sets(held: Sequence[Held], times: Ints) -> Ints:
+    """For each of the sorted times, which of one satellite's sets to use; −1 if none is valid.
 
-    That is the healthy, valid set with the nearest reference time; of two, the later.
+    That is the one with the nearest reference time; of two, the later. A set that predicts cannot
+    be had before its reference time, so there it yields to any other.
     """
     chosen, distance = np.full(len(times), -1), np.full(len(times), np.iinfo(np.int64).max)
-    for index, one in sorted(enumerate(sets), key=lambda item: item[1].reference_time):
-        if one.healthy:
-            start, stop = one.valid_span
-            rows = slice(times.searchsorted(start), times.searchsorted(stop, side="right"))
-            age = np.abs(times[rows] - one.reference_time)
-            chosen[rows][age <= distance[rows]] = index
-            np.minimum(distance[rows], age, out=distance[rows])
+    for index, (one, _) in enumerate(held):
+        start, stop = one.valid_span
+        rows = slice(times.searchsorted(start), times.searchsorted(stop, side="right"))
+        age = np.abs(times[rows] - one.reference_time)
+        if MODELS[one.spec.model].predicts:
+            age[times[rows] < one.reference_time] += stop - start
+        chosen[rows][age <= distance[rows]] = index
+        np.minimum(distance[rows], age, out=distance[rows])
     return chosen
 
 
-def propagate(
-    sets: Sequence[ParameterSet],
-    chosen: Ints,
-    times: Ints,
-    floats: Sequence[Mapping[str, float]] | None = None,
-) -> Track:
+def propagate(held: Sequence[Held], chosen: Ints, times: Ints) -> Track:
     """The state that the set `chosen[k]` gives at `times[k]`, in that order, valid or not.
 
-    `floats` replaces the parameters of each set. Parameters that describe no orbit give NaN.
+    Parameters that describe no orbit give NaN.
     """
     positions, velocities = np.empty((2, len(times), 3))
     clocks = np.empty(len(times))
     groups: dict[Spec, list[int]] = defaultdict(list)
     for index in np.unique(chosen).tolist():
-        groups[sets[index].spec].append(index)
+        groups[held[index].set.spec].append(index)
     for spec, members in groups.items():
         rows = np.isin(chosen, members)
         local = np.searchsorted(members, chosen[rows])
-        sources = [floats[k] if floats else sets[k].values for k in members]
-        values = {name: np.array([source[name] for source in sources]) for name in spec.carriers}
-        references = np.array([sets[k].reference_time for k in members])
+        sources = [held[k].values for k in members]
+        values = {name: np.array([source[name] for source in sources]) for name in sources[0]}
+        references = np.array([held[k].set.reference_time for k in members])
         elapsed = (times[rows] - references[local]) / SECOND
         model = MODELS[spec.model](spec.carriers, spec.constants)
         with np.errstate(all="ignore"):
@@ -75,10 +107,9 @@ def evaluate(
     `times` are GPS nanoseconds, ISO 8601 text or datetime64. The periodic relativistic term is not
     in the clocks: each track gives it as `relativity`.
     """
-    ordered, groups = np.unique(as_times(times)), by_satellite(sets)
-    tracks = {}
-    for name in select_names(groups, satellites):
-        chosen = choose_sets(groups[name], ordered)
-        track = propagate(groups[name], chosen[chosen >= 0], ordered[chosen >= 0])
+    ordered, tracks = np.unique(as_times(times)), {}
+    for name, held in usable_sets(sets, satellites).items():
+        chosen = choose_sets(held, ordered)
+        track = propagate(held, chosen[chosen >= 0], ordered[chosen >= 0])
         tracks[name] = track[np.isfinite(track.positions + track.velocities).all(axis=1)]
     return Orbits(tracks, "evaluated sets")

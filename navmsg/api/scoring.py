@@ -1,48 +1,80 @@
 """The round trip: fit, encode, decode, evaluate, and score against the input."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
 
 from navmsg.accuracy.comparison import Comparison
+from navmsg.accuracy.positioning import Site
+from navmsg.accuracy.prediction import Prediction, score_days
 from navmsg.accuracy.range_errors import RangeErrors
 from navmsg.accuracy.round_trip import RoundTrip
 from navmsg.api.catalog import SpecLike, load_spec
 from navmsg.api.provider import fit
-from navmsg.api.receiver import by_satellite, choose_sets, propagate
-from navmsg.codec.sets import ParameterSet
+from navmsg.api.receiver import Held, choose_sets, propagate, usable_sets
+from navmsg.errors import warn
 from navmsg.fitting.headers import schedule_for
-from navmsg.fitting.results import Progress
+from navmsg.fitting.results import Progress, part_of
+from navmsg.formats.files import PathLike
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import Duration
-
-_FIT_SHARE = 0.6  # of the work, for the progress bar
+from navmsg.models import MODELS
 
 
 def _whole_windows(
-    sets: Sequence[ParameterSet], floats: Sequence[dict[str, float]], truth: Track
+    held: list[Held], floats: list[Held], truth: Track, window: tuple[int, int]
 ) -> tuple[RangeErrors, RangeErrors, RangeErrors]:
-    """Every set over all its span: floats, bits, and bits against floats."""
-    spans = np.searchsorted(truth.times, np.array([one.valid_span for one in sets]) + np.r_[0, 1])
-    chosen = np.repeat(np.arange(len(sets)), spans[:, 1] - spans[:, 0])
+    """Every set over its fit window, given from its reference: floats, bits, bits less floats."""
+    references = np.array([one.reference_time for one, _ in held])
+    spans = np.searchsorted(truth.times, references[:, None] + window + np.r_[0, 1])
+    chosen = np.repeat(np.arange(len(held)), spans[:, 1] - spans[:, 0])
     truth = truth[np.concatenate([np.arange(*span) for span in spans])]
-    exact, decoded = (propagate(sets, chosen, truth.times, source) for source in (floats, None))
+    exact, decoded = (propagate(source, chosen, truth.times) for source in (floats, held))
     between = RangeErrors.between
     return between(exact, truth), between(decoded, truth), between(decoded, exact)
 
 
-def _jumps(sets: Sequence[ParameterSet]) -> RangeErrors:
+def _jumps(held: list[Held], predicts: bool) -> RangeErrors:
     """The new set less the old where a user changes over, if both hold then."""
-    changes = [
-        (index, middle)
-        for index, (old, new) in enumerate(pairwise(sets))
-        if new.valid_span[0]
-        <= (middle := (old.reference_time + new.reference_time) // 2)
-        <= old.valid_span[1]
-    ]
-    old, times = np.array(changes, dtype=np.int64).reshape(-1, 2).T
-    return RangeErrors.between(propagate(sets, old + 1, times), propagate(sets, old, times))
+    changes = []
+    for index, ((old, _), (new, _)) in enumerate(pairwise(held)):
+        time = new.reference_time if predicts else (old.reference_time + new.reference_time) // 2
+        if new.valid_span[0] <= time <= old.valid_span[1]:
+            changes.append((index, time))
+    earlier, times = np.array(changes, dtype=np.int64).reshape(-1, 2).T
+    return RangeErrors.between(propagate(held, earlier + 1, times), propagate(held, earlier, times))
+
+
+def _service(held: list[Held], truth: Track, predicts: bool) -> RangeErrors:
+    """Before a predicting set is issued nobody holds it, so that time counts only if it is all."""
+    if predicts and truth.times[-1] >= held[0].set.reference_time:
+        truth = truth[truth.times >= held[0].set.reference_time]
+    chosen = choose_sets(held, truth.times)
+    served = truth[chosen >= 0]
+    return RangeErrors.between(propagate(held, chosen[chosen >= 0], served.times), served)
+
+
+def predictions(
+    groups: dict[str, list[Held]], truth: Orbits, site: Site | None, progress: Progress
+) -> Prediction | None:
+    """Every epoch's sets left to age for as long as they are valid."""
+    issued: dict[int, dict[str, Held]] = defaultdict(dict)
+    for name in groups.keys() & truth.keys():
+        for held in groups[name]:
+            if MODELS[held.set.spec.model].predicts:
+                issued[held.set.reference_time][name] = held
+    windows = {}
+    for done, (epoch, constellation) in enumerate(sorted(issued.items()), 1):
+        pairs = {}
+        for name, held in sorted(constellation.items()):
+            times = truth[name].times
+            later = truth[name][(times >= epoch) & (times < held.set.valid_span[1])]
+            pairs[name] = propagate([held], np.zeros_like(later.times), later.times), later
+        windows[epoch] = score_days(epoch, pairs, site)
+        progress(done / len(issued))
+    return Prediction.of(windows, site)
 
 
 def roundtrip(
@@ -54,11 +86,18 @@ def roundtrip(
     satellites: str | Iterable[str] | None = None,
     clock: bool = True,
     allow_sparse: bool = False,
+    eop: Iterable[PathLike] | PathLike = (),
+    site: Site | None = None,
     progress: Progress | None = None,
 ) -> RoundTrip:
-    """Take orbits to bits and back, and score what a user gets. The options are those of `fit`."""
+    """Take orbits to bits and back, and score what a user gets. The options are those of `fit`.
+
+    Long-term sets are also scored by day of prediction, with the position error at `site`: its
+    latitude and longitude in radians.
+    """
     spec, orbits = load_spec(spec), orbits.select(satellites)
-    report = progress or (lambda share: None)
+    predicts, schedule = MODELS[spec.model].predicts, schedule_for(spec, window, update)
+    stages = [part_of(progress or (lambda share: None), k, 2 + predicts) for k in range(3)]
     fitted = fit(
         orbits,
         spec,
@@ -66,38 +105,40 @@ def roundtrip(
         update=update,
         clock=clock,
         allow_sparse=allow_sparse,
-        progress=lambda share: report(_FIT_SHARE * share),
+        eop=eop,
+        progress=stages[0],
     )
     stream = spec.encode(fitted)
     floats = dict(zip(fitted, fitted.floats, strict=True))
-    groups = by_satellite(spec.decode(stream))
+    groups = usable_sets(spec.decode(stream))
+    span = (-schedule.window, -1) if predicts else (-schedule.window // 2, schedule.window // 2)
     whole, jumps, service, left_out = [], [], {}, 0
-    for done, (name, sets) in enumerate(groups.items(), 1):
-        truth = fitted.truth[name]
-        whole.append(_whole_windows(sets, [floats[one] for one in sets], truth))
-        jumps.append(_jumps(sets))
-        chosen = choose_sets(sets, truth.times)
-        served = truth[chosen >= 0]
-        service[name] = RangeErrors.between(
-            propagate(sets, chosen[chosen >= 0], served.times), served
-        )
-        left_out += int(np.sum(~np.isin(orbits[name].times, served.times)))
-        report(_FIT_SHARE + (1 - _FIT_SHARE) * done / len(groups))
-    exact, decoded, quantisation = map(RangeErrors.concatenate, zip(*whole, strict=True))
-    schedule = schedule_for(spec, window, update)
+    for done, (name, held) in enumerate(groups.items(), 1):
+        exact = [Held(one, {n: floats[one].get(n, v) for n, v in old.items()}) for one, old in held]
+        whole.append(_whole_windows(held, exact, fitted.truth[name], span))
+        jumps.append(_jumps(held, predicts))
+        service[name] = _service(held, fitted.truth[name], predicts)
+        left_out += int(np.sum(~np.isin(orbits[name].times, service[name].times)))
+        stages[1](done / len(groups))
+    unmatched = tuple(name for name in orbits if name not in service)
+    prediction = predictions(groups, orbits, site, stages[2]) if predicts else None
+    if predicts and prediction is None:
+        warn(f"{orbits.source}: the input ends with the fit, so no prediction is scored")
+    fit_errors, decoded, quantisation = map(RangeErrors.concatenate, zip(*whole, strict=True))
     return RoundTrip(
         spec=spec.name,
         source=orbits.source,
-        sets=len(fitted),
+        sets=sum(map(len, groups.values())),
         orbit_bits=spec.orbit_bits,
         frame_bits=spec.frame_bits,
         window=schedule.window,
         update=schedule.update,
         stream=stream,
-        fit=exact,
+        fit=fit_errors,
         decoded=decoded,
         quantisation=quantisation,
-        service=Comparison(service, 0, left_out, tuple(n for n in orbits if n not in service)),
+        service=Comparison(service, 0, left_out, unmatched, prediction),
+        constellation_bits=sum(layout.bits for layout in spec.layouts.values()) - spec.frame_bits,
         jumps=RangeErrors.concatenate(jumps),
         skipped=[flag.to_dict() for flag in fitted.skipped],
         without_clock=[flag.to_dict() for flag in fitted.without_clock],

@@ -1,10 +1,13 @@
 """Comparing files that may hold orbits or sets."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from navmsg.accuracy.comparison import Comparison, compare
+from navmsg.accuracy.positioning import Site
 from navmsg.api.catalog import SpecLike
-from navmsg.api.receiver import evaluate
+from navmsg.api.receiver import evaluate, usable_sets
+from navmsg.api.scoring import predictions
 from navmsg.api.set_files import sets_from_content
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError
@@ -25,6 +28,8 @@ def compare_files(
     reference: PathLike,
     spec: SpecLike | None = None,
     satellites: Iterable[str] | None = None,
+    epoch: str | None = None,
+    site: Site | None = None,
 ) -> Comparison:
     """Sets are evaluated at the epochs of the other side, which must then be an orbit."""
     paths = (tested, reference)
@@ -33,7 +38,14 @@ def compare_files(
     if not sampled:
         raise NavmsgError(f"{tested} and {reference} both hold sets; run navmsg eval on one first")
     first, second = (
-        side if isinstance(side, Orbits) else Orbits(evaluate(side, sampled[0].times), str(path))
+        side
+        if isinstance(side, Orbits)
+        else Orbits(evaluate(side, sampled[0].times, satellites=satellites), str(path))
         for side, path in zip(sides, paths, strict=True)
     )
-    return compare(first.select(satellites), second.select(satellites))
+    result = compare(first.select(satellites), second.select(satellites), epoch=epoch, site=site)
+    if isinstance(sides[0], Orbits) or epoch:
+        return result
+    # Sets know their own epochs.
+    aged = predictions(usable_sets(sides[0], satellites), second, site, lambda share: None)
+    return replace(result, prediction=aged)

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import navmsg
 from navmsg.errors import NavmsgError
 
 
@@ -18,6 +19,15 @@ def note(message: str) -> None:
 
 def show(result: Any, as_json: bool) -> None:
     print(json.dumps(result.to_dict(), allow_nan=False) if as_json else result)
+
+
+def show_with_report(result: Any, out: Path | None, as_json: bool) -> None:
+    if out is not None:
+        with progress_bar("Plotting"):
+            page = navmsg.write_report(result, out)
+    show(result, as_json)
+    if out is not None:
+        note(f"Report: {page}")
 
 
 def refuse_overwrite(output: Path, inputs: Iterable[Path]) -> None:

@@ -1,9 +1,12 @@
 """Arguments and options that several commands share."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
+
+from navmsg.errors import NavmsgError
 
 OrbitFiles = Annotated[
     list[Path], Argument(metavar="ORBIT...", help="Precise orbits: SP3 or CSV, compressed or not.")
@@ -16,11 +19,13 @@ StreamSpec = Annotated[
 ]
 Window = Annotated[
     str | None,
-    Option("--fit", metavar="DURATION", help="Length of a fit window; 20min for the LEO specs."),
+    Option(
+        "--fit", metavar="DURATION", help="Length of a fit window: 20min for LEO, 2d long-term."
+    ),
 ]
 Update = Annotated[
     str | None,
-    Option(metavar="DURATION", help="Time between sets; half the window for the LEO specs."),
+    Option(metavar="DURATION", help="Time between sets: half the window for LEO, 1d long-term."),
 ]
 Satellites = Annotated[
     list[str] | None,
@@ -36,3 +41,23 @@ ReportFolder = Annotated[
     Path | None, Option("--out", metavar="DIR", help="Write an HTML report into this folder.")
 ]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+EopFiles = Annotated[
+    list[Path] | None,
+    Option("--eop", metavar="FILE", help="Earth orientation: finals2000A or IGS ERP; repeatable."),
+]
+Site = Annotated[
+    str | None,
+    Option(metavar="LAT,LON", help="Degrees north and east of the positioning test; 48.1,11.6."),
+]
+
+
+def parse_site(text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    try:
+        latitude, longitude = map(float, text.split(","))
+        if abs(latitude) <= 90 and abs(longitude) <= 360:
+            return math.radians(latitude), math.radians(longitude)
+    except ValueError:
+        pass
+    raise NavmsgError(f"--site {text}: give latitude and longitude in degrees, such as 48.1,11.6")

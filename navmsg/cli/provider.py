@@ -2,31 +2,19 @@
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 import navmsg
 from navmsg.cli import options as opt
-from navmsg.cli.console import note, progress_bar, refuse_overwrite, show
+from navmsg.cli.console import note, progress_bar, refuse_overwrite, show_with_report
 from navmsg.errors import count
-
-if TYPE_CHECKING:
-    from navmsg.accuracy.round_trip import RoundTrip
 
 
 def _read(paths: list[Path]) -> "navmsg.Orbits":
     with progress_bar("Reading"):
         return navmsg.read_orbits(paths)
-
-
-def _finish(result: "RoundTrip", out: Path | None, as_json: bool) -> None:
-    if out is not None:
-        with progress_bar("Plotting"):
-            page = navmsg.write_report(result, out)
-    show(result, as_json)
-    if out is not None:
-        note(f"Report: {page}")
 
 
 def demo(
@@ -46,7 +34,7 @@ def demo(
     with progress_bar("Round trip") as progress:
         result = navmsg.roundtrip(orbits, message, progress=progress)
     navmsg.write_orbits(orbits, out / "orbit.sp3")
-    _finish(result, out, as_json)
+    show_with_report(result, out, as_json)
 
 
 def roundtrip(
@@ -57,6 +45,8 @@ def roundtrip(
     satellites: opt.Satellites = None,
     no_clock: opt.NoClock = False,
     allow_sparse: opt.AllowSparse = False,
+    eop: opt.EopFiles = None,
+    site: opt.Site = None,
     out: opt.ReportFolder = None,
     as_json: opt.AsJson = False,
 ) -> None:
@@ -71,9 +61,11 @@ def roundtrip(
             satellites=satellites,
             clock=not no_clock,
             allow_sparse=allow_sparse,
+            eop=eop or (),
+            site=opt.parse_site(site),
             progress=progress,
         )
-    _finish(result, out, as_json)
+    show_with_report(result, out, as_json)
 
 
 def fit(
@@ -85,6 +77,7 @@ def fit(
     satellites: opt.Satellites = None,
     no_clock: opt.NoClock = False,
     allow_sparse: opt.AllowSparse = False,
+    eop: opt.EopFiles = None,
 ) -> None:
     """Fit and quantise parameter sets, and write them as JSON."""
     from navmsg.accuracy.round_trip import flag_table
@@ -100,6 +93,7 @@ def fit(
             satellites=satellites,
             clock=not no_clock,
             allow_sparse=allow_sparse,
+            eop=eop or (),
             progress=progress,
         )
     navmsg.write_sets(sets, output)

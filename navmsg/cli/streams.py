@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 import navmsg
 from navmsg.cli import options as opt
-from navmsg.cli.console import note, progress_bar, refuse_overwrite, show
+from navmsg.cli.console import note, progress_bar, refuse_overwrite, show_with_report
 from navmsg.errors import NavmsgError, count
 
 MAX_POSITIONS = 20_000_000
@@ -78,7 +78,7 @@ def evaluate(
 
     refuse_overwrite(output, [source])
     sets, interval = _read_sets(source, spec), parse_duration(step)
-    names = select_names(sorted({one.satellite for one in sets}), satellites)
+    names = select_names(sorted({one.satellite for one in sets} - {""}), satellites)
     wanted = set(names)
     spans = [one.valid_span for one in sets if one.healthy and one.satellite in wanted]
     if not spans:
@@ -95,7 +95,10 @@ def evaluate(
         )
     with progress_bar("Evaluating"):
         times = first + interval * np.arange(steps.start, steps.stop)
-        orbits = navmsg.evaluate(sets, times, satellites=names)
+        try:
+            orbits = navmsg.evaluate(sets, times, satellites=names)
+        except NavmsgError as error:
+            raise NavmsgError(f"{source}: {error}") from None
         if not orbits:
             raise NavmsgError(
                 f"{source}: no set covers the epochs asked for; the sets span"
@@ -111,11 +114,16 @@ def compare(
     reference: Annotated[Path, Argument(metavar="B", help="The reference, of the same kinds.")],
     spec: opt.StreamSpec = None,
     satellites: opt.Satellites = None,
+    epoch: Annotated[
+        str | None, Option(metavar="TIME", help="Report by day since this time; sets know theirs.")
+    ] = None,
+    site: opt.Site = None,
+    out: opt.ReportFolder = None,
     as_json: opt.AsJson = False,
 ) -> None:
     """Report the errors of A against B."""
     from navmsg.api.sources import compare_files
 
     with progress_bar("Comparing"):
-        result = compare_files(tested, reference, spec, satellites)
-    show(result, as_json)
+        result = compare_files(tested, reference, spec, satellites, epoch, opt.parse_site(site))
+    show_with_report(result, out, as_json)

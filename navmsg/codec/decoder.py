@@ -51,9 +51,10 @@ class Decoder:
     def _assemble(self, frames: list[Frame]) -> list[ParameterSet]:
         sets = []
         for frame in frames:
-            spec = frame.spec
-            naming = [spec.carriers[p].name for p in SATELLITE_PARAMETERS if p in spec.carriers]
-            key = (spec, *(frame.raw[name] for name in naming))
+            spec, kind = frame.spec, frame.message.kind
+            layout = spec.layouts[kind]
+            naming = [layout.carriers[p].name for p in SATELLITE_PARAMETERS if p in layout.carriers]
+            key = (spec, kind, *(frame.raw[name] for name in naming))
             earlier = self._waiting.pop(key, {})
             # Frames belong together only if every field they share, the issue of data among
             # them, is equal.
@@ -65,10 +66,10 @@ class Decoder:
             }
             self.counts.unused_frames += len(earlier) - len(parts)
             parts[frame.message.name] = frame
-            if len(parts) < len(spec.messages):
+            if len(parts) < len(layout.messages):
                 self._waiting[key] = parts
                 continue
             raw = {field: value for part in parts.values() for field, value in part.raw.items()}
-            sets.append(ParameterSet(spec, raw))
+            sets.append(ParameterSet(spec, raw, kind))
         self.counts.sets += len(sets)
         return sets

@@ -25,6 +25,18 @@ SET_PARAMETERS = {
 }
 """What any set may carry beside its model's parameters, with SI units."""
 
+ORIENTATION_PARAMETERS = {
+    "xp": "rad",
+    "xp_dot": "rad/s",
+    "yp": "rad",
+    "yp_dot": "rad/s",
+    "ut1r": "s",
+    "ut1r_dot": "s/s",
+}
+
+EPHEMERIS, ORIENTATION = "ephemeris", "earth_orientation"
+"""The kinds of set."""
+
 FRAME_PARAMETERS = ("spec_id", "spec_version", "message_type")
 """Constants that follow from the spec itself."""
 
@@ -135,6 +147,7 @@ class Message:
     name: str
     type: int | None
     slots: tuple[Slot, ...]
+    kind: str = EPHEMERIS
 
     @property
     def bits(self) -> int:
@@ -147,3 +160,24 @@ class Message:
     @cached_property
     def data_fields(self) -> tuple[str, ...]:
         return tuple(name for name, field in self.fields.items() if field.is_data)
+
+
+@dataclass(frozen=True)
+class SetLayout:
+    """The messages of which one frame each makes a set."""
+
+    messages: tuple[Message, ...]
+
+    @cached_property
+    def fields(self) -> dict[str, Field]:
+        """The fields that hold data, by name."""
+        return {n: message.fields[n] for message in self.messages for n in message.data_fields}
+
+    @cached_property
+    def carriers(self) -> dict[str, Field]:
+        """The field that carries each parameter."""
+        return {field.parameter: field for field in self.fields.values() if field.parameter}
+
+    @property
+    def bits(self) -> int:
+        return sum(message.bits for message in self.messages)

@@ -1,4 +1,4 @@
-"""A parameter set: the integers that one satellite broadcasts for one span of time."""
+"""A parameter set: the integers that are broadcast for one satellite and one span of time."""
 
 import re
 import string
@@ -8,6 +8,7 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
+from navmsg.codec.layout import EPHEMERIS, SetLayout
 from navmsg.errors import NavmsgError, RangeError, suggestion
 
 if TYPE_CHECKING:
@@ -34,9 +35,13 @@ class ParameterSet:
 
     spec: "Spec"
     raw: Mapping[str, int]
+    kind: str = EPHEMERIS
 
     def __post_init__(self) -> None:
-        fields = self.spec.fields
+        if self.kind not in self.spec.layouts:
+            known = suggestion(self.kind, self.spec.layouts)
+            raise NavmsgError(f"{self.spec.name} has no set of the kind {self.kind!r}; {known}")
+        fields = self.layout.fields
         for name in self.raw.keys() - fields.keys():
             raise NavmsgError(f"{self.spec.name} has no field {name!r}; {suggestion(name, fields)}")
         for name, field in fields.items():
@@ -46,23 +51,32 @@ class ParameterSet:
         object.__setattr__(self, "raw", MappingProxyType({n: self.raw[n] for n in fields}))
 
     def __hash__(self) -> int:
-        return hash((self.spec, *self.raw.values()))
+        return hash((self.spec, self.kind, *self.raw.values()))
 
-    def __reduce__(self) -> tuple[type, tuple["Spec", dict[str, int]]]:
-        return ParameterSet, (self.spec, dict(self.raw))
+    def __reduce__(self) -> tuple[type, tuple["Spec", dict[str, int], str]]:
+        return ParameterSet, (self.spec, dict(self.raw), self.kind)
 
     def __repr__(self) -> str:
-        return f"<{self.spec.name} set of {self.satellite}, issue {self.issue}>"
+        return f"<{self.spec.name} set of {self.satellite or self.kind}, issue {self.issue}>"
+
+    @property
+    def layout(self) -> SetLayout:
+        return self.spec.layouts[self.kind]
 
     @cached_property
     def values(self) -> Mapping[str, float]:
         """Every parameter in SI, by its name in the model."""
-        carriers = self.spec.carriers
+        carriers = self.layout.carriers
         return MappingProxyType({n: f.to_value(self.raw[f.name]) for n, f in carriers.items()})
 
     @property
     def satellite(self) -> str:
-        """A letter and a number. A system code that stands for no letter shows as "?"."""
+        """A letter and a number. A system code that stands for no letter shows as "?".
+
+        Empty for a set that serves the whole constellation.
+        """
+        if "satellite_number" not in self.values:
+            return ""
         code = self.values.get("satellite_system", _LETTERS.index(self.spec.system))
         letter = _LETTERS[int(code)] if 0 <= code < len(_LETTERS) else "?"
         return f"{letter}{int(self.values['satellite_number']):02d}"
@@ -76,7 +90,7 @@ class ParameterSet:
     @property
     def valid_span(self) -> tuple[int, int]:
         """The first and last time for which the set holds. The reference time lies midway."""
-        half = round(self.values.get("validity", self.spec.window_s) * _SECOND / 2)
+        half = round(self.values.get("validity", self.spec.validity_s) * _SECOND / 2)
         return self.reference_time - half, self.reference_time + half
 
     @property

@@ -9,7 +9,7 @@ import construct
 from bitstring import Bits
 
 from navmsg.codec.decoder import Decoded, Decoder
-from navmsg.codec.layout import SET_PARAMETERS, Field, Message
+from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field, Message, SetLayout
 from navmsg.codec.schema import message_schema
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError
@@ -27,6 +27,7 @@ class Spec:
     system: str  # the letter of every satellite, if no field carries one
     window_s: float
     update_s: float
+    validity_s: float
     messages: tuple[Message, ...] = field(repr=False)
     fingerprint: str = field(repr=False)
     """A hash of all that decides what the bits mean."""
@@ -39,14 +40,20 @@ class Spec:
         return hash(self.fingerprint)
 
     @cached_property
-    def fields(self) -> dict[str, Field]:
-        """The fields that hold data, by name."""
-        return {n: message.fields[n] for message in self.messages for n in message.data_fields}
+    def layouts(self) -> dict[str, SetLayout]:
+        """By kind of set."""
+        kinds = dict.fromkeys(message.kind for message in self.messages)
+        return {k: SetLayout(tuple(m for m in self.messages if m.kind == k)) for k in kinds}
 
-    @cached_property
+    @property
+    def fields(self) -> dict[str, Field]:
+        """The data fields of a satellite's set, by name."""
+        return self.layouts[EPHEMERIS].fields
+
+    @property
     def carriers(self) -> dict[str, Field]:
-        """The field that carries each parameter."""
-        return {field.parameter: field for field in self.fields.values() if field.parameter}
+        """The field of a satellite's set that carries each parameter."""
+        return self.layouts[EPHEMERIS].carriers
 
     @cached_property
     def orbit_fields(self) -> dict[str, Field]:
@@ -59,8 +66,8 @@ class Spec:
 
     @property
     def frame_bits(self) -> int:
-        """The length of all the frames of one set."""
-        return sum(message.bits for message in self.messages)
+        """The length of all the frames of a satellite's set."""
+        return self.layouts[EPHEMERIS].bits
 
     @cached_property
     def schemas(self) -> dict[str, Any]:
@@ -79,7 +86,7 @@ class Spec:
         for one in sets:
             if one.spec != self:
                 raise NavmsgError(f"a set of {one.spec.name} cannot be encoded as {self.name}")
-            for message in self.messages:
+            for message in one.layout.messages:
                 data = self.schemas[message.name].build(dict(one.raw))
                 frames.append(Bits.from_bytes(data, length=message.bits))
         return Bits.from_joined(frames).to_bytes()

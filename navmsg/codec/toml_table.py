@@ -85,6 +85,15 @@ class Table:
             self.fail(f"{key} must be above zero, not {value}", key)
         return float(value)
 
+    def within(self, key: str, low: float, high: float) -> float:
+        """A number between limits; a whole one if the limits are integers."""
+        if isinstance(low, int) and isinstance(high, int):
+            return self.integer(key, low, high)
+        value = self.number(key)
+        if not low <= value <= high:
+            self.fail(f"{key} must be from {low:g} to {high:g}, not {value:g}", key)
+        return value
+
     def choice(self, key: str, known: Iterable[str], what: str | None = None) -> str:
         value, choices = self.get(key, str), list(known)
         if value not in choices:

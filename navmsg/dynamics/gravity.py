@@ -1,12 +1,13 @@
 """The Earth's gravity field: EGM2008 by the normalised recursion of Cunningham (1970)."""
 
+import math
 from functools import cache
 from pathlib import Path
 
 import numpy as np
-from numba import njit
 
 from navmsg.arrays import Floats
+from navmsg.compiled import kernel
 from navmsg.errors import NavmsgError
 from navmsg.geo.constants import EARTH_GM
 
@@ -14,8 +15,8 @@ REFERENCE_RADIUS = 6_378_136.3  # m
 MAX_DEGREE = 120
 _TABLE_UNIT = 1e-16
 
-# Planes of a prepared field. The recursion's factors come first, then what each harmonic V or W
-# adds to each axis.
+# A prepared field has these for each order, and degree less order. The recursion's factors come
+# first, then what each harmonic V or W adds to each axis.
 _UP_ONE, _UP_TWO, _X_V, _X_W, _Y_V, _Y_W, _Z_V, _Z_W = range(8)
 
 
@@ -55,36 +56,38 @@ def gravity_field(degree: int, order: int | None = None) -> Floats:
         row[_X_V : _Y_W + 1, m + 1] += higher * np.array([-c, -s, s, -c])
         row[_X_V : _Y_W + 1, m[1:] - 1] += (lower * np.array([c, s, s, -c]))[:, 1:]
         row[_Z_V:, m] -= same * np.array([c, s])
-    return field
+    by_order = np.zeros((degree + 2, degree + 2, 8))
+    for k in range(degree + 2):
+        by_order[k, : degree + 2 - k] = field[k:, :, k]
+    return by_order
 
 
-@njit(cache=True)
-def gravity_scratch(field: Floats) -> Floats:
-    return np.zeros((3, 2, field.shape[0]))
-
-
-@njit(cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")
-def gravity(
-    field: Floats, scratch: Floats, x: float, y: float, z: float
-) -> tuple[float, float, float]:
+@kernel
+def gravity(field: Floats, x: float, y: float, z: float) -> tuple[float, float, float]:
     """Acceleration at an Earth-fixed position, central term included."""
     scale = REFERENCE_RADIUS / (x * x + y * y + z * z)
     x, y, z, shrink = x * scale, y * scale, z * scale, REFERENCE_RADIUS * scale
-    scratch[0, 0, 0], scratch[0, 1, 0] = np.sqrt(shrink), 0.0
+    sector_v, sector_w = math.sqrt(shrink), 0.0
     ax = ay = az = 0.0
-    for n in range(1, field.shape[0]):
-        # Three rows take turns. What an old row holds beyond its degree meets a zero factor.
-        new, last, before = n % 3, (n + 2) % 3, (n + 1) % 3
-        for m in range(n):
-            one, two = field[n, _UP_ONE, m] * z, field[n, _UP_TWO, m] * shrink
-            scratch[new, 0, m] = one * scratch[last, 0, m] - two * scratch[before, 0, m]
-            scratch[new, 1, m] = one * scratch[last, 1, m] - two * scratch[before, 1, m]
-        v, w = scratch[last, 0, n - 1], scratch[last, 1, n - 1]
-        scratch[new, 0, n] = field[n, _UP_ONE, n] * (x * v - y * w)
-        scratch[new, 1, n] = field[n, _UP_ONE, n] * (x * w + y * v)
-        for m in range(n + 1):
-            v, w = scratch[new, 0, m], scratch[new, 1, m]
-            ax += field[n, _X_V, m] * v + field[n, _X_W, m] * w
-            ay += field[n, _Y_V, m] * v + field[n, _Y_W, m] * w
-            az += field[n, _Z_V, m] * v + field[n, _Z_W, m] * w
+    size = len(field)
+    for m in range(size):
+        if m > 0:
+            turned_v, turned_w = x * sector_v - y * sector_w, x * sector_w + y * sector_v
+            sector_v, sector_w = field[m, 0, _UP_ONE] * turned_v, field[m, 0, _UP_ONE] * turned_w
+        # Up the degrees, V and W stay the sector's times one real factor.
+        factor, below = 1.0, 0.0
+        x_v, x_w, y_v = field[m, 0, _X_V], field[m, 0, _X_W], field[m, 0, _Y_V]
+        y_w, z_v, z_w = field[m, 0, _Y_W], field[m, 0, _Z_V], field[m, 0, _Z_W]
+        for k in range(1, size - m):
+            one, two = field[m, k, _UP_ONE] * z, field[m, k, _UP_TWO] * shrink
+            factor, below = one * factor - two * below, factor
+            x_v += field[m, k, _X_V] * factor
+            x_w += field[m, k, _X_W] * factor
+            y_v += field[m, k, _Y_V] * factor
+            y_w += field[m, k, _Y_W] * factor
+            z_v += field[m, k, _Z_V] * factor
+            z_w += field[m, k, _Z_W] * factor
+        ax += x_v * sector_v + x_w * sector_w
+        ay += y_v * sector_v + y_w * sector_w
+        az += z_v * sector_v + z_w * sector_w
     return ax, ay, az

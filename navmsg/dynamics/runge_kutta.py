@@ -5,15 +5,15 @@ cache a function that takes another as an argument.
 """
 
 import numpy as np
-from numba import njit
 
 from navmsg.arrays import Floats
+from navmsg.compiled import kernel
 
 STAGES = 7
 """The last stage is the new state, and its slope is the first of the next step."""
 
 NODES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
-_WEIGHTS = np.array(
+WEIGHTS = np.array(
     [
         [0, 0, 0, 0, 0, 0],
         [1 / 5, 0, 0, 0, 0, 0],
@@ -24,13 +24,40 @@ _WEIGHTS = np.array(
         [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
     ]
 )
+DENSE_WEIGHTS = np.array(
+    [
+        -12715105075 / 11282082432,
+        0,
+        87487479700 / 32700410799,
+        -10690763975 / 1880347072,
+        701980252875 / 199316789632,
+        -1453857185 / 822651844,
+        69997945 / 29380423,
+    ]
+)
 
 
-@njit(cache=True)
+@kernel
 def stage_state(state: Floats, slopes: Floats, stage: int, step: float, out: Floats) -> None:
     """Write the state at which the slope of a stage is taken."""
-    for k in range(len(state)):
+    for k in range(6):
         change = 0.0
-        for earlier in range(stage):
-            change += _WEIGHTS[stage, earlier] * slopes[earlier, k]
+        for earlier in range(STAGES - 1):  # a fixed count unrolls; later stages have no weight
+            change += WEIGHTS[stage, earlier] * slopes[earlier, k]
         out[k] = state[k] + step * change
+
+
+@kernel
+def dense_state(
+    start: Floats, end: Floats, slopes: Floats, step: float, share: float, out: Floats
+) -> None:
+    """Write the state a share of the way through a step: Hairer et al. (1993), order four."""
+    rest = 1 - share
+    for k in range(len(start)):
+        bulge = 0.0
+        for stage in range(STAGES):
+            bulge += DENSE_WEIGHTS[stage] * slopes[stage, k]
+        change = end[k] - start[k]
+        early = step * slopes[0, k] - change
+        late = change - step * slopes[STAGES - 1, k] - early
+        out[k] = start[k] + share * (change + rest * (early + share * (late + rest * step * bulge)))

@@ -10,6 +10,7 @@ from navmsg.codec.spec import Spec
 from navmsg.errors import FitError
 from navmsg.fitting.windows import Schedule
 from navmsg.geo.time import SECOND, WEEK, Duration, format_duration, parse_duration
+from navmsg.models import MODELS
 
 
 def schedule_for(spec: Spec, window: Duration | None, update: Duration | None) -> Schedule:
@@ -17,7 +18,10 @@ def schedule_for(spec: Spec, window: Duration | None, update: Duration | None) -
     usual_window, usual_update = parse_duration(spec.window_s), parse_duration(spec.update_s)
     length = usual_window if window is None else parse_duration(window)
     tick = max(round(spec.carriers["time_of_week"].step * SECOND), 1)
-    if update is None:
+    predicts = MODELS[spec.model].predicts
+    if update is None and predicts:
+        interval = usual_update
+    elif update is None:
         interval = max(usual_update * length // usual_window // tick, 1) * tick
     else:
         interval = parse_duration(update)
@@ -26,21 +30,22 @@ def schedule_for(spec: Spec, window: Duration | None, update: Duration | None) -
             f"{spec.name} states reference times in steps of {format_duration(tick)}, and an"
             f" update every {format_duration(interval)} is no multiple of that"
         )
-    field = spec.carriers.get("validity")
+    field, usual_validity = spec.carriers.get("validity"), parse_duration(spec.validity_s)
+    validity = usual_validity if predicts else length
     if field is None:
-        if length != usual_window:
+        if validity != usual_validity:
             raise FitError(
                 f"{spec.name} has no validity field, so its window must stay"
-                f" {format_duration(usual_window)}"
+                f" {format_duration(usual_validity)}"
             )
     else:
-        steps = field.to_steps(length / SECOND)
+        steps = field.to_steps(validity / SECOND)
         if not field.raw_range[0] <= steps <= field.raw_range[1]:
-            raise FitError(f"{spec.name}: {field.describe_misfit(length / SECOND)}")
+            raise FitError(f"{spec.name}: {field.describe_misfit(validity / SECOND)}")
         if abs(steps - np.round(steps)) > 1e-6:
             raise FitError(
-                f"{spec.name} states validity in steps of {field.step:g}s, and a window of"
-                f" {format_duration(length)} is no multiple of that"
+                f"{spec.name} states validity in steps of {field.step:g}s, and a span of"
+                f" {format_duration(validity)} is no multiple of that"
             )
     return Schedule(length, interval, tick)
 
@@ -50,7 +55,7 @@ def header_values(
 ) -> dict[str, Floats]:
     """`serial` differs from one set to the next, and gives the issue of data."""
     values: dict[str, Any] = {
-        **satellite_values(spec, satellite),
+        **(satellite_values(spec, satellite) if satellite else {}),
         "week": references // WEEK,
         "time_of_week": references % WEEK / SECOND,
         "validity": validity / SECOND,

@@ -6,9 +6,12 @@ from collections.abc import Collection
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
-from navmsg.codec.layout import Field
+from navmsg.codec.layout import EPHEMERIS, Field, SetLayout, UnfitValue
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
+from navmsg.errors import RangeError
+from navmsg.fitting.results import FittedSets, MisfitError
+from navmsg.geo.time import format_time
 from navmsg.models.base import Values
 
 
@@ -19,19 +22,47 @@ def nearest_turn(field: Field, angles: Floats) -> Floats:
     return angles - math.tau * np.floor((angles - start) / math.tau)
 
 
-def round_values(spec: Spec, values: Values, angles: Collection[str] = ()) -> dict[str, Ints]:
-    """Each parameter that the spec carries rounded alone, by the name of its field."""
+def round_values(
+    layout: SetLayout, values: Values, angles: Collection[str] = ()
+) -> dict[str, Ints]:
+    """Each parameter that the set carries rounded alone, by the name of its field."""
     return {
         field.name: field.to_raw(
             nearest_turn(field, values[name]) if name in angles else values[name]
         )
-        for name, field in spec.carriers.items()
+        for name, field in layout.carriers.items()
         if name in values
     }
 
 
-def make_sets(spec: Spec, raw: dict[str, Ints]) -> list[ParameterSet]:
+def make_sets(spec: Spec, raw: dict[str, Ints], kind: str = EPHEMERIS) -> list[ParameterSet]:
     """Sets from columns of integers. Fields that have no column are zero."""
-    zeros = dict.fromkeys(spec.fields, 0)
+    zeros = dict.fromkeys(spec.layouts[kind].fields, 0)
     rows = zip(*(column.tolist() for column in raw.values()), strict=True)
-    return [ParameterSet(spec, zeros | dict(zip(raw, row, strict=True))) for row in rows]
+    return [ParameterSet(spec, zeros | dict(zip(raw, row, strict=True)), kind) for row in rows]
+
+
+def record_sets(
+    spec: Spec,
+    name: str,
+    references: Ints,
+    parts: tuple[Values, Values, Values],
+    angles: Collection[str],
+    result: FittedSets,
+) -> None:
+    """Round the header, orbit and clock of a satellite's sets, and add them to the result."""
+    header, orbit, clock = parts
+    raw: dict[str, Ints] = {}
+    for part in parts:
+        try:
+            raw |= round_values(spec.layouts[EPHEMERIS], part, angles)
+        except UnfitValue as error:
+            message = f"{name} at {format_time(references[error.index])}: in {spec.name}, {error}"
+            if part is orbit:
+                raise MisfitError(message, name) from None
+            raise RangeError(message + "; --no-clock leaves it out" * (part is clock)) from None
+    values = {**header, **orbit, **clock}
+    rows = zip(*(column.tolist() for column in values.values()), strict=True)
+    for one, row in zip(make_sets(spec, raw), rows, strict=True):
+        result.append(one)
+        result.floats.append(dict(zip(values, row, strict=True)))

@@ -1,30 +1,36 @@
 """Sets for sliding windows: the provider's side of the LEO messages."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from navmsg.arrays import Floats, Mask
-from navmsg.codec.layout import UnfitValue
 from navmsg.codec.spec import Spec
-from navmsg.errors import FitError, RangeError
+from navmsg.errors import FitError
 from navmsg.fitting.clock import covers_window, fit_polynomials
 from navmsg.fitting.headers import header_values
 from navmsg.fitting.least_squares import Samples, solve_elements
-from navmsg.fitting.quantiser import make_sets, round_values
+from navmsg.fitting.quantiser import record_sets
 from navmsg.fitting.ranges import range_prior, solve_inside
-from navmsg.fitting.results import FittedSets, Flag, MisfitError, Progress
+from navmsg.fitting.results import (
+    CLOCK_GAP,
+    CLOCK_JUMP,
+    POOR_FIT,
+    FitOptions,
+    FittedSets,
+    Flag,
+    MisfitError,
+    Progress,
+    part_of,
+)
 from navmsg.fitting.windows import MIN_STEPS, Schedule, Windows, cut_windows
 from navmsg.geo.interpolation import POINTS, polynomial_at_zero
-from navmsg.geo.orbits import Track
-from navmsg.geo.time import SECOND, format_duration, format_time
+from navmsg.geo.orbits import Orbits, Track
+from navmsg.geo.time import SECOND, format_duration
 from navmsg.models import MODELS
 from navmsg.models.clock import CLOCK_TERMS
 from navmsg.models.elements import ElementModel
 
-POOR_FIT, CLOCK_GAP, CLOCK_JUMP = "poor fit", "clock gap", "clock jump"
 MAX_INTERPOLATION_ERROR = 0.01  # m
 
 _BATCH = 64  # windows at a time, so that the work stays in the cache
@@ -48,27 +54,19 @@ def _outliers(misfit: Floats, floor: float) -> Mask:
     return ~(misfit <= max(floor, _OUTLIER_RATIO * usual))
 
 
-@contextmanager
-def _placing(
-    spec: Spec, name: str, windows: Windows, advice: str = "", other_spec: bool = False
-) -> Iterator[None]:
-    """Say of a value out of range which set it belongs to."""
-    try:
-        yield
-    except UnfitValue as error:
-        time = format_time(windows.references[error.index])
-        message = f"{name} at {time}: in {spec.name}, {error}{advice}"
-        raise (MisfitError(message, name) if other_spec else RangeError(message)) from None
-
-
 @dataclass(frozen=True)
 class ShortArcFitter:
     spec: Spec
     schedule: Schedule
-    with_clock: bool = True
-    allow_sparse: bool = False
+    options: FitOptions
 
-    def add(self, name: str, track: Track, result: FittedSets, progress: Progress) -> None:
+    def fit(self, orbits: Orbits, progress: Progress) -> FittedSets:
+        result = FittedSets()
+        for done, (name, track) in enumerate(orbits.items()):
+            self._add(name, track, result, part_of(progress, done, len(orbits)))
+        return result
+
+    def _add(self, name: str, track: Track, result: FittedSets, progress: Progress) -> None:
         """Fit one satellite."""
         windows = cut_windows(name, track, self.schedule)
         result.skipped += windows.skipped
@@ -89,16 +87,9 @@ class ShortArcFitter:
         named = dict(zip(model.unknowns, unknowns[~poor].T, strict=True))
         orbit = model.from_unknowns(named, values["time_of_week"])
         clock = self._clocks(name, windows, result)
-        with _placing(self.spec, name, windows):
-            raw = round_values(self.spec, values)
-        with _placing(self.spec, name, windows, other_spec=True):
-            raw |= round_values(self.spec, orbit, model.angles)
-        with _placing(self.spec, name, windows, advice="; --no-clock leaves the clock out"):
-            raw |= round_values(self.spec, clock)
-        values |= orbit | clock
-        result += make_sets(self.spec, raw)
-        rows = zip(*(column.tolist() for column in values.values()), strict=True)
-        result.floats += [dict(zip(values, row, strict=True)) for row in rows]
+        record_sets(
+            self.spec, name, windows.references, (values, orbit, clock), model.angles, result
+        )
         result.truth[name] = windows.truth
         result.interpolation_error = max(result.interpolation_error, windows.interpolation_error)
 
@@ -107,7 +98,7 @@ class ShortArcFitter:
         return [Flag(name, t - half, t + half, cause) for t in windows.references[which].tolist()]
 
     def _check_sampling(self, name: str, track: Track, windows: Windows) -> None:
-        if windows.interpolation_error > MAX_INTERPOLATION_ERROR and not self.allow_sparse:
+        if windows.interpolation_error > MAX_INTERPOLATION_ERROR and not self.options.allow_sparse:
             step = int(np.median(np.diff(track.times)))
             raise FitError(
                 f"{name}: samples every {format_duration(step)} are too sparse for windows of"
@@ -142,7 +133,7 @@ class ShortArcFitter:
         terms = {term: k for k, term in enumerate(CLOCK_TERMS) if term in self.spec.carriers}
         total = len(windows.references)
         solution, misfit = np.zeros((total, len(terms))), np.full(total, np.nan)
-        if terms and self.with_clock and not np.isnan(windows.truth.clocks).all():
+        if terms and self.options.clock and not np.isnan(windows.truth.clocks).all():
             for start in range(0, total, _BATCH):
                 rows, taken = windows.rows(slice(start, start + _BATCH))
                 sets = start + np.arange(len(rows))

@@ -5,6 +5,7 @@ import gzip
 import os
 import secrets
 import zlib
+from collections.abc import Iterable
 from pathlib import Path
 
 from navmsg.errors import NavmsgError
@@ -12,6 +13,10 @@ from navmsg.errors import NavmsgError
 PathLike = str | os.PathLike[str]
 
 _GZIP, _COMPRESS = b"\x1f\x8b", b"\x1f\x9d"
+
+
+def as_paths(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
 def read_bytes(path: PathLike) -> bytes:

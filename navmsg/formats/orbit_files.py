@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from navmsg.errors import NavmsgError
-from navmsg.formats.files import PathLike, content_suffix, read_text, write_file
+from navmsg.formats.files import PathLike, as_paths, content_suffix, read_text, write_file
 from navmsg.formats.orbit_csv import COLUMNS, format_orbit_csv, is_orbit_csv, parse_orbit_csv
 from navmsg.formats.samples import join_orbits
 from navmsg.formats.sp3 import format_sp3, is_sp3, parse_sp3
@@ -30,11 +30,7 @@ def _read_one(path: PathLike) -> Orbits:
 
 def read_orbits(*paths: PathLike | Iterable[PathLike]) -> Orbits:
     """Read and join SP3 or CSV files, plain or compressed, given one by one or as a list."""
-    files = [
-        path
-        for item in paths
-        for path in (item if isinstance(item, Iterable) and not isinstance(item, str) else [item])
-    ]
+    files = [path for item in paths for path in as_paths(item)]
     if not files:
         raise NavmsgError("no orbit file was given")
     return join_orbits([_read_one(path) for path in files])

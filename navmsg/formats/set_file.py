@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from navmsg.codec.layout import EPHEMERIS, SetLayout
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, suggestion
 from navmsg.geo.time import format_time
 
 FORMAT, VERSION = "navmsg-sets", 1
-_SET_KEYS = ("spec", "sat", "reference_time", "values", "raw")
+_SET_KEYS = ("spec", "kind", "sat", "reference_time", "values", "raw")
 
 
 def is_set_file(text: str) -> bool:
@@ -32,6 +33,7 @@ def format_sets(sets: Iterable[ParameterSet]) -> str:
         entries.append(
             {
                 "spec": labels[one.spec],
+                "kind": one.kind,
                 "sat": one.satellite,
                 "reference_time": format_time(one.reference_time),
                 "values": dict(one.values),
@@ -51,15 +53,15 @@ def _member(holder: dict[str, Any], key: str, kind: type, default: Any = None) -
     return value
 
 
-def _raw_of(spec: Spec, entry: dict[str, Any]) -> dict[str, Any]:
+def _raw_of(layout: SetLayout, entry: dict[str, Any]) -> dict[str, Any]:
     """Either `raw` or `values` may be edited or left out, but they must not contradict."""
     raw = dict(_member(entry, "raw", dict, {}))
     for name, value in _member(entry, "values", dict, {}).items():
-        if name not in spec.carriers:
-            raise NavmsgError(f"unknown parameter {name!r}; {suggestion(name, spec.carriers)}")
+        if name not in layout.carriers:
+            raise NavmsgError(f"unknown parameter {name!r}; {suggestion(name, layout.carriers)}")
         if type(value) not in (int, float) or not abs(value) < 1e300 or math.isnan(value):
             raise NavmsgError(f"the value of {name} must be a number, not {value!r}")
-        field = spec.carriers[name]
+        field = layout.carriers[name]
         if field.name in raw:
             field.check_raw(raw[field.name])
             if field.to_value(raw[field.name]) == value:
@@ -70,7 +72,7 @@ def _raw_of(spec: Spec, entry: dict[str, Any]) -> dict[str, Any]:
                 f"{name} is {value} under 'values' but {field.to_value(raw[field.name])} by 'raw';"
                 " remove the one that is out of date"
             )
-    return {name: 0 for name, field in spec.fields.items() if not field.parameter} | raw
+    return {name: 0 for name, field in layout.fields.items() if not field.parameter} | raw
 
 
 def _parse_set(entry: Any, spec_named: Callable[[str], Spec]) -> ParameterSet:
@@ -79,7 +81,10 @@ def _parse_set(entry: Any, spec_named: Callable[[str], Spec]) -> ParameterSet:
     for key in entry.keys() - _SET_KEYS:
         raise NavmsgError(f"unknown key {key!r}; {suggestion(key, _SET_KEYS)}")
     spec = spec_named(_member(entry, "spec", str))
-    one = ParameterSet(spec, _raw_of(spec, entry))
+    kind = _member(entry, "kind", str, EPHEMERIS)
+    if kind not in spec.layouts:
+        raise NavmsgError(f"unknown kind {kind!r}; {suggestion(kind, spec.layouts)}")
+    one = ParameterSet(spec, _raw_of(spec.layouts[kind], entry), kind)
     for key, derived in (
         ("sat", one.satellite),
         ("reference_time", format_time(one.reference_time)),

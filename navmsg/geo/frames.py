@@ -3,7 +3,7 @@
 import numpy as np
 
 from navmsg.arrays import Floats
-from navmsg.geo.constants import EARTH_RATE
+from navmsg.geo.constants import EARTH_FLATTENING, EARTH_RADIUS, EARTH_RATE
 
 
 def unit(vectors: Floats) -> Floats:
@@ -21,3 +21,12 @@ def orbital_axes(positions: Floats, velocities: Floats) -> Floats:
     radial = unit(positions)
     cross = unit(np.cross(positions, velocities + spin_velocity(positions)))
     return np.stack([radial, np.cross(cross, radial), cross], axis=-2)
+
+
+def site_axes(latitude: float, longitude: float, height: float = 0.0) -> tuple[Floats, Floats]:
+    """The Earth-fixed position of a geodetic place on WGS 84, and its vertical."""
+    cos, sin = np.cos(latitude), np.sin(latitude)
+    up = np.array([cos * np.cos(longitude), cos * np.sin(longitude), sin])
+    squared = EARTH_FLATTENING * (2 - EARTH_FLATTENING)  # the eccentricity
+    normal = EARTH_RADIUS / np.sqrt(1 - squared * sin * sin)
+    return (normal + height) * up - [0, 0, squared * normal * sin], up

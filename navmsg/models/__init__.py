@@ -3,5 +3,10 @@
 from navmsg.models.base import Model
 from navmsg.models.equinoctial import Equinoctial
 from navmsg.models.kepler import Kepler
+from navmsg.models.long_term import LongTerm
 
-MODELS: dict[str, type[Model]] = {"kepler": Kepler, "equinoctial": Equinoctial}
+MODELS: dict[str, type[Model]] = {
+    "kepler": Kepler,
+    "equinoctial": Equinoctial,
+    "longterm": LongTerm,
+}

@@ -17,7 +17,11 @@ class Model(ABC):
     """The SI unit of every parameter that a spec may carry."""
     required: ClassVar[tuple[tuple[str, ...], ...]]
     """Of each of these groups, a spec carries exactly one."""
-    constant_names: ClassVar[tuple[str, ...]] = ("gm", "earth_rate")
+    constant_limits: ClassVar[Mapping[str, tuple[float, float]]]
+    """The constants that a spec must give, with the range in which each makes sense."""
+    needs_orientation: ClassVar[bool] = False
+    predicts: ClassVar[bool] = False
+    """Whether a set is fitted before its reference time, to be used after it."""
     angles: ClassVar[frozenset[str]] = frozenset()
     """Parameters for which whole turns make no difference."""
 

@@ -64,6 +64,10 @@ class Linearisation:
 class ElementModel(Model):
     """An algorithm on orbital elements, which is fitted in non-singular ones: the unknowns."""
 
+    constant_limits: ClassVar[Mapping[str, tuple[float, float]]] = {
+        "gm": (3.9e14, 4.1e14),
+        "earth_rate": (7.2e-5, 7.4e-5),
+    }
     harmonics: ClassVar[Mapping[str, tuple[int, int, int]]]
     tilts: ClassVar[tuple[str, str]]
     """The two quantities that place the plane. Their parameters end in 0, _dot and _ddot."""

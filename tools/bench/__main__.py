@@ -4,7 +4,7 @@ import os
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("fitting",)
+BENCHMARKS = ("fitting", "long_term")
 
 
 def main() -> None:

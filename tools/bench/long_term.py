@@ -1,0 +1,54 @@
+"""Two weeks of a Galileo satellite, beside satkit at 9×9 with Sun and Moon."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+import navmsg
+from navmsg.api.receiver import usable_sets
+from navmsg.geo.time import DAY, SECOND
+from navmsg.models.long_term import EMPIRICAL, LongTerm, broadcast_sky, cached_sky
+from tools.bench import Ratio, best_time
+from tools.data import DATA, galileo_days
+from tools.peers import satkit_orbit
+
+
+def measure() -> Iterator[Ratio]:
+    if not DATA.is_dir():
+        print("| two-week sets | skipped: the real data is absent | | | | |")
+        return
+    orbits, spec = galileo_days(days=slice(2)), navmsg.load_spec("longterm")
+    sets = navmsg.fit(orbits, spec)
+    epoch, model = sets[0].reference_time, LongTerm(spec.carriers, spec.constants)
+    end, values = epoch + 14 * DAY, usable_sets(sets)["E03"][0].values
+
+    # Equal integration error: satkit's loosest tolerance that errs no more than our 200 s step.
+    start, last = model.start(values), np.array([14 * DAY / SECOND])
+    user = model.integrator(broadcast_sky(values, 0, last[0]), [values[n] for n in EMPIRICAL])
+    fine = replace(user, step=25.0, boundaries=True)
+    ours = math.dist(user.states(0, start, last)[0, :3], fine.states(0, start, last)[0, :3])
+    exact = satkit_orbit(start, epoch, end, 9, 1e-14)[:3]
+    tolerance = next(
+        tolerance
+        for tolerance in 10 ** -np.arange(7, 14, 0.25)
+        if math.dist(satkit_orbit(start, epoch, end, 9, tolerance)[:3], exact) <= ours
+    )
+    theirs = best_time(lambda: satkit_orbit(start, epoch, end, 9, tolerance))
+
+    def constellation() -> None:
+        cached_sky.cache_clear()
+        navmsg.evaluate(sets, [end])
+
+    def one_fit() -> None:
+        cached_sky.cache_clear()
+        navmsg.fit(orbits, spec, satellites="E03")
+
+    peer = f"satkit, tolerance {tolerance:.1g} for the same {ours:.1f} m"
+    yield Ratio(
+        "14-day propagation, per satellite", peer, best_time(constellation) / len(orbits), theirs, 3
+    )
+    yield Ratio(
+        "fit of one two-week set", "three such satkit runs", best_time(one_fit), 3 * theirs, 1
+    )
