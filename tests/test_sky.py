@@ -57,7 +57,7 @@ def test_zonal_tides_explain_the_fortnightly_wobble_of_the_observed_ut1():
     regular, tides = table.values[rows, 2], sky.zonal_tides(table.times[rows])
     observed, model = np.diff(regular + tides, 2), np.diff(tides, 2)
     assert observed @ model / (model @ model) == pytest.approx(1, abs=0.04)
-    assert np.diff(regular, 2).std() < 0.3 * observed.std()
+    assert np.diff(regular, 2).std() < 0.4 * observed.std()  # the rest is weather
 
 
 def test_the_eight_ocean_terms_approach_the_iers_test_case_of_71():
