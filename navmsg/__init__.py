@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from navmsg.accuracy.comparison import compare
     from navmsg.api.catalog import builtin_specs, decode, load_spec
+    from navmsg.api.layouts import design
     from navmsg.api.propagator import Propagator
     from navmsg.api.provider import fit
     from navmsg.api.receiver import evaluate
     from navmsg.api.reports import write_report
     from navmsg.api.scoring import roundtrip
     from navmsg.api.set_files import encode, read_sets, write_sets
+    from navmsg.api.term_search import search
     from navmsg.codec.decoder import Decoder
     from navmsg.codec.sets import ParameterSet
     from navmsg.codec.spec import Spec
@@ -26,6 +28,8 @@ _HOMES = {
     "accuracy.comparison": ("compare",),
     "api.reports": ("write_report",),
     "api.catalog": ("builtin_specs", "decode", "load_spec"),
+    "api.layouts": ("design",),
+    "api.term_search": ("search",),
     "api.propagator": ("Propagator",),
     "api.provider": ("fit",),
     "api.receiver": ("evaluate",),
@@ -54,6 +58,7 @@ __all__ = [
     "builtin_specs",
     "compare",
     "decode",
+    "design",
     "encode",
     "evaluate",
     "fit",
@@ -61,6 +66,7 @@ __all__ = [
     "read_orbits",
     "read_sets",
     "roundtrip",
+    "search",
     "write_orbits",
     "write_report",
     "write_sets",

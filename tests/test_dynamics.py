@@ -1,12 +1,14 @@
 import math
 
 import numpy as np
+import pymsis
 import pytest
 
+from navmsg.dynamics.atmosphere import SolarActivity, density, density_table
+from navmsg.dynamics.earth_fixed import window_states
 from navmsg.dynamics.gravity import gravity, gravity_field
-from navmsg.geo.constants import EARTH_GM, EARTH_RATE
-from navmsg.geo.frames import spin_velocity
-from simulator import simulate_orbit
+from navmsg.geo.constants import EARTH_GM, EARTH_RADIUS, EARTH_RATE
+from navmsg.geo.time import parse_time
 
 
 @pytest.mark.parametrize(("degree", "order"), [(2, 0), (9, 9), (70, 70), (120, 120)])
@@ -19,10 +21,24 @@ def test_gravity_agrees_with_brahe(degree, order):
         assert gravity(field, *position) == pytest.approx(expected, abs=1e-12)
 
 
-def test_a_day_round_a_point_mass_follows_keplers_circle():
-    track = simulate_orbit(800e3, 1.0, eccentricity=0, degree=0, step="1d")["L01"]
-    start, speed = track.positions[0], track.velocities[0] + spin_velocity(track.positions[0])
-    motion = math.sqrt(EARTH_GM / np.linalg.norm(start) ** 3)
-    x, y, z = start * math.cos(motion * 86400) + speed / motion * math.sin(motion * 86400)
-    turned = complex(x, y) * np.exp(-1j * EARTH_RATE * 86400)
-    assert track.positions[1] == pytest.approx([turned.real, turned.imag, z], abs=0.02)
+def test_a_window_round_a_point_mass_follows_keplers_circle():
+    radius, times = 7.2e6, np.linspace(-600, 600, 37)
+    motion = math.sqrt(EARTH_GM / radius**3)
+    start = np.array([[radius, 0, 0, 0, -EARTH_RATE * radius, motion * radius]])
+    sets = np.zeros(len(times), dtype=np.int64)
+    states = window_states(gravity_field(0), EARTH_RATE, 20, start, np.array([600.0]), sets, times)
+    level = radius * np.cos(motion * times) * np.exp(-1j * EARTH_RATE * times)
+    circle = np.column_stack([level.real, level.imag, radius * np.sin(motion * times)])
+    assert states[:, :3] == pytest.approx(circle, abs=1e-3, rel=0)
+
+
+def test_the_density_table_follows_nrlmsis():
+    table = density_table(parse_time("2024-03-20"), SolarActivity())
+    pole, sun = (0.0, 0.0, 1.0), (1.5e11, 0.0, 0.0)
+    for hour, km in ((14, 433), (3, 433), (9, 810)):
+        angle, radius = math.radians(15 * (hour - 12)), EARTH_RADIUS + km * 1e3
+        ours = density(table, (radius * math.cos(angle), radius * math.sin(angle), 0.0), pole, sun)
+        expected = pymsis.calculate(
+            np.datetime64("2024-03-20"), 15 * hour, 0, km, [150], [150], [[12] * 7]
+        )
+        assert ours == pytest.approx(expected[0, 0], rel=0.05, abs=0)

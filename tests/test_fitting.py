@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 import navmsg
-from navmsg.dynamics.earth_fixed import propagate
-from navmsg.dynamics.gravity import gravity_field
-from navmsg.geo.constants import EARTH_RATE
+from navmsg.geo.constants import EARTH_GM
+from navmsg.geo.frames import orbital_axes
 from navmsg.geo.time import SECOND, WEEK
 from simulator import simulate_orbit
 from tests.helpers import edited_spec, only_track
@@ -15,6 +14,10 @@ from tools.data import LEO_FILES, first_day
 
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
 MINUTE = 60 * SECOND
+WIDE_SPECS = [f"leo-kepler{n}" for n in (16, 18, "18-rates", 20, 22)] + [
+    "leo-equinoctial16",
+    "leo-equinoctial22",
+]
 
 # Orbit-only SISRE in cm that an independent float implementation reached with 16 to 22 parameters.
 INDEPENDENT_FLOATS = {
@@ -66,9 +69,15 @@ def test_mengs_model_keeps_under_3_cm_at_1000_km(degrees, eccentricity):
 @pytest.mark.parametrize(("km", "eccentricity"), [(300, 0), (300, 0.03), (2000, 0), (2000, 0.03)])
 def test_the_fields_hold_the_corners_of_the_envelope(km, eccentricity, degrees):
     orbits = simulate_orbit(
-        km * 1e3, math.radians(degrees), eccentricity=eccentricity, node=km, span="3h", step="30s"
+        km * 1e3,
+        math.radians(degrees),
+        eccentricity=eccentricity,
+        node=km,
+        span="3h",
+        step="30s",
+        area_to_mass=0,
     )
-    for spec in (spec for spec in navmsg.builtin_specs() if spec.name.startswith("leo")):
+    for spec in (spec for spec in navmsg.builtin_specs() if spec.name in WIDE_SPECS):
         if degrees or spec.model != "kepler":
             for window, limit in (("10min", 0.2), ("30min", 6.0)):
                 result = navmsg.roundtrip(orbits, spec, window=window)
@@ -101,14 +110,16 @@ def test_windows_over_a_gap_are_reported_and_give_no_set(orbit):
 
 
 def with_burn(track, row, change):
-    state = np.r_[track.positions[row], track.velocities[row] * (1 + change / 7500)]
-    substeps = int(track.times[1] - track.times[0]) // (10 * SECOND)
-    after = propagate(gravity_field(70), EARTH_RATE, state, 10.0, substeps * (len(track) - row - 1))
-    return navmsg.Track.of(track.times, np.r_[track.positions[:row], after[::substeps, :3]])
+    """The track plus what an along-track impulse does to it, from Hill's equations."""
+    axes = orbital_axes(track.positions, track.velocities)
+    motion = math.sqrt(EARTH_GM / np.linalg.norm(track.positions[row]) ** 3)
+    angle = motion * np.maximum(track.times - track.times[row], 0)[:, None] / SECOND
+    shift = axes[:, 0] * 2 * (1 - np.cos(angle)) + axes[:, 1] * (4 * np.sin(angle) - 3 * angle)
+    return navmsg.Track.of(track.times, track.positions + shift * change / motion)
 
 
 @pytest.mark.parametrize("step", ["10s", "60s"])
-@pytest.mark.parametrize("change", [0.01, 0.3, 20])
+@pytest.mark.parametrize("change", [0.01, 0.3, 2])
 def test_a_manoeuvre_costs_its_own_windows_only(step, change):
     track = only_track(simulate_orbit(800e3, 1.0, span="4h", step=step))
     row = int(np.searchsorted(track.times, track.times[0] + 125 * MINUTE))

@@ -34,7 +34,6 @@ def sky():
 
 def simulated(sky, node, axis=29.6e6):
     state = state_at_perigee(axis, 0.001, 0.98, node, 3 * node)
-    state[3:] += np.cross([0, 0, 7.292115e-5], state[:3])
     forces = Forces(0.3, (14.5e-9, 5e-9, 87e-9), EMPIRICAL, True)
     states = Integrator(sky, gravity_field(12), forces, 100.0, True).states(0, state, ELAPSED)
     times = EPOCH + ELAPSED.astype(int) * SECOND

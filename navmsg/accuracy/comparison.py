@@ -1,8 +1,9 @@
 """One orbit against another."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from navmsg.errors import NavmsgError, count
 from navmsg.geo.constants import EARTH_RADIUS
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import DAY, as_times, format_time
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,8 @@ class Comparison:
     unmatched: tuple[str, ...] = ()
     """Satellites that could not be compared at all."""
     prediction: Prediction | None = None
+    source: str = ""
+    title: str = "Comparison"
 
     @cached_property
     def errors(self) -> RangeErrors:
@@ -70,6 +76,11 @@ class Comparison:
         if rows := [[label, str(value)] for label, value in notes.items() if value]:
             tables.append(Table("Coverage", ["", ""], rows, text_columns=2))
         return tables
+
+    def figures(self) -> Iterator[tuple[str, "Figure"]]:
+        from navmsg.accuracy.plots import comparison_figures
+
+        return comparison_figures(self)
 
     def __str__(self) -> str:
         return "\n\n".join(map(str, self.tables()))
@@ -128,4 +139,5 @@ def compare(
     if epoch is not None or (high and np.ptp(tested.times) > DAY):
         start = int(as_times(tested.times if epoch is None else epoch)[0])
         prediction = Prediction.of({start: score_days(start, pairs, site)}, site)
-    return Comparison(errors, interpolated, left_out, tuple(unmatched), prediction)
+    source = f"{tested.source} against {reference.source}"
+    return Comparison(errors, interpolated, left_out, tuple(unmatched), prediction, source)

@@ -1,4 +1,4 @@
-"""The plots of a round trip."""
+"""The plots of the reports."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -90,6 +90,21 @@ def _by_day(prediction: Prediction, names: dict[str, str]) -> Figure:
         figure.legend(
             *axes[0].get_legend_handles_labels(), frameon=False, loc="outside upper right", ncols=2
         )
+    return figure
+
+
+def bits_figure(curve: list[tuple[int, float]], chosen: tuple[int, float], floats: float) -> Figure:
+    figure, (panel,) = new_figure(height=4)
+    bits, sisre = np.array(curve).T
+    panel.semilogy(bits, 100 * sisre, ".-", color=BLUE, label="decoded bits")
+    panel.axhline(100 * floats, color=GREY, linestyle=":", label="floats")
+    panel.plot(
+        chosen[0], 100 * chosen[1], "o", color=ORANGE, label=f"this layout, {chosen[0]} bits"
+    )
+    panel.set(xlabel="orbit bits", ylabel="orbit-only SISRE (cm)")
+    panel.yaxis.set_major_formatter("{x:g}")
+    panel.yaxis.set_minor_formatter("{x:g}" if sisre.max() < 12 * floats else "")
+    panel.legend(frameon=False)
     return figure
 
 

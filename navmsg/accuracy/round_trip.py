@@ -1,13 +1,17 @@
 """The result of taking orbits to bits and back."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from navmsg.accuracy.comparison import Comparison
 from navmsg.accuracy.range_errors import RangeErrors, rms, statistics
 from navmsg.accuracy.tables import LengthUnit, Table
 from navmsg.geo.time import SECOND, format_duration
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _LISTED_FLAGS = 12
 
@@ -35,6 +39,7 @@ class RoundTrip:
     """The new set against the old, at each change."""
     skipped: list[dict[str, str]] = field(repr=False)
     without_clock: list[dict[str, str]] = field(repr=False)
+    held_at_edge: int
     interpolation_error: float
 
     def _headline(self, errors: RangeErrors) -> float:
@@ -79,11 +84,12 @@ class RoundTrip:
             "service": self.service.statistics(),
             "prediction": self.service.prediction and self.service.prediction.to_dict(),
             "jumps": {"changes": len(self.jumps), **self.jumps.summary()},
+            "sets_held_at_edge": self.held_at_edge,
             "skipped_windows": self.skipped,
             "sets_without_clock": self.without_clock,
         }
 
-    def tables(self, most_flags: int | None = _LISTED_FLAGS) -> list[Table]:
+    def tables(self, most_flags: int | None = None) -> list[Table]:
         unit, share = LengthUnit.suiting(self.service.errors), self.quantisation_share
         schedule = f"{format_duration(self.window)} every {format_duration(self.update)}"
         message = [
@@ -119,8 +125,17 @@ class RoundTrip:
         flagged = {"Windows with no set": self.skipped, "Sets with no clock": self.without_clock}
         return tables + [flag_table(t, flags, most_flags) for t, flags in flagged.items() if flags]
 
+    @property
+    def title(self) -> str:
+        return f"Round trip through {self.spec}"
+
+    def figures(self) -> Iterator[tuple[str, "Figure"]]:
+        from navmsg.accuracy.plots import round_trip_figures
+
+        return round_trip_figures(self)
+
     def __str__(self) -> str:
-        return "\n\n".join(map(str, self.tables()))
+        return "\n\n".join(map(str, self.tables(_LISTED_FLAGS)))
 
 
 def flag_table(title: str, flags: list[dict[str, str]], most: int | None = _LISTED_FLAGS) -> Table:

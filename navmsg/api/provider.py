@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from navmsg.api.catalog import SpecLike, builtin_specs, load_spec
 from navmsg.codec.spec import Spec
-from navmsg.errors import FitError, NavmsgError, NavmsgWarning, count, warn
+from navmsg.errors import FitError, NavmsgError, NavmsgWarning, count, suggestion, warn
 from navmsg.fitting.headers import schedule_for
-from navmsg.fitting.results import FitOptions, FittedSets, MisfitError, Progress, tally
+from navmsg.fitting.results import QUANTISERS, FitOptions, FittedSets, MisfitError, Progress, tally
 from navmsg.fitting.short_arc import ShortArcFitter
 from navmsg.fitting.windows import Schedule
 from navmsg.formats.eop import read_orientation
@@ -41,7 +43,11 @@ def _advice(failed: Spec, schedule: Schedule, options: FitOptions, orbits: Orbit
     )
     for spec in others:
         try:
-            trial = _fitter(spec, schedule_for(spec, window, window), replace(options, clock=False))
+            trial = _fitter(
+                spec,
+                schedule_for(spec, window, window),
+                replace(options, clock=False, quantiser="round"),
+            )
             with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
                 if trial.fit(orbits, lambda share: None):
                     return f"{spec.name} will do"
@@ -71,11 +77,22 @@ def _report_losses(spec: Spec, schedule: Schedule, orbits: Orbits, result: Fitte
     unmarked = "af0" in carried and "has_clock" not in carried
     if unmarked and not all(floats.get("has_clock", 1) for floats in result.floats):
         warn(f"{spec.name} cannot mark a set as having no clock; such sets have zeros")
+    if result.held_at_edge:
+        free, held = np.sqrt(np.mean(np.square(result.held_at_edge), axis=0)) * 100
+        warn(
+            f"{orbits.source}: {count(len(result.held_at_edge), 'set')} held at the edge of a"
+            f" field, with a SISRE of {held:.2f} cm instead of {free:.2f} cm"
+        )
     if result.interpolation_error:
         warn(
             f"{orbits.source}: positions were interpolated to fill windows of {window}, with an"
             f" estimated error of {result.interpolation_error * 1e3:.2f} mm"
         )
+
+
+def check_quantiser(name: str) -> None:
+    if name not in QUANTISERS:
+        raise NavmsgError(f"unknown quantiser {name!r}; {suggestion(name, QUANTISERS)}")
 
 
 def fit(
@@ -87,6 +104,7 @@ def fit(
     satellites: str | Iterable[str] | None = None,
     clock: bool = True,
     allow_sparse: bool = False,
+    quantiser: str = "joint",
     eop: Iterable[PathLike] | PathLike = (),
     progress: Progress | None = None,
 ) -> FittedSets:
@@ -96,10 +114,11 @@ def fit(
     are listed in the result's `skipped`, and a NavmsgWarning counts them. `eop` names the
     Earth-orientation files of a long-term fit, in place of the table of astropy-iers-data.
     """
+    check_quantiser(quantiser)
     spec, orbits = load_spec(spec), orbits.select(satellites)
     orientation = read_orientation(as_paths(eop)) if MODELS[spec.model].needs_orientation else None
     schedule = schedule_for(spec, window, update)
-    options = FitOptions(clock, allow_sparse, orientation)
+    options = FitOptions(clock, allow_sparse, quantiser, orientation)
     try:
         result = _fitter(spec, schedule, options).fit(orbits, progress or (lambda share: None))
     except MisfitError as error:

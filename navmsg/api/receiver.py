@@ -90,6 +90,7 @@ def propagate(held: Sequence[Held], chosen: Ints, times: Ints) -> Track:
         local = np.searchsorted(members, chosen[rows])
         sources = [held[k].values for k in members]
         values = {name: np.array([source[name] for source in sources]) for name in sources[0]}
+        values.setdefault("validity", np.full(len(members), spec.validity_s))
         references = np.array([held[k].set.reference_time for k in members])
         elapsed = (times[rows] - references[local]) / SECOND
         model = MODELS[spec.model](spec.carriers, spec.constants)

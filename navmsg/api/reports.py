@@ -1,24 +1,33 @@
 """Results as files."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any, Protocol
 
-from navmsg.accuracy.comparison import Comparison
+from matplotlib.figure import Figure
+
 from navmsg.accuracy.html import render_page
-from navmsg.accuracy.plots import comparison_figures, round_trip_figures
 from navmsg.accuracy.round_trip import RoundTrip
+from navmsg.accuracy.tables import Table
 from navmsg.formats.files import PathLike, write_file
 
 
-def write_report(result: RoundTrip | Comparison, folder: PathLike) -> Path:
+class Result(Protocol):
+    @property
+    def title(self) -> str: ...
+    @property
+    def source(self) -> str: ...
+    def tables(self) -> list[Table]: ...
+    def figures(self) -> Iterator[tuple[str, Figure]]: ...
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+def write_report(result: Result, folder: PathLike) -> Path:
     """Write report.html and report.json, and a round trip's stream.bin; return the first's path."""
+    page = render_page(result.title, result.source, result.tables(), result.figures())
     if isinstance(result, RoundTrip):
-        title, tables = f"Round trip through {result.spec}", result.tables(most_flags=None)
-        page = render_page(title, result.source, tables, round_trip_figures(result))
         write_file(Path(folder, "stream.bin"), result.stream)
-    else:
-        subtitle = "Tested less reference"
-        page = render_page("Comparison", subtitle, result.tables(), comparison_figures(result))
     write_file(Path(folder, "report.json"), json.dumps(result.to_dict(), indent=1) + "\n")
     write_file(Path(folder, "report.html"), page)
     return Path(folder, "report.html")

@@ -86,6 +86,7 @@ def roundtrip(
     satellites: str | Iterable[str] | None = None,
     clock: bool = True,
     allow_sparse: bool = False,
+    quantiser: str = "joint",
     eop: Iterable[PathLike] | PathLike = (),
     site: Site | None = None,
     progress: Progress | None = None,
@@ -105,6 +106,7 @@ def roundtrip(
         update=update,
         clock=clock,
         allow_sparse=allow_sparse,
+        quantiser=quantiser,
         eop=eop,
         progress=stages[0],
     )
@@ -142,5 +144,6 @@ def roundtrip(
         jumps=RangeErrors.concatenate(jumps),
         skipped=[flag.to_dict() for flag in fitted.skipped],
         without_clock=[flag.to_dict() for flag in fitted.without_clock],
+        held_at_edge=len(fitted.held_at_edge),
         interpolation_error=fitted.interpolation_error,
     )

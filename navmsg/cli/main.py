@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from navmsg.cli import provider, specs, streams
+from navmsg.cli import design, provider, specs, streams
 from navmsg.cli.console import note
 from navmsg.errors import NavmsgError, NavmsgWarning
 
@@ -25,6 +25,8 @@ app.command()(streams.encode)
 app.command()(streams.decode)
 app.command("eval")(streams.evaluate)
 app.command()(streams.compare)
+app.command()(design.design)
+app.command()(design.search)
 
 
 def _print_version(wanted: bool) -> None:

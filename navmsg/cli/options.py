@@ -36,6 +36,10 @@ AllowSparse = Annotated[
     bool,
     Option("--allow-sparse", help="Interpolate sparse samples even if that errs by over 1 cm."),
 ]
+Quantiser = Annotated[
+    str,
+    Option(metavar="joint|round", help="Choose a set's integers together, or round each alone."),
+]
 Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")]
 ReportFolder = Annotated[
     Path | None, Option("--out", metavar="DIR", help="Write an HTML report into this folder.")

@@ -45,6 +45,7 @@ def roundtrip(
     satellites: opt.Satellites = None,
     no_clock: opt.NoClock = False,
     allow_sparse: opt.AllowSparse = False,
+    quantiser: opt.Quantiser = "joint",
     eop: opt.EopFiles = None,
     site: opt.Site = None,
     out: opt.ReportFolder = None,
@@ -61,6 +62,7 @@ def roundtrip(
             satellites=satellites,
             clock=not no_clock,
             allow_sparse=allow_sparse,
+            quantiser=quantiser,
             eop=eop or (),
             site=opt.parse_site(site),
             progress=progress,
@@ -77,6 +79,7 @@ def fit(
     satellites: opt.Satellites = None,
     no_clock: opt.NoClock = False,
     allow_sparse: opt.AllowSparse = False,
+    quantiser: opt.Quantiser = "joint",
     eop: opt.EopFiles = None,
 ) -> None:
     """Fit and quantise parameter sets, and write them as JSON."""
@@ -93,6 +96,7 @@ def fit(
             satellites=satellites,
             clock=not no_clock,
             allow_sparse=allow_sparse,
+            quantiser=quantiser,
             eop=eop or (),
             progress=progress,
         )

@@ -96,6 +96,12 @@ class Field:
         low, high = self.raw_range
         return self.to_value(low), self.to_value(high)
 
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The range, and nearly all of the half step beyond each end that still rounds into it."""
+        low, high = self.raw_range
+        return self.to_value(low - 0.499), self.to_value(high + 0.499)
+
     def to_value(self, raw: Any) -> Any:
         """SI from an integer, or from an array of them."""
         return (raw * self.lsb + self.offset) * self.factor

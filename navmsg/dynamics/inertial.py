@@ -1,5 +1,6 @@
 """Motion under all forces, integrated in the inertial frame."""
 
+import dataclasses
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from navmsg.arrays import Floats
 from navmsg.compiled import compiled, kernel
+from navmsg.dynamics.atmosphere import VACUUM, drag
 from navmsg.dynamics.attraction import schwarzschild, third_body
 from navmsg.dynamics.gravity import gravity
 from navmsg.dynamics.radiation import radiation_pressure, sunlight
@@ -14,7 +16,7 @@ from navmsg.dynamics.rotation import fixed_axes, sky_at
 from navmsg.dynamics.runge_kutta import NODES, STAGES, dense_state, stage_state
 from navmsg.dynamics.vectors import Matrix, Vector, plus, turned, turned_back, vector_at
 from navmsg.geo.constants import MOON_GM, SUN_GM
-from navmsg.geo.sky import COLUMNS, MOON, SUN, Sky
+from navmsg.geo.sky import COLUMNS, MOON, SUN, TO_DATE, Sky
 
 _BOUNDARY_HALVINGS = 14  # of a step: about 10 ms
 
@@ -26,6 +28,7 @@ class Forces(NamedTuple):
     box_wing: Vector = (0.0, 0.0, 0.0)  # cube, stretch, panel
     empirical: Vector = (0.0, 0.0, 0.0)  # D0, Y0, Bc
     relativity: bool = False
+    ballistic: float = 0.0  # Cd · A/m in m²/kg
 
 
 class _World(NamedTuple):
@@ -33,6 +36,7 @@ class _World(NamedTuple):
     start: float
     row: Floats
     field: Floats
+    air: Floats
     forces: Forces
 
 
@@ -49,6 +53,9 @@ def _slope(world: _World, axes: Matrix, state: Floats, out: Floats) -> None:
     total = plus(total, sunlight(position, sun, moon), push)
     if forces.relativity:
         total = plus(total, 1.0, schwarzschild(position, velocity))
+    if len(world.air):
+        pole = vector_at(row, TO_DATE + 6)
+        total = plus(total, forces.ballistic, drag(world.air, position, velocity, pole, sun))
     for axis in range(3):
         out[axis], out[3 + axis] = velocity[axis], total[axis]
 
@@ -130,11 +137,14 @@ class Integrator:
     step: float
     boundaries: bool = False
     """Whether steps also end at the edges of shadows, where the force has a kink."""
+    air: Floats = dataclasses.field(default_factory=lambda: VACUUM)
 
     def advance(self, time: float, state: Floats, times: Floats) -> tuple[Floats, float, Floats]:
         """States (n, 6) at times that lead away from `time`, and a time and state to go on from."""
         latest = np.array(state, dtype=float)
-        world = _World(self.sky.table, self.sky.start, np.empty(COLUMNS), self.field, self.forces)
+        world = _World(
+            self.sky.table, self.sky.start, np.empty(COLUMNS), self.field, self.air, self.forces
+        )
         step = -self.step if len(times) and times[-1] < time else self.step
         ordered = np.ascontiguousarray(times, dtype=float)
         states, reached = _integrate(world, float(time), latest, step, ordered, self.boundaries)

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from navmsg.arrays import Floats, Ints, Mask
+from navmsg.geo.interpolation import POINTS, polynomial_at_zero
 from navmsg.geo.visibility import sisre_weights
-from navmsg.models.elements import ElementModel
+from navmsg.models.base import Values
+from navmsg.models.short_arc import Linearisation, ShortArcModel
 
 MAX_ITERATIONS = 30
 _RELATIVE_GAIN = 1e-3  # of the mean square: half of that in SISRE
@@ -20,12 +22,19 @@ class Samples:
     elapsed: Floats  # (sets, times) s from each reference time
     positions: Floats  # (sets, times, 3)
     used: Mask  # false for padding
+    length: float  # of a window, s
 
     def __len__(self) -> int:
         return len(self.elapsed)
 
     def __getitem__(self, sets: Ints | Mask | slice) -> "Samples":
-        return Samples(self.elapsed[sets], self.positions[sets], self.used[sets])
+        return Samples(self.elapsed[sets], self.positions[sets], self.used[sets], self.length)
+
+    def named(self, unknowns: Values) -> Values:
+        return {**unknowns, "validity": np.full(len(self), self.length)}
+
+    def unknowns(self, model: ShortArcModel, columns: Floats) -> Values:
+        return self.named(dict(zip(model.unknowns, columns.T, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -55,23 +64,46 @@ class Weighting:
         return errors * self._level[sets] + up * (self._extra[sets] * radial)
 
 
-def leverage(model: ElementModel, samples: Samples, unknowns: Floats) -> Floats:
-    """The SISRE that a unit change of each unknown alone would cause (sets, n)."""
-    line = model.linearise(dict(zip(model.unknowns, unknowns.T, strict=True)), samples.elapsed)
-    weighting, columns = Weighting(samples), (line.columns[name] for name in model.unknowns)
-    moves = (weighting(line.vectors[key] * factor) for key, factor in columns)
-    return np.column_stack([np.sqrt(np.sum(move**2, axis=(0, 2))) for move in moves])
+def window_sisre(samples: Samples, positions: Floats) -> Floats:
+    errors = Weighting(samples)(positions - np.moveaxis(samples.positions, -1, 0))
+    return np.sqrt(np.sum(errors**2, axis=(0, 2)))
 
 
-def solve_elements(
-    model: ElementModel, samples: Samples, start: Floats, prior: Prior
+def jacobian(model: ShortArcModel, line: Linearisation, weighting: Weighting) -> Floats:
+    """The weighted partials (sets, rows, n)."""
+    _, sets, times = line.position.shape
+    transposed = np.empty((sets, len(model.unknowns), 3, times))
+    _fill_partials(model, line, weighting, slice(None), transposed.transpose(1, 2, 0, 3))
+    return transposed.reshape(sets, len(model.unknowns), -1).transpose(0, 2, 1)
+
+
+def _fill_partials(
+    model: ShortArcModel, line: Linearisation, weighting: Weighting, sets: Ints | slice, out: Floats
+) -> None:
+    vectors = {key: weighting(vector, sets) for key, vector in line.vectors.items()}
+    for column, name in enumerate(model.unknowns):
+        key, factor = line.columns[name]
+        np.multiply(vectors[key], factor, out=out[column])
+
+
+def first_guess(model: ShortArcModel, samples: Samples) -> Floats:
+    """The osculating elements at each reference time, and no corrections."""
+    spread = (samples.used.sum(axis=1) - 1) * np.arange(POINTS)[:, None] // (POINTS - 1)
+    sets = np.arange(len(samples))
+    state = polynomial_at_zero(samples.elapsed[sets, spread], samples.positions[sets, spread])
+    elements = model.osculating(*state)
+    return np.column_stack([elements.get(name, 0.0 * sets) for name in model.unknowns])
+
+
+def solve(
+    model: ShortArcModel, samples: Samples, start: Floats, prior: Prior
 ) -> tuple[Floats, Floats]:
     """The unknowns (sets, n) that fit best, and each window's SISRE; infinite where none does.
 
     On a short arc the unknowns are nearly dependent and the valley between them is curved. A full
     step often lands higher and the next comes down, so no step is refused and the best is kept.
     """
-    names, size = model.unknowns, start.shape[1]
+    size = start.shape[1]
     weighting, target = Weighting(samples), np.moveaxis(samples.positions, -1, 0)
     rows = 3 * samples.elapsed.shape[1]
     current, best = start.copy(), start.copy()
@@ -79,16 +111,12 @@ def solve_elements(
     centre, stiffness = (np.broadcast_to(p, start.shape) for p in (prior.centre, prior.stiffness))
     active = np.arange(len(samples))
     for _ in range(MAX_ITERATIONS):
-        line = model.linearise(
-            dict(zip(names, current[active].T, strict=True)), samples.elapsed[active]
-        )
-        vectors = {key: weighting(vector, active) for key, vector in line.vectors.items()}
+        part = samples[active]
+        line = model.linearise(part.unknowns(model, current[active]), part.elapsed)
         # Held transposed, which is the order LAPACK wants. The last column is the residual.
         system = np.zeros((len(active), size + 1, rows + size))
         observed = system[:, :, :rows].reshape(len(active), size + 1, 3, -1).transpose(1, 2, 0, 3)
-        for column, name in enumerate(names):
-            key, factor = line.columns[name]
-            np.multiply(vectors[key], factor, out=observed[column])
+        _fill_partials(model, line, weighting, active, observed)
         observed[size] = weighting(target[:, active] - line.position, active)
         system[:, np.arange(size), rows + np.arange(size)] = stiffness[active]
         system[:, size, rows:] = stiffness[active] * (centre[active] - current[active])

@@ -29,8 +29,9 @@ from navmsg.fitting.windows import Schedule
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.sky import Sky
 from navmsg.geo.time import DAY, SECOND, format_duration
+from navmsg.models.base import STATE
 from navmsg.models.clock import CLOCK_TERMS
-from navmsg.models.long_term import EMPIRICAL, STATE, LongTerm, broadcast_sky
+from navmsg.models.long_term import EMPIRICAL, LongTerm, broadcast_sky
 
 SHORTEST_ARC = DAY  # less cannot tell the empirical terms from the state
 _LONGEST_HOLE = 4 * 3600 * SECOND

@@ -14,6 +14,9 @@ from navmsg.fitting.results import FittedSets, MisfitError
 from navmsg.geo.time import format_time
 from navmsg.models.base import Values
 
+Parts = tuple[Values, Values, Values]
+"""Header, orbit and clock."""
+
 
 def nearest_turn(field: Field, angles: Floats) -> Floats:
     """The same angles, by whole turns moved to where they round into the field if they can."""
@@ -46,12 +49,16 @@ def record_sets(
     spec: Spec,
     name: str,
     references: Ints,
-    parts: tuple[Values, Values, Values],
+    parts: Parts,
     angles: Collection[str],
     result: FittedSets,
+    floats: Parts | None = None,
 ) -> None:
-    """Round the header, orbit and clock of a satellite's sets, and add them to the result."""
-    header, orbit, clock = parts
+    """Round the header, orbit and clock of a satellite's sets, and add them to the result.
+
+    `floats` is what they were, if the parts are already on their grids.
+    """
+    _, orbit, clock = parts
     raw: dict[str, Ints] = {}
     for part in parts:
         try:
@@ -61,7 +68,7 @@ def record_sets(
             if part is orbit:
                 raise MisfitError(message, name) from None
             raise RangeError(message + "; --no-clock leaves it out" * (part is clock)) from None
-    values = {**header, **orbit, **clock}
+    values = {name: column for part in floats or parts for name, column in part.items()}
     rows = zip(*(column.tolist() for column in values.values()), strict=True)
     for one, row in zip(make_sets(spec, raw), rows, strict=True):
         result.append(one)

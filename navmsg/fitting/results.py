@@ -14,6 +14,7 @@ Progress = Callable[[float], None]
 """Told the share of the work that is done, from 0 to 1."""
 
 
+QUANTISERS = ("joint", "round")
 POOR_FIT, CLOCK_GAP, CLOCK_JUMP = "poor fit", "clock gap", "clock jump"
 
 
@@ -26,6 +27,7 @@ def part_of(progress: Progress, done: int, parts: int) -> Progress:
 class FitOptions:
     clock: bool = True
     allow_sparse: bool = False
+    quantiser: str = "joint"
     orientation: OrientationTable | None = None
 
 
@@ -71,6 +73,8 @@ class FittedSets(list[ParameterSet]):
         """Windows that gave no set."""
         self.without_clock: list[Flag] = []
         """Sets with no clock, although the input has one for the satellite."""
+        self.held_at_edge: list[tuple[float, float]] = []
+        """For each window whose free fit left a field: its SISRE then, and inside the fields."""
         self.truth: dict[str, Track] = {}
         """What was fitted: the input, with interpolated positions where it was too sparse."""
         self.interpolation_error = 0.0

@@ -1,17 +1,19 @@
 """Sets for sliding windows: the provider's side of the LEO messages."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from navmsg.arrays import Floats, Mask
+from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.spec import Spec
-from navmsg.errors import FitError
+from navmsg.errors import FitError, RangeError
 from navmsg.fitting.clock import covers_window, fit_polynomials
 from navmsg.fitting.headers import header_values
-from navmsg.fitting.least_squares import Samples, solve_elements
-from navmsg.fitting.quantiser import record_sets
-from navmsg.fitting.ranges import range_prior, solve_inside
+from navmsg.fitting.least_squares import first_guess
+from navmsg.fitting.quantiser import Parts, record_sets, round_values
+from navmsg.fitting.ranges import Solution, range_prior, solve_free, solve_inside
 from navmsg.fitting.results import (
     CLOCK_GAP,
     CLOCK_JUMP,
@@ -24,31 +26,46 @@ from navmsg.fitting.results import (
     part_of,
 )
 from navmsg.fitting.windows import MIN_STEPS, Schedule, Windows, cut_windows
-from navmsg.geo.interpolation import POINTS, polynomial_at_zero
 from navmsg.geo.orbits import Orbits, Track
-from navmsg.geo.time import SECOND, format_duration
+from navmsg.geo.time import SECOND, format_duration, format_time
 from navmsg.models import MODELS
+from navmsg.models.base import Values
 from navmsg.models.clock import CLOCK_TERMS
-from navmsg.models.elements import ElementModel
+from navmsg.models.short_arc import ShortArcModel
 
 MAX_INTERPOLATION_ERROR = 0.01  # m
 
 _BATCH = 64  # windows at a time, so that the work stays in the cache
 _RANGE_TOLERANCE = 2, 0.01  # staying in range may double a window's SISRE and add this many metres
 _OUTLIER_RATIO = 15  # natural windows reach 6 times their satellite's median
-_ORBIT_OUTLIER_FLOOR = 0.3  # m
+ORBIT_OUTLIER_FLOOR = 0.3  # m
 _CLOCK_OUTLIER_FLOOR = 1e-9  # s
 
 
-def first_guess(model: ElementModel, samples: Samples) -> Floats:
-    """The osculating elements at each reference time."""
-    spread = (samples.used.sum(axis=1) - 1) * np.arange(POINTS)[:, None] // (POINTS - 1)
-    sets = np.arange(len(samples))
-    state = polynomial_at_zero(samples.elapsed[sets, spread], samples.positions[sets, spread])
-    return np.column_stack(list(model.osculating(*state).values()))
+def check_sampling(name: str, track: Track, windows: Windows) -> None:
+    if windows.interpolation_error > MAX_INTERPOLATION_ERROR:
+        step = int(np.median(np.diff(track.times)))
+        raise FitError(
+            f"{name}: samples every {format_duration(step)} are too sparse for windows of"
+            f" {format_duration(windows.length)}, and interpolating them would err by about"
+            f" {windows.interpolation_error:.2g} m; give samples every"
+            f" {format_duration(windows.length // MIN_STEPS)} or less, or accept that error"
+            " with --allow-sparse"
+        )
 
 
-def _outliers(misfit: Floats, floor: float) -> Mask:
+def _batches(windows: Windows, progress: Progress) -> Iterator[slice]:
+    total = len(windows.references)
+    for start in range(0, total, _BATCH):
+        yield slice(start, start + _BATCH)
+        progress(min((start + _BATCH) / total, 1))
+
+
+def _joined(parts: list[Solution]) -> Solution:
+    return Solution(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def outliers(misfit: Floats, floor: float) -> Mask:
     finite = np.isfinite(misfit)
     usual = np.median(misfit[finite]) if finite.any() else 0.0
     return ~(misfit <= max(floor, _OUTLIER_RATIO * usual))
@@ -72,24 +89,31 @@ class ShortArcFitter:
         result.skipped += windows.skipped
         if len(windows.references) == 0:
             return
-        self._check_sampling(name, track, windows)
+        if not self.options.allow_sparse:
+            check_sampling(name, track, windows)
         model = MODELS[self.spec.model](self.spec.carriers, self.spec.constants)
-        assert isinstance(model, ElementModel)
-        unknowns, sisre = self._orbits(name, model, windows, progress)
-        poor = _outliers(sisre, _ORBIT_OUTLIER_FLOOR)
+        assert isinstance(model, ShortArcModel)
+        free, held = self._orbits(name, model, windows, part_of(progress, 0, 2))
+        poor = outliers(free.sisre, ORBIT_OUTLIER_FLOOR)
         result.skipped += self._flags(name, windows, poor, POOR_FIT)
         if poor.all():
             return
         windows = replace(windows, references=windows.references[~poor])
+        free, held = (Solution(part.unknowns[~poor], part.sisre[~poor]) for part in (free, held))
 
         serial = windows.references // self.schedule.update
-        values = header_values(self.spec, name, windows.references, windows.length, serial)
-        named = dict(zip(model.unknowns, unknowns[~poor].T, strict=True))
-        orbit = model.from_unknowns(named, values["time_of_week"])
-        clock = self._clocks(name, windows, result)
-        record_sets(
-            self.spec, name, windows.references, (values, orbit, clock), model.angles, result
-        )
+        header = header_values(self.spec, name, windows.references, windows.length, serial)
+        orbit = self._in_range(name, model, windows, header, free, held)
+        result.held_at_edge += [
+            (float(before), float(after))
+            for before, after in zip(free.sisre, held.sisre, strict=True)
+            if before != after
+        ]
+        floats: Parts = (header, orbit, self._clocks(name, windows, result))
+        chosen = floats
+        if self.options.quantiser == "joint":
+            chosen = self._jointly(model, windows, floats, part_of(progress, 1, 2))
+        record_sets(self.spec, name, windows.references, chosen, model.angles, result, floats)
         result.truth[name] = windows.truth
         result.interpolation_error = max(result.interpolation_error, windows.interpolation_error)
 
@@ -97,37 +121,73 @@ class ShortArcFitter:
         half = windows.length // 2
         return [Flag(name, t - half, t + half, cause) for t in windows.references[which].tolist()]
 
-    def _check_sampling(self, name: str, track: Track, windows: Windows) -> None:
-        if windows.interpolation_error > MAX_INTERPOLATION_ERROR and not self.options.allow_sparse:
-            step = int(np.median(np.diff(track.times)))
-            raise FitError(
-                f"{name}: samples every {format_duration(step)} are too sparse for windows of"
-                f" {format_duration(windows.length)}, and interpolating them would err by about"
-                f" {windows.interpolation_error:.2g} m; give samples every"
-                f" {format_duration(windows.length // MIN_STEPS)} or less, or accept that error"
-                " with --allow-sparse"
-            )
-
     def _orbits(
-        self, name: str, model: ElementModel, windows: Windows, progress: Progress
-    ) -> tuple[Floats, Floats]:
-        total = len(windows.references)
-        unknowns, sisre = np.empty((total, len(model.unknowns))), np.empty(total)
-        for start in range(0, total, _BATCH):
-            sets = slice(start, start + _BATCH)
+        self, name: str, model: ShortArcModel, windows: Windows, progress: Progress
+    ) -> tuple[Solution, Solution]:
+        """The free solutions, and those within the fields."""
+        ranges = {parameter: field.reach for parameter, field in self.spec.orbit_fields.items()}
+        free, held = [], []
+        for sets in _batches(windows, progress):
             samples = windows.samples(sets)
-            with np.errstate(all="ignore"):  # what is no orbit gives NaN, and then a poor fit
-                guess = first_guess(model, samples)
-                if cause := model.singularity(dict(zip(model.unknowns, guess.T, strict=True))):
-                    raise MisfitError(f"{name}: in {self.spec.name}, {cause}", name)
-                prior = range_prior(self.spec, model, samples)
-                free, sisre[sets] = solve_elements(model, samples, guess, prior)
-                held, cost = solve_inside(self.spec, model, samples, free, sisre[sets])
-            # Where it costs too much the free solution stays, and its misfit is reported.
-            tolerable = cost <= _RANGE_TOLERANCE[0] * sisre[sets] + _RANGE_TOLERANCE[1]
-            unknowns[sets] = np.where(tolerable[:, None], held, free)
-            progress(min((start + _BATCH) / total, 1))
-        return unknowns, sisre
+            with np.errstate(all="ignore"):
+                cause = model.singularity(samples.unknowns(model, first_guess(model, samples)))
+            if cause:
+                raise MisfitError(f"{name}: in {self.spec.name}, {cause}", name)
+            prior = range_prior(model, samples, ranges)
+            free.append(solve_free(model, samples, prior))
+            held.append(solve_inside(model, samples, ranges, prior, free[-1]))
+        return _joined(free), _joined(held)
+
+    def _in_range(
+        self,
+        name: str,
+        model: ShortArcModel,
+        windows: Windows,
+        header: Values,
+        free: Solution,
+        held: Solution,
+    ) -> Values:
+        """The parameters within the fields, unless staying there costs too much."""
+
+        def parameters(solution: Solution) -> Values:
+            named = dict(zip(model.unknowns, solution.unknowns.T, strict=True))
+            return model.from_unknowns(named, header["time_of_week"])
+
+        for k in np.flatnonzero(
+            ~(held.sisre <= _RANGE_TOLERANCE[0] * free.sisre + _RANGE_TOLERANCE[1])
+        ):
+            values = {
+                parameter: column[k : k + 1] for parameter, column in parameters(free).items()
+            }
+            cost = "no solution was found inside"
+            if np.isfinite(held.sisre[k]):
+                cost = f"the best inside errs by {held.sisre[k]:.3g} m, not {free.sisre[k]:.3g} m"
+            try:
+                round_values(self.spec.layouts[EPHEMERIS], values, model.angles)
+            except RangeError as error:
+                place = f"{name} at {format_time(windows.references[k])}: in {self.spec.name}"
+                raise MisfitError(f"{place}, {error}, and {cost}", name) from None
+        return parameters(held)
+
+    def _jointly(
+        self, model: ShortArcModel, windows: Windows, floats: Parts, progress: Progress
+    ) -> Parts:
+        from navmsg.fitting.joint import quantise_jointly, quantise_polynomial  # loads numba
+
+        (header, orbit, clock), carriers = floats, self.spec.carriers
+        values, batches = {**header, **orbit}, []
+        for sets in _batches(windows, progress):
+            part = {name: column[sets] for name, column in values.items()}
+            batches.append(quantise_jointly(model, carriers, windows.samples(sets), part))
+        orbit = {name: np.concatenate([batch[name] for batch in batches]) for name in orbit}
+        if clock["has_clock"].any():
+            terms = {term: carriers[term] for term in CLOCK_TERMS if term in carriers}
+            powers = [CLOCK_TERMS.index(term) for term in terms]
+            clock = {
+                **clock,
+                **quantise_polynomial(terms, powers, windows.length / SECOND / 2, clock),
+            }
+        return header, orbit, clock
 
     def _clocks(self, name: str, windows: Windows, result: FittedSets) -> dict[str, Floats]:
         terms = {term: k for k, term in enumerate(CLOCK_TERMS) if term in self.spec.carriers}
@@ -145,7 +205,7 @@ class ShortArcFitter:
                         elapsed[full], clocks[full], known[full], list(terms.values())
                     )
             unseen = np.isnan(misfit)
-            jumped = _outliers(misfit, _CLOCK_OUTLIER_FLOOR) & ~unseen
+            jumped = outliers(misfit, _CLOCK_OUTLIER_FLOOR) & ~unseen
             result.without_clock += self._flags(name, windows, unseen, CLOCK_GAP)
             result.without_clock += self._flags(name, windows, jumped, CLOCK_JUMP)
             solution[jumped], misfit[jumped] = 0.0, np.nan

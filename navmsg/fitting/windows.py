@@ -51,7 +51,7 @@ class Windows:
     interpolation_error: float
     skipped: list[Flag]
 
-    def rows(self, sets: slice, most: int | None = None) -> tuple[Ints, Ints]:
+    def rows(self, sets: slice | Ints, most: int | None = None) -> tuple[Ints, Ints]:
         """Rows of the truth (sets, times), thinned and then padded, and each window's number."""
         middles, half = self.references[sets], self.length // 2
         first = np.searchsorted(self.truth.times, middles - half)
@@ -60,12 +60,13 @@ class Windows:
         rank = np.minimum(np.arange(taken.max()), taken[:, None] - 1)
         return first[:, None] + rank * (available[:, None] - 1) // (taken[:, None] - 1), taken
 
-    def samples(self, sets: slice = slice(None)) -> Samples:
+    def samples(self, sets: slice | Ints = slice(None)) -> Samples:
         rows, taken = self.rows(sets, MAX_FIT_SAMPLES)
         return Samples(
             (self.truth.times[rows] - self.references[sets, None]) / SECOND,
             self.truth.positions[rows],
             np.arange(rows.shape[1]) < taken[:, None],
+            self.length / SECOND,
         )
 
 

@@ -16,10 +16,10 @@ def spin_velocity(positions: Floats, rate: float = EARTH_RATE) -> Floats:
     return rate * np.stack([-y, x, np.zeros_like(x)], axis=-1)
 
 
-def orbital_axes(positions: Floats, velocities: Floats) -> Floats:
+def orbital_axes(positions: Floats, velocities: Floats, rate: float = EARTH_RATE) -> Floats:
     """Radial, along-track and cross-track unit vectors, as rows, from an Earth-fixed state."""
     radial = unit(positions)
-    cross = unit(np.cross(positions, velocities + spin_velocity(positions)))
+    cross = unit(np.cross(positions, velocities + spin_velocity(positions, rate)))
     return np.stack([radial, np.cross(cross, radial), cross], axis=-2)
 
 

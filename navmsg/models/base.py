@@ -9,6 +9,9 @@ from navmsg.arrays import Floats, Ints
 Values = Mapping[str, Floats]
 """Parameters in SI by name, each an array over the sets of a batch."""
 
+STATE = ("x", "y", "z", "vx", "vy", "vz")
+STATE_UNITS = {name: "m/s" if name[0] == "v" else "m" for name in STATE}
+
 
 class Model(ABC):
     """A user algorithm, with the parameters and constants that one spec gives it."""
@@ -35,5 +38,5 @@ class Model(ABC):
         """Earth-fixed positions and velocities (n, 3), each of one set at one time.
 
         `sets` (n) indexes the values, and `elapsed` (n) counts seconds from that set's reference
-        time. Besides the parameters, `values` holds "week" and "time_of_week".
+        time. Besides the parameters, `values` holds "week", "time_of_week" and "validity".
         """

@@ -17,7 +17,8 @@ import numpy as np
 
 from navmsg.arrays import Floats, Ints
 from navmsg.geo.frames import spin_velocity
-from navmsg.models.base import Model, Values
+from navmsg.models.base import Values
+from navmsg.models.short_arc import Linearisation, ShortArcModel
 
 _KEPLER_TOLERANCE = 1e-8  # rad: Newton's next step is then below the rounding of a double
 _KEPLER_ITERATIONS = 30
@@ -49,20 +50,13 @@ class Placement:
 
 
 @dataclass
-class Linearisation:
-    """A position, its derivatives by the shared quantities, and those by each unknown.
-
-    The derivative by an unknown is one of `vectors` times a factor (sets, times).
-    """
-
-    position: Floats
-    vectors: dict[str, Floats]
-    columns: dict[str, tuple[str, Floats | float]]
+class Motion(Linearisation):
     rates: dict[str, Floats | float]
+    """How fast the quantities behind `vectors` change."""
 
 
-class ElementModel(Model):
-    """An algorithm on orbital elements, which is fitted in non-singular ones: the unknowns."""
+class ElementModel(ShortArcModel):
+    """An algorithm on orbital elements, which is fitted in non-singular ones."""
 
     constant_limits: ClassVar[Mapping[str, tuple[float, float]]] = {
         "gm": (3.9e14, 4.1e14),
@@ -71,28 +65,6 @@ class ElementModel(Model):
     harmonics: ClassVar[Mapping[str, tuple[int, int, int]]]
     tilts: ClassVar[tuple[str, str]]
     """The two quantities that place the plane. Their parameters end in 0, _dot and _ddot."""
-    replaced: ClassVar[Mapping[str, str]] = {}
-    """The unknown that stands in for a parameter during the fit."""
-
-    @property
-    def unknowns(self) -> tuple[str, ...]:
-        return tuple(self.replaced.get(name, name) for name in self.parameters)
-
-    @property
-    def corrections(self) -> tuple[str, ...]:
-        """The parameters that are zero for an unperturbed orbit."""
-        elements = ("a", "ex", "ey", "lambda0", *(f"{stem}0" for stem in self.tilts))
-        return tuple(name for name in self.unknowns if name not in elements)
-
-    def to_unknowns(self, values: Values) -> dict[str, Floats]:
-        return {name: values[name] for name in self.parameters}
-
-    def from_unknowns(self, unknowns: Values, time_of_week: Floats) -> dict[str, Floats]:
-        return dict(unknowns)
-
-    def singularity(self, unknowns: Values) -> str | None:
-        """Why the algorithm cannot describe these orbits, if it cannot."""
-        return None
 
     @abstractmethod
     def plane_of(self, normal: Floats) -> tuple[Floats, Floats, Floats]:
@@ -105,7 +77,6 @@ class ElementModel(Model):
         """The Earth-fixed position, after the Earth has turned by `spin`."""
 
     def osculating(self, positions: Floats, velocities: Floats) -> dict[str, Floats]:
-        """Unknowns of the unperturbed orbit through Earth-fixed states (sets, 3)."""
         gm = self.constants["gm"]
         velocities = velocities + spin_velocity(positions, self.constants["earth_rate"])
         radius = np.linalg.norm(positions, axis=1)
@@ -121,7 +92,7 @@ class ElementModel(Model):
         anomaly = np.arctan2(
             np.sqrt(1 - e * e) * np.sin(true - perigee), e + np.cos(true - perigee)
         )
-        found = {
+        return {
             "a": axis,
             "ex": ex,
             "ey": ey,
@@ -129,7 +100,6 @@ class ElementModel(Model):
             f"{self.tilts[0]}0": first,
             f"{self.tilts[1]}0": second,
         }
-        return {name: found.get(name, np.zeros_like(axis)) for name in self.unknowns}
 
     def states(self, values: Values, sets: Ints, elapsed: Floats) -> tuple[Floats, Floats]:
         unknowns = self.to_unknowns(values)
@@ -142,7 +112,7 @@ class ElementModel(Model):
             positions[rows], velocities[rows] = line.position[..., 0].T, motion[..., 0].T
         return positions, velocities - spin_velocity(positions, self.constants["earth_rate"])
 
-    def linearise(self, unknowns: Values, t: Floats) -> Linearisation:
+    def linearise(self, unknowns: Values, t: Floats) -> Motion:
         """Xie (2018) Eq. 3 to 12 and Meng (2021) Eq. 3 to 26, with all first derivatives."""
         x = {name: value[:, None] for name, value in unknowns.items()}
         powers = (t, t * t / 2)
@@ -193,7 +163,7 @@ class ElementModel(Model):
             columns["n" + suffix] = ("mean", power * t)
         rates: dict[str, Floats | float] = {"a": axis_rate, "mean": motion + extra_motion_rate * t}
         rates |= {stem: rate for stem, (_, rate) in zip(self.tilts, tilts, strict=True)}
-        return Linearisation(placed.position, vectors, columns, rates)
+        return Motion(placed.position, vectors, columns, rates)
 
 
 class _Ellipse:

@@ -31,6 +31,7 @@ def _axes(ix: Floats, iy: Floats) -> tuple[Floats, Floats, Floats]:
 class Equinoctial(ElementModel):
     harmonics = _HARMONICS
     tilts = ("ix", "iy")
+    elements = ("a", "ex", "ey", "lambda0", "ix0", "iy0")
     units: ClassVar[Mapping[str, str]] = {
         "a": "m",
         "ex": "1",

@@ -18,6 +18,7 @@ MIN_INCLINATION = math.radians(1)
 class Kepler(ElementModel):
     harmonics = _HARMONICS
     tilts = ("i", "node")
+    elements = ("a", "ex", "ey", "lambda0", "i0", "node0")
     units: ClassVar[Mapping[str, str]] = {
         "sqrt_a": "sqrt(m)",
         "a": "m",
@@ -68,6 +69,25 @@ class Kepler(ElementModel):
             "node0": unknowns["node0"] + self.constants["earth_rate"] * time_of_week,
         }
         return {name: values[name] for name in self.parameters}
+
+    def unknown_partials(self, values: Values) -> dict[tuple[str, str], Floats | float]:
+        cos, sin = np.cos(values["perigee"]), np.sin(values["perigee"])
+        partials: dict[tuple[str, str], Floats | float] = {
+            ("ex", "e"): cos,
+            ("ey", "e"): sin,
+            ("ex", "perigee"): -values["e"] * sin,
+            ("ey", "perigee"): values["e"] * cos,
+            ("lambda0", "perigee"): 1.0,
+            ("lambda0", "m0"): 1.0,
+        }
+        if "sqrt_a" in self.parameters:
+            partials["a", "sqrt_a"] = 2 * values["sqrt_a"]
+        return partials
+
+    def bend_radii(self, values: Values) -> dict[str, tuple[Floats, Floats]]:
+        """Against M0, the perigee turns the eccentricity vector on a circle of radius a·e."""
+        circle = self.to_unknowns(values)["a"] * np.maximum(values["e"], 1e-9)
+        return {"perigee": (circle, circle), "m0": (circle, circle)}
 
     def singularity(self, unknowns: Values) -> str | None:
         flattest = unknowns["i0"][np.argmin(np.sin(unknowns["i0"]))]

@@ -9,12 +9,11 @@ import numpy as np
 from navmsg.arrays import Floats, Ints
 from navmsg.geo.sky import NODE_STEP, Orientation, Sky, make_sky
 from navmsg.geo.time import SECOND, WEEK
-from navmsg.models.base import Model, Values
+from navmsg.models.base import STATE, STATE_UNITS, Model, Values
 
 if TYPE_CHECKING:
     from navmsg.dynamics.inertial import Integrator
 
-STATE = ("x", "y", "z", "vx", "vy", "vz")
 EMPIRICAL = ("d0", "y0", "bc")
 BOX_WING = ("box_cube", "box_stretch", "box_panel")
 _ORIENTATION = ("xp", "yp", "ut1r")
@@ -39,8 +38,7 @@ def broadcast_sky(values: Mapping[str, float], first: float, last: float) -> Sky
 
 class LongTerm(Model):
     units: ClassVar[Mapping[str, str]] = {
-        **dict.fromkeys(STATE[:3], "m"),
-        **dict.fromkeys(STATE[3:], "m/s"),
+        **STATE_UNITS,
         **dict.fromkeys(EMPIRICAL, "m/s^2"),
     }
     required = tuple((name,) for name in (*STATE, *EMPIRICAL))

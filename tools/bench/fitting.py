@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -9,8 +10,7 @@ from scipy.optimize import least_squares
 import navmsg
 from navmsg.arrays import Floats
 from navmsg.fitting.headers import schedule_for
-from navmsg.fitting.least_squares import Samples, Weighting
-from navmsg.fitting.short_arc import first_guess
+from navmsg.fitting.least_squares import Samples, Weighting, first_guess
 from navmsg.fitting.windows import cut_windows
 from navmsg.models.kepler import Kepler
 from simulator import simulate_orbit
@@ -56,3 +56,9 @@ def _measure(step: str) -> Ratio:
 
 def measure() -> Iterator[Ratio]:
     yield from map(_measure, ("60s", "10s"))
+    orbits = simulate_orbit(800e3, math.radians(98), span="3d", step="60s")
+    for spec in ("leo-kepler22-compact", "leo-dynamic"):
+        joint, plain = (
+            best_time(partial(navmsg.fit, orbits, spec, quantiser=q)) for q in ("joint", "round")
+        )
+        yield Ratio(f"3 days of `{spec}`, joint quantiser", "plain rounding", joint, plain, 1 / 3)

@@ -1,0 +1,131 @@
+"""Ranking the choices of optional terms, as Xie (2018) does."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from navmsg.accuracy.range_errors import rms
+from navmsg.accuracy.tables import Table
+from navmsg.api.catalog import SpecLike
+from navmsg.api.layouts import short_arc_model
+from navmsg.errors import NavmsgError
+from navmsg.fitting.least_squares import Samples
+from navmsg.fitting.results import Progress
+from navmsg.fitting.survey import fit_batch, window_samples
+from navmsg.geo.constants import EARTH_RADIUS
+from navmsg.geo.frames import orbital_axes
+from navmsg.geo.orbits import Orbits
+from navmsg.geo.time import SECOND, Duration, format_duration, parse_duration
+from navmsg.models.elements import ElementModel
+from navmsg.models.short_arc import ShortArcModel
+
+_MOST_WINDOWS = 75  # of each orbit and length
+
+
+def term_choices(model: ElementModel, added: int) -> Iterator[tuple[str, ...]]:
+    """Harmonics come as cosine and sine together, and a second rate needs its first."""
+    groups: dict[object, list[str]] = defaultdict(list)
+    for name in model.units:
+        if name not in model.parameters and not any(name in group for group in model.required):
+            groups[model.harmonics[name][:2] if name in model.harmonics else name].append(name)
+    for size in range(added + 1):
+        for chosen in combinations(groups.values(), size):
+            terms = tuple(name for group in chosen for name in group)
+            firsts = (name.replace("_ddot", "_dot") for name in terms)
+            if len(terms) == added and all(n in terms or n in model.parameters for n in firsts):
+                yield terms
+
+
+def _errors(model: ShortArcModel, name: str, samples: Samples) -> dict[str, float]:
+    batch = fit_batch(model, name, samples)
+    sets, times = np.nonzero(batch.samples.used)
+    found, velocities = model.states(batch.values, sets, batch.samples.elapsed[sets, times])
+    misses = found - batch.samples.positions[sets, times]
+    radial, along, cross = map(
+        rms, np.einsum("nij,nj->in", orbital_axes(found, velocities), misses)
+    )
+    return {"along_m": along, "cross_m": cross, "radial_m": radial, "sisre_m": rms(batch.sisre)}
+
+
+@dataclass(frozen=True)
+class TermSearch:
+    rows: list[dict[str, Any]]
+    """For each orbit, window and choice of terms; the best first within each number of terms."""
+    top: int = 4
+
+    def ranking(self) -> list[dict[str, Any]]:
+        """Over all orbits and windows, by the geometric mean of SISRE."""
+        logs = defaultdict(list)
+        for row in self.rows:
+            logs[tuple(row["terms"])].append(np.log(row["sisre_m"] + 1e-12))
+        ranked = sorted(
+            (len(terms), np.exp(np.mean(values)), terms) for terms, values in logs.items()
+        )
+        return [
+            {"added": n, "terms": list(terms), "sisre_m": float(mean)} for n, mean, terms in ranked
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"ranking": self.ranking(), "rows": self.rows}
+
+    def _table(self, title: str, rows: list[dict[str, Any]], keys: dict[str, str]) -> Table:
+        sizes = sorted({row["added"] for row in rows})
+        best = [row for n in sizes for row in [r for r in rows if r["added"] == n][: self.top]]
+        cells = [
+            [f"+{row['added']}", " ".join(row["terms"]), *(f"{100 * row[key]:.2f}" for key in keys)]
+            for row in best
+        ]
+        return Table(f"{title} (cm)", ["", "terms", *keys.values()], cells, text_columns=2)
+
+    def __str__(self) -> str:
+        cases = defaultdict(list)
+        for row in self.rows:
+            window = format_duration(round(row["window_s"] * SECOND))
+            cases[f"{row['sat']} at {row['altitude_m'] / 1e3:.0f} km, {window}"].append(row)
+        keys = {"along_m": "along", "cross_m": "cross", "radial_m": "radial", "sisre_m": "SISRE"}
+        tables = [self._table(title, rows, keys) for title, rows in cases.items()]
+        if len(cases) > 1:
+            tables.append(
+                self._table("All cases, geometric mean", self.ranking(), {"sisre_m": "SISRE"})
+            )
+        return "\n\n".join(map(str, tables))
+
+
+def search(
+    orbits: Orbits,
+    model: SpecLike = "kepler",
+    *,
+    added: Iterable[int] = (2, 4, 6),
+    windows: Iterable[Duration] = ("20min",),
+    progress: Progress | None = None,
+) -> TermSearch:
+    """Fit every choice of so many added terms to every orbit and window length, as floats."""
+    base, basic = short_arc_model(model)
+    if not isinstance(basic, ElementModel):
+        raise NavmsgError(
+            f"the model {base.model} has no terms to search; use kepler or equinoctial"
+        )
+    choices: list[tuple[str, ...]] = []
+    for number in sorted({0, *added}):
+        if not (found := list(term_choices(basic, number))):
+            raise NavmsgError(f"there is no way to add {number} terms to {base.name}")
+        choices += found
+    cases = [
+        case for w in map(parse_duration, windows) for case in window_samples(orbits, w, w // 2)
+    ]
+    rows: list[dict[str, Any]] = []
+    for done, (name, samples) in enumerate(cases):
+        altitude = float(np.linalg.norm(orbits[name].positions, axis=1).mean() - EARTH_RADIUS)
+        thinned, scored = samples[:: len(samples) // _MOST_WINDOWS + 1], []
+        case = {"sat": name, "altitude_m": altitude, "window_s": samples.length}
+        for number, terms in enumerate(choices, 1):
+            errors = _errors(short_arc_model(base, terms)[1], name, thinned)
+            scored.append({**case, "added": len(terms), "terms": list(terms), **errors})
+            if progress:
+                progress((done + number / len(choices)) / len(cases))
+        rows += sorted(scored, key=lambda row: (row["added"], row["sisre_m"]))
+    return TermSearch(rows)

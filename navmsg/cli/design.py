@@ -1,0 +1,157 @@
+"""The commands that choose a message: its terms, and its bits."""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import navmsg
+from navmsg.cli import options as opt
+from navmsg.cli.console import note, progress_bar, refuse_overwrite, show, show_with_report
+from navmsg.errors import NavmsgError
+
+Files = Annotated[
+    list[Path] | None,
+    Argument(metavar="[ORBIT...]", help="Orbit files; or simulate with --altitude."),
+]
+Model = Annotated[
+    str,
+    Option(
+        "--model",
+        "--spec",
+        metavar="MODEL",
+        help="kepler, equinoctial, dynamic, or a spec to take it from.",
+    ),
+]
+Altitudes = Annotated[
+    str | None, Option("--altitude", metavar="KM,...", help="Simulate these altitudes.")
+]
+Inclinations = Annotated[
+    str, Option("--inclination", metavar="DEG,...", help="Of the simulated orbits.")
+]
+Eccentricities = Annotated[
+    str, Option("--eccentricity", metavar="E,...", help="Of the simulated orbits.")
+]
+Windows = Annotated[str, Option("--fit", metavar="DURATION,...", help="Lengths of the fit window.")]
+
+
+def _words(text: str) -> list[str]:
+    return text.replace(",", " ").split()
+
+
+def _numbers(option: str, text: str, limit: float) -> list[float]:
+    try:
+        numbers = [float(word) for word in _words(text)]
+        if numbers and all(0 <= number <= limit for number in numbers):
+            return numbers
+    except ValueError:
+        pass
+    raise NavmsgError(f"{option} {text}: give numbers from 0 to {limit:g}, with commas between")
+
+
+def _length(text: str) -> float:
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+)\s*(mm|cm|m|)", text.strip())
+    if match is None:
+        raise NavmsgError(f"--sisre {text}: give a length such as 2cm, 15mm or 0.02m")
+    return float(match[1]) * {"mm": 1e-3, "cm": 1e-2}.get(match[2], 1)
+
+
+def _orbits(
+    files: list[Path] | None,
+    satellites: list[str] | None,
+    altitudes: str | None,
+    inclinations: str,
+    eccentricities: str,
+) -> "navmsg.Orbits":
+    if bool(files) == bool(altitudes):
+        raise NavmsgError("give either orbit files or --altitude")
+    with progress_bar("Reading" if files else "Simulating"):
+        if files:
+            return navmsg.read_orbits(files).select(satellites)
+        from simulator import sweep_orbits
+
+        return sweep_orbits(
+            [km * 1e3 for km in _numbers("--altitude", altitudes or "", 100_000)],
+            map(math.radians, _numbers("--inclination", inclinations, 180)),
+            _numbers("--eccentricity", eccentricities, 0.9),
+            step="30s",
+        )
+
+
+def design(
+    output: opt.Output,
+    orbits: Files = None,
+    model: Model = "leo-kepler22",
+    terms: Annotated[
+        str, Option(metavar="NAME,...", help="Optional terms to add to the model.")
+    ] = "",
+    sisre: Annotated[str | None, Option(metavar="LENGTH", help="The target, such as 2cm.")] = None,
+    bits: Annotated[int | None, Option(min=1, help="Or the budget of orbit bits.")] = None,
+    windows: Windows = "20min",
+    altitudes: Altitudes = None,
+    inclinations: Inclinations = "55",
+    eccentricities: Eccentricities = "0.001",
+    satellites: opt.Satellites = None,
+    check: Annotated[
+        list[Path] | None,
+        Option(metavar="ORBIT", help="Check on these, not on the input's last third."),
+    ] = None,
+    margin: Annotated[float, Option(help="Ranges over what one orbit varies by.")] = 2.0,
+    name: Annotated[str | None, Option(help="Of the spec; else that of its file.")] = None,
+    quantiser: opt.Quantiser = "joint",
+    out: opt.ReportFolder = None,
+    as_json: opt.AsJson = False,
+) -> None:
+    """Lay out a spec for a SISRE target or a bit budget, and check it on other data."""
+    from navmsg.formats.files import write_file
+
+    refuse_overwrite(output, [*(orbits or ()), *(check or ())])
+    target = None if sisre is None else _length(sisre)
+    data = _orbits(orbits, satellites, altitudes, inclinations, eccentricities)
+    with progress_bar("Designing") as progress:
+        result = navmsg.design(
+            data,
+            model,
+            terms=_words(terms),
+            sisre=target,
+            bits=bits,
+            windows=_words(windows) or [windows],
+            margin=margin,
+            check=navmsg.read_orbits(check) if check else None,
+            quantiser=quantiser,
+            name=name or re.sub(r"^[^A-Za-z]+|[^A-Za-z0-9_.-]", "", output.stem)[:60] or "designed",
+            progress=progress,
+        )
+    write_file(output, result.spec.text)
+    show_with_report(result, out, as_json)
+    if not result.passed:
+        note(
+            f"{output}: the check data left the fields' ranges; take more data or a larger --margin"
+        )
+        raise Exit(1)
+
+
+def search(
+    orbits: Files = None,
+    model: Model = "kepler",
+    added: Annotated[
+        str, Option("--add", metavar="N,...", help="How many terms to add.")
+    ] = "2,4,6",
+    windows: Windows = "20min",
+    altitudes: Altitudes = None,
+    inclinations: Inclinations = "55",
+    eccentricities: Eccentricities = "0.001",
+    satellites: opt.Satellites = None,
+    top: Annotated[int, Option(min=1, help="Choices shown for each number of terms.")] = 4,
+    as_json: opt.AsJson = False,
+) -> None:
+    """Rank the choices of optional terms over orbits and window lengths."""
+    numbers = [round(number) for number in _numbers("--add", added, 18)]
+    data = _orbits(orbits, satellites, altitudes, inclinations, eccentricities)
+    with progress_bar("Searching") as progress:
+        lengths = _words(windows) or [windows]
+        result = navmsg.search(data, model, added=numbers, windows=lengths, progress=progress)
+    show(replace(result, top=top), as_json)

@@ -1,0 +1,142 @@
+"""Lay out the built-in LEO specs on simulated orbits alone. Arguments choose among them by name.
+
+A released spec never changes, so a new layout of one needs a new version.
+"""
+
+import sys
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import navmsg
+from navmsg.api.catalog import spec_from_text
+from navmsg.codec.layout import Field
+from navmsg.codec.spec_writer import format_spec
+from navmsg.models import MODELS
+from navmsg.models.dynamic import TERMS
+from simulator import sweep_orbits
+
+
+class Envelope(NamedTuple):
+    altitudes: tuple[float, ...]  # km
+    inclinations: tuple[float, ...]  # degrees
+    eccentricities: tuple[float, ...]
+    windows: tuple[str, ...]
+    area_to_mass: float = 0.003
+
+
+INCLINED = (1, 5, 30, 55, 75, 90, 98, 125, 150, 179)
+ANY_WINDOW = ("20min", "10min", "30min")
+KEPLER = Envelope((300, 500, 1000, 2000), INCLINED, (0, 0.03), ANY_WINDOW, 0)
+EQUINOCTIAL = KEPLER._replace(inclinations=(0, *INCLINED[1:-1]))
+COMPACT = Envelope((400, 500, 900, 1400), INCLINED[1:-1], (0, 0.01), ("20min",))
+DYNAMIC = Envelope((400, 600, 1000, 2200), (0, *INCLINED[2:]), (0, 0.01), ANY_WINDOW[::2], 0.005)
+
+GPS_CONSTANTS = {"gm": 3.986005e14, "earth_rate": 7.2921151467e-5}
+XIE_20 = "crc3 crs3 a_dot n_dot"
+XIE_22 = f"{XIE_20} a_ddot i_ddot"
+
+
+class Plan(NamedTuple):
+    description: str
+    model: str
+    terms: str
+    envelope: Envelope
+    bits: int
+    constants: dict[str, float] = GPS_CONSTANTS
+
+
+def dynamic(
+    description: str, degree: int, order: int, steps: int, legendre: int, bits: int
+) -> Plan:
+    terms = " ".join(name for name, (_, k) in TERMS.items() if k <= legendre)
+    field = {"gravity_degree": degree, "gravity_order": order, "steps": steps}
+    return Plan(
+        description, "dynamic", terms, DYNAMIC, bits, {**field, "earth_rate": 7.2921151467e-5}
+    )
+
+
+PLANS = {
+    "leo-kepler16": Plan(
+        "The GPS parameters, with ranges for LEO (Xie 2018)", "kepler", "", KEPLER, 300
+    ),
+    "leo-kepler18": Plan(
+        "GPS parameters with Crc3 and Crs3 (Xie 2018)", "kepler", "crc3 crs3", KEPLER, 364
+    ),
+    "leo-kepler18-rates": Plan(
+        "GPS parameters with the rates of a and n (Wang 2024)",
+        "kepler",
+        "a a_dot n_dot",
+        KEPLER,
+        380,
+    ),
+    "leo-kepler20": Plan(
+        "GPS parameters with Crc3, Crs3 and two rates (Xie 2018)", "kepler", XIE_20, KEPLER, 428
+    ),
+    "leo-kepler22": Plan(
+        "The 20 parameters with two second rates (Xie 2018)", "kepler", XIE_22, KEPLER, 476
+    ),
+    "leo-kepler22-compact": Plan(
+        "The 22 parameters for 20 minutes of a near-circular orbit", "kepler", XIE_22, COMPACT, 372
+    ),
+    "leo-equinoctial16": Plan(
+        "Non-singular elements, for equatorial orbits too (Meng 2021)",
+        "equinoctial",
+        "",
+        EQUINOCTIAL,
+        300,
+    ),
+    "leo-equinoctial22": Plan(
+        "Non-singular elements with six more terms (Meng 2021)",
+        "equinoctial",
+        "crc3 crs3 clc3 cls3 n_dot n_ddot",
+        EQUINOCTIAL,
+        468,
+    ),
+    "leo-dynamic": dynamic(
+        "A state to integrate in a 60×60 field, and six corrections", 60, 60, 10, 3, 208
+    ),
+    "leo-dynamic-lite": dynamic(
+        "A state to integrate with J2 alone, and 21 corrections", 2, 0, 5, 8, 364
+    ),
+}
+
+
+@cache
+def orbits_of(envelope: Envelope, seed: int, span: str = "12h") -> navmsg.Orbits:
+    return sweep_orbits(
+        np.multiply(envelope.altitudes, 1e3),
+        np.radians(envelope.inclinations),
+        envelope.eccentricities,
+        seed=seed,
+        span=span,
+        step="30s",
+        area_to_mass=envelope.area_to_mass,
+    )
+
+
+def main() -> None:
+    for name in sys.argv[1:] or PLANS:
+        plan, kind = PLANS[name], MODELS[PLANS[name].model]
+        terms = plan.terms.split()
+        terms += [group[0] for group in kind.required if not set(group).intersection(terms)]
+        blank = [Field(term, 8, unit=kind.units[term], parameter=term) for term in terms]
+        base = spec_from_text(format_spec(name, "", plan.model, plan.constants, 1200, blank), name)
+        result = navmsg.design(
+            orbits_of(plan.envelope, 1),
+            base,
+            bits=plan.bits,
+            windows=plan.envelope.windows,
+            margin=1.4,
+            check=orbits_of(plan.envelope, 2, "4h"),
+            name=name,
+            description=plan.description,
+        )
+        print(result, end="\n\n", flush=True)
+        Path(__file__).parents[1].joinpath("specs", f"{name}.toml").write_text(result.spec.text)
+
+
+if __name__ == "__main__":
+    main()
