@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from navmsg.accuracy.comparison import compare
-    from navmsg.api.catalog import builtin_specs, decode, load_spec
+    from navmsg.api.catalog import builtin_specs, load_spec
     from navmsg.api.layouts import design
     from navmsg.api.propagator import Propagator
     from navmsg.api.provider import fit
     from navmsg.api.receiver import evaluate
     from navmsg.api.reports import write_report
     from navmsg.api.scoring import roundtrip
-    from navmsg.api.set_files import encode, read_sets, write_sets
+    from navmsg.api.set_files import decode, encode, read_sets, write_sets
     from navmsg.api.term_search import search
     from navmsg.codec.decoder import Decoder
     from navmsg.codec.sets import ParameterSet
@@ -27,14 +27,14 @@ if TYPE_CHECKING:
 _HOMES = {
     "accuracy.comparison": ("compare",),
     "api.reports": ("write_report",),
-    "api.catalog": ("builtin_specs", "decode", "load_spec"),
+    "api.catalog": ("builtin_specs", "load_spec"),
     "api.layouts": ("design",),
     "api.term_search": ("search",),
     "api.propagator": ("Propagator",),
     "api.provider": ("fit",),
     "api.receiver": ("evaluate",),
     "api.scoring": ("roundtrip",),
-    "api.set_files": ("encode", "read_sets", "write_sets"),
+    "api.set_files": ("decode", "encode", "read_sets", "write_sets"),
     "codec.decoder": ("Decoder",),
     "codec.sets": ("ParameterSet",),
     "codec.spec": ("Spec",),

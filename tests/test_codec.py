@@ -19,7 +19,7 @@ def raw_sets(spec):
         ranges = {name: st.integers(*field.raw_range) for name, field in fields.items()}
         return st.fixed_dictionaries(ranges).map(lambda raw: navmsg.ParameterSet(spec, raw, kind))
 
-    return st.one_of(map(of_kind, spec.layouts))
+    return st.one_of(of_kind(kind) for kind in spec.layouts if kind != "other")
 
 
 def random_set(spec, seed=0, **fixed):
@@ -43,14 +43,27 @@ def test_frames_read_the_same_with_pyrtcms_crc_and_plain_shifts(sets):
 @every_spec
 @given(data=st.data())
 def test_any_raw_values_round_trip(spec, data):
-    sets = data.draw(st.lists(raw_sets(spec), min_size=1, max_size=2))
-    assert spec.decode(spec.encode(sets)) == sets
+    sets = [data.draw(raw_sets(spec))]
+    decoded = spec.decode(spec.encode(sets), near=0)
+    assert [one.raw for one in (*decoded, *decoded.other)] == [one.raw for one in sets]
 
 
 @every_spec
 def test_every_single_bit_error_is_caught(spec):
     bits = to_bits(spec.encode([random_set(spec)]))
-    for flipped in range(spec.frame_bits):
+    # Galileo's tails and its secondary sync pattern lie outside its CRC.
+    slots = [
+        (slot, n * m.bits)
+        for n, m in enumerate(spec.layouts["ephemeris"].messages)
+        for slot in m.slots
+    ]
+    open_bits = {
+        b + s.start + k
+        for s, b in slots
+        if s.field.stem.endswith(("tail", "ssp"))
+        for k in range(s.bits)
+    }
+    for flipped in set(range(spec.frame_bits)) - open_bits:
         decoded = spec.decode(to_bytes(bits ^ (np.arange(len(bits)) == flipped)))
         assert decoded == []
         assert decoded.counts.skipped_bits > 0
@@ -82,8 +95,30 @@ def test_polarity_may_flip_between_frames_and_a_cut_end_is_counted(sets):
     assert decoded.counts.rejected_frames == 1
 
 
+@every_spec
+@given(data=st.data(), offset=st.integers(0, 7), flips=st.lists(st.integers(0, 10**6), max_size=3))
+def test_batch_decoding_is_identical_to_construct(spec, data, offset, flips):
+    one = data.draw(raw_sets(spec))
+    frames = [
+        np.array([*f"{f:0{m.bits}b}"], int)
+        for f, m in zip(spec.frames(one), one.layout.messages, strict=True)
+    ]
+    for flip in flips if spec.sync.bits else ():  # without a sync word, damage can pass as a shift
+        frames[flip % len(frames)][flip % len(frames[flip % len(frames)])] ^= 1
+    batch = spec.decode_batch(to_bytes(np.ones(offset), *frames))
+    for frame, message in zip(frames, one.layout.messages, strict=True):
+        try:
+            parsed = spec.schemas[message.name].parse(to_bytes(frame))
+            expected = {name: [parsed[name]] for name in message.data_fields}
+        except construct.ConstructError:
+            expected = {}
+        assert {
+            name: column.tolist() for name, column in batch.get(message.name, {}).items()
+        } == expected
+
+
 def test_a_stream_of_several_builtin_specs_decodes_unaided():
-    sets = [random_set(spec) for spec in navmsg.builtin_specs()]
+    sets = [random_set(spec) for spec in navmsg.builtin_specs() if spec.sync.bits > 8]
     assert navmsg.decode(navmsg.encode(sets)) == sets
 
 

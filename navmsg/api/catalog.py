@@ -1,11 +1,9 @@
-"""Built-in specs, users' own, and decoding without being told which."""
+"""Built-in specs, and users' own."""
 
 import os
-from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from navmsg.codec.decoder import Decoded, Decoder
 from navmsg.codec.spec import Spec
 from navmsg.codec.spec_parser import parse_spec
 from navmsg.errors import SpecError, suggestion
@@ -47,8 +45,3 @@ def load_spec(spec: SpecLike) -> Spec:
         if spec in _builtin_paths() or not is_path:
             return builtin_spec(spec)
     return spec_from_text(read_text(spec), str(spec))
-
-
-def decode(data: bytes | Iterable[bytes], spec: SpecLike | None = None) -> Decoded:
-    """The sets in a stream: of one spec, or else of all built-in ones."""
-    return Decoder(*(builtin_specs() if spec is None else [load_spec(spec)])).decode(data)

@@ -38,7 +38,13 @@ def _advice(failed: Spec, schedule: Schedule, options: FitOptions, orbits: Orbit
     """Name the most similar built-in spec that does carry these orbits, found by trying."""
     predicts, window = MODELS[failed.model].predicts, schedule.window / SECOND
     others = sorted(
-        (s for s in builtin_specs() if s != failed and MODELS[s.model].predicts == predicts),
+        (
+            s
+            for s in builtin_specs()
+            if s != failed
+            and s.by_channel == failed.by_channel
+            and MODELS[s.model].predicts == predicts
+        ),
         key=lambda spec: abs(len(spec.orbit_fields) - len(failed.orbit_fields) - 1.1),
     )
     for spec in others:
@@ -116,6 +122,13 @@ def fit(
     """
     check_quantiser(quantiser)
     spec, orbits = load_spec(spec), orbits.select(satellites)
+    if "satellite_system" not in spec.carriers and any(n.startswith(spec.system) for n in orbits):
+        if foreign := [name for name in orbits if not name.startswith(spec.system)]:
+            warn(
+                f"{orbits.source}: {count(len(foreign), 'satellite')} of other systems"
+                f" than {spec.system} left out"
+            )
+        orbits = orbits.select(spec.system)
     orientation = read_orientation(as_paths(eop)) if MODELS[spec.model].needs_orientation else None
     schedule = schedule_for(spec, window, update)
     options = FitOptions(clock, allow_sparse, quantiser, orientation)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from navmsg.arrays import Ints
-from navmsg.codec.layout import EPHEMERIS
+from navmsg.codec.layout import EPHEMERIS, ORIENTATION
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, warn
@@ -15,6 +15,8 @@ from navmsg.geo.orbits import Orbits, Track, select_names
 from navmsg.geo.time import SECOND, as_times, format_time
 from navmsg.models import MODELS
 from navmsg.models.clock import clock_offsets
+
+_YIELDING = 1 << 60  # ns: further than any valid set
 
 
 class Held(NamedTuple):
@@ -32,7 +34,7 @@ def usable_sets(
     for one in sets:
         if one.kind == EPHEMERIS:
             groups[one.satellite].append(one)
-        else:
+        elif one.kind == ORIENTATION:
             orientations[one.spec, one.reference_time, one.issue] = one.values
     usable = {}
     for name in select_names(sorted(groups), satellites):
@@ -70,6 +72,7 @@ def choose_sets(held: Sequence[Held], times: Ints) -> Ints:
         age = np.abs(times[rows] - one.reference_time)
         if MODELS[one.spec.model].predicts:
             age[times[rows] < one.reference_time] += stop - start
+        age += _YIELDING * one.spec.fallback
         chosen[rows][age <= distance[rows]] = index
         np.minimum(distance[rows], age, out=distance[rows])
     return chosen
@@ -89,7 +92,8 @@ def propagate(held: Sequence[Held], chosen: Ints, times: Ints) -> Track:
         rows = np.isin(chosen, members)
         local = np.searchsorted(members, chosen[rows])
         sources = [held[k].values for k in members]
-        values = {name: np.array([source[name] for source in sources]) for name in sources[0]}
+        shared = set(sources[0]).intersection(*sources)
+        values = {name: np.array([source[name] for source in sources]) for name in shared}
         values.setdefault("validity", np.full(len(members), spec.validity_s))
         references = np.array([held[k].set.reference_time for k in members])
         elapsed = (times[rows] - references[local]) / SECOND

@@ -16,11 +16,11 @@ from navmsg.formats.orbit_files import orbit_parser
 from navmsg.geo.orbits import Orbits
 
 
-def _read(path: PathLike, spec: SpecLike | None) -> Orbits | list[ParameterSet]:
+def _read(path: PathLike, spec: SpecLike | None, near: str | None) -> Orbits | list[ParameterSet]:
     data = read_bytes(path)
     text = as_text(data)
     parse = orbit_parser(text)
-    return parse(text, str(path)) if parse else sets_from_content(data, str(path), spec)
+    return parse(text, str(path)) if parse else sets_from_content(data, str(path), spec, near)
 
 
 def compare_files(
@@ -30,10 +30,11 @@ def compare_files(
     satellites: Iterable[str] | None = None,
     epoch: str | None = None,
     site: Site | None = None,
+    near: str | None = None,
 ) -> Comparison:
     """Sets are evaluated at the epochs of the other side, which must then be an orbit."""
     paths = (tested, reference)
-    sides = [_read(path, spec) for path in paths]
+    sides = [_read(path, spec, near) for path in paths]
     sampled = [side for side in sides if isinstance(side, Orbits)]
     if not sampled:
         raise NavmsgError(f"{tested} and {reference} both hold sets; run navmsg eval on one first")

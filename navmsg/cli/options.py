@@ -15,7 +15,8 @@ SpecName = Annotated[
     str, Option("--spec", metavar="SPEC", help="A built-in spec's name or a TOML file.")
 ]
 StreamSpec = Annotated[
-    str | None, Option("--spec", metavar="SPEC", help="Needed only for a stream of your own spec.")
+    str | None,
+    Option("--spec", metavar="SPEC", help="Read only this spec; a stream of your own needs it."),
 ]
 Window = Annotated[
     str | None,
@@ -65,3 +66,13 @@ def parse_site(text: str | None) -> tuple[float, float] | None:
     except ValueError:
         pass
     raise NavmsgError(f"--site {text}: give latitude and longitude in degrees, such as 48.1,11.6")
+
+
+Near = Annotated[
+    str | None,
+    Option(metavar="DATE", help="A date near the recording, for week numbers that roll over."),
+]
+RinexVersion = Annotated[
+    int | None,
+    Option("--rinex", metavar="3|4", help="Write RINEX; else 4 for .rnx and 3 for .nav."),
+]

@@ -81,8 +81,9 @@ def fit(
     allow_sparse: opt.AllowSparse = False,
     quantiser: opt.Quantiser = "joint",
     eop: opt.EopFiles = None,
+    rinex: opt.RinexVersion = None,
 ) -> None:
-    """Fit and quantise parameter sets, and write them as JSON."""
+    """Fit and quantise parameter sets, and write them as JSON or RINEX."""
     from navmsg.accuracy.round_trip import flag_table
 
     refuse_overwrite(output, orbits)
@@ -100,7 +101,7 @@ def fit(
             eop=eop or (),
             progress=progress,
         )
-    navmsg.write_sets(sets, output)
+    navmsg.write_sets(sets, output, rinex_version=rinex)
     if sets.skipped:
         print(flag_table("Windows with no set", [flag.to_dict() for flag in sets.skipped]))
     note(f"{output}: {count(len(sets), 'set')} of {count(len(sets.truth), 'satellite')}")

@@ -1,60 +1,103 @@
 """The commands that start from sets or bits."""
 
 import json
+import re
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 import navmsg
 from navmsg.cli import options as opt
 from navmsg.cli.console import note, progress_bar, refuse_overwrite, show_with_report
-from navmsg.errors import NavmsgError, count
+from navmsg.errors import NavmsgError, count, warn
+
+if TYPE_CHECKING:
+    from navmsg.codec.decoder import Decoded
 
 MAX_POSITIONS = 20_000_000
-Sets = Annotated[Path, Argument(metavar="STREAM|SETS", help="A stream of frames or a set file.")]
+Sets = Annotated[
+    Path,
+    Argument(metavar="SETS", help="A stream, a set file, RINEX, or a UBX, SBF, RTCM or hex log."),
+]
 
 
-def _read_sets(path: Path, spec: str | None) -> "list[navmsg.ParameterSet]":
+def _read_sets(
+    path: Path, spec: str | None, near: str | None, satellites: list[str] | None
+) -> "Decoded":
+    """--sat chooses satellites, and a single one also names the sender of frames that name none."""
+    from navmsg.codec.decoder import Decoded
+    from navmsg.geo.orbits import select_names
+
+    sender = (
+        satellites[0]
+        if satellites and re.fullmatch(r"[GEJgej]\d\d?", " ".join(satellites))
+        else None
+    )
     with progress_bar("Reading"):
-        return navmsg.read_sets(path, spec)
+        sets = navmsg.read_sets(path, spec, near=near, satellite=sender)
+    try:
+        wanted = {"", *select_names(sorted({one.satellite for one in sets} - {""}), satellites)}
+    except NavmsgError as error:
+        raise NavmsgError(f"{path}: {error}") from None
+    kept = [one for one in (*sets, *sets.other) if not satellites or one.satellite in wanted]
+    return Decoded(kept, sets.counts)
 
 
 def encode(
-    sets: Annotated[Path, Argument(metavar="SETS", help="A set file.")],
-    output: opt.Output,
+    source: Sets,
+    output: Annotated[
+        Path,
+        Option(
+            "--output", "-o", metavar="FILE", help="The stream, or hex text if it ends in .txt."
+        ),
+    ],
     spec: opt.StreamSpec = None,
+    satellites: opt.Satellites = None,
+    near: opt.Near = None,
 ) -> None:
-    """Write the frames of a set file back to back."""
-    from navmsg.formats.files import write_file
+    """Write the frames of sets back to back."""
+    from navmsg.formats.files import content_suffix, write_file
+    from navmsg.formats.hex_log import format_hex_log
 
-    refuse_overwrite(output, [sets])
-    loaded = _read_sets(sets, spec)
+    refuse_overwrite(output, [source])
+    sets = _read_sets(source, spec, near, satellites)
     with progress_bar("Encoding"):
-        stream = navmsg.encode(loaded)
+        if content_suffix(output) == ".txt":
+            stream = format_hex_log([*sets, *sets.other]).encode()
+        else:
+            stream = navmsg.encode([*sets, *sets.other])
+            if len({one.satellite for one in sets if one.spec.by_channel}) > 1:
+                warn(
+                    f"{output}: these frames do not all name their satellite; choose one"
+                    " with --sat, or write .txt"
+                )
     write_file(output, stream)
-    note(f"{output}: {count(len(loaded), 'set')} in {len(stream)} bytes")
+    note(f"{output}: {count(len(sets), 'set')} in {len(stream)} bytes")
 
 
 def decode(
-    stream: Annotated[Path, Argument(metavar="STREAM", help="Frames, at any bit offset.")],
-    output: opt.Output,
+    source: Sets,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A set file, or RINEX.")],
     spec: opt.StreamSpec = None,
+    satellites: opt.Satellites = None,
+    near: opt.Near = None,
+    rinex: opt.RinexVersion = None,
     as_json: opt.AsJson = False,
 ) -> None:
-    """Find the frames in a stream, and write their sets as JSON."""
-    from navmsg.codec.decoder import Decoded
-
-    refuse_overwrite(output, [stream])
-    sets = _read_sets(stream, spec)
-    if not isinstance(sets, Decoded):
-        raise NavmsgError(f"{stream}: this is a set file, not a stream; navmsg encode makes one")
-    navmsg.write_sets(sets, output)
+    """Find the frames in a stream or a log, and write their sets."""
+    refuse_overwrite(output, [source])
+    sets = _read_sets(source, spec, near, satellites)
+    navmsg.write_sets(sets, output, rinex_version=rinex)
+    counts = sets.counts
     if as_json:
-        print(json.dumps(asdict(sets.counts)))
-    frames = f"{count(sets.counts.frames, 'frame')}, {sets.counts.rejected_frames} rejected"
-    note(f"{output}: {count(len(sets), 'set')} from {frames}")
+        print(json.dumps(asdict(counts)))
+    frames = (
+        f"{count(counts.frames, 'frame')}, {counts.other_frames} of other types,"
+        f" {counts.rejected_frames} rejected"
+    )
+    note(f"{output}: {count(len(sets), 'set')}" + f" from {frames}" * (counts.frames > 0))
 
 
 def evaluate(
@@ -69,18 +112,23 @@ def evaluate(
     step: Annotated[str, Option(metavar="DURATION", help="Time between epochs.")] = "30s",
     spec: opt.StreamSpec = None,
     satellites: opt.Satellites = None,
+    near: opt.Near = None,
 ) -> None:
     """Compute position, velocity and clock from sets, as a receiver does."""
     import numpy as np
 
-    from navmsg.geo.orbits import select_names
+    from navmsg.codec.layout import EPHEMERIS
     from navmsg.geo.time import format_time, parse_duration, parse_time
 
     refuse_overwrite(output, [source])
-    sets, interval = _read_sets(source, spec), parse_duration(step)
-    names = select_names(sorted({one.satellite for one in sets} - {""}), satellites)
-    wanted = set(names)
-    spans = [one.valid_span for one in sets if one.healthy and one.satellite in wanted]
+    sets, interval = _read_sets(source, spec, near, satellites), parse_duration(step)
+    orbit_sets = [one for one in sets if one.kind == EPHEMERIS]
+    names, spans = (
+        {one.satellite for one in orbit_sets},
+        [one.valid_span for one in orbit_sets if one.healthy],
+    )
+    if sick := len(orbit_sets) - len(spans):
+        warn(f"{source}: {count(sick, 'set')} marked unhealthy, and not used")
     if not spans:
         raise NavmsgError(f"{source}: it holds no healthy set")
     begin, end = min(span[0] for span in spans), max(span[1] for span in spans)
@@ -96,7 +144,7 @@ def evaluate(
     with progress_bar("Evaluating"):
         times = first + interval * np.arange(steps.start, steps.stop)
         try:
-            orbits = navmsg.evaluate(sets, times, satellites=names)
+            orbits = navmsg.evaluate(sets, times)
         except NavmsgError as error:
             raise NavmsgError(f"{source}: {error}") from None
         if not orbits:
@@ -118,6 +166,7 @@ def compare(
         str | None, Option(metavar="TIME", help="Report by day since this time; sets know theirs.")
     ] = None,
     site: opt.Site = None,
+    near: opt.Near = None,
     out: opt.ReportFolder = None,
     as_json: opt.AsJson = False,
 ) -> None:
@@ -125,5 +174,7 @@ def compare(
     from navmsg.api.sources import compare_files
 
     with progress_bar("Comparing"):
-        result = compare_files(tested, reference, spec, satellites, epoch, opt.parse_site(site))
+        result = compare_files(
+            tested, reference, spec, satellites, epoch, opt.parse_site(site), near
+        )
     show_with_report(result, out, as_json)

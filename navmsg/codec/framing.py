@@ -1,151 +1,115 @@
 """Finding frames in a bit stream: any chunking, any bit offset, either polarity."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import takewhile
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-import construct
-from bitstring import Bits
+import numpy as np
 
-from navmsg.codec.layout import Message
+from navmsg.arrays import Ints
+from navmsg.codec.batch import FrameGroup, Scanner
+from navmsg.codec.scan import PREFIX_BITS, SURE_SYNC
+from navmsg.errors import count
 
 if TYPE_CHECKING:
     from navmsg.codec.spec import Spec
 
-_BLOCK = 1 << 16  # bytes searched at a time, which bounds the memory
+_BLOCK = 1 << 17  # bytes searched at a time, which bounds the memory
 
 
 @dataclass
 class DecodeCounts:
-    """What became of a stream."""
+    """What became of the input."""
 
     sets: int = 0
+    repeated_sets: int = 0
+    """Equal to a recent one but for fields that change with every frame."""
     frames: int = 0
     inverted_frames: int = 0
     """Of the good frames, those with every bit flipped."""
+    other_frames: int = 0
+    """Of the good frames, those of types that the spec only passes through."""
     rejected_frames: int = 0
-    """Began with a sync word, but failed a check, had an unknown type or were cut off."""
+    """Failed a check, had an unknown type or were cut off."""
     unused_frames: int = 0
     """Good, but never part of a complete set of one issue of data."""
     skipped_bits: int = 0
-    """Outside good frames, the last byte's padding apart."""
+    """Outside good frames or a container's packets, the last byte's padding apart."""
     skipped_stretches: int = 0
     """Runs of such bits. A frame whose sync word is damaged shows only here."""
+    passed_over: dict[str, int] = field(default_factory=dict)
+    """Records and frames of signals that are not decoded, by what they are."""
 
+    def pass_over(self, what: str) -> None:
+        self.passed_over[what] = self.passed_over.get(what, 0) + 1
 
-class Frame(NamedTuple):
-    spec: "Spec"
-    message: Message
-    raw: dict[str, int]
+    def skip(self, bits: int) -> None:
+        self.skipped_bits += bits
+        self.skipped_stretches += bits > 0
 
-
-class _Pattern:
-    """The constant bits with which every frame of a spec starts, in one polarity."""
-
-    def __init__(self, spec: "Spec", inverted: bool) -> None:
-        self.spec, self.inverted = spec, inverted
-        shared = takewhile(
-            lambda slots: slots[0].field.constant is not None and len(set(slots)) == 1,
-            zip(*(message.slots for message in spec.messages), strict=False),
+    def describe_losses(self) -> str:
+        places = count(self.skipped_stretches, "place")
+        losses = {
+            f"{count(self.rejected_frames, 'frame')} rejected": self.rejected_frames,
+            f"{count(self.unused_frames, 'good frame')} in no complete set": self.unused_frames,
+            f"{self.skipped_bits} bits skipped in {places}": self.skipped_bits,
+        }
+        others = ", ".join(f"{number} {what}" for what, number in self.passed_over.items())
+        return ", ".join(
+            text for text, shown in {**losses, f"not decoded: {others}": others}.items() if shown
         )
-        self.sync = self.upright(
-            Bits.from_joined(
-                Bits(u=(slot.field.constant or 0) % (1 << slot.bits), length=slot.bits)
-                for slot, *_ in shared
-            )
-        )
-        slots = spec.messages[0].slots
-        self.type_slot = next((s for s in slots if s.field.parameter == "message_type"), None)
-        self.by_type = {message.type: message for message in spec.messages}
-
-    def upright(self, bits: Bits) -> Bits:
-        return ~bits if self.inverted else bits
-
-
-class _Incomplete(Exception):
-    """The stream so far ends inside a candidate frame."""
 
 
 class FrameFinder:
     def __init__(self, specs: Sequence["Spec"], counts: DecodeCounts) -> None:
-        self._patterns = [_Pattern(spec, inverted) for spec in specs for inverted in (False, True)]
-        self._lookahead = max(len(pattern.sync) for pattern in self._patterns) - 1
-        self._counts = counts
-        self._held = Bits()
+        self._scanner, self._counts = Scanner(specs), counts
+        self._lookahead = max(PREFIX_BITS, *(spec.sync.bits for spec in specs)) - 1
+        self._held, self._offset = b"", 0  # the search goes on at this bit of the held bytes
         self._since_frame = 0  # bits let go since the last good frame
+        self._unsure_length = 0  # of the last good frame, if its sync word is short
 
-    def feed(self, data: bytes) -> list[Frame]:
-        frames = []
+    def feed(self, data: bytes) -> Iterator[list[FrameGroup]]:
         for start in range(0, len(data), _BLOCK):
-            self._held += Bits.from_bytes(data[start : start + _BLOCK])
-            frames += self._scan(final=False)
-        return frames
+            self._held += data[start : start + _BLOCK]
+            yield self._scan(final=False)
 
-    def finish(self) -> list[Frame]:
-        frames = self._scan(final=True)
-        self._close_stretch(self._since_frame if self._since_frame >= 8 else 0)
-        return frames
+    def finish(self) -> list[FrameGroup]:
+        groups = self._scan(final=True)
+        self._close(
+            np.array([self._since_frame * (self._since_frame >= 8)]),
+            np.array([self._unsure_length]),
+        )
+        return groups
 
-    def _scan(self, final: bool) -> list[Frame]:
-        held, frames = self._held, []
+    def _scan(self, final: bool) -> list[FrameGroup]:
         # A sync word may begin in the last bits, so those wait for more.
-        decided = len(held) if final else max(len(held) - self._lookahead, 0)
-        candidates: dict[int, list[_Pattern]] = {}
-        for pattern in self._patterns:
-            for start in held.findall(pattern.sync):
-                candidates.setdefault(start, []).append(pattern)
-        used = 0
-        for start in sorted(candidates):
-            if not used <= start < decided:
-                continue
-            try:
-                frame = self._first_frame(start, candidates[start], final)
-            except _Incomplete:
-                decided = start
-                break
-            if frame is None:
-                self._counts.rejected_frames += 1
-                continue
-            self._close_stretch(self._since_frame + start - used)
-            frames.append(frame)
-            used = start + frame.message.bits
-        kept_from = max(used, decided)
-        self._since_frame += kept_from - used
-        self._held = held[kept_from:]
-        return frames
+        last = 8 * len(self._held) - (0 if final else self._lookahead)
+        groups, reached, rejected = self._scanner.scan(self._held, self._offset, last, final)
+        self._counts.rejected_frames += rejected
+        end = self._offset - self._since_frame
+        if groups:
+            starts, sizes = (
+                np.concatenate([g.starts for g in groups]),
+                [len(g.starts) for g in groups],
+            )
+            order = np.argsort(starts, kind="stable")
+            lengths = np.repeat([group.message.bits for group in groups], sizes)[order]
+            unsure = (
+                lengths * np.repeat([g.spec.sync.bits < SURE_SYNC for g in groups], sizes)[order]
+            )
+            ends = np.r_[end, starts[order] + lengths]
+            self._close(starts[order] - ends[:-1], unsure)
+            self._counts.frames += len(starts)
+            self._counts.inverted_frames += sum(int(group.inverted.sum()) for group in groups)
+            end, self._unsure_length = int(ends[-1]), int(unsure[-1])
+        self._since_frame = reached - end
+        self._held, self._offset = self._held[reached // 8 :], reached % 8
+        return groups
 
-    def _close_stretch(self, bits: int) -> None:
-        self._counts.skipped_bits += bits
-        self._counts.skipped_stretches += bits > 0
+    def _close(self, gaps: Ints, unsure_lengths: Ints) -> None:
+        """Beside frames with a short sync word, each whole frame's room counts as one rejected."""
+        self._counts.skipped_bits += int(gaps.sum())
+        self._counts.skipped_stretches += int(np.count_nonzero(gaps))
+        unsure = unsure_lengths > 0
+        self._counts.rejected_frames += int(np.sum(gaps[unsure] // unsure_lengths[unsure]))
         self._since_frame = 0
-
-    def _first_frame(self, start: int, patterns: list[_Pattern], final: bool) -> Frame | None:
-        for pattern in patterns:
-            try:
-                frame = self._frame(start, pattern)
-            except _Incomplete:
-                if final:
-                    continue
-                raise
-            if frame is not None:
-                self._counts.frames += 1
-                self._counts.inverted_frames += pattern.inverted
-                return frame
-        return None
-
-    def _frame(self, start: int, pattern: _Pattern) -> Frame | None:
-        def take(offset: int, length: int) -> Bits:
-            if start + offset + length > len(self._held):
-                raise _Incomplete
-            return pattern.upright(self._held[start + offset : start + offset + length])
-
-        slot = pattern.type_slot
-        message = pattern.by_type.get(take(slot.start, slot.bits).u if slot else None)
-        if message is None:
-            return None
-        try:
-            parsed = pattern.spec.schemas[message.name].parse(take(0, message.bits).to_bytes())
-        except (construct.ChecksumError, construct.ConstError):
-            return None
-        return Frame(pattern.spec, message, {name: parsed[name] for name in message.data_fields})

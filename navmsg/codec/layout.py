@@ -1,5 +1,6 @@
 """Fields and messages: where each bit goes, and what an integer means."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
+from navmsg.codec.checks import GPS_WORD_DATA
 from navmsg.codec.units import parse_unit
 from navmsg.errors import RangeError
 
@@ -15,6 +17,9 @@ SET_PARAMETERS = {
     "satellite_number": "1",
     "week": "1",
     "time_of_week": "s",
+    "transmit_week": "1",
+    "transmit_time": "s",
+    "clock_time": "s",
     "validity": "s",
     "issue": "1",
     "health": "1",
@@ -34,7 +39,10 @@ ORIENTATION_PARAMETERS = {
     "ut1r_dot": "s/s",
 }
 
-EPHEMERIS, ORIENTATION = "ephemeris", "earth_orientation"
+SATELLITE_PARAMETERS = ("satellite_system", "satellite_number")
+SURE_WEEK_BITS = 12  # such a count lasts 78 years
+
+EPHEMERIS, ORIENTATION, OTHER = "ephemeris", "earth_orientation", "other"
 """The kinds of set."""
 
 FRAME_PARAMETERS = ("spec_id", "spec_version", "message_type")
@@ -70,12 +78,21 @@ class Field:
     check: str | None = None
     covers: tuple[tuple[int, int], ...] = ()
     """For a check, the first and last bit of each run it covers, counted from 0."""
+    volatile_in: str | None = None
+    """If the field may change from frame to frame of a set: the message, whose name it takes."""
+    mask: int | None = None
+    """For health, the bits that make a set unusable, if not all do."""
+
+    @cached_property
+    def stem(self) -> str:
+        """The name as the spec writes it."""
+        return self.name.removeprefix(f"{self.volatile_in}_") if self.volatile_in else self.name
 
     @property
     def is_data(self) -> bool:
         return self.constant is None and self.check is None
 
-    @property
+    @cached_property
     def raw_range(self) -> tuple[int, int]:
         half = 1 << self.bits - 1
         return (-half, half - 1) if self.signed else (0, 2 * half - 1)
@@ -110,6 +127,11 @@ class Field:
         """The raw value before rounding."""
         return (values / self.factor - self.offset) / self.lsb
 
+    def nearest_turn(self, angles: Any) -> Any:
+        """The same angles, by whole turns moved to where they round into the field if they can."""
+        start = sum(self.range) / 2 - math.pi
+        return angles - math.tau * np.floor((angles - start) / math.tau)
+
     def to_raw(self, values: Floats) -> Ints:
         """The nearest integers for SI values, all of which must fit."""
         low, high = self.raw_range
@@ -118,6 +140,12 @@ class Field:
         for index in np.flatnonzero(~((raw >= low) & (raw <= high))):
             raise UnfitValue(self.describe_misfit(float(values[index])), int(index))
         return raw.astype(np.int64)
+
+    def nearest_raw(self, value: float) -> int:
+        steps, (low, high) = self.to_steps(value), self.raw_range
+        if not low - 0.5 < steps < high + 0.5:
+            raise UnfitValue(self.describe_misfit(value))
+        return int(steps) + int(2 * (steps - int(steps)))
 
     def describe_misfit(self, value: float) -> str:
         low, high = (limit / self.factor for limit in self.range)
@@ -145,6 +173,10 @@ class Slot:
     bits: int
     shift: int = 0  # how many of the field's bits are less significant than this part
 
+    @property
+    def is_top(self) -> bool:
+        return self.shift + self.bits == self.field.bits
+
 
 @dataclass(frozen=True)
 class Message:
@@ -154,6 +186,23 @@ class Message:
     type: int | None
     slots: tuple[Slot, ...]
     kind: str = EPHEMERIS
+
+    @cached_property
+    def inversions(self) -> list[tuple[int, int]]:
+        """GPS inverts a word's data after a one: that bit, and the data as a frame's mask."""
+        ends = (slot.start for slot in self.slots if slot.field.check == "gps-parity")
+        ones = (1 << GPS_WORD_DATA) - 1
+        return [
+            (end - GPS_WORD_DATA - 1, ones << self.bits - end)
+            for end in ends
+            if end > GPS_WORD_DATA
+        ]
+
+    def inverted(self, bits: int) -> int:
+        """From plain bits to those on the air, or back."""
+        for control, mask in self.inversions:
+            bits ^= mask * (bits >> self.bits - 1 - control & 1)
+        return bits
 
     @property
     def bits(self) -> int:
@@ -182,7 +231,23 @@ class SetLayout:
     @cached_property
     def carriers(self) -> dict[str, Field]:
         """The field that carries each parameter."""
-        return {field.parameter: field for field in self.fields.values() if field.parameter}
+        carriers: dict[str, Field] = {}
+        for field in self.fields.values():
+            if field.parameter:
+                carriers.setdefault(field.parameter, field)
+        return carriers
+
+    @cached_property
+    def steady_fields(self) -> tuple[str, ...]:
+        return tuple(name for name, field in self.fields.items() if not field.volatile_in)
+
+    @cached_property
+    def week_is_sure(self) -> bool:
+        """Whether the bits alone say in which week they belong."""
+        field = self.carriers.get("transmit_week")
+        if field is None:
+            return "week" in self.carriers or "transmit_time" not in self.carriers
+        return field.bits >= SURE_WEEK_BITS
 
     @property
     def bits(self) -> int:

@@ -56,17 +56,13 @@ class _JoinParts(construct.Adapter):  # type: ignore[misc]
         for slot in self._parts:
             part = values[slot.field.name] >> slot.shift
             # The top part stays unmasked, so that a value out of range is refused.
-            values[_part_name(slot)] = part if _is_top(slot) else part & (1 << slot.bits) - 1
+            values[_part_name(slot)] = part if slot.is_top else part & (1 << slot.bits) - 1
         return values
-
-
-def _is_top(slot: Slot) -> bool:
-    return slot.shift + slot.bits == slot.field.bits
 
 
 def _member(slot: Slot) -> Any:
     field = slot.field
-    integer = construct.BitsInteger(slot.bits, signed=field.signed and _is_top(slot))
+    integer = construct.BitsInteger(slot.bits, signed=field.signed and slot.is_top)
     if field.check is not None:
         return field.name / _CheckBits(field)
     if field.constant is not None:
@@ -78,5 +74,12 @@ def message_schema(message: Message) -> Any:
     """One frame, padded with zeros to whole bytes."""
     members = [_member(slot) for slot in message.slots]
     schema = construct.BitStruct(*members, construct.Padding(-message.bits % 8))
+    if message.inversions:
+        size, padding = (message.bits + 7) // 8, -message.bits % 8
+
+        def flip(data: bytes) -> bytes:
+            return (message.inverted(int.from_bytes(data) >> padding) << padding).to_bytes(size)
+
+        schema = construct.Transformed(schema, flip, size, flip, size)
     parts = [slot for slot in message.slots if slot.bits < slot.field.bits]
     return _JoinParts(schema, parts) if parts else schema

@@ -2,14 +2,18 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from navmsg.codec.decoder import SATELLITE_PARAMETERS
-from navmsg.codec.layout import EPHEMERIS, Field, Message
-from navmsg.codec.message_parser import parse_slots
+from navmsg.codec.layout import EPHEMERIS, OTHER, SATELLITE_PARAMETERS, Field, Message
+from navmsg.codec.message_parser import ANY_TYPE, SlotPlacer
 from navmsg.codec.toml_table import Table
 
 LONGEST_S = 10**8
-_LIMITS = {"week": 14_000, "time_of_week": LONGEST_S, "validity": LONGEST_S}  # 64-bit nanoseconds
+_OPAQUE_BITS = 32
+_LIMITS = {  # so that times stay within 64-bit nanoseconds
+    **dict.fromkeys(("week", "transmit_week"), 14_000),
+    **dict.fromkeys(("time_of_week", "transmit_time", "validity"), LONGEST_S),
+}
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.-]{0,62}")
 
 
@@ -34,19 +38,24 @@ class SetReader:
             origin.fail("another message has a field of this name that is defined differently")
         if field.parameter:
             other, _ = self.carriers.setdefault(field.parameter, (field, origin))
-            if other.name != field.name:
+            if other.name != field.name and not (other.volatile_in and field.volatile_in):
                 origin.fail(f"the field {other.name!r} already carries {field.parameter}")
         if field.parameter in _LIMITS and max(map(abs, field.range)) > _LIMITS[field.parameter]:
             origin.fail(
                 f"the range of {field.parameter} must stay within {_LIMITS[field.parameter]}"
             )
 
-    def check_joinable(self) -> None:
-        needed = ("issue", *(name for name in SATELLITE_PARAMETERS if name in self.carriers))
+    def check_joinable(self, by_channel: bool) -> None:
+        """Each message of a set that spans several must say to which set it belongs."""
+        naming = () if by_channel else (n for n in SATELLITE_PARAMETERS if n in self.carriers)
+        needed = ("issue" if "issue" in self.carriers else "time_of_week", *naming)
         for message, table in self.messages if len(self.messages) > 1 else ():
-            carried = {field.parameter for field in message.fields.values()}
-            for parameter in (name for name in needed if name not in carried):
-                table.fail(f"each message of a set that spans several must carry {parameter}")
+            carried = {
+                field.parameter for field in message.fields.values() if not field.volatile_in
+            }
+            for parameter in needed[table.get("standalone", bool, False) :]:
+                if parameter not in carried:
+                    table.fail(f"each message of a set that spans several must carry {parameter}")
 
     def require(self, groups: Sequence[Sequence[str]], model: Table) -> None:
         where = "" if self.kind == EPHEMERIS else f' in a message with set = "{self.kind}"'
@@ -60,16 +69,24 @@ class SetReader:
 
 def _message(table: Table, frame: Table, reader: SetReader, version: int) -> Message:
     name, known = read_name(table), {"spec_id": 0, "spec_version": version}
-    if "type" in table:
+    if reader.kind == OTHER:
+        known["message_type"] = ANY_TYPE
+    elif "type" in table:
         known["message_type"] = table.integer("type", 0, 1 << 32)
-    header = list(frame.tables("header", "field"))
-    tables = [*header, *table.tables("fields", "field"), *frame.tables("trailer", "field", [])]
-    placed = parse_slots(tables, reader.units, known)
-    first = placed[0][0].field if header else None
-    if first is None or first.constant is None or first.parameter == "message_type":
-        frame.fail("the header must start with a constant, by which frames are found")
+    prefix = re.sub(r"\W", "_", name)
+    placer = SlotPlacer(prefix, reader.units, known, frame.tables("inserts", "insert", []))
+    for item in frame.tables("header", "field"):
+        placer.add(item)
+    header = len(placer.slots)
+    for item in (*table.tables("fields", "field"), *frame.tables("trailer", "field", [])):
+        placer.add(item)
+    placer.finish()
+    placed = placer.slots
+    fields = [slot.field for slot, _ in placed]
+    if not fields or (fields[0].constant is None and not any(field.check for field in fields)):
+        frame.fail("frames cannot be found without a constant at their start or a check")
     for index, (slot, origin) in enumerate(placed):
-        if slot.field.parameter == "message_type" and index >= len(header):
+        if slot.field.parameter == "message_type" and index >= header:
             origin.fail("message_type belongs in the header")
         if slot.field.is_data:
             reader.add_field(slot.field, origin)
@@ -86,16 +103,24 @@ def _message(table: Table, frame: Table, reader: SetReader, version: int) -> Mes
     return message
 
 
+def _opaque(model: Table) -> Table:
+    """A message as long as this one, whose content has no meaning."""
+    bits = sum(field.get("bits", 0) for field in model.get("fields", list))
+    sizes = [min(_OPAQUE_BITS, bits - start) for start in range(0, bits, _OPAQUE_BITS)]
+    fields = [{"name": f"payload{k}", "bits": size} for k, size in enumerate(sizes)]
+    return replace(model, content={"name": OTHER, "fields": fields})
+
+
 def read_sets(
     root: Table, units: Mapping[str, Mapping[str, str]], version: int
 ) -> tuple[list[Message], dict[str, SetReader]]:
     """All messages in order, and what each kind of set holds. `units` is by kind."""
     frame = root.table("frame")
-    frame.allow(("header", "trailer"))
+    frame.allow(("header", "trailer", "inserts", "pass_other_types"))
     readers = {kind: SetReader(kind, parameters) for kind, parameters in units.items()}
     messages: list[Message] = []
     for table in root.tables("message", "message"):
-        table.allow(("name", "type", "set", "bits", "fields"))
+        table.allow(("name", "type", "set", "standalone", "bits", "fields"))
         reader = readers[table.choice("set", readers) if "set" in table else EPHEMERIS]
         message = _message(table, frame, reader, version)
         for other in messages:
@@ -106,5 +131,12 @@ def read_sets(
         messages.append(message)
         reader.messages.append((message, table))
     for reader in readers.values():
-        reader.check_joinable()
+        reader.check_joinable(root.get("by_channel", bool, False))
+    if frame.get("pass_other_types", bool, False):
+        if len({message.bits for message in messages}) != 1 or messages[0].type is None:
+            frame.fail("to pass other types through, all messages need a type and one length")
+        opaque = SetReader(OTHER, units[EPHEMERIS])
+        messages.append(
+            _message(_opaque(next(root.tables("message", "message"))), frame, opaque, version)
+        )
     return messages, readers

@@ -1,5 +1,6 @@
 """A parameter set: the integers that are broadcast for one satellite and one span of time."""
 
+import dataclasses
 import re
 import string
 from collections.abc import Mapping
@@ -14,8 +15,10 @@ from navmsg.errors import NavmsgError, RangeError, suggestion
 if TYPE_CHECKING:
     from navmsg.codec.spec import Spec
 
-_SECOND = 10**9
-_WEEK_SECONDS = 604_800
+SECOND = 10**9
+WEEK_S = 604_800
+WEEK = WEEK_S * SECOND
+GIVEN = {"satellite_number": range(1, 1 << 20), "transmit_week": range(14_000)}
 _LETTERS = string.ascii_uppercase
 
 
@@ -36,6 +39,10 @@ class ParameterSet:
     spec: "Spec"
     raw: Mapping[str, int]
     kind: str = EPHEMERIS
+    given: Mapping[str, int] = dataclasses.field(default_factory=dict)
+    """What the bits do not say: "satellite_number", and the whole "transmit_week"."""
+    source: int = dataclasses.field(default=0, compare=False)
+    """The Galileo signals it came from, as the data-source bits of RINEX; 0 if unknown."""
 
     def __post_init__(self) -> None:
         if self.kind not in self.spec.layouts:
@@ -48,13 +55,23 @@ class ParameterSet:
             if name not in self.raw:
                 raise NavmsgError(f"the field {name!r} has no value")
             field.check_raw(self.raw[name])
+        for name, value in self.given.items():
+            carrier = self.layout.carriers.get(name)
+            if type(value) is not int or value not in GIVEN.get(name, ()):
+                raise NavmsgError(
+                    f"{name} = {value!r} cannot be given; only {' and '.join(GIVEN)} can"
+                )
+            if carrier and (value - carrier.to_value(self.raw[carrier.name])) % (1 << carrier.bits):
+                raise NavmsgError(
+                    f"the given {name} {value} contradicts the field {carrier.name!r}"
+                )
         object.__setattr__(self, "raw", MappingProxyType({n: self.raw[n] for n in fields}))
 
     def __hash__(self) -> int:
         return hash((self.spec, self.kind, *self.raw.values()))
 
-    def __reduce__(self) -> tuple[type, tuple["Spec", dict[str, int], str]]:
-        return ParameterSet, (self.spec, dict(self.raw), self.kind)
+    def __reduce__(self) -> tuple[type, tuple["Spec", dict[str, int], str, Mapping[str, int], int]]:
+        return ParameterSet, (self.spec, dict(self.raw), self.kind, self.given, self.source)
 
     def __repr__(self) -> str:
         return f"<{self.spec.name} set of {self.satellite or self.kind}, issue {self.issue}>"
@@ -67,16 +84,21 @@ class ParameterSet:
     def values(self) -> Mapping[str, float]:
         """Every parameter in SI, by its name in the model."""
         carriers = self.layout.carriers
-        return MappingProxyType({n: f.to_value(self.raw[f.name]) for n, f in carriers.items()})
+        values = {n: f.to_value(self.raw[f.name]) for n, f in carriers.items()} | dict(self.given)
+        if "week" not in values and "time_of_week" in values:
+            # The reference time is the one within half a week of the sending.
+            ahead = round((values["transmit_time"] - values["time_of_week"]) / WEEK_S)
+            values["week"] = values.get("transmit_week", 0) + ahead
+        return MappingProxyType(values)
 
     @property
     def satellite(self) -> str:
         """A letter and a number. A system code that stands for no letter shows as "?".
 
-        Empty for a set that serves the whole constellation.
+        Empty for a set that serves the whole constellation, and number 00 if the number is unknown.
         """
         if "satellite_number" not in self.values:
-            return ""
+            return f"{self.spec.system}00" if self.spec.by_channel else ""
         code = self.values.get("satellite_system", _LETTERS.index(self.spec.system))
         letter = _LETTERS[int(code)] if 0 <= code < len(_LETTERS) else "?"
         return f"{letter}{int(self.values['satellite_number']):02d}"
@@ -85,12 +107,18 @@ class ParameterSet:
     def reference_time(self) -> int:
         """GPS nanoseconds."""
         week, seconds = int(self.values["week"]), self.values["time_of_week"]
-        return week * _WEEK_SECONDS * _SECOND + round(seconds * _SECOND)
+        return week * WEEK + round(seconds * SECOND)
+
+    @property
+    def transmit_time(self) -> int:
+        """For frames that say when they were sent: the first such time, in GPS nanoseconds."""
+        week, seconds = int(self.values.get("transmit_week", 0)), self.values["transmit_time"]
+        return week * WEEK + round(seconds * SECOND)
 
     @property
     def valid_span(self) -> tuple[int, int]:
         """The first and last time for which the set holds. The reference time lies midway."""
-        half = round(self.values.get("validity", self.spec.validity_s) * _SECOND / 2)
+        half = round(self.values.get("validity", self.spec.validity_s) * SECOND / 2)
         return self.reference_time - half, self.reference_time + half
 
     @property
@@ -99,7 +127,10 @@ class ParameterSet:
 
     @property
     def healthy(self) -> bool:
-        return self.values.get("health", 0) == 0
+        field = self.layout.carriers.get("health")
+        return field is None or not int(self.values["health"]) & (
+            -1 if field.mask is None else field.mask
+        )
 
     @property
     def has_clock(self) -> bool:

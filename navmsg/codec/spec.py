@@ -3,16 +3,21 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
-import construct
-from bitstring import Bits
-
+from navmsg.codec.batch import Columns, Scanner
+from navmsg.codec.checks import GPS_WORD_DATA
 from navmsg.codec.decoder import Decoded, Decoder
 from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field, Message, SetLayout
-from navmsg.codec.schema import message_schema
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError
+
+_LONGEST_SYNC = 56  # what is left of 8 bytes at any bit offset
+
+
+class Sync(NamedTuple):
+    value: int
+    bits: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +30,8 @@ class Spec:
     model: str
     constants: Mapping[str, float]
     system: str  # the letter of every satellite, if no field carries one
+    by_channel: bool  # whether a receiver's channel, not every frame, tells satellites apart
+    fallback: bool  # whether its sets yield to those of other specs
     window_s: float
     update_s: float
     validity_s: float
@@ -70,27 +77,61 @@ class Spec:
         return self.layouts[EPHEMERIS].bits
 
     @cached_property
+    def sync(self) -> Sync:
+        """The constant bits with which every frame starts."""
+        value = bits = 0
+        for slots in zip(*(message.slots for message in self.messages), strict=False):
+            field, width = slots[0].field, slots[0].bits
+            if field.constant is None or len(set(slots)) > 1 or bits + width > _LONGEST_SYNC:
+                break
+            value, bits = value << width | field.constant, bits + width
+        if self.messages[0].inversions:  # beyond its first word, a GPS frame may be inverted
+            value, bits = value >> max(bits - GPS_WORD_DATA, 0), min(bits, GPS_WORD_DATA)
+        return Sync(value, bits)
+
+    @cached_property
     def schemas(self) -> dict[str, Any]:
         """The construct schema of each message, by name."""
+        from navmsg.codec.schema import message_schema  # decoding needs no construct
+
         return {message.name: message_schema(message) for message in self.messages}
 
     @cached_property
     def struct(self) -> Any:
         """The construct schema of any one frame, padded to whole bytes, in raw integers."""
+        import construct
+
         schemas = list(self.schemas.values())
         return schemas[0] if len(schemas) == 1 else construct.Select(*schemas)
 
+    def frames(self, one: ParameterSet) -> list[int]:
+        """A set's frames as on the air, each as an integer with its first bit highest."""
+        if one.spec != self:
+            raise NavmsgError(f"a set of {one.spec.name} cannot be encoded as {self.name}")
+        built = ((m, self.schemas[m.name].build(dict(one.raw))) for m in one.layout.messages)
+        return [int.from_bytes(data) >> -message.bits % 8 for message, data in built]
+
     def encode(self, sets: Iterable[ParameterSet]) -> bytes:
         """The sets' frames back to back. Zeros fill the last byte."""
-        frames = []
-        for one in sets:
-            if one.spec != self:
-                raise NavmsgError(f"a set of {one.spec.name} cannot be encoded as {self.name}")
-            for message in one.layout.messages:
-                data = self.schemas[message.name].build(dict(one.raw))
-                frames.append(Bits.from_bytes(data, length=message.bits))
-        return Bits.from_joined(frames).to_bytes()
+        from bitstring import Bits
 
-    def decode(self, data: bytes | Iterable[bytes]) -> Decoded:
-        """Every complete set in a stream, given whole or in chunks."""
-        return Decoder(self).decode(data)
+        return Bits.from_joined(
+            Bits(u=frame, length=message.bits)
+            for one in sets
+            for message, frame in zip(one.layout.messages, self.frames(one), strict=True)
+        ).to_bytes()
+
+    def decode(
+        self,
+        data: bytes | Iterable[bytes],
+        *,
+        near: int | None = None,
+        satellite: int | None = None,
+    ) -> Decoded:
+        """Every complete set in a stream, given whole or in chunks. The options are Decoder's."""
+        return Decoder(self, near=near, satellite=satellite).decode(data)
+
+    def decode_batch(self, data: bytes) -> dict[str, Columns]:
+        """The raw integers of every good frame in a stream, by message and field."""
+        groups, _, _ = Scanner([self], compiled=True).scan(bytes(data), 0, 8 * len(data), True)
+        return {group.message.name: group.columns for group in groups}

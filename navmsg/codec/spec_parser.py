@@ -23,7 +23,7 @@ from navmsg.codec.toml_table import Table
 FORMAT = 1
 """The version of the spec language."""
 
-_TIME_PARAMETERS = (("week",), ("time_of_week",))
+_KEYS = ("format", "name", "version", "description", "system", "by_channel", "fallback")
 
 
 class ModelTerms(Protocol):
@@ -59,24 +59,26 @@ def _with_identity(message: Message, fingerprint: str) -> Message:
     return replace(message, slots=tuple(map(filled, message.slots)))
 
 
-def _require_parameters(kinds: Mapping[str, SetReader], terms: ModelTerms, model: Table) -> None:
+def _require_parameters(
+    kinds: Mapping[str, SetReader], terms: ModelTerms, model: Table, by_channel: bool
+) -> None:
     ephemeris, orientation = kinds[EPHEMERIS], kinds[ORIENTATION]
-    ephemeris.require((("satellite_number",), *_TIME_PARAMETERS, *terms.required), model)
+    ephemeris.require([("satellite_number",)] * (not by_channel), model)
+    ephemeris.require((("week", "transmit_week"), *terms.required), model)
     if {"af1", "af2", "has_clock"} & ephemeris.carriers.keys():
         ephemeris.require((("af0",),), model)
     if terms.needs_orientation:
         orientation.require([(name,) for name in ORIENTATION_PARAMETERS], model)
-    if orientation.carriers:
-        orientation.require(_TIME_PARAMETERS, model)
+    for reader in (reader for reader in kinds.values() if reader.messages):
+        dated = "week" if "week" in reader.carriers else "transmit_time"
+        reader.require((("time_of_week",), (dated,)), model)
 
 
 def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec:
     root = Table.parse(text, source)
     if root.get("format", int) != FORMAT:
         root.fail(f"this navmsg reads spec format {FORMAT}, not {root.content['format']}", "format")
-    root.allow(
-        ("format", "name", "version", "description", "system", "model", "fit", "frame", "message")
-    )
+    root.allow((*_KEYS, "model", "fit", "frame", "message"))
     name, version = read_name(root), root.integer("version", 0, 1 << 32)
     system = root.get("system", str, "L")
     if not re.fullmatch("[A-Z]", system):
@@ -100,7 +102,8 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
     messages, kinds = read_sets(
         root, {k: {**u, **SET_PARAMETERS} for k, u in units.items()}, version
     )
-    _require_parameters(kinds, terms, model)
+    by_channel = root.get("by_channel", bool, False)
+    _require_parameters(kinds, terms, model, by_channel)
     carried = kinds[EPHEMERIS].carriers
     layout = [[_meaning(slot) for slot in message.slots] for message in messages]
     implied = [
@@ -116,6 +119,8 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
         model=model_name,
         constants=constants,
         system=system,
+        by_channel=by_channel,
+        fallback=root.get("fallback", bool, False),
         window_s=window,
         update_s=update,
         validity_s=validity,

@@ -11,7 +11,6 @@ from navmsg.codec.message_parser import MAX_DATA_BITS
 from navmsg.fitting.joint import Metric, quantise_jointly
 from navmsg.fitting.lattice import closest_integers
 from navmsg.fitting.least_squares import window_sisre
-from navmsg.fitting.quantiser import nearest_turn
 from navmsg.fitting.survey import Batch
 from navmsg.models.short_arc import ShortArcModel
 
@@ -117,7 +116,7 @@ class Designer:
                 values = dict(batch.values)
                 for name, field in fields.items():
                     turned = (
-                        nearest_turn(field, values[name])
+                        field.nearest_turn(values[name])
                         if name in self.model.angles
                         else values[name]
                     )

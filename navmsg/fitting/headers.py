@@ -58,6 +58,7 @@ def header_values(
         **(satellite_values(spec, satellite) if satellite else {}),
         "week": references // WEEK,
         "time_of_week": references % WEEK / SECOND,
+        "clock_time": references % WEEK / SECOND,
         "validity": validity / SECOND,
         "health": 0,
     }

@@ -13,7 +13,6 @@ from navmsg.arrays import Floats
 from navmsg.codec.layout import Field, round_half_away
 from navmsg.fitting.lattice import closest_integers
 from navmsg.fitting.least_squares import Samples, Weighting, jacobian, window_sisre
-from navmsg.fitting.quantiser import nearest_turn
 from navmsg.models.base import Values
 from navmsg.models.short_arc import ShortArcModel
 
@@ -77,7 +76,7 @@ def quantise_jointly(
     reals = np.column_stack(
         [
             field.to_steps(
-                nearest_turn(field, values[name]) if name in model.angles else values[name]
+                field.nearest_turn(values[name]) if name in model.angles else values[name]
             )
             for name, field in zip(model.parameters, carriers, strict=True)
         ]

@@ -38,4 +38,10 @@ def fit_orientation(spec: Spec, table: OrientationTable, epoch: int) -> Paramete
     content = zlib.crc32(np.concatenate(list(raw.values())).astype("<i8").tobytes())
     validity = round(spec.validity_s * SECOND)
     header = header_values(spec, "", np.array([epoch]), validity, np.array([content]))
-    return make_sets(spec, raw | round_values(spec.layouts[ORIENTATION], header), ORIENTATION)[0]
+    return make_sets(
+        spec,
+        raw | round_values(spec.layouts[ORIENTATION], header),
+        "",
+        np.array([epoch]),
+        ORIENTATION,
+    )[0]

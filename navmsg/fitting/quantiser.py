@@ -1,28 +1,19 @@
 """From floats to the integers of a spec."""
 
-import math
 from collections.abc import Collection
 
-import numpy as np
-
-from navmsg.arrays import Floats, Ints
-from navmsg.codec.layout import EPHEMERIS, Field, SetLayout, UnfitValue
+from navmsg.arrays import Ints
+from navmsg.codec.building import build_set
+from navmsg.codec.layout import EPHEMERIS, SetLayout, UnfitValue
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.errors import RangeError
 from navmsg.fitting.results import FittedSets, MisfitError
-from navmsg.geo.time import format_time
+from navmsg.geo.time import SECOND, format_time
 from navmsg.models.base import Values
 
 Parts = tuple[Values, Values, Values]
 """Header, orbit and clock."""
-
-
-def nearest_turn(field: Field, angles: Floats) -> Floats:
-    """The same angles, by whole turns moved to where they round into the field if they can."""
-    low, high = field.range
-    start = (low + high) / 2 - math.pi
-    return angles - math.tau * np.floor((angles - start) / math.tau)
 
 
 def round_values(
@@ -31,18 +22,23 @@ def round_values(
     """Each parameter that the set carries rounded alone, by the name of its field."""
     return {
         field.name: field.to_raw(
-            nearest_turn(field, values[name]) if name in angles else values[name]
+            field.nearest_turn(values[name]) if name in angles else values[name]
         )
         for name, field in layout.carriers.items()
         if name in values
     }
 
 
-def make_sets(spec: Spec, raw: dict[str, Ints], kind: str = EPHEMERIS) -> list[ParameterSet]:
-    """Sets from columns of integers. Fields that have no column are zero."""
-    zeros = dict.fromkeys(spec.layouts[kind].fields, 0)
+def make_sets(
+    spec: Spec, raw: dict[str, Ints], satellite: str, references: Ints, kind: str = EPHEMERIS
+) -> list[ParameterSet]:
+    """Sets from columns of integers, each sent when it becomes valid."""
     rows = zip(*(column.tolist() for column in raw.values()), strict=True)
-    return [ParameterSet(spec, zeros | dict(zip(raw, row, strict=True)), kind) for row in rows]
+    times = (references - round(spec.validity_s * SECOND / 2)).tolist()
+    return [
+        build_set(spec, dict(zip(raw, row, strict=True)), satellite, sent, kind)
+        for row, sent in zip(rows, times, strict=True)
+    ]
 
 
 def record_sets(
@@ -70,6 +66,6 @@ def record_sets(
             raise RangeError(message + "; --no-clock leaves it out" * (part is clock)) from None
     values = {name: column for part in floats or parts for name, column in part.items()}
     rows = zip(*(column.tolist() for column in values.values()), strict=True)
-    for one, row in zip(make_sets(spec, raw), rows, strict=True):
+    for one, row in zip(make_sets(spec, raw, name, references), rows, strict=True):
         result.append(one)
         result.floats.append(dict(zip(values, row, strict=True)))

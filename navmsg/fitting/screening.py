@@ -17,6 +17,7 @@ GAP, MANOEUVRE = "gap", "manoeuvre or jump"
 # orbit; at the perigee of an eccentric one it is rougher, but so are the minutes around it.
 _KINK_FLOOR = 0.03  # m
 _ROUGH_BELOW = 400e3  # m: lower down, the floor rises with the roughness of the field
+_COARSE_ABOVE = 2000e3  # m: higher up it rises too, past the daily jumps of GNSS products
 _KINK_OVER_TRACK = 20
 _KINK_OVER_SURROUNDINGS = 10
 _SURROUNDINGS = 15  # samples on each side, of which a kink disturbs 5
@@ -34,7 +35,8 @@ class Obstacle(NamedTuple):
 
 def _suspects(arc: Track, miss: Floats) -> list[int]:
     altitude = np.maximum(np.linalg.norm(arc.positions, axis=1) - EARTH_RADIUS, 1.0)
-    floor = _KINK_FLOOR * np.maximum(_ROUGH_BELOW / altitude, 1) ** 4
+    scale = np.maximum((_ROUGH_BELOW / altitude) ** 4, altitude / _COARSE_ABOVE)
+    floor = _KINK_FLOOR * np.maximum(scale, 1)
     limit = np.maximum(floor, _KINK_OVER_TRACK * np.median(miss))
     return [
         k

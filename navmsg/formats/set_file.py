@@ -6,49 +6,56 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import numpy as np
-
-from navmsg.codec.layout import EPHEMERIS, SetLayout
+from navmsg.codec.layout import EPHEMERIS, OTHER, SetLayout
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, suggestion
 from navmsg.geo.time import format_time
 
 FORMAT, VERSION = "navmsg-sets", 1
-_SET_KEYS = ("spec", "kind", "sat", "reference_time", "values", "raw")
+_SET_KEYS = ("spec", "kind", "sat", "reference_time", "values", "raw", "given", "source")
 
 
 def is_set_file(text: str) -> bool:
     return re.match(r'\s*\{\s*["}]', text) is not None
 
 
+def _derived(one: ParameterSet) -> dict[str, str]:
+    dated = (
+        {"reference_time": format_time(one.reference_time)} if "time_of_week" in one.values else {}
+    )
+    return {"sat": one.satellite, **dated}
+
+
 def format_sets(sets: Iterable[ParameterSet]) -> str:
     """The file holds each spec whole, so that it opens with nothing else at hand."""
     labels: dict[Spec, str] = {}
-    entries = []
+    entries: dict[str, list[dict[str, Any]]] = {"sets": []}
     for one in sets:
         if one.spec not in labels:
             taken = one.spec.name in labels.values()
             labels[one.spec] = one.spec.name + f"#{len(labels)}" * taken
-        entries.append(
-            {
-                "spec": labels[one.spec],
-                "kind": one.kind,
-                "sat": one.satellite,
-                "reference_time": format_time(one.reference_time),
-                "values": dict(one.values),
-                "raw": dict(one.raw),
+        entry: dict[str, Any] = {"spec": labels[one.spec], "kind": one.kind, **_derived(one)}
+        if one.kind != OTHER:
+            entry["values"] = {
+                n: f.to_value(one.raw[f.name]) for n, f in one.layout.carriers.items()
             }
-        )
+        entry["raw"] = dict(one.raw)
+        entry |= {
+            key: value
+            for key, value in (("given", dict(one.given)), ("source", one.source))
+            if value
+        }
+        entries.setdefault("other" if one.kind == OTHER else "sets", []).append(entry)
     specs = {label: spec.text.split("\n") for spec, label in labels.items()}
-    document = {"format": FORMAT, "version": VERSION, "sets": entries, "specs": specs}
+    document = {"format": FORMAT, "version": VERSION, **entries, "specs": specs}
     return json.dumps(document, indent=1) + "\n"
 
 
 def _member(holder: dict[str, Any], key: str, kind: type, default: Any = None) -> Any:
     value = holder.get(key, default)
     if not isinstance(value, kind):
-        names: dict[type, str] = {dict: "an object", list: "a list", str: "text"}
+        names: dict[type, str] = {dict: "an object", list: "a list", str: "text", int: "an integer"}
         raise NavmsgError(f"{key!r} must be {names[kind]}" if key in holder else f"no {key!r}")
     return value
 
@@ -66,7 +73,7 @@ def _raw_of(layout: SetLayout, entry: dict[str, Any]) -> dict[str, Any]:
             field.check_raw(raw[field.name])
             if field.to_value(raw[field.name]) == value:
                 continue
-        rounded = int(field.to_raw(np.array([float(value)]))[0])
+        rounded = field.nearest_raw(value)
         if raw.setdefault(field.name, rounded) != rounded:
             raise NavmsgError(
                 f"{name} is {value} under 'values' but {field.to_value(raw[field.name])} by 'raw';"
@@ -84,11 +91,14 @@ def _parse_set(entry: Any, spec_named: Callable[[str], Spec]) -> ParameterSet:
     kind = _member(entry, "kind", str, EPHEMERIS)
     if kind not in spec.layouts:
         raise NavmsgError(f"unknown kind {kind!r}; {suggestion(kind, spec.layouts)}")
-    one = ParameterSet(spec, _raw_of(spec.layouts[kind], entry), kind)
-    for key, derived in (
-        ("sat", one.satellite),
-        ("reference_time", format_time(one.reference_time)),
-    ):
+    one = ParameterSet(
+        spec,
+        _raw_of(spec.layouts[kind], entry),
+        kind,
+        _member(entry, "given", dict, {}),
+        _member(entry, "source", int, 0),
+    )
+    for key, derived in _derived(one).items():
         if entry.get(key, derived) != derived:
             raise NavmsgError(f"{key!r} is {entry[key]!r}, but the set's fields say {derived}")
     return one
@@ -118,7 +128,9 @@ def parse_sets(
             for label in held
         }
         sets = []
-        for number, entry in enumerate(_member(document, "sets", list), 1):
+        for number, entry in enumerate(
+            _member(document, "sets", list) + _member(document, "other", list, []), 1
+        ):
             place = f"set {number}: "
             sets.append(_parse_set(entry, lambda label: specs.get(label) or builtin_spec(label)))
     except NavmsgError as error:

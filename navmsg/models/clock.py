@@ -5,6 +5,7 @@ import numpy as np
 from navmsg.arrays import Floats, Ints
 from navmsg.models.base import Values
 
+_WEEK_S = 604_800
 CLOCK_TERMS = ("af0", "af1", "af2")
 
 
@@ -12,6 +13,9 @@ def clock_offsets(values: Values, sets: Ints, elapsed: Floats) -> Floats:
     """Offsets in seconds without the periodic relativistic term; NaN for a set with no clock."""
     if CLOCK_TERMS[0] not in values:
         return np.full_like(elapsed, np.nan)
+    if "clock_time" in values:  # the clock's own reference, within half a week of the orbit's
+        lead = values["time_of_week"] - values["clock_time"]
+        elapsed = elapsed + (lead - _WEEK_S * np.round(lead / _WEEK_S))[sets]
     offsets = np.zeros_like(elapsed)
     for power, name in enumerate(CLOCK_TERMS):
         if name in values:

@@ -63,6 +63,8 @@ class ElementModel(ShortArcModel):
         "earth_rate": (7.2e-5, 7.4e-5),
     }
     harmonics: ClassVar[Mapping[str, tuple[int, int, int]]]
+    cnav_rates: ClassVar[bool] = False
+    """GPS CNAV takes half of ṅ·t into the mean motion, and a as at the reference time."""
     tilts: ClassVar[tuple[str, str]]
     """The two quantities that place the plane. Their parameters end in 0, _dot and _ddot."""
 
@@ -123,7 +125,9 @@ class ElementModel(ShortArcModel):
 
         axis, axis_rate = polynomial("a", "a")
         extra_motion, extra_motion_rate = polynomial("delta_n", "n")
-        kepler_motion = np.sqrt(self.constants["gm"] / axis**3)
+        kepler_motion = np.sqrt(self.constants["gm"] / (x["a"] if self.cnav_rates else axis) ** 3)
+        share = 0.5 if self.cnav_rates else 1.0
+        extra_motion = x["delta_n"] + share * (extra_motion - x["delta_n"])
         motion = kepler_motion + extra_motion
         ellipse = _Ellipse(x["ex"], x["ey"], x["lambda0"] + motion * t)
 
@@ -151,7 +155,11 @@ class ElementModel(ShortArcModel):
             name: outward * (axis * by_radius) + by_true * by_longitude
             for name, (by_radius, by_longitude) in ellipse.derivatives().items()
         }
-        vectors["a"] = outward * ellipse.radius - vectors["mean"] * (1.5 * kepler_motion / axis * t)
+        widening = outward * ellipse.radius
+        slowing = 1.5 * kepler_motion / (x["a"] if self.cnav_rates else axis) * t
+        vectors["a"] = widening - vectors["mean"] * slowing
+        growth = "widening" if self.cnav_rates else "a"
+        vectors[growth] = widening if self.cnav_rates else vectors["a"]
         vectors |= {f"direction{k}": vector for k, vector in enumerate(placed.by_direction)}
         vectors |= dict(zip(self.tilts, placed.by_tilt, strict=True))
 
@@ -159,9 +167,10 @@ class ElementModel(ShortArcModel):
         columns |= {"lambda0": ("mean", 1.0), "delta_n": ("mean", t)}
         columns |= {f"{stem}0": (stem, 1.0) for stem in self.tilts}
         for suffix, power in zip(_RATE_SUFFIXES, powers, strict=True):
-            columns |= {stem + suffix: (stem, power) for stem in ("a", *self.tilts)}
-            columns["n" + suffix] = ("mean", power * t)
-        rates: dict[str, Floats | float] = {"a": axis_rate, "mean": motion + extra_motion_rate * t}
+            columns |= {stem + suffix: (stem, power) for stem in self.tilts}
+            columns |= {"a" + suffix: (growth, power), "n" + suffix: ("mean", share * power * t)}
+        rates: dict[str, Floats | float] = {growth: axis_rate}
+        rates["mean"] = motion + share * extra_motion_rate * t
         rates |= {stem: rate for stem, (_, rate) in zip(self.tilts, tilts, strict=True)}
         return Motion(placed.position, vectors, columns, rates)
 

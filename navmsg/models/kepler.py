@@ -121,3 +121,9 @@ class Kepler(ElementModel):
             (outward, (ahead * cos_u - to_node * sin_u) * radius, by_inclination),
             (by_inclination, np.array([-position[1], position[0], zero])),
         )
+
+
+class Cnav(Kepler):
+    """IS-GPS-200, Table 30-II."""
+
+    cnav_rates = True

@@ -4,7 +4,7 @@ import os
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("fitting", "long_term")
+BENCHMARKS = ("fitting", "long_term", "decoding")
 
 
 def main() -> None:
