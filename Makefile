@@ -2,19 +2,23 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test firmware-test lint bench clean
 
 demo: $(VENV)/installed
 	$(BIN)/navmsg demo
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Needs the Debian packages gcc-arm-none-eabi, libnewlib-arm-none-eabi and qemu-system-arm.
+firmware-test: $(VENV)/installed
+	$(BIN)/python -m tools.cortex_m
 
 bench: $(VENV)/installed-dev
 	$(BIN)/python -m tools.bench

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from navmsg.accuracy.comparison import compare
     from navmsg.api.catalog import builtin_specs, load_spec
+    from navmsg.api.firmware import conform, generate_c, write_icd, write_vectors
     from navmsg.api.layouts import design
     from navmsg.api.propagator import Propagator
     from navmsg.api.provider import fit
@@ -28,6 +29,7 @@ _HOMES = {
     "accuracy.comparison": ("compare",),
     "api.reports": ("write_report",),
     "api.catalog": ("builtin_specs", "load_spec"),
+    "api.firmware": ("conform", "generate_c", "write_icd", "write_vectors"),
     "api.layouts": ("design",),
     "api.term_search": ("search",),
     "api.propagator": ("Propagator",),
@@ -57,19 +59,23 @@ __all__ = [
     "Track",
     "builtin_specs",
     "compare",
+    "conform",
     "decode",
     "design",
     "encode",
     "evaluate",
     "fit",
+    "generate_c",
     "load_spec",
     "read_orbits",
     "read_sets",
     "roundtrip",
     "search",
+    "write_icd",
     "write_orbits",
     "write_report",
     "write_sets",
+    "write_vectors",
 ]
 
 

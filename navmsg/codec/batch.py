@@ -62,7 +62,7 @@ def _sums(message: Message) -> Ints:
     return np.concatenate(tables)
 
 
-def _place(message: Message, slot: Slot | None) -> list[int]:
+def slot_place(message: Message, slot: Slot | None) -> list[int]:
     """First bit, width, and the bit that inverts the slot or −1."""
     if slot is None:
         return [0, 0, -1]
@@ -89,9 +89,9 @@ class Scanner:
             value, bits = spec.sync
             seen = min(bits, PREFIX_BITS)
             self._prefixes.reshape(1 << seen, -1)[[value >> bits - seen, ~value >> bits - seen]] = 1
-            slots = spec.messages[0].slots
-            kind = next((slot for slot in slots if slot.field.parameter == "message_type"), None)
-            self._rows.append([value, bits, *_place(spec.messages[0], kind), 0, 0])
+            self._rows.append(
+                [value, bits, *slot_place(spec.messages[0], spec.messages[0].type_slot), 0, 0]
+            )
         self._known: list[tuple[Spec, Message]] = []
         self._messages: list[list[int]] = []
         self._slots: list[list[int]] = []
@@ -108,7 +108,7 @@ class Scanner:
                 sign = (slot.field.signed and slot.is_top) << slot.bits - 1
                 column = HEAD + message.data_fields.index(slot.field.name)
                 self._slots.append(
-                    [*_place(message, slot), sign, slot.shift, column, int(not slot.is_top)]
+                    [*slot_place(message, slot), sign, slot.shift, column, int(not slot.is_top)]
                 )
             kind = -1 if message.type is None else message.type
             self._messages.append(

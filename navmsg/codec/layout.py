@@ -187,6 +187,10 @@ class Message:
     slots: tuple[Slot, ...]
     kind: str = EPHEMERIS
 
+    @property
+    def type_slot(self) -> Slot | None:
+        return next((slot for slot in self.slots if slot.field.parameter == "message_type"), None)
+
     @cached_property
     def inversions(self) -> list[tuple[int, int]]:
         """GPS inverts a word's data after a one: that bit, and the data as a frame's mask."""

@@ -41,3 +41,9 @@ def parse_unit(text: str) -> Unit:
         raise SpecError(f"unknown unit {text!r}; after the slash write s, min, h or d, as in s^2")
     power = int(rate[2] or 1)
     return Unit(f"{si}/s^{power}".removesuffix("^1"), factor / _TIMES[rate[1]] ** power)
+
+
+def split_unit(unit: str) -> tuple[str, int]:
+    """The SI base of a unit, and the power of time that divides it."""
+    base, per, power = parse_unit(unit).si.partition("/s")
+    return base, int(power[1:] or bool(per))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from navmsg.arrays import Floats
+from navmsg.codec.units import split_unit
 from navmsg.fitting.least_squares import Prior, Samples, Weighting, first_guess, jacobian, solve
 from navmsg.geo.constants import EARTH_GM
 from navmsg.models.short_arc import ShortArcModel
@@ -36,11 +37,9 @@ def range_prior(
     radian = math.sqrt(radius**3 / EARTH_GM)  # s
     centre, stiffness = np.zeros((2, len(model.unknowns)))
     for name in model.corrections:
-        base, per, power = model.units[name].partition("/s")
+        base, power = split_unit(model.units[name])
         column = model.unknowns.index(name)
-        stiffness[column] = (
-            pull * (1 if base == "m" else radius) * radian ** int(power[1:] or bool(per))
-        )
+        stiffness[column] = pull * (1 if base == "m" else radius) * radian**power
         if name in ranges and model.curved:
             low, high = ranges[name]
             centre[column] = (low + high) / 2

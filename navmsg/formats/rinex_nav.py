@@ -130,10 +130,8 @@ def parse_rinex_nav(
 def _lines(record: Record, version: int) -> Iterator[str]:
     if version >= 4:
         yield f"> {record.kind} {record.satellite} {record.message}"
-    start = (
-        f"{record.satellite if record.kind == 'EPH' else '':3}"
-        f" {re.sub('[-T:]', ' ', format_time(record.epoch))}"
-    )
+    name = record.satellite if record.kind == "EPH" else ""
+    start = f"{name:3} {re.sub('[-T:]', ' ', format_time(record.epoch))}"
     cells = [start[4:], *(" " * _WIDTH if math.isnan(v) else f"{v:19.12E}" for v in record.numbers)]
     for first in range(0, len(cells), 4):
         yield (start[:4] if first == 0 else "    ") + "".join(cells[first : first + 4])
@@ -158,8 +156,9 @@ def format_rinex_nav(sets: Iterable[ParameterSet], version: int) -> str:
         raise NavmsgError(f"RINEX {version} has no record for {lost or 'an empty list'}")
     if lost:
         warn(f"RINEX {version} has no record for {lost}; left out")
+    edition = "3.04" if version == 3 else "4.02"
     header = {
-        "RINEX VERSION / TYPE": f"{3.04 if version == 3 else 4.02:9.2f}{'':11}{'N: GNSS NAV DATA':20}M: MIXED",
+        "RINEX VERSION / TYPE": f"{edition:>9}{'':11}{'N: GNSS NAV DATA':20}M: MIXED",
         "PGM / RUN BY / DATE": f"{'navmsg':40}{datetime.now(UTC):%Y%m%d %H%M%S} UTC",
         "END OF HEADER": "",
     }

@@ -1,0 +1,1 @@
+"""Receiver firmware: generated C, the interface document, and the conformance kit."""

@@ -1,0 +1,14 @@
+/* For: navmsg conform --spec SPEC -- ./driver */
+#include <stdio.h>
+
+#include "protocol.h"
+
+int main(void)
+{
+    static char request[LINE_SIZE];
+    while (fgets(request, sizeof request, stdin)) {
+        puts(answer(request));
+        fflush(stdout);
+    }
+    return 0;
+}

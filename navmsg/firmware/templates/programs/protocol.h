@@ -1,0 +1,10 @@
+/* Answers one request of the navmsg conformance protocol. */
+#ifndef PROTOCOL_H
+#define PROTOCOL_H
+
+#define LINE_SIZE 262144
+
+/* The reply stays until the next call. */
+const char *answer(const char *request);
+
+#endif
