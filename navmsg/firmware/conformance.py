@@ -127,6 +127,9 @@ class Conformance:
             tally = f"{outcome.passed}/{outcome.passed + outcome.failed + outcome.skipped}"
             lines.append(f"{outcome.verdict:8}{name:16}{tally:>10}  {REQUIREMENTS[name]}")
             lines += [f"{'':8}{f['cause']} [{f['case']}]" for f in outcome.causes()[:_SHOWN]]
+            for first in outcome.failures[:1]:
+                for key in ("request", "expected", "reply"):
+                    lines.append(f"{'':10}{key:9}{first[key][:80]}{'...' * (len(first[key]) > 80)}")
         skipped = sum(outcome.skipped for outcome in self.outcomes.values())
         verdict = "conforms" if self.passed else "does not conform"
         return "\n".join(

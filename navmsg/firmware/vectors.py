@@ -205,8 +205,14 @@ def _state_cases(spec: Spec) -> Iterator[Case]:
     yield state_case(
         "position", "another set", sample_sets(spec, seed=1, e=0, ex=0, ey=0), near / 2
     )
+    earlier = sample_sets(spec, seed=3)
+    yield state_case("position", "the last of two sets", earlier + sets, near / 4)
     lead = {"clock_time": sets[-1].values["time_of_week"] - 960}
     yield state_case("clock", "a clock", sample_sets(spec, EQUINOX, 2, None, **lead), near / 4)
+    if "clock_time" in carried:
+        early = EQUINOX + WEEK // 2
+        wrapped = sample_sets(spec, early, 2, None, clock_time=WEEK / SECOND - 960)
+        yield state_case("clock", "a clock time in the week before", wrapped, near / 4)
     if "has_clock" in carried:
         yield state_case("clock", "no clock", sample_sets(spec, has_clock=0), 1.0)
 
@@ -230,6 +236,8 @@ def _state_cases(spec: Spec) -> Iterator[Case]:
         yield state_case("validity", "an unhealthy set", sick, 0.0, sick[-1].healthy)
     if len(sets) > 1:
         yield state_case("assembly", "no Earth orientation", sets[1:], 0.0, False)
+        stale = [sample_sets(spec, EQUINOX - 7200 * SECOND)[0], sets[1]]
+        yield state_case("assembly", "Earth orientation of another time", stale, 0.0, False)
         if "issue" in carried:
             mixed = [sample_sets(spec, seed=1)[0], sets[1]]
             yield state_case("assembly", "Earth orientation of another issue", mixed, 0.0, False)
