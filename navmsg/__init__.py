@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from navmsg.accuracy.comparison import compare
     from navmsg.api.catalog import builtin_specs, load_spec
     from navmsg.api.firmware import conform, generate_c, write_icd, write_vectors
+    from navmsg.api.forecast import predict, read_attitude
     from navmsg.api.layouts import design
     from navmsg.api.propagator import Propagator
     from navmsg.api.provider import fit
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from navmsg.codec.spec import Spec
     from navmsg.errors import FitError, NavmsgError, NavmsgWarning, RangeError, SpecError
     from navmsg.formats.orbit_files import read_orbits, write_orbits
+    from navmsg.geo.antenna import Antenna
     from navmsg.geo.orbits import Orbits, Track
 
 _HOMES = {
@@ -30,6 +32,8 @@ _HOMES = {
     "api.reports": ("write_report",),
     "api.catalog": ("builtin_specs", "load_spec"),
     "api.firmware": ("conform", "generate_c", "write_icd", "write_vectors"),
+    "api.forecast": ("predict", "read_attitude"),
+    "geo.antenna": ("Antenna",),
     "api.layouts": ("design",),
     "api.term_search": ("search",),
     "api.propagator": ("Propagator",),
@@ -46,6 +50,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Antenna",
     "Decoder",
     "FitError",
     "NavmsgError",
@@ -67,6 +72,8 @@ __all__ = [
     "fit",
     "generate_c",
     "load_spec",
+    "predict",
+    "read_attitude",
     "read_orbits",
     "read_sets",
     "roundtrip",

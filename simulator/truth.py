@@ -1,39 +1,119 @@
 """Truth orbits."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from navmsg.arrays import Floats
-from navmsg.dynamics.atmosphere import SolarActivity, density_table
+from navmsg.arrays import Floats, Ints
+from navmsg.dynamics.atmosphere import VACUUM, SolarActivity, density_table
 from navmsg.dynamics.gravity import gravity_field
 from navmsg.dynamics.inertial import Forces, Integrator
 from navmsg.dynamics.rotation import to_fixed, to_inertial
 from navmsg.errors import NavmsgError
+from navmsg.fitting.force_model import LOW_ORBIT
 from navmsg.formats.eop import read_orientation
 from navmsg.geo.constants import EARTH_GM, EARTH_RADIUS, LOVE_K2, SOLAR_PRESSURE
-from navmsg.geo.frames import spin_velocity
+from navmsg.geo.frames import orbital_axes, spin_velocity
 from navmsg.geo.orbits import Orbits, Track, satellite_name
-from navmsg.geo.sky import make_sky
+from navmsg.geo.precise_sky import precise_sky
 from navmsg.geo.time import SECOND, Duration, as_times, format_time, parse_duration
 
 _REFLECTIVITY, _DRAG_COEFFICIENT = 1.3, 2.2
-_STEP = 10.0  # s: keeps a LEO's integration error near a centimetre a day
+_STEPS_A_RADIAN = 90  # keeps the integration error to millimetres a day
 _MIN_PERIGEE = 80e3  # m
 
 
-def state_at_perigee(
-    axis: float, eccentricity: float, inclination: float, node: float, perigee: float
-) -> Floats:
-    """Position and velocity in non-rotating axes, from whose x axis the node is counted."""
-    to_node = np.array([math.cos(node), math.sin(node), 0.0])
-    tilt = math.cos(inclination)
-    ahead = np.array([-math.sin(node) * tilt, math.cos(node) * tilt, math.sin(inclination)])
-    radius = axis * (1 - eccentricity)
-    speed = math.sqrt(EARTH_GM * (1 + eccentricity) / radius)
-    position = radius * (math.cos(perigee) * to_node + math.sin(perigee) * ahead)
-    velocity = speed * (math.cos(perigee) * ahead - math.sin(perigee) * to_node)
-    return np.concatenate([position, velocity])
+class Elements(NamedTuple):
+    """Osculating, in metres and radians. The node is a longitude."""
+
+    altitude: float  # the semi-major axis less the equatorial radius
+    inclination: float
+    eccentricity: float = 0.001
+    node: float = 0.0
+    perigee: float = 0.0
+    anomaly: float = 0.0  # the true one
+
+    def state(self) -> Floats:
+        """Position and velocity in non-rotating axes that are the Earth-fixed ones at
+        that instant.
+        """
+        axis, e = EARTH_RADIUS + self.altitude, self.eccentricity
+        if not (0 <= e < 1 and axis * (1 - e) >= EARTH_RADIUS + _MIN_PERIGEE):
+            raise NavmsgError(
+                f"altitude {self.altitude / 1e3:g} km and eccentricity {e:g} put the perigee below"
+                f" {_MIN_PERIGEE / 1e3:g} km"
+            )
+        cos, sin, tilt = math.cos(self.node), math.sin(self.node), math.cos(self.inclination)
+        plane = np.array([[cos, sin, 0], [-sin * tilt, cos * tilt, math.sin(self.inclination)]])
+        latitude, width = self.perigee + self.anomaly, axis * (1 - e * e)
+        position = (
+            np.array([math.cos(latitude), math.sin(latitude)])
+            * width
+            / (1 + e * math.cos(self.anomaly))
+        )
+        velocity = [
+            -math.sin(latitude) - e * math.sin(self.perigee),
+            math.cos(latitude) + e * math.cos(self.perigee),
+        ]
+        return np.r_[position @ plane, math.sqrt(EARTH_GM / width) * (velocity @ plane)]
+
+
+class Burn(NamedTuple):
+    time: int
+    change: tuple[float, ...]  # m/s: radial, along, cross
+
+
+@dataclass(frozen=True)
+class Physics:
+    degree: int = 70
+    area_to_mass: float = 0.003  # m²/kg, for drag, and for radiation if there is no box-wing
+    box_wing: tuple[float, float, float] | None = None
+    empirical: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    activity: SolarActivity = SolarActivity()  # noqa: RUF009 (it is frozen)
+    gravity_only: bool = False
+
+    def forces(self) -> Forces:
+        if self.gravity_only:
+            return Forces(bodies=False)
+        sphere = (0.0, 0.0, SOLAR_PRESSURE * _REFLECTIVITY * self.area_to_mass)
+        ballistic = _DRAG_COEFFICIENT * self.area_to_mass
+        return Forces(LOVE_K2, self.box_wing or sphere, self.empirical, True, ballistic)
+
+
+def integrate(
+    elements: Elements, times: Ints, physics: Physics, burns: Sequence[Burn] = ()
+) -> Track:
+    """From the elements at the first time."""
+    epoch, state = int(times[0]), elements.state()
+    elapsed = (times - epoch) / SECOND
+    sky = precise_sky(epoch, 0, elapsed[-1], read_orientation().at)
+    state[3:] -= spin_velocity(state[:3])
+    perigee = (EARTH_RADIUS + elements.altitude) * (1 - elements.eccentricity)
+    low = perigee - EARTH_RADIUS < LOW_ORBIT
+    air = density_table(epoch, physics.activity) if low and not physics.gravity_only else VACUUM
+    step = math.sqrt(perigee**3 / EARTH_GM) / _STEPS_A_RADIAN
+    integrator = Integrator(
+        sky, gravity_field(physics.degree), physics.forces(), step, not low, air
+    )
+    now, state, parts = 0.0, to_inertial(sky, elapsed[:1], state[None])[0], []
+    for burn in sorted(burn for burn in burns if epoch <= burn.time < times[-1]):
+        then = (burn.time - epoch) / SECOND
+        states = integrator.states(
+            now, state, np.r_[elapsed[(elapsed >= now) & (elapsed < then)], then]
+        )
+        now, state = then, states[-1]
+        state[3:] += burn.change @ orbital_axes(state[:3], state[3:], 0.0)
+        parts.append(states[:-1])
+    states = to_fixed(
+        sky, elapsed, np.vstack([*parts, integrator.states(now, state, elapsed[elapsed >= now])])
+    )
+    fallen = ~(np.linalg.norm(states[:, :3], axis=1) > EARTH_RADIUS + _MIN_PERIGEE / 2)
+    if fallen.any():
+        raise NavmsgError(f"the satellite re-enters at {format_time(times[fallen.argmax()])}")
+    return Track.of(times, states[:, :3], states[:, 3:])
 
 
 def simulate_orbit(
@@ -52,34 +132,10 @@ def simulate_orbit(
 ) -> Orbits:
     """One satellite in the EGM2008 field, with Sun, Moon, solid tides, radiation and drag.
 
-    It starts at perigee, and `node` is a longitude. `area_to_mass` is in m²/kg.
-    `altitude` is the osculating semi-major axis less the equatorial radius, in metres. Angles are
-    in radians.
+    It starts at perigee, and `node` is a longitude. `altitude` is the osculating semi-major axis
+    less the equatorial radius, in metres. Angles are in radians, and `area_to_mass` in m²/kg.
     """
-    axis = EARTH_RADIUS + altitude
-    if not (0 <= eccentricity < 1 and axis * (1 - eccentricity) >= EARTH_RADIUS + _MIN_PERIGEE):
-        raise NavmsgError(
-            f"altitude {altitude:g} m and eccentricity {eccentricity:g} put the perigee below"
-            f" {_MIN_PERIGEE / 1e3:g} km"
-        )
-    epoch, length = int(as_times(start)[0]), parse_duration(span)
-    times = epoch + np.arange(0, length + 1, parse_duration(step))
-    elapsed = (times - epoch) / SECOND
-    sky = make_sky(epoch, 0, length / SECOND, read_orientation().at)
-    state = state_at_perigee(axis, eccentricity, inclination, node, perigee)
-    state[3:] -= spin_velocity(state[:3])
-    forces = Forces(
-        love=LOVE_K2,
-        box_wing=(0.0, 0.0, SOLAR_PRESSURE * _REFLECTIVITY * area_to_mass),
-        relativity=True,
-        ballistic=_DRAG_COEFFICIENT * area_to_mass,
-    )
-    air = density_table(epoch, SolarActivity())
-    integrator = Integrator(sky, gravity_field(degree), forces, _STEP, air=air)
-    inertial = integrator.states(0, to_inertial(sky, elapsed[:1], state[None])[0], elapsed)
-    states = to_fixed(sky, elapsed, inertial)
-    fallen = ~(np.linalg.norm(states[:, :3], axis=1) > EARTH_RADIUS + _MIN_PERIGEE / 2)
-    if fallen.any():
-        raise NavmsgError(f"the satellite re-enters at {format_time(times[fallen.argmax()])}")
-    track = Track.of(times, states[:, :3], states[:, 3:])
+    times = as_times(start)[0] + np.arange(0, parse_duration(span) + 1, parse_duration(step))
+    elements = Elements(altitude, inclination, eccentricity, node, perigee)
+    track = integrate(elements, times, Physics(degree, area_to_mass))
     return Orbits({satellite_name(satellite): track}, "simulated orbit")

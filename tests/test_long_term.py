@@ -16,7 +16,7 @@ from navmsg.formats.eop import read_orientation
 from navmsg.geo.constants import ASTRONOMICAL_UNIT, EARTH_RADIUS, SPEED_OF_LIGHT
 from navmsg.geo.sky import make_sky
 from navmsg.geo.time import DAY, SECOND, parse_time
-from simulator.truth import state_at_perigee
+from simulator.truth import Elements
 from tools.data import between, galileo_days
 from tools.long_term_accuracy import STARTS, day_14
 from tools.peers import load_satkit, satkit_orbit
@@ -33,7 +33,7 @@ def sky():
 
 
 def simulated(sky, node, axis=29.6e6):
-    state = state_at_perigee(axis, 0.001, 0.98, node, 3 * node)
+    state = Elements(axis - EARTH_RADIUS, 0.98, 0.001, node, 3 * node).state()
     forces = Forces(0.3, (14.5e-9, 5e-9, 87e-9), EMPIRICAL, True)
     states = Integrator(sky, gravity_field(12), forces, 100.0, True).states(0, state, ELAPSED)
     times = EPOCH + ELAPSED.astype(int) * SECOND

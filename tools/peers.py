@@ -1,14 +1,19 @@
 """Setting up peer libraries so that they work offline."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
+from navmsg.dynamics.rotation import to_inertial
+from navmsg.formats.eop import read_orientation
+from navmsg.geo.precise_sky import precise_sky
 from navmsg.geo.series import TT_MINUS_GPS
-from navmsg.geo.time import DAY, GPS_EPOCH_MJD
+from navmsg.geo.time import DAY, GPS_EPOCH_MJD, SECOND, parse_time
+from simulator.truth import Elements, Physics, integrate
 
 
 def load_satkit() -> Any:
@@ -40,6 +45,26 @@ def jpl_positions(body: str, times: Ints) -> Floats:
 
 def _tt_mjd(times: Ints) -> list[float]:
     return (GPS_EPOCH_MJD + (times + TT_MINUS_GPS) / DAY).tolist()
+
+
+def gravity_only_day(degree: int) -> tuple[Callable[[], Floats], Callable[[float], Floats]]:
+    """The final GCRF position of one LEO day: by navmsg, and by satkit at a tolerance."""
+    start, elements = parse_time("2023-03-01"), Elements(800e3, 1.7)
+    times = start + np.arange(0, DAY + 1, 60 * SECOND)
+    physics, ends = Physics(degree, gravity_only=True), np.array([0, DAY / SECOND])
+    sky = precise_sky(start, 0, ends[1], read_orientation().at)
+
+    def ours() -> Floats:
+        track = integrate(elements, times, physics)
+        return to_inertial(sky, ends, np.hstack([track.positions, track.velocities])[[0, -1]])
+
+    first = ours()[0]
+    options = {"use_sun_gravity": False, "use_moon_gravity": False}
+    options["gravity_model"] = load_satkit().gravmodel.egm2008
+    return (
+        lambda: ours()[1, :3],
+        lambda tolerance: satkit_orbit(first, start, start + DAY, degree, tolerance, **options)[:3],
+    )
 
 
 def satkit_orbit(

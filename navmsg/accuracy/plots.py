@@ -1,6 +1,6 @@
 """The plots of the reports."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from navmsg.accuracy.prediction import Prediction
 from navmsg.accuracy.range_errors import QUANTITIES, RangeErrors
 from navmsg.accuracy.round_trip import RoundTrip
 from navmsg.accuracy.tables import LengthUnit
+from navmsg.arrays import Floats
 from navmsg.geo.time import to_datetime64
 
 BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#555555"  # colour-blind safe
@@ -90,6 +91,38 @@ def _by_day(prediction: Prediction, names: dict[str, str]) -> Figure:
         figure.legend(
             *axes[0].get_legend_handles_labels(), frameon=False, loc="outside upper right", ncols=2
         )
+    return figure
+
+
+def _legend(panel: Any, labels: Iterable[str]) -> None:
+    """The labels are users' words, and must not be read as formulas or hidden."""
+    texts = [" " + label.replace("$", r"\$") for label in labels]
+    panel.figure.legend(
+        panel.lines, texts, frameon=False, loc="outside upper right", ncols=6, markerscale=4
+    )
+
+
+def series_figure(
+    series: Mapping[str, tuple[Any, Floats]], label: str, x_label: str | None = None
+) -> Figure:
+    """Points by name, against time unless there is an `x_label`."""
+    figure, (panel,) = new_figure()
+    for x, y in series.values():
+        panel.plot(x, y, ".", markersize=2)
+    panel.set(ylabel=label, xlabel=x_label)
+    if x_label is None:
+        time_axis(panel)
+    _legend(panel, series)
+    return figure
+
+
+def distribution_figure(series: Mapping[str, Floats], label: str) -> Figure:
+    figure, (panel,) = new_figure()
+    for values in series.values():
+        known = np.sort(values[~np.isnan(values)])
+        panel.plot(known, 100 * np.arange(1, len(known) + 1) / max(len(values), 1))
+    panel.set(xlabel=label, ylabel="cases below (%)", xlim=(0, None))
+    _legend(panel, series)
     return figure
 
 

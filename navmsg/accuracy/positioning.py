@@ -19,6 +19,21 @@ MAX_PDOP = 10
 SCREEN = 100.0  # m: a receiver's integrity monitor would find a larger range error
 
 
+def solve_fixes(epoch: Ints, slopes: Floats, misses: Floats, epochs: int) -> tuple[Floats, Floats]:
+    """Position and clock (epochs, 4) by least squares, and the PDOP, which is infinite
+    for no fix.
+    """
+    design = np.pad(slopes, ((0, 0), (0, 1)), constant_values=1)
+    normal, right = np.zeros((epochs, 4, 4)), np.zeros((epochs, 4, 1))
+    np.add.at(normal, epoch, design[:, :, None] * design[:, None])
+    np.add.at(right[..., 0], epoch, design * misses[:, None])
+    solvable = np.linalg.det(normal) > 1e-9
+    inverse = np.zeros_like(normal)
+    inverse[solvable] = np.linalg.inv(normal[solvable])
+    pdops = np.where(solvable, np.sqrt(np.trace(inverse[:, :3, :3], axis1=1, axis2=2)), np.inf)
+    return (inverse @ right)[..., 0], pdops
+
+
 def fix_errors(pairs: Iterable[tuple[Track, Track]], site: Site) -> tuple[Ints, Floats]:
     """The times at which tested and true tracks give a fix, and its 3D error."""
     place, up = site_axes(*site)
@@ -29,14 +44,8 @@ def fix_errors(pairs: Iterable[tuple[Track, Track]], site: Site) -> tuple[Ints, 
         error -= SPEED_OF_LIGHT * (tested.clocks - truth.clocks)
         used = (sight @ up >= math.sin(MASK)) & (np.abs(error) <= SCREEN)
         times.append(truth.times[used])
-        rows.append(np.pad(sight[used], ((0, 0), (0, 1)), constant_values=1))
+        rows.append(sight[used])
         errors.append(error[used])
     epochs, index = np.unique(np.concatenate(times), return_inverse=True)
-    design = np.concatenate(rows)
-    normal, right = np.zeros((len(epochs), 4, 4)), np.zeros((len(epochs), 4, 1))
-    np.add.at(normal, index, design[:, :, None] * design[:, None])
-    np.add.at(right[..., 0], index, design * np.concatenate(errors)[:, None])
-    solvable = np.linalg.det(normal) > 1e-9
-    inverse = np.linalg.inv(normal[solvable])
-    good = np.trace(inverse[:, :3, :3], axis1=1, axis2=2) <= MAX_PDOP**2
-    return epochs[solvable][good], np.linalg.norm((inverse @ right[solvable])[good, :3, 0], axis=1)
+    shifts, pdops = solve_fixes(index, np.concatenate(rows), np.concatenate(errors), len(epochs))
+    return epochs[pdops <= MAX_PDOP], np.linalg.norm(shifts[pdops <= MAX_PDOP, :3], axis=1)

@@ -39,6 +39,12 @@ class RoundTrip:
     """The new set against the old, at each change."""
     skipped: list[dict[str, str]] = field(repr=False)
     without_clock: list[dict[str, str]] = field(repr=False)
+    predicted: RangeErrors | None = field(repr=False)
+    """If the floats were fitted to predictions, and are scored against those: these against
+    the truth.
+    """
+    attitude_degradation: dict[int, RangeErrors] = field(repr=False)
+    """By minutes ahead, what holding the last known attitude costs."""
     held_at_edge: int
     interpolation_error: float
 
@@ -59,9 +65,16 @@ class RoundTrip:
         return self._headline(self.service.errors)
 
     @property
-    def quantisation_share(self) -> float:
-        """The part of the decoded SISRE squared that the floats do not have."""
-        return max(1 - (self.fit_sisre / self.decoded_sisre) ** 2, 0.0) if self.decoded_sisre else 0
+    def shares(self) -> dict[str, float]:
+        """Of the decoded SISRE squared. Without prediction, quantising has what the floats
+        have not.
+        """
+        fit, added = self.fit_sisre**2, max(self.decoded_sisre**2 - self.fit_sisre**2, 0.0)
+        squares = {"fit": fit, "quantisation": added}
+        if self.predicted:
+            squares["quantisation"] = rms(self.quantisation.orbit_sisre) ** 2
+            squares["prediction"] = rms(self.predicted.orbit_sisre) ** 2
+        return {cause: square / (sum(squares.values()) or 1) for cause, square in squares.items()}
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -76,8 +89,12 @@ class RoundTrip:
             "decoded_sisre_m": self.decoded_sisre,
             "service_sisre_m": self.service_sisre,
             "quantisation_sisre_m": rms(self.quantisation.orbit_sisre),
-            "fit_share": 1 - self.quantisation_share,
-            "quantisation_share": self.quantisation_share,
+            "prediction_sisre_m": rms(self.predicted.orbit_sisre) if self.predicted else None,
+            **{f"{cause}_share": share for cause, share in self.shares.items()},
+            "attitude_degradation": [
+                {"minutes": lead, **errors.summary()}
+                for lead, errors in self.attitude_degradation.items()
+            ],
             "interpolation_error_m": self.interpolation_error,
             "fit": self.fit.summary(),
             "decoded": self.decoded.summary(),
@@ -90,12 +107,15 @@ class RoundTrip:
         }
 
     def tables(self, most_flags: int | None = None) -> list[Table]:
-        unit, share = LengthUnit.suiting(self.service.errors), self.quantisation_share
+        unit = LengthUnit.suiting(self.service.errors)
         schedule = f"{format_duration(self.window)} every {format_duration(self.update)}"
         message = [
             ["sets", f"{self.sets}, windows of {schedule}"],
             ["bits a set", f"{self.orbit_bits} of orbit, {self.frame_bits} in all"],
-            ["error budget", f"{1 - share:.1%} fitting, {share:.1%} quantising"],
+            [
+                "error budget",
+                ", ".join(f"{share:.1%} {cause}" for cause, share in self.shares.items()),
+            ],
         ]
         if self.constellation_bits:
             message.insert(2, ["bits an epoch", f"{self.constellation_bits} of Earth orientation"])
@@ -104,6 +124,9 @@ class RoundTrip:
             ["decoded bits, whole windows", unit(self.decoded_sisre)],
             ["decoded bits, in service", unit(self.service_sisre)],
         ]
+        if self.predicted:
+            headline[0][0] = "floats against the prediction"
+            headline.insert(0, ["prediction, whole windows", unit(rms(self.predicted.orbit_sisre))])
         if self.interpolation_error:
             headline.append(
                 ["of each, from interpolating the input", unit(self.interpolation_error)]
@@ -113,6 +136,14 @@ class RoundTrip:
             Table(f"Orbit-only SISRE, RMS ({unit.name})", ["", ""], headline),
             *self.service.tables("In service"),
         ]
+        if self.attitude_degradation:
+            names = ("radial", "along", "cross", "position", "orbit_sisre")
+            rows = [
+                [f"{lead}min", *(unit(rms(getattr(errors, name))) for name in names)]
+                for lead, errors in self.attitude_degradation.items()
+            ]
+            header = ["ahead", "radial", "along", "cross", "3D", "SISRE"]
+            tables.append(Table(f"Cost of holding the attitude, RMS ({unit.name})", header, rows))
         kinds = {"3D position": "position", "SISRE, orbit only": "orbit_sisre", "clock": "clock"}
         jumps = [
             [label, *map(unit, figures.values())]

@@ -1,7 +1,9 @@
 """The round trip: fit, encode, decode, evaluate, and score against the input."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -14,10 +16,13 @@ from navmsg.accuracy.round_trip import RoundTrip
 from navmsg.api.catalog import SpecLike, load_spec
 from navmsg.api.provider import fit
 from navmsg.api.receiver import Held, choose_sets, propagate, usable_sets
-from navmsg.errors import warn
+from navmsg.codec.sets import ParameterSet
+from navmsg.errors import NavmsgError, NavmsgWarning, warn
 from navmsg.fitting.headers import schedule_for
-from navmsg.fitting.results import Progress, part_of
-from navmsg.formats.files import PathLike
+from navmsg.fitting.results import FittedSets, Progress, part_of
+from navmsg.formats.eop import read_orientation
+from navmsg.formats.files import PathLike, as_paths
+from navmsg.geo.antenna import Antenna
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import Duration
 from navmsg.models import MODELS
@@ -34,6 +39,21 @@ def _whole_windows(
     exact, decoded = (propagate(source, chosen, truth.times) for source in (floats, held))
     between = RangeErrors.between
     return between(exact, truth), between(decoded, truth), between(decoded, exact)
+
+
+def _against_prediction(
+    one: ParameterSet, floats: dict[str, float], fitted: FittedSets
+) -> tuple[RangeErrors, RangeErrors]:
+    """Over a set's window: its prediction against the truth, and its floats against the
+    prediction.
+    """
+    truth, (start, stop) = fitted.truth[one.satellite], one.valid_span
+    truth = truth[(truth.times >= start) & (truth.times <= stop)]
+    ahead = fitted.predicted[one].at(truth.times)
+    exact = propagate(
+        [Held(one, {**one.values, **floats})], np.zeros_like(truth.times), truth.times
+    )
+    return RangeErrors.between(ahead, truth), RangeErrors.between(exact, ahead)
 
 
 def _jumps(held: list[Held], predicts: bool) -> RangeErrors:
@@ -89,27 +109,46 @@ def roundtrip(
     quantiser: str = "joint",
     eop: Iterable[PathLike] | PathLike = (),
     site: Site | None = None,
+    predict: bool = False,
+    antenna: Antenna | None = None,
     progress: Progress | None = None,
 ) -> RoundTrip:
     """Take orbits to bits and back, and score what a user gets. The options are those of `fit`.
 
     Long-term sets are also scored by day of prediction, with the position error at `site`: its
-    latitude and longitude in radians.
+    latitude and longitude in radians. With `predict`, sets are fitted to predictions of the input,
+    as an operator's are. With an `antenna`, they describe its phase centre.
     """
     spec, orbits = load_spec(spec), orbits.select(satellites)
     predicts, schedule = MODELS[spec.model].predicts, schedule_for(spec, window, update)
     stages = [part_of(progress or (lambda share: None), k, 2 + predicts) for k in range(3)]
-    fitted = fit(
-        orbits,
-        spec,
+    fitting = partial(
+        fit,
+        spec=spec,
         window=window,
         update=update,
         clock=clock,
         allow_sparse=allow_sparse,
         quantiser=quantiser,
         eop=eop,
-        progress=stages[0],
     )
+    if predict and predicts:
+        raise NavmsgError(f"{spec.name} is a prediction already; leave --predict out")
+    degradation = {}
+    if predict or antenna:
+        from navmsg.api.forecast import Operator, held_attitude_errors  # loads numba
+
+        with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
+            degradation = (
+                held_attitude_errors(antenna, orbits) if antenna and antenna.attitude else {}
+            )
+    if predict:
+        fitted = Operator(schedule, fitting, read_orientation(as_paths(eop)), antenna).run(
+            orbits, stages[0]
+        )
+    else:
+        orbits = antenna.apply(orbits) if antenna else orbits
+        fitted = fitting(orbits, progress=stages[0])
     stream = spec.encode(fitted)
     floats = dict(zip(fitted, fitted.floats, strict=True))
     groups = usable_sets(spec.decode(stream))
@@ -127,6 +166,10 @@ def roundtrip(
     if predicts and prediction is None:
         warn(f"{orbits.source}: the input ends with the fit, so no prediction is scored")
     fit_errors, decoded, quantisation = map(RangeErrors.concatenate, zip(*whole, strict=True))
+    predicted = None
+    if predict:
+        parts = [_against_prediction(one, floats[one], fitted) for one in fitted]
+        predicted, fit_errors = map(RangeErrors.concatenate, zip(*parts, strict=True))
     return RoundTrip(
         spec=spec.name,
         source=orbits.source,
@@ -144,6 +187,8 @@ def roundtrip(
         jumps=RangeErrors.concatenate(jumps),
         skipped=[flag.to_dict() for flag in fitted.skipped],
         without_clock=[flag.to_dict() for flag in fitted.without_clock],
+        predicted=predicted,
+        attitude_degradation=degradation,
         held_at_edge=len(fitted.held_at_edge),
         interpolation_error=fitted.interpolation_error,
     )

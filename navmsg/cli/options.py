@@ -42,6 +42,26 @@ Quantiser = Annotated[
     Option(metavar="joint|round", help="Choose a set's integers together, or round each alone."),
 ]
 Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")]
+OrbitOutput = Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .csv or .sp3 file.")]
+AntennaOffset = Annotated[
+    str | None,
+    Option(
+        "--antenna",
+        metavar="X,Y,Z",
+        help="Describe the phase centre at this body offset, in metres.",
+    ),
+]
+Backwards = Annotated[
+    bool, Option("--backwards", help="The body's x axis points against the flight.")
+]
+AttitudeSource = Annotated[
+    str | None,
+    Option(
+        "--attitude",
+        metavar="FILE|A..F",
+        help="Quaternions as CSV or AEM, or a scenario of Wang 2024.",
+    ),
+]
 ReportFolder = Annotated[
     Path | None, Option("--out", metavar="DIR", help="Write an HTML report into this folder.")
 ]

@@ -102,7 +102,7 @@ def decode(
 
 def evaluate(
     source: Sets,
-    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .csv or .sp3 file.")],
+    output: opt.OrbitOutput,
     start: Annotated[
         str | None, Option(metavar="TIME", help="GPS time, ISO 8601; else where the sets begin.")
     ] = None,

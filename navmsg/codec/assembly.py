@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from navmsg.codec.framing import DecodeCounts
-from navmsg.codec.layout import OTHER, SATELLITE_PARAMETERS, Message
+from navmsg.codec.layout import ORIENTATION, OTHER, SATELLITE_PARAMETERS, Message
 from navmsg.codec.sets import SECOND, WEEK, ParameterSet
 from navmsg.errors import NavmsgError
 
@@ -80,7 +80,8 @@ class Assembler:
             self._waiting[key] = parts
             return []
         raw = {name: value for part in parts for name, value in part.raw.items()}
-        given = {"satellite_number": channel.satellite} if channel.satellite and not named else {}
+        number = None if named or kind == ORIENTATION else channel.satellite
+        given = {"satellite_number": number} if number else {}
         source = sum({part.channel.source for part in parts})
         return self.add_set(ParameterSet(spec, raw, kind, given, source))
 

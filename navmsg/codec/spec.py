@@ -1,5 +1,6 @@
 """A message format."""
 
+import dataclasses
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -42,6 +43,10 @@ class Spec:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Spec) and self.fingerprint == other.fingerprint
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the cached schemas, which do not pickle."""
+        return {item.name: getattr(self, item.name) for item in dataclasses.fields(self)}
 
     def __hash__(self) -> int:
         return hash(self.fingerprint)

@@ -37,7 +37,10 @@ def gravity_field(degree: int, order: int | None = None) -> Floats:
     order = degree if order is None else order
     if not 0 <= order <= degree <= MAX_DEGREE:
         raise NavmsgError(f"gravity {degree}×{order}: need 0 ≤ order ≤ degree ≤ {MAX_DEGREE}")
-    cosine, sine = coefficients()
+    return prepared_field(*coefficients(), degree, order)
+
+
+def prepared_field(cosine: Floats, sine: Floats, degree: int, order: int) -> Floats:
     field = np.zeros((degree + 2, 8, degree + 2))
     for n in range(1, degree + 2):
         m = np.arange(n)

@@ -10,6 +10,7 @@ from navmsg.arrays import Floats
 from navmsg.compiled import compiled, kernel
 from navmsg.dynamics.atmosphere import VACUUM, drag
 from navmsg.dynamics.attraction import schwarzschild, third_body
+from navmsg.dynamics.empirical import ecom, orbital_push
 from navmsg.dynamics.gravity import gravity
 from navmsg.dynamics.radiation import radiation_pressure, sunlight
 from navmsg.dynamics.rotation import fixed_axes, sky_at
@@ -18,6 +19,7 @@ from navmsg.dynamics.vectors import Matrix, Vector, plus, turned, turned_back, v
 from navmsg.geo.constants import MOON_GM, SUN_GM
 from navmsg.geo.sky import COLUMNS, MOON, SUN, TO_DATE, Sky
 
+_NONE = ((0.0, 0.0, 0.0),) * 3
 _BOUNDARY_HALVINGS = 14  # of a step: about 10 ms
 
 
@@ -29,6 +31,11 @@ class Forces(NamedTuple):
     empirical: Vector = (0.0, 0.0, 0.0)  # D0, Y0, Bc
     relativity: bool = False
     ballistic: float = 0.0  # Cd · A/m in m²/kg
+    bodies: bool = True  # Sun and Moon, with their tides and radiation
+    estimated: bool = False  # whether the rest applies
+    ecom: Matrix = _NONE  # constant, cosine and sine of the orbit angle, each along D, Y and B
+    cyclic: Matrix = _NONE  # the same of the argument of latitude, each radial, along and cross
+    knot_times: tuple[float, float] = (0.0, 1.0)  # the first and the spacing
 
 
 class _World(NamedTuple):
@@ -37,20 +44,28 @@ class _World(NamedTuple):
     row: Floats
     field: Floats
     air: Floats
+    knots: Floats
     forces: Forces
 
 
 @kernel
-def _slope(world: _World, axes: Matrix, state: Floats, out: Floats) -> None:
+def _slope(world: _World, axes: Matrix, time: float, state: Floats, out: Floats) -> None:
     row, forces = world.row, world.forces
     position, velocity = vector_at(state, 0), vector_at(state, 3)
     sun, moon = vector_at(row, SUN), vector_at(row, MOON)
     x, y, z = turned(axes, position)
     total = turned_back(axes, gravity(world.field, x, y, z))
-    total = plus(total, 1.0, third_body(position, sun, SUN_GM, forces.love))
-    total = plus(total, 1.0, third_body(position, moon, MOON_GM, forces.love))
-    push = radiation_pressure(position, velocity, sun, forces.box_wing, forces.empirical)
-    total = plus(total, sunlight(position, sun, moon), push)
+    if forces.bodies:
+        total = plus(total, 1.0, third_body(position, sun, SUN_GM, forces.love))
+        total = plus(total, 1.0, third_body(position, moon, MOON_GM, forces.love))
+        push = radiation_pressure(position, velocity, sun, forces.box_wing, forces.empirical)
+        if forces.estimated:
+            push = plus(push, 1.0, ecom(position, velocity, sun, forces.ecom))
+            place = (time - forces.knot_times[0]) / forces.knot_times[1]
+            total = plus(
+                total, 1.0, orbital_push(position, velocity, forces.cyclic, world.knots, place)
+            )
+        total = plus(total, sunlight(position, sun, moon), push)
     if forces.relativity:
         total = plus(total, 1.0, schwarzschild(position, velocity))
     if len(world.air):
@@ -70,7 +85,7 @@ def _step(
             sky_at(world.table, world.start, time + NODES[stage] * step, world.row)
             axes = fixed_axes(world.row, time + NODES[stage] * step)
         stage_state(state, slopes, stage, step, out)
-        _slope(world, axes, out, slopes[stage])
+        _slope(world, axes, time + NODES[stage] * step, out, slopes[stage])
 
 
 @kernel
@@ -138,12 +153,20 @@ class Integrator:
     boundaries: bool = False
     """Whether steps also end at the edges of shadows, where the force has a kink."""
     air: Floats = dataclasses.field(default_factory=lambda: VACUUM)
+    knots: Floats = dataclasses.field(default_factory=lambda: np.empty((0, 3)))
+    """Radial, along and cross accelerations at the forces' knot times."""
 
     def advance(self, time: float, state: Floats, times: Floats) -> tuple[Floats, float, Floats]:
         """States (n, 6) at times that lead away from `time`, and a time and state to go on from."""
         latest = np.array(state, dtype=float)
         world = _World(
-            self.sky.table, self.sky.start, np.empty(COLUMNS), self.field, self.air, self.forces
+            self.sky.table,
+            self.sky.start,
+            np.empty(COLUMNS),
+            self.field,
+            self.air,
+            self.knots,
+            self.forces,
         )
         step = -self.step if len(times) and times[-1] < time else self.step
         ordered = np.ascontiguousarray(times, dtype=float)

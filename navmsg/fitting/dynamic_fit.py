@@ -13,9 +13,9 @@ from navmsg.geo.orbits import Track
 from navmsg.geo.sky import Sky
 from navmsg.geo.time import SECOND
 
-_STATE_STEPS = (1.0,) * 3 + (1e-4,) * 3  # m, m/s: of the finite differences
+STATE_STEPS = (1.0,) * 3 + (1e-4,) * 3  # m, m/s: of the finite differences
 _MAX_ITERATIONS = 8
-_CONVERGED = 1e-3  # m RMS that the next correction would move the orbit
+_CONVERGED = 3e-4  # m RMS that the next correction would move the orbit
 _STILL_LINEAR = 1e3  # m: after a smaller correction the partials need no renewal
 
 
@@ -46,33 +46,50 @@ def _first_state(track: Track, elapsed: Floats, integrator: Integrator) -> Float
     return np.full(6, np.nan)
 
 
+def orbit_partials(
+    integrator: Callable[[Floats], Integrator],
+    start: float,
+    unknowns: Floats,
+    steps: Floats,
+    times: Floats,
+) -> Floats:
+    """What a step of each unknown does to the states (times, 6, n). STATE_STEPS come first."""
+    changes = np.vstack([np.zeros(len(unknowns)), np.diag(np.r_[STATE_STEPS, steps])])
+    middle, *moved = (integrator(x[6:]).states(start, x[:6], times) for x in unknowns + changes)
+    return np.stack(moved, axis=-1) - middle[..., None]
+
+
 def fit_arc(
-    track: Track, sky: Sky, integrator: Callable[[Floats], Integrator], steps: Floats
+    track: Track,
+    sky: Sky,
+    integrator: Callable[[Floats], Integrator],
+    steps: Floats,
+    position_sigma: float = 0.0,
+    rough: Callable[[Floats], Integrator] | None = None,
 ) -> ArcFit | None:
     """Least squares on the positions before the sky's epoch; None if it does not converge.
 
     `integrator` takes the force parameters, which start from zero, and `steps` are the changes of
-    those that move the orbit by metres.
+    those that move the orbit by metres. With a `position_sigma` they are also how large the
+    parameters are expected to be. `rough` is a cheaper integrator for the partials.
     """
     elapsed = (track.times - sky.epoch) / SECOND
-    times, scales = np.r_[elapsed, 0.0], np.r_[_STATE_STEPS, steps]
+    times, scales = np.r_[elapsed, 0.0], np.r_[STATE_STEPS, steps]
     observed = to_inertial(sky, elapsed, np.pad(track.positions, ((0, 0), (0, 3))))[:, :3]
     unknowns = np.r_[_first_state(track, elapsed, integrator(0 * steps)), 0 * steps]
 
-    def orbit(x: Floats) -> Floats:
-        return integrator(x[6:]).states(elapsed[0], x[:6], times)
-
+    prior = position_sigma * np.eye(len(scales))[6:]
     moved = np.inf
     for _ in range(_MAX_ITERATIONS):
-        states = orbit(unknowns)
+        states = integrator(unknowns[6:]).states(elapsed[0], unknowns[:6], times)
         if moved > _STILL_LINEAR:
-            partials = np.stack([orbit(unknowns + d) - states for d in np.diag(scales)], axis=-1)
-            if not np.isfinite(partials).all():
+            partials = orbit_partials(rough or integrator, elapsed[0], unknowns, steps, times)
+            if not np.isfinite(partials + states[..., None]).all():
                 return None
-            design = partials[:-1, :3].reshape(-1, len(scales))
+            design = np.vstack([partials[:-1, :3].reshape(-1, len(scales)), prior])
             inverse = np.linalg.pinv(design)
         residuals = observed - states[:-1, :3]
-        change = inverse @ residuals.ravel()
+        change = inverse @ np.r_[residuals.ravel(), -prior @ (unknowns / scales)]
         moved = np.sqrt(np.mean((design @ change) ** 2))
         if moved < _CONVERGED:
             covariance = inverse @ inverse.T * np.outer(scales, scales)

@@ -75,6 +75,8 @@ class FittedSets(list[ParameterSet]):
         """Sets with no clock, although the input has one for the satellite."""
         self.held_at_edge: list[tuple[float, float]] = []
         """For each window whose free fit left a field: its SISRE then, and inside the fields."""
+        self.predicted: dict[ParameterSet, Track] = {}
+        """If sets were fitted to predictions: that of each."""
         self.truth: dict[str, Track] = {}
         """What was fitted: the input, with interpolated positions where it was too sparse."""
         self.interpolation_error = 0.0

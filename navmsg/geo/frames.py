@@ -30,3 +30,10 @@ def site_axes(latitude: float, longitude: float, height: float = 0.0) -> tuple[F
     squared = EARTH_FLATTENING * (2 - EARTH_FLATTENING)  # the eccentricity
     normal = EARTH_RADIUS / np.sqrt(1 - squared * sin * sin)
     return (normal + height) * up - [0, 0, squared * normal * sin], up
+
+
+def earth_turned(positions: Floats, seconds: Floats) -> Floats:
+    """Earth-fixed positions of some seconds ago, in the Earth-fixed axes of now."""
+    cos, sin = np.cos(EARTH_RATE * seconds), np.sin(EARTH_RATE * seconds)
+    x, y, z = positions.T
+    return np.column_stack([cos * x + sin * y, cos * y - sin * x, z])

@@ -81,7 +81,7 @@ def from_calendar(
     return days * DAY + (hour * 60 + minute) * 60 * SECOND + nanoseconds - ahead
 
 
-def parse_time(text: str) -> int:
+def parse_time(text: str, scale: str = "GPS") -> int:
     """GPS time from ISO 8601. A zone is refused, since it would mean UTC."""
     match = _ISO.match(text.strip())
     if match is None or match.end() != len(text.strip()):
@@ -89,7 +89,7 @@ def parse_time(text: str) -> int:
         cause = "has a time zone" if zoned else "is not ISO 8601"
         raise NavmsgError(f"time {text!r} {cause}; write GPS time such as 2024-01-11T06:30:00")
     year, month, day, hour, minute = (int(part or 0) for part in match.groups()[:5])
-    return from_calendar(year, month, day, hour, minute, match[6] or "0")
+    return from_calendar(year, month, day, hour, minute, match[6] or "0", scale)
 
 
 def as_times(times: Any) -> Ints:
