@@ -23,7 +23,7 @@ start = "2025-01-01"
 span = "20min"
 step = "20s"
 walker = [{ satellites = 18, planes = 3, phasing = 1, altitude_km = 20000, inclination_deg = 55 }]
-truth = { gravity_degree = 4, clock = "uso" }
+truth = { gravity_degree = 4, box_wing_nm_s2 = [15, 4.6, 85], clock = "uso" }
 message = { spec = "longterm", fit = "1d", uploads_for = "1s" }
 link = { bit_rate = 50, bit_error_rate = 0.0 }
 user = [{ name = "<b>", latitude_deg = 20, longitude_deg = 30, mask_deg = 0 }]
