@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from navmsg.accuracy.comparison import compare
     from navmsg.api.catalog import builtin_specs, load_spec
+    from navmsg.api.determination import determine_orbit
     from navmsg.api.firmware import conform, generate_c, write_icd, write_vectors
     from navmsg.api.forecast import predict, read_attitude
     from navmsg.api.layouts import design
@@ -32,6 +33,7 @@ _HOMES = {
     "api.reports": ("write_report",),
     "api.catalog": ("builtin_specs", "load_spec"),
     "api.firmware": ("conform", "generate_c", "write_icd", "write_vectors"),
+    "api.determination": ("determine_orbit",),
     "api.forecast": ("predict", "read_attitude"),
     "geo.antenna": ("Antenna",),
     "api.layouts": ("design",),
@@ -67,6 +69,7 @@ __all__ = [
     "conform",
     "decode",
     "design",
+    "determine_orbit",
     "encode",
     "evaluate",
     "fit",

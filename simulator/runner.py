@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,11 +10,14 @@ from typing import Any
 import joblib
 import numpy as np
 
+from navmsg.accuracy.determination import Determination
 from navmsg.api.reports import write_report
 from navmsg.errors import NavmsgError, count, warn
-from navmsg.formats.files import PathLike, write_file
+from navmsg.formats.files import PathLike, as_paths, write_file
 from simulator.results import Simulation, UserResult
 from simulator.scenario import Scenario, load_scenario, open_scenario
+from simulator.space_scenario import load_space_scenario
+from simulator.space_user import run_space_user
 from simulator.task import run_satellite
 
 
@@ -80,14 +83,38 @@ def simulate(
     *,
     workers: int | None = None,
     dask: str | None = None,
+    gnss: Iterable[PathLike] | PathLike = (),
     progress: Callable[[float], None] | None = None,
-) -> Simulation:
+) -> Simulation | Determination:
     """Run a scenario file, or a shipped one by name, and write its truth, streams and report.
 
     `workers` defaults to all cores. `dask` is the address of a scheduler, or "local". Satellites
-    that an earlier run of the same scenario finished in `out` are not run again.
+    that an earlier run of the same scenario finished in `out` are not run again. For a receiver in
+    space, the orbit files `gnss` replace the scenario's satellites and start.
     """
-    loaded = load_scenario(*open_scenario(scenario))
+    root, folder = open_scenario(scenario)
+    result: Simulation | Determination
+    if "receiver" in root:
+        result = run_space_user(load_space_scenario(root, folder, as_paths(gnss)), out, progress)
+    elif gnss:
+        raise NavmsgError(f"{scenario}: --gnss is for a scenario with a [receiver]")
+    else:
+        loaded = load_scenario(root, folder)
+        try:
+            result = _run_tasks(loaded, out, workers, dask, progress)
+        except NavmsgError as error:
+            raise NavmsgError(f"{scenario}: {error}") from None
+    write_report(result, out)
+    return result
+
+
+def _run_tasks(
+    loaded: Scenario,
+    out: PathLike,
+    workers: int | None,
+    dask: str | None,
+    progress: Callable[[float], None] | None,
+) -> Simulation:
     tasks = Path(out, "tasks", loaded.key)
 
     def paths(name: str) -> dict[str, Path]:
@@ -110,16 +137,10 @@ def simulate(
         parallel = joblib.Parallel(
             -1 if dask else min(cores, len(left) or 1), return_as="generator_unordered"
         )
-        try:
-            for done, (name, files) in enumerate(
-                parallel(joblib.delayed(run_satellite)(loaded.setting, s) for s in left), 1
-            ):
-                for ending, path in paths(name).items():
-                    write_file(path, files[ending])
-                if progress:
-                    progress(done / len(left))
-        except NavmsgError as error:
-            raise NavmsgError(f"{scenario}: {error}") from None
-    result = _gather(loaded, tasks)
-    write_report(result, out)
-    return result
+        jobs = (joblib.delayed(run_satellite)(loaded.setting, s) for s in left)
+        for done, (name, files) in enumerate(parallel(jobs), 1):
+            for ending, path in paths(name).items():
+                write_file(path, files[ending])
+            if progress:
+                progress(done / len(left))
+    return _gather(loaded, tasks)

@@ -32,7 +32,7 @@ _LETTERS = (
     "LMNOPQTUVWXYZABDFHK"  # SP3 has two digits, so names run on through the letters of no GNSS
 )
 _MOST_EPOCHS = 2_000_000
-_ORBIT_KEYS = (
+ORBIT_KEYS = (
     "altitude_km",
     "inclination_deg",
     "eccentricity",
@@ -152,7 +152,7 @@ def _triple(table: Table, key: str, scale: float, limit: float) -> tuple[float, 
 
 
 def elements_of(table: Table) -> Elements:
-    angles = (math.radians(bounded(table, key, -360.0, 360.0, 0.0)) for key in _ORBIT_KEYS[3:])
+    angles = (math.radians(bounded(table, key, -360.0, 360.0, 0.0)) for key in ORBIT_KEYS[3:])
     elements = Elements(
         1e3 * table.within("altitude_km", 100.0, 4e5),
         math.radians(table.within("inclination_deg", 0.0, 180.0)),
@@ -165,7 +165,7 @@ def elements_of(table: Table) -> Elements:
 
 
 def _walker(table: Table) -> Iterator[Elements]:
-    table.allow((*_ORBIT_KEYS, "satellites", "planes", "phasing", "node_spread_deg"))
+    table.allow((*ORBIT_KEYS, "satellites", "planes", "phasing", "node_spread_deg", "first"))
     total, first = table.integer("satellites", 1, 99 * len(_LETTERS)), elements_of(table)
     planes, spread = (
         table.integer("planes", 1, total),
@@ -189,10 +189,10 @@ def input_files(table: Table, key: str, folder: Path) -> list[Path]:
     return [folder / name for name in names]
 
 
-def _satellites(root: Table, folder: Path, start: int) -> list[Satellite]:
+def read_satellites(root: Table, folder: Path, start: int) -> list[Satellite]:
     orbits: dict[str, Elements | Track] = {}
     for table in root.tables("satellite", "satellite", []):
-        table.allow(("name", *_ORBIT_KEYS))
+        table.allow(("name", *ORBIT_KEYS))
         name = satellite_name(table.get("name", str))
         if name in orbits or not re.fullmatch(r"[A-Z]\d\d", name):
             table.fail("a satellite needs a name of its own, of a letter and two digits")
@@ -202,13 +202,17 @@ def _satellites(root: Table, folder: Path, start: int) -> list[Satellite]:
         paths, wanted = input_files(table, "paths", folder), table.get("satellites", str, None)
         with table.blame("paths"):
             orbits |= read_orbits(paths).select(wanted)
-    names = (f"{letter}{number:02d}" for letter in _LETTERS for number in range(1, 100))
-    free = [name for name in names if name not in orbits]
+    free = [f"{letter}{number:02d}" for letter in _LETTERS for number in range(1, 100)]
     for table in root.tables("walker", "walker", []):
+        first = satellite_name(table.get("first", str, ""))
+        own = [f"{first[0]}{n:02d}" for n in range(1, 100)] if first else free
+        if first and first not in own:
+            table.fail("first must be a letter and two digits", "first")
+        names = (name for name in own if name >= first and name not in orbits)
         for elements in _walker(table):
-            if not free:
-                table.fail(f"a scenario can name at most {99 * len(_LETTERS)} satellites")
-            orbits[free.pop(0)] = elements
+            if not (name := next(names, "")):
+                table.fail("there are too many satellites to name with a letter and two digits")
+            orbits[name] = elements
     if not orbits:
         root.fail("there is no [[walker]], [[satellite]] or [[orbit_files]]")
     burns: dict[str, list[Burn]] = {
@@ -341,7 +345,7 @@ def load_scenario(root: Table, folder: Path) -> Scenario:
         _link(root.table("link")),
         users,
     )
-    satellites = _satellites(root, folder, start)
+    satellites = read_satellites(root, folder, start)
     paths = [
         path
         for table in root.tables("orbit_files", "", [])

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from navmsg.formats.orbit_files import read_orbits
-from navmsg.geo.orbits import Orbits
-from navmsg.geo.time import DAY
+from navmsg.geo.orbits import Orbits, Track
+from navmsg.geo.time import DAY, as_times
 
 DATA = Path(os.environ.get("NAVMSG_DATA", Path(__file__).parents[2] / "shared" / "data"))
 LEO_FILES = {
@@ -23,6 +23,14 @@ def first_day(orbits: Orbits) -> Orbits:
 def galileo_days(system: str = "E", days: slice = slice(None)) -> Orbits:
     """GFZ's rapid orbits of 7 to 25 December 2021, without the 16th."""
     return read_orbits(sorted((DATA / "galileo").glob("gbm*.sp3.gz"))[days]).select(system)
+
+
+def grace_truth() -> Orbits:
+    """GRACE-B on 27 July 2010. The file has no header, and its positions are in km."""
+    rows = [line.split(",") for line in (DATA / "onboard/grcb_truth.csv").read_text().split()]
+    days = ("{2}-{1:0>2}-{0:0>2}".format(*row[0].split("/")) for row in rows)
+    times = as_times([f"{day}T{row[1]}" for day, row in zip(days, rows, strict=True)])
+    return Orbits({"L01": Track.of(times, [[1e3 * float(x) for x in row[2:5]] for row in rows])})
 
 
 def between(orbits: Orbits, start: int, stop: int) -> Orbits:

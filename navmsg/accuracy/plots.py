@@ -116,6 +116,17 @@ def series_figure(
     return figure
 
 
+def sky_figure(series: Mapping[str, tuple[Floats, Floats]]) -> Figure:
+    """Azimuths from the direction of flight and angles off the boresight, in radians."""
+    figure = Figure(figsize=(9, 5), layout="constrained")
+    panel = figure.add_subplot(projection="polar")
+    for azimuth, angle in series.values():
+        panel.plot(azimuth, np.degrees(angle), ".", markersize=1.5)
+    panel.set(xlabel="degrees off the boresight; the flight is towards 0°", ylim=(0, None))
+    _legend(panel, series)
+    return figure
+
+
 def distribution_figure(series: Mapping[str, Floats], label: str) -> Figure:
     figure, (panel,) = new_figure()
     for values in series.values():

@@ -16,7 +16,9 @@ from navmsg.formats.orbit_files import orbit_parser
 from navmsg.geo.orbits import Orbits
 
 
-def _read(path: PathLike, spec: SpecLike | None, near: str | None) -> Orbits | list[ParameterSet]:
+def read_orbits_or_sets(
+    path: PathLike, spec: SpecLike | None, near: str | None
+) -> Orbits | list[ParameterSet]:
     data = read_bytes(path)
     text = as_text(data)
     parse = orbit_parser(text)
@@ -34,7 +36,7 @@ def compare_files(
 ) -> Comparison:
     """Sets are evaluated at the epochs of the other side, which must then be an orbit."""
     paths = (tested, reference)
-    sides = [_read(path, spec, near) for path in paths]
+    sides = [read_orbits_or_sets(path, spec, near) for path in paths]
     sampled = [side for side in sides if isinstance(side, Orbits)]
     if not sampled:
         raise NavmsgError(f"{tested} and {reference} both hold sets; run navmsg eval on one first")

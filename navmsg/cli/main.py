@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from navmsg.cli import design, firmware, provider, simulation, specs, streams
+from navmsg.cli import design, determination, firmware, provider, simulation, specs, streams
 from navmsg.cli.console import note
 from navmsg.errors import NavmsgError, NavmsgWarning
 
@@ -29,6 +29,7 @@ app.command()(design.design)
 app.command()(design.search)
 app.command()(simulation.predict)
 app.command()(simulation.simulate)
+app.command()(determination.od)
 app.command()(firmware.icd)
 app.command("generate-c")(firmware.generate_c)
 app.command()(firmware.vectors)

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import navmsg
 from navmsg.errors import NavmsgError
 
 OrbitFiles = Annotated[
@@ -65,6 +66,9 @@ AttitudeSource = Annotated[
 ReportFolder = Annotated[
     Path | None, Option("--out", metavar="DIR", help="Write an HTML report into this folder.")
 ]
+MoreFiles = Annotated[
+    list[Path] | None, Argument(hidden=True, metavar="")
+]  # after an option's first
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 EopFiles = Annotated[
     list[Path] | None,
@@ -96,3 +100,27 @@ RinexVersion = Annotated[
     int | None,
     Option("--rinex", metavar="3|4", help="Write RINEX; else 4 for .rnx and 3 for .nav."),
 ]
+
+
+def parse_antenna(
+    offset: str | None, backwards: bool, attitude: str | None
+) -> "navmsg.Antenna | None":
+    if offset is None:
+        if attitude or backwards:
+            raise NavmsgError("--attitude and --backwards need --antenna")
+        return None
+    try:
+        x, y, z = map(float, offset.split(","))
+        if not math.hypot(x, y, z) < 1e3:
+            raise ValueError
+    except ValueError:
+        raise NavmsgError(
+            f"--antenna {offset}: give three lengths in metres, such as 1,-0.01,1.2"
+        ) from None
+    if attitude and len(attitude) == 1:
+        from simulator import attitude_scenario
+
+        return navmsg.Antenna((x, y, z), backwards, attitude_scenario(attitude.upper()))
+    return navmsg.Antenna(
+        (x, y, z), backwards, navmsg.read_attitude(attitude) if attitude else None
+    )

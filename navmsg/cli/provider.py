@@ -9,34 +9,12 @@ from typer import Option
 import navmsg
 from navmsg.cli import options as opt
 from navmsg.cli.console import note, progress_bar, refuse_overwrite, show_with_report
-from navmsg.errors import NavmsgError, count
+from navmsg.errors import count
 
 
 def _read(paths: list[Path]) -> "navmsg.Orbits":
     with progress_bar("Reading"):
         return navmsg.read_orbits(paths)
-
-
-def _antenna(offset: str | None, backwards: bool, attitude: str | None) -> "navmsg.Antenna | None":
-    if offset is None:
-        if attitude or backwards:
-            raise NavmsgError("--attitude and --backwards need --antenna")
-        return None
-    try:
-        x, y, z = map(float, offset.split(","))
-        if not math.hypot(x, y, z) < 1e3:
-            raise ValueError
-    except ValueError:
-        raise NavmsgError(
-            f"--antenna {offset}: give three lengths in metres, such as 1,-0.01,1.2"
-        ) from None
-    if attitude and len(attitude) == 1:
-        from simulator import attitude_scenario
-
-        return navmsg.Antenna((x, y, z), backwards, attitude_scenario(attitude.upper()))
-    return navmsg.Antenna(
-        (x, y, z), backwards, navmsg.read_attitude(attitude) if attitude else None
-    )
 
 
 def demo(
@@ -91,7 +69,7 @@ def roundtrip(
             quantiser=quantiser,
             eop=eop or (),
             predict=predict,
-            antenna=_antenna(offset, backwards, attitude),
+            antenna=opt.parse_antenna(offset, backwards, attitude),
             site=opt.parse_site(site),
             progress=progress,
         )
@@ -119,7 +97,7 @@ def fit(
 
     refuse_overwrite(output, orbits)
     message, truth = navmsg.load_spec(spec), _read(orbits)
-    if antenna := _antenna(offset, backwards, attitude):
+    if antenna := opt.parse_antenna(offset, backwards, attitude):
         truth = antenna.apply(truth.select(satellites))
     with progress_bar("Fitting") as progress:
         sets = navmsg.fit(

@@ -44,12 +44,24 @@ def simulate(
     dask: Annotated[
         str | None, Option(metavar="ADDRESS|local", help="Run on a Dask cluster.")
     ] = None,
+    gnss: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE...", help="Real GNSS orbits for a receiver in space."),
+    ] = None,
+    more_gnss: opt.MoreFiles = None,
     as_json: opt.AsJson = False,
 ) -> None:
     """Simulate a constellation, from its orbits to a user's fix."""
     import simulator
 
     with progress_bar("Simulating") as progress:
-        result = simulator.simulate(scenario, out, workers=workers, dask=dask, progress=progress)
+        result = simulator.simulate(
+            scenario,
+            out,
+            workers=workers,
+            dask=dask,
+            gnss=[*(gnss or ()), *(more_gnss or ())],
+            progress=progress,
+        )
     show(result, as_json)
     note(f"Report: {out / 'report.html'}")
