@@ -5,7 +5,8 @@ from scipy.spatial.transform import Rotation
 
 import navmsg
 from navmsg.geo.time import SECOND, WEEK
-from navmsg.models import Equinoctial, Kepler
+from navmsg.models import MODELS, Equinoctial, Kepler
+from navmsg.models.kepler import WORTH_COMPILING
 
 CONSTANTS = {"gm": 3.986005e14, "earth_rate": 7.2921151467e-5}
 ELAPSED = np.linspace(-900, 900, 7)
@@ -129,3 +130,35 @@ def test_the_relativistic_term_is_that_of_is_gps_200():
     assert track.relativity[0] == pytest.approx(
         -4.442807633e-10 * 0.02 * 5153.6 * np.sin(1), rel=1e-8
     )
+
+
+@pytest.mark.parametrize("model", ["kepler", "cnav"])
+@pytest.mark.parametrize("e", [0, 0.009, 0.19, 0.74])
+def test_the_compiled_batch_is_the_same_algorithm(model, e):
+    kind, rng = MODELS[model], np.random.default_rng(2)
+    values = {
+        "a": 2.6e7,
+        "e": e,
+        "i0": 1.1,
+        "node0": -2.0,
+        "perigee": 0.4,
+        "m0": 3.0,
+        "time_of_week": 5e5,
+    }
+    for name, unit in kind.units.items():
+        length, _, time = unit.partition("/s")
+        size = (
+            1e4 / (1 if length == "m" else 2.6e7) / 2e4 ** (int(time[1:]) if time else "/" in unit)
+        )
+        values.setdefault(name, size * rng.normal())
+    del values["sqrt_a"]
+    algorithm = kind(values, {"gm": 3.986e14, "earth_rate": 7.292e-5})
+    columns = {name: value * np.array([1, 0.99]) for name, value in values.items()}
+    elapsed = np.linspace(-3e4, 3e4, WORTH_COMPILING)
+    sets = np.arange(WORTH_COMPILING) // 700 % 2
+    batch, plain = (
+        algorithm.states(columns, sets, elapsed),
+        algorithm.states(columns, sets[::7], elapsed[::7]),
+    )
+    assert np.abs(batch[0][::7] - plain[0]).max() < 1e-5
+    assert np.abs(batch[1][::7] - plain[1]).max() < 1e-8

@@ -83,25 +83,37 @@ def propagate(held: Sequence[Held], chosen: Ints, times: Ints) -> Track:
 
     Parameters that describe no orbit give NaN.
     """
+    groups: dict[Spec, list[int]] = defaultdict(list)
+    for index in np.flatnonzero(np.bincount(chosen)).tolist():
+        groups[held[index].set.spec].append(index)
+    if len(groups) == 1:
+        return _propagate_one_spec(held, next(iter(groups.values())), chosen, times)
     positions, velocities = np.empty((2, len(times), 3))
     clocks = np.empty(len(times))
-    groups: dict[Spec, list[int]] = defaultdict(list)
-    for index in np.unique(chosen).tolist():
-        groups[held[index].set.spec].append(index)
-    for spec, members in groups.items():
+    for members in groups.values():
         rows = np.isin(chosen, members)
-        local = np.searchsorted(members, chosen[rows])
-        sources = [held[k].values for k in members]
-        shared = set(sources[0]).intersection(*sources)
-        values = {name: np.array([source[name] for source in sources]) for name in shared}
-        values.setdefault("validity", np.full(len(members), spec.validity_s))
-        references = np.array([held[k].set.reference_time for k in members])
-        elapsed = (times[rows] - references[local]) / SECOND
-        model = MODELS[spec.model](spec.carriers, spec.constants)
-        with np.errstate(all="ignore"):
-            positions[rows], velocities[rows] = model.states(values, local, elapsed)
-        clocks[rows] = clock_offsets(values, local, elapsed)
+        part = _propagate_one_spec(held, members, chosen[rows], times[rows])
+        positions[rows], velocities[rows], clocks[rows] = (
+            part.positions,
+            part.velocities,
+            part.clocks,
+        )
     return Track(times, positions, velocities, clocks)
+
+
+def _propagate_one_spec(
+    held: Sequence[Held], members: list[int], chosen: Ints, times: Ints
+) -> Track:
+    spec, sources = held[members[0]].set.spec, [held[k].values for k in members]
+    local = np.searchsorted(members, np.arange(members[-1] + 1))[chosen]
+    shared = set(sources[0]).intersection(*sources)
+    values = {name: np.array([source[name] for source in sources]) for name in shared}
+    values.setdefault("validity", np.full(len(members), spec.validity_s))
+    references = np.array([held[k].set.reference_time for k in members])
+    elapsed = (times - references[local]) / SECOND
+    with np.errstate(all="ignore"):
+        states = MODELS[spec.model](spec.carriers, spec.constants).states(values, local, elapsed)
+    return Track(times, *states, clock_offsets(values, local, elapsed))
 
 
 def evaluate(
@@ -112,9 +124,14 @@ def evaluate(
     `times` are GPS nanoseconds, ISO 8601 text or datetime64. The periodic relativistic term is not
     in the clocks: each track gives it as `relativity`.
     """
-    ordered, tracks = np.unique(as_times(times)), {}
+    ordered, tracks = as_times(times).ravel(), {}
+    if np.any(ordered[1:] <= ordered[:-1]):
+        ordered = np.unique(ordered)
     for name, held in usable_sets(sets, satellites).items():
         chosen = choose_sets(held, ordered)
-        track = propagate(held, chosen[chosen >= 0], ordered[chosen >= 0])
-        tracks[name] = track[np.isfinite(track.positions + track.velocities).all(axis=1)]
+        rows = slice(None) if np.all(chosen >= 0) else chosen >= 0
+        track = propagate(held, chosen[rows], ordered[rows])
+        if not np.isfinite(track.positions.sum() + track.velocities.sum()):
+            track = track[np.isfinite(track.positions + track.velocities).all(axis=1)]
+        tracks[name] = track
     return Orbits(tracks, "evaluated sets")

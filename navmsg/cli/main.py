@@ -1,6 +1,7 @@
 """The navmsg command. Commands import what they need when they run, so that it starts quickly."""
 
 import io
+import logging
 import os
 import signal
 import sys
@@ -81,4 +82,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    logger = logging.getLogger("navmsg")
+    logger.setLevel(logging.INFO)
+    logger.addHandler(logging.StreamHandler())
     sys.exit(run(sys.argv[1:]))

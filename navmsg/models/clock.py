@@ -17,9 +17,10 @@ def clock_offsets(values: Values, sets: Ints, elapsed: Floats) -> Floats:
         lead = values["time_of_week"] - values["clock_time"]
         elapsed = elapsed + (lead - _WEEK_S * np.round(lead / _WEEK_S))[sets]
     offsets = np.zeros_like(elapsed)
-    for power, name in enumerate(CLOCK_TERMS):
+    for name in reversed(CLOCK_TERMS):
+        offsets *= elapsed
         if name in values:
-            offsets += values[name][sets] * elapsed**power
+            offsets += values[name][sets]
     if "has_clock" in values:
         offsets[values["has_clock"][sets] == 0] = np.nan
     return offsets

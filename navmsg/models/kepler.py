@@ -6,11 +6,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from navmsg.arrays import Floats
+from navmsg.arrays import Floats, Ints
 from navmsg.models.base import Values
 from navmsg.models.elements import ElementModel, Placement, harmonic_names, rate_units
 
 _HARMONICS = harmonic_names("rui")
+WORTH_COMPILING = 20_000  # positions
 MIN_INCLINATION = math.radians(1)
 """Nearer the equator, the node swings faster than its rates can follow."""
 
@@ -47,6 +48,15 @@ class Kepler(ElementModel):
         "perigee": "ey",
         "m0": "lambda0",
     }
+
+    def states(self, values: Values, sets: Ints, elapsed: Floats) -> tuple[Floats, Floats]:
+        if len(sets) < WORTH_COMPILING:
+            return super().states(values, sets, elapsed)
+        from navmsg.models.kepler_batch import batch_states  # loads numba
+
+        return batch_states(
+            self.to_unknowns(values), sets, elapsed, self.constants, self.cnav_rates
+        )
 
     def to_unknowns(self, values: Values) -> dict[str, Floats]:
         """Xie Eq. 1. The node becomes a longitude at the reference time, not the week's start."""
