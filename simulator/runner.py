@@ -29,7 +29,9 @@ def _backend(dask: str | None, workers: int) -> Iterator[None]:
     try:
         from distributed import Client
     except ImportError:
-        raise NavmsgError("a Dask cluster needs the extra: pip install 'navmsg[dask]'") from None
+        raise NavmsgError(
+            "a Dask cluster needs the extra dask: pip install 'dask[distributed]'"
+        ) from None
     local: dict[str, Any] = {
         "n_workers": workers,
         "threads_per_worker": 1,

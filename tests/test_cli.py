@@ -73,7 +73,7 @@ def test_specs_lists_shows_and_prints(cli):
         ("fit orbit.sp3 -o out", "Missing option '--spec'"),
         ("decode orbit.sp3 -o out", "orbit.sp3: no complete set"),
         ("decode stream.bin --spec leo-kepler16 -o out", "no complete set of leo-kepler16"),
-        ("eval stream.bin -o out", "must end in .csv or .sp3"),
+        ("eval stream.bin -o out", "must end in .csv, .sp3"),
         ("eval stream.bin --start 2030-01-01 --stop 2030-01-02 -o out.csv", "the sets span 2025"),
         ("eval stream.bin --start 2025-01-02 --stop 2025-01-01 -o out.csv", "is before --start"),
         ("compare stream.bin stream.bin", "both hold sets"),

@@ -173,10 +173,15 @@ def test_names_week_rollover_and_fractional_epochs_survive(orbit):
     assert comparison.orbit_sisre < 0.04
 
 
-@pytest.mark.parametrize("name", ["L16384", "Sentinel"])
-def test_a_name_that_frames_cannot_carry_is_refused(orbit, name):
-    with pytest.raises(navmsg.RangeError, match=name):
-        navmsg.fit(alone(only_track(orbit), name), "leo-kepler16")
+def test_a_number_that_frames_cannot_carry_is_refused(orbit):
+    with pytest.raises(navmsg.RangeError, match="L16384"):
+        navmsg.fit(alone(only_track(orbit), "L16384"), "leo-kepler16")
+
+
+def test_a_name_that_is_a_word_gets_a_number(orbit):
+    with pytest.warns(navmsg.NavmsgWarning, match="Sentinel is called L01"):
+        sets = navmsg.fit(alone(only_track(orbit), "Sentinel"), "leo-kepler16")
+    assert {one.satellite for one in sets} == {"L01"}
 
 
 def test_the_clock_is_fitted_where_it_is_sound(orbit):

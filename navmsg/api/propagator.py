@@ -12,7 +12,7 @@ from navmsg.codec.layout import ORIENTATION
 from navmsg.codec.sets import ParameterSet
 from navmsg.dynamics.rotation import to_fixed
 from navmsg.errors import NavmsgError
-from navmsg.formats.set_file import format_sets, parse_sets
+from navmsg.formats.set_file import parse_sets, set_file_pieces
 from navmsg.geo.orbits import Track, satellite_name
 from navmsg.geo.time import SECOND, as_times, format_time
 from navmsg.models.clock import clock_offsets
@@ -63,7 +63,7 @@ class Propagator:
 
     def save(self) -> str:
         """JSON text that holds the sets and the place reached."""
-        sets = json.loads(format_sets([*self._orientation, self._set]))
+        sets = json.loads("".join(set_file_pieces([*self._orientation, self._set])))
         place = {"elapsed_s": self._elapsed, "state": self._state.tolist()}
         return json.dumps({"format": _FORMAT, "version": _VERSION, **place, "sets": sets})
 

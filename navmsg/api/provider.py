@@ -121,7 +121,7 @@ def fit(
     Earth-orientation files of a long-term fit, in place of the table of astropy-iers-data.
     """
     check_quantiser(quantiser)
-    spec, orbits = load_spec(spec), orbits.select(satellites)
+    spec, orbits = load_spec(spec), orbits.select(satellites).numbered()
     if "satellite_system" not in spec.carriers and any(n.startswith(spec.system) for n in orbits):
         if foreign := [name for name in orbits if not name.startswith(spec.system)]:
             warn(

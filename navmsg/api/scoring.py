@@ -119,7 +119,7 @@ def roundtrip(
     latitude and longitude in radians. With `predict`, sets are fitted to predictions of the input,
     as an operator's are. With an `antenna`, they describe its phase centre.
     """
-    spec, orbits = load_spec(spec), orbits.select(satellites)
+    spec, orbits = load_spec(spec), orbits.select(satellites).numbered()
     predicts, schedule = MODELS[spec.model].predicts, schedule_for(spec, window, update)
     stages = [part_of(progress or (lambda share: None), k, 2 + predicts) for k in range(3)]
     fitting = partial(

@@ -1,19 +1,21 @@
 """Parameter sets in files: set files, RINEX, receivers' logs and plain streams."""
 
 from collections.abc import Iterable
-from itertools import groupby
+from itertools import chain, groupby
+from types import ModuleType
 from typing import Any
 
 from navmsg.api.catalog import SpecLike, builtin_spec, builtin_specs, load_spec, spec_from_text
 from navmsg.codec.decoder import Capture, Decoded, Decoder
 from navmsg.codec.framing import DecodeCounts
+from navmsg.codec.layout import OTHER
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, warn
 from navmsg.formats import hex_log, rtcm, sbf, ubx
 from navmsg.formats.files import PathLike, as_text, content_suffix, read_bytes, write_file
 from navmsg.formats.rinex_nav import format_rinex_nav, parse_rinex_nav, rinex_type
-from navmsg.formats.set_file import format_sets, is_set_file, parse_sets
+from navmsg.formats.set_file import is_set_file, parse_sets, set_file_pieces
 from navmsg.geo.orbits import satellite_name
 from navmsg.geo.time import as_times
 
@@ -45,18 +47,26 @@ def decode(
     `near` is a time that settles week numbers which roll over, and `satellite` names the sender
     of frames that do not.
     """
+    start = data if isinstance(data, bytes) else b""
+    return stream_decoder(start, spec, near, satellite).decode(data)
+
+
+def stream_decoder(
+    start: bytes, spec: SpecLike | None, near: Any, satellite: str | None
+) -> Decoder:
+    """Frames with no sync word are looked for only if the stream's start has no others."""
     options = _options(near, satellite)
     if spec is not None:
-        return Decoder(load_spec(spec), **options).decode(data)
+        return Decoder(load_spec(spec), **options)
     # GPS and QZSS send the same frames, and the earlier spec wins.
     system = satellite_name(satellite)[0] if satellite else "G"
     specs = sorted(builtin_specs(), key=lambda spec: spec.system != system)
-    decoded = Decoder(*(spec for spec in specs if spec.sync.bits >= 8), **options).decode(data)
-    if not decoded and isinstance(data, bytes):
-        for other in (spec for spec in specs if spec.sync.bits < 8):
-            if Decoder(other, **options).decode(data[:_PROBED]):
-                return Decoder(other, **options).decode(data)
-    return decoded
+    marked = [spec for spec in specs if spec.sync.bits >= 8]
+    for group in (marked, *([spec] for spec in specs if spec not in marked)):
+        probe = Decoder(*group, near=0, satellite=options["satellite"])
+        if any(one.kind != OTHER for one in probe.feed(start[:_PROBED]) + probe.finish()):
+            return Decoder(*group, **options)
+    return Decoder(*marked, **options)
 
 
 def _from_captures(
@@ -66,6 +76,22 @@ def _from_captures(
     if not specs:
         return Decoded([], counts)
     return Decoder(*specs, near=near, counts=counts).decode_captures(captures)
+
+
+def _log_format(start: bytes) -> ModuleType | None:
+    """RTCM comes last, since a receiver's log may carry corrections in it too."""
+    for module in (ubx, sbf, rtcm):
+        if sum(map(len, module.FRAMING.packets(start, DecodeCounts()))) > _LEAST_PACKED * len(
+            start
+        ):
+            return module
+    return None
+
+
+def is_plain_stream(start: bytes) -> bool:
+    head = as_text(start[:2048])
+    known = is_set_file(head) or rinex_type(head) or hex_log.is_hex_log(head)
+    return not known and _log_format(start[:_SNIFFED]) is None
 
 
 def _decode_content(
@@ -81,14 +107,7 @@ def _decode_content(
         captures = list(hex_log.captures(as_text(data), source, counts))
         return _from_captures(captures, counts, spec, time)
     else:
-        start = data[:_SNIFFED]
-        packed = {
-            m: sum(map(len, m.FRAMING.packets(start, DecodeCounts()))) for m in (ubx, sbf, rtcm)
-        }
-        # A receiver's log may carry corrections in RTCM too.
-        log = next(
-            (module for module, size in packed.items() if size > _LEAST_PACKED * len(start)), None
-        )
+        log = _log_format(data[:_SNIFFED])
         try:
             if log is None:
                 return decode(data, spec, near=near, satellite=satellite)
@@ -107,25 +126,29 @@ def sets_from_content(
 ) -> Decoded:
     wanted = None if spec is None else load_spec(spec)
     decoded = _decode_content(data, source, wanted, near, satellite)
-    losses = decoded.counts.describe_losses()
-    if not decoded:
-        what = wanted.name if wanted else "a built-in spec"
+    senders = {one.satellite for one in decoded if one.spec.by_channel}
+    report_losses(source, wanted, decoded.counts, len(decoded), senders)
+    return decoded
+
+
+def report_losses(
+    source: str, spec: Spec | None, counts: DecodeCounts, sets: int, senders: set[str]
+) -> None:
+    """`senders` are the satellites of those frames that need not name theirs."""
+    losses = counts.describe_losses()
+    if not sets:
+        what = spec.name if spec else "a built-in spec"
         found = losses or (
-            f"{decoded.counts.frames} frames of other types" if decoded.other else "it is empty"
+            f"{counts.frames} frames of other types" if counts.other_frames else "it is empty"
         )
-        advice = "; a stream of your own spec needs --spec" * (
-            not spec and decoded.counts.skipped_bits > 0
-        )
+        advice = "; a stream of your own spec needs --spec" * (not spec and counts.skipped_bits > 0)
         raise NavmsgError(f"{source}: no complete set of {what} ({found}){advice}")
     if losses:
         warn(f"{source}: {losses}")
-    for name in {
-        one.satellite for one in decoded if one.spec.by_channel and one.satellite[1:] == "00"
-    }:
+    for name in (name for name in senders if name[1:] == "00"):
         warn(
             f"{source}: the frames do not name their satellite, so it is called {name}; give --sat"
         )
-    return decoded
 
 
 def read_sets(
@@ -145,8 +168,12 @@ def write_sets(
     """Write RINEX 4 if the name ends in .rnx, RINEX 3 if in .nav, and else a set file."""
     version = rinex_version or _RINEX_VERSIONS.get(content_suffix(path))
     other = sets.other if isinstance(sets, Decoded) else []
+    if version is None:
+        write_file(path, set_file_pieces(chain(sets, other)))
+        return
+    whole = [one for one in sets if one.kind != OTHER]
     try:
-        text = format_rinex_nav(sets, version) if version else format_sets([*sets, *other])
+        text = format_rinex_nav(whole, version)
     except NavmsgError as error:
         raise NavmsgError(f"{path}: {error}") from None
     write_file(path, text)

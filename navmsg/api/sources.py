@@ -40,6 +40,8 @@ def compare_files(
     sampled = [side for side in sides if isinstance(side, Orbits)]
     if not sampled:
         raise NavmsgError(f"{tested} and {reference} both hold sets; run navmsg eval on one first")
+    if len(sampled) == 1:
+        sides = [side.numbered() if isinstance(side, Orbits) else side for side in sides]
     first, second = (
         side
         if isinstance(side, Orbits)

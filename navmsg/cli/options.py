@@ -10,7 +10,8 @@ import navmsg
 from navmsg.errors import NavmsgError
 
 OrbitFiles = Annotated[
-    list[Path], Argument(metavar="ORBIT...", help="Precise orbits: SP3 or CSV, compressed or not.")
+    list[Path],
+    Argument(metavar="ORBIT...", help="Precise orbits: SP3, OEM, EOF or CSV, compressed or not."),
 ]
 SpecName = Annotated[
     str, Option("--spec", metavar="SPEC", help="A built-in spec's name or a TOML file.")
@@ -43,7 +44,9 @@ Quantiser = Annotated[
     Option(metavar="joint|round", help="Choose a set's integers together, or round each alone."),
 ]
 Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")]
-OrbitOutput = Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .csv or .sp3 file.")]
+OrbitOutput = Annotated[
+    Path, Option("--output", "-o", metavar="FILE", help="A .csv, .sp3, .oem or .xml file.")
+]
 AntennaOffset = Annotated[
     str | None,
     Option(

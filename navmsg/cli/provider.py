@@ -12,9 +12,9 @@ from navmsg.cli.console import note, progress_bar, refuse_overwrite, show_with_r
 from navmsg.errors import count
 
 
-def _read(paths: list[Path]) -> "navmsg.Orbits":
+def _read(paths: list[Path], eop: list[Path] | None) -> "navmsg.Orbits":
     with progress_bar("Reading"):
-        return navmsg.read_orbits(paths)
+        return navmsg.read_orbits(paths, eop=eop or ())
 
 
 def demo(
@@ -56,7 +56,7 @@ def roundtrip(
     as_json: opt.AsJson = False,
 ) -> None:
     """Fit, encode, decode and evaluate orbits, and report the range error."""
-    message, truth = navmsg.load_spec(spec), _read(orbits)
+    message, truth = navmsg.load_spec(spec), _read(orbits, eop)
     with progress_bar("Round trip") as progress:
         result = navmsg.roundtrip(
             truth,
@@ -96,7 +96,7 @@ def fit(
     from navmsg.accuracy.round_trip import flag_table
 
     refuse_overwrite(output, orbits)
-    message, truth = navmsg.load_spec(spec), _read(orbits)
+    message, truth = navmsg.load_spec(spec), _read(orbits, eop)
     if antenna := opt.parse_antenna(offset, backwards, attitude):
         truth = antenna.apply(truth.select(satellites))
     with progress_bar("Fitting") as progress:

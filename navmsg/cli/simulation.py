@@ -25,7 +25,7 @@ def predict(
     """Fit the laws of motion to the end of an orbit, and go on from there."""
     refuse_overwrite(output, orbits)
     with progress_bar("Predicting") as progress:
-        known = navmsg.read_orbits(orbits)
+        known = navmsg.read_orbits(orbits, eop=eop or ())
         ahead = navmsg.predict(
             known, span, step, arc=arc, satellites=satellites, eop=eop or (), progress=progress
         )

@@ -1,7 +1,6 @@
 """The commands that start from sets or bits."""
 
 import json
-import re
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -26,23 +25,13 @@ Sets = Annotated[
 def _read_sets(
     path: Path, spec: str | None, near: str | None, satellites: list[str] | None
 ) -> "Decoded":
-    """--sat chooses satellites, and a single one also names the sender of frames that name none."""
+    from navmsg.api.conversion import SetReader
     from navmsg.codec.decoder import Decoded
-    from navmsg.geo.orbits import select_names
 
-    sender = (
-        satellites[0]
-        if satellites and re.fullmatch(r"[GEJgej]\d\d?", " ".join(satellites))
-        else None
-    )
+    reader = SetReader(path, spec, near, satellites)
     with progress_bar("Reading"):
-        sets = navmsg.read_sets(path, spec, near=near, satellite=sender)
-    try:
-        wanted = {"", *select_names(sorted({one.satellite for one in sets} - {""}), satellites)}
-    except NavmsgError as error:
-        raise NavmsgError(f"{path}: {error}") from None
-    kept = [one for one in (*sets, *sets.other) if not satellites or one.satellite in wanted]
-    return Decoded(kept, sets.counts)
+        sets = list(reader)
+    return Decoded(sets, reader.counts)
 
 
 def encode(
@@ -87,9 +76,12 @@ def decode(
     as_json: opt.AsJson = False,
 ) -> None:
     """Find the frames in a stream or a log, and write their sets."""
+    from navmsg.api.conversion import SetReader
+
     refuse_overwrite(output, [source])
-    sets = _read_sets(source, spec, near, satellites)
-    navmsg.write_sets(sets, output, rinex_version=rinex)
+    sets = SetReader(source, spec, near, satellites)
+    with progress_bar("Decoding"):
+        navmsg.write_sets(sets, output, rinex_version=rinex)
     counts = sets.counts
     if as_json:
         print(json.dumps(asdict(counts)))
@@ -97,7 +89,7 @@ def decode(
         f"{count(counts.frames, 'frame')}, {counts.other_frames} of other types,"
         f" {counts.rejected_frames} rejected"
     )
-    note(f"{output}: {count(len(sets), 'set')}" + f" from {frames}" * (counts.frames > 0))
+    note(f"{output}: {count(sets.kept, 'set')}" + f" from {frames}" * (counts.frames > 0))
 
 
 def evaluate(

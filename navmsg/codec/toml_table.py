@@ -12,6 +12,7 @@ from navmsg.errors import SpecError, suggestion
 
 _REQUIRED: Any = object()
 _KINDS = {str: "text", int: "an integer", bool: "true or false", list: "a list", dict: "a table"}
+MAX_CHARACTERS = 500_000
 _POWER_OF_TWO = re.compile(r"(?:(-?\d{1,16})\s*\*\s*)?2\^([+-]?\d{1,3})")
 
 
@@ -25,10 +26,14 @@ class Table:
 
     @classmethod
     def parse(cls, text: str, source: str) -> "Table":
+        if len(text) > MAX_CHARACTERS:
+            raise SpecError(f"{source}: a TOML file may hold {MAX_CHARACTERS} characters at most")
         try:
             return cls(tomllib.loads(text), source, text)
-        except (ValueError, RecursionError) as error:
+        except ValueError as error:
             raise SpecError(f"{source}: not valid TOML: {error}") from None
+        except RecursionError:
+            raise SpecError(f"{source}: not valid TOML: it is nested too deeply") from None
 
     def __contains__(self, key: str) -> bool:
         return key in self.content

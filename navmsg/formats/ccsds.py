@@ -1,6 +1,5 @@
 """What the CCSDS orbit and attitude messages share."""
 
-import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from navmsg.errors import NavmsgError
 from navmsg.geo.time import SCALES, parse_time
 
 INERTIAL_FRAMES = ("EME2000", "J2000", "ICRF", "GCRF")
+_LARGEST = 1e12
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(?=[Tt]|$)")
 
 
@@ -59,7 +59,7 @@ class Segment:
                 numbers = [float(word) for word in words]
             except ValueError:
                 numbers = []
-            if len(numbers) < least or not all(map(math.isfinite, numbers)):
+            if len(numbers) < least or not all(abs(number) < _LARGEST for number in numbers):
                 raise NavmsgError(f"expected an epoch and {least} numbers")
             yield epoch, numbers
 

@@ -2,16 +2,20 @@
 
 import codecs
 import gzip
+import io
 import os
-import secrets
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
+from typing import IO, Any, cast
 
 from navmsg.errors import NavmsgError
 
 PathLike = str | os.PathLike[str]
 
+MAX_BYTES = 512 << 20
+CHUNK = 1 << 18
 _GZIP, _COMPRESS = b"\x1f\x8b", b"\x1f\x9d"
 
 
@@ -19,22 +23,52 @@ def as_paths(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
     return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
-def read_bytes(path: PathLike) -> bytes:
-    """A file's content, unpacked if it is gzip or Unix compress."""
+class _Bounded(io.BytesIO):
+    def write(self, data: Any) -> int:
+        if self.tell() + len(data) > MAX_BYTES:
+            raise OverflowError
+        return super().write(data)
+
+
+def _too_large(path: PathLike) -> NavmsgError:
+    return NavmsgError(
+        f"{path}: an input may hold {MAX_BYTES >> 20} MiB at most, unpacked; split it"
+    )
+
+
+def read_chunks(path: PathLike) -> Iterator[bytes]:
+    """A file's content piece by piece, unpacked if it is gzip or Unix compress."""
     try:
-        data = Path(path).read_bytes()
+        with Path(path).open("rb") as file:
+            magic, stream = file.peek(2)[:2], cast(IO[bytes], file)
+            if magic == _GZIP:
+                stream = cast(IO[bytes], gzip.GzipFile(fileobj=file))
+            elif magic == _COMPRESS:
+                import ncompress
+
+                ncompress.decompress(file, stream := _Bounded())
+                stream.seek(0)
+            yield from iter(partial(stream.read, CHUNK), b"")
+    except (gzip.BadGzipFile, EOFError, ValueError, zlib.error) as error:
+        raise NavmsgError(f"{path}: the compressed data is damaged: {error}") from None
+    except OverflowError:
+        raise _too_large(path) from None
     except OSError as error:
         raise NavmsgError(f"{path}: cannot read: {error.strerror}") from None
-    try:
-        if data.startswith(_GZIP):
-            return gzip.decompress(data)
-        if data.startswith(_COMPRESS):
-            import ncompress
 
-            return ncompress.decompress(data)
-    except (OSError, EOFError, ValueError, zlib.error) as error:
-        raise NavmsgError(f"{path}: the compressed data is damaged: {error}") from None
-    return data
+
+def joined(chunks: Iterable[bytes], path: PathLike) -> bytes:
+    whole = _Bounded()
+    try:
+        for chunk in chunks:
+            whole.write(chunk)
+    except OverflowError:
+        raise _too_large(path) from None
+    return whole.getvalue()
+
+
+def read_bytes(path: PathLike) -> bytes:
+    return joined(read_chunks(path), path)
 
 
 def as_text(data: bytes) -> str:
@@ -48,32 +82,40 @@ def as_text(data: bytes) -> str:
             text = data.decode("utf-8-sig")
         except UnicodeDecodeError:
             text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def read_text(path: PathLike) -> str:
     return as_text(read_bytes(path))
 
 
-def write_file(path: PathLike, content: str | bytes) -> None:
-    """Replace a file in one step, making its folder and compressing it if it ends in .gz or .Z."""
-    target = Path(path)
-    data = content.encode() if isinstance(content, str) else content
-    if target.suffix == ".gz":
-        data = gzip.compress(data, mtime=0)
-    elif target.suffix == ".Z":
+def _write(file: IO[bytes], suffix: str, chunks: Iterable[bytes]) -> None:
+    if suffix == ".gz":
+        with gzip.GzipFile("", "wb", fileobj=file, mtime=0) as packed:
+            packed.writelines(chunks)
+    elif suffix == ".Z":
         import ncompress
 
-        data = ncompress.compress(data)
+        file.write(ncompress.compress(b"".join(chunks)))
+    else:
+        file.writelines(chunks)
+
+
+def write_file(path: PathLike, content: str | bytes | Iterable[str]) -> None:
+    """Replace a file in one step, making its folder and compressing it if it ends in .gz or .Z."""
+    target, parts = Path(path), [content] if isinstance(content, str | bytes) else content
+    chunks = (part.encode() if isinstance(part, str) else part for part in parts)
     try:
         if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
-            target.write_bytes(data)
+            with target.open("wb") as file:
+                _write(file, target.suffix, chunks)
             return
         target = target.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".navmsg-{secrets.token_hex(6)}.part")
+        draft = target.with_name(f".navmsg-{os.urandom(6).hex()}.part")
         try:
-            draft.write_bytes(data)
+            with draft.open("wb") as file:
+                _write(file, Path(path).suffix, chunks)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

@@ -25,6 +25,8 @@ def check_radius(radius: float) -> None:
 
 def join_tracks(parts: Sequence[Track], name: str, source: str) -> Track:
     """One track in time order. Of a repeated epoch, the part that starts later is kept."""
+    if len(parts) == 1 and (parts[0].times[1:] > parts[0].times[:-1]).all():
+        return parts[0]
     ordered = sorted((part for part in parts if len(part)), key=lambda part: -part.times[0])
     if not ordered:
         return parts[0]

@@ -3,7 +3,8 @@
 import json
 import math
 import re
-from collections.abc import Callable, Iterable
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from navmsg.codec.layout import EPHEMERIS, OTHER, SetLayout
@@ -27,29 +28,41 @@ def _derived(one: ParameterSet) -> dict[str, str]:
     return {"sat": one.satellite, **dated}
 
 
-def format_sets(sets: Iterable[ParameterSet]) -> str:
+def _entry(one: ParameterSet, label: str) -> dict[str, Any]:
+    entry: dict[str, Any] = {"spec": label, "kind": one.kind, **_derived(one)}
+    if one.kind != OTHER:
+        entry["values"] = {n: f.to_value(one.raw[f.name]) for n, f in one.layout.carriers.items()}
+    extras = {"given": dict(one.given), "source": one.source}
+    return entry | {"raw": dict(one.raw)} | {key: value for key, value in extras.items() if value}
+
+
+def _indented(value: Any, depth: int) -> str:
+    return json.dumps(value, indent=1).replace("\n", "\n" + " " * depth)
+
+
+def set_file_pieces(sets: Iterable[ParameterSet]) -> Iterator[str]:
     """The file holds each spec whole, so that it opens with nothing else at hand."""
     labels: dict[Spec, str] = {}
-    entries: dict[str, list[dict[str, Any]]] = {"sets": []}
-    for one in sets:
-        if one.spec not in labels:
-            taken = one.spec.name in labels.values()
-            labels[one.spec] = one.spec.name + f"#{len(labels)}" * taken
-        entry: dict[str, Any] = {"spec": labels[one.spec], "kind": one.kind, **_derived(one)}
-        if one.kind != OTHER:
-            entry["values"] = {
-                n: f.to_value(one.raw[f.name]) for n, f in one.layout.carriers.items()
-            }
-        entry["raw"] = dict(one.raw)
-        entry |= {
-            key: value
-            for key, value in (("given", dict(one.given)), ("source", one.source))
-            if value
-        }
-        entries.setdefault("other" if one.kind == OTHER else "sets", []).append(entry)
+    commas = {False: "", True: ""}
+    yield f'{{\n "format": "{FORMAT}",\n "version": {VERSION},\n "sets": ['
+    with tempfile.SpooledTemporaryFile(1 << 20, "w+") as other:
+        for one in sets:
+            if one.spec not in labels:
+                taken = one.spec.name in labels.values()
+                labels[one.spec] = one.spec.name + f"#{len(labels)}" * taken
+            passed = one.kind == OTHER
+            text = f"{commas[passed]}\n  {_indented(_entry(one, labels[one.spec]), 2)}"
+            commas[passed] = ","
+            if passed:
+                other.write(text)
+            else:
+                yield text
+        if other.tell():
+            yield '\n ],\n "other": ['
+            other.seek(0)
+            yield from other
     specs = {label: spec.text.split("\n") for spec, label in labels.items()}
-    document = {"format": FORMAT, "version": VERSION, **entries, "specs": specs}
-    return json.dumps(document, indent=1) + "\n"
+    yield f'\n ],\n "specs": {_indented(specs, 1)}\n}}\n'
 
 
 def _member(holder: dict[str, Any], key: str, kind: type, default: Any = None) -> Any:

@@ -2,13 +2,15 @@
 
 import math
 import re
-from collections import defaultdict
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from navmsg.errors import NavmsgError, count, warn
-from navmsg.formats.samples import check_radius, join_tracks, with_checked_velocities
+from navmsg.formats.samples import RADIUS_RANGE, check_radius, join_tracks, with_checked_velocities
+from navmsg.formats.sp3_columns import Columns, read_columns
 from navmsg.geo.orbits import Orbits, Track, satellite_name
 from navmsg.geo.time import (
     DAY,
@@ -89,7 +91,16 @@ class _Reader:
         self.time: int | None = None
         self.epochs = self.declared_epochs = self.missing = 0
 
-    def read_line(self, line: str) -> None:
+    def read(self, lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+        """Gives each numbered line back once it is taken in."""
+        for number, line in lines:
+            try:
+                self._read_line(line.rstrip(" \t\x1a"))
+            except NavmsgError as error:
+                raise NavmsgError(f"{self.source}: line {number}: {error}") from None
+            yield number, line
+
+    def _read_line(self, line: str) -> None:
         kind = line[:1].upper()
         if kind == "P":
             self._position(line)
@@ -151,22 +162,61 @@ class _Reader:
             samples.rows[-1][4:] = _vector(line) or _NO_VECTOR
 
 
+def _plain_positions(columns: Columns) -> bool:
+    """Whether none is an error, which only the reading by line can place."""
+    radii = _KM * np.sqrt(np.einsum("ij,ij->i", columns.values[:, :3], columns.values[:, :3]))
+    odd = columns.values[(radii <= RADIUS_RANGE[0]) | (radii >= _KM * _MISSING), :3]
+    missing = ~odd.any(axis=1) | (np.abs(odd) >= _MISSING).any(axis=1)
+    first_epoch = next((n for n, line in columns.other if line[:1] == "*"), math.inf)
+    alone = sum(is_sp3(line) for _, line in columns.other) == 1
+    return bool(missing.all() and alone and first_epoch < columns.lines[0])
+
+
+def _by_column(reader: _Reader, columns: Columns) -> dict[str, Track] | None:
+    codes, index = np.unique(columns.names, return_inverse=True)
+    texts = [code.to_bytes(3).decode("latin-1") for code in codes.tolist()]
+    if not all(map(str.strip, texts)) or len(names := {_satellite(t): None for t in texts}) < len(
+        texts
+    ):
+        return None
+    epochs = np.array(
+        [(n, reader.time) for n, line in reader.read(columns.other) if line[:1] == "*"]
+    )
+    x, y, z, _ = np.abs(columns.values).T
+    largest = np.maximum(np.maximum(x, y), z)
+    rows = np.flatnonzero((largest > 0) & (largest < _MISSING))
+    reader.missing, rows = (
+        len(x) - len(rows),
+        rows[np.argsort(index[rows].astype(np.int32), kind="stable")],
+    )
+    times, values = (
+        epochs[np.searchsorted(epochs[:, 0], columns.lines) - 1, 1][rows],
+        columns.values[rows],
+    )
+    clocks = np.where(np.abs(values[:, 3]) < _MISSING, values[:, 3] * _MICROSECOND, np.nan)
+    positions, unknown = values[:, :3] * _KM, np.full((len(rows), 3), np.nan)
+    edges = np.searchsorted(index[rows], np.arange(len(names) + 1)).tolist()
+    return {
+        name: Track(times[a:b], positions[a:b], unknown[a:b], clocks[a:b])
+        for name, a, b in zip(names, edges, edges[1:], strict=False)
+    }
+
+
 def parse_sp3(text: str, source: str) -> Orbits:
-    reader = _Reader(source)
-    for number, line in enumerate(text.split("\n"), 1):
-        try:
-            reader.read_line(line.rstrip(" \t\x1a"))
-        except NavmsgError as error:
-            raise NavmsgError(f"{source}: line {number}: {error}") from None
-    if not any(samples.times for samples in reader.samples.values()):
+    reader, columns = _Reader(source), read_columns(text)
+    tracks = _by_column(reader, columns) if columns and _plain_positions(columns) else None
+    if tracks is None:
+        deque(reader.read(enumerate(text.split("\n"), 1)), 0)
+        tracks = {name: samples.track() for name, samples in reader.samples.items()}
+    if not any(map(len, tracks.values())):
         raise NavmsgError(f"{source}: the SP3 file holds no positions")
     if reader.declared_epochs not in (0, reader.epochs):
         warn(f"{source}: {reader.epochs} epochs, where the header says {reader.declared_epochs}")
     if reader.missing:
         warn(f"{source}: {count(reader.missing, 'position')} marked as missing, read as gaps")
     tracks = {
-        name: with_checked_velocities(join_tracks([samples.track()], name, source), name, source)
-        for name, samples in reader.samples.items()
+        name: with_checked_velocities(join_tracks([track], name, source), name, source)
+        for name, track in tracks.items()
     }
     return Orbits(tracks, source)
 

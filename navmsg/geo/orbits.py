@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from itertools import count
 from typing import Any
 
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
-from navmsg.errors import NavmsgError
+from navmsg.errors import NavmsgError, warn
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.interpolation import POINTS, arcs, gap_after, interpolate
 
@@ -21,8 +22,10 @@ def satellite_name(text: str) -> str:
     return f"{match[1].upper()}{int(match[2]):02d}" if match else text.strip()
 
 
-def select_names(names: Iterable[str], wanted: str | Iterable[str] | None) -> list[str]:
-    """The names that match identifiers or system letters. Each of those must match something."""
+def select_names(
+    names: Iterable[str], wanted: str | Iterable[str] | None, strict: bool = True
+) -> list[str]:
+    """The names that match identifiers or system letters. If `strict`, each must match."""
     known = list(names)
     if not wanted:
         return known
@@ -33,7 +36,7 @@ def select_names(names: Iterable[str], wanted: str | Iterable[str] | None) -> li
             found = [name for name in known if name.startswith(word.upper())]
         else:
             found = [name for name in known if name == satellite_name(word)]
-        if not found:
+        if strict and not found:
             listed = ", ".join(known[:8]) + (f" and {len(known) - 8} more" * (len(known) > 8))
             raise NavmsgError(f"no satellite {word!r} in the input, which has {listed or 'none'}")
         chosen.update(found)
@@ -90,15 +93,21 @@ class Track:
         """The periodic relativistic term −2 r·v/c² in seconds, which a receiver adds to clocks."""
         return -2 * np.sum(self.positions * self.velocities, axis=1) / SPEED_OF_LIGHT**2
 
+    def arcs(self) -> list[slice]:
+        """The runs of rows between gaps and flagged manoeuvres."""
+        after = np.searchsorted(self.times, self.manoeuvres)
+        breaks = after[(after > 0) & (after < len(self))] - 1
+        return arcs(self.times, np.union1d(gap_after(self.times), breaks))
+
     def at(self, times: Ints) -> "Track":
         """The track at those of the times that it can serve, with velocities where they can be had.
 
         Between samples, positions are interpolated by polynomial and clocks linearly, but never
-        across a gap or on an arc too short for the full polynomial.
+        across a gap or a flagged manoeuvre, or on an arc too short for the full polynomial.
         """
         positions, velocities = np.full((2, len(times), 3), np.nan)
         clocks = np.full(len(times), np.nan)
-        for arc in arcs(self.times, gap_after(self.times)):
+        for arc in self.arcs():
             part = self[arc]
             if len(part) >= POINTS:
                 rows = slice(*np.searchsorted(times, [part.times[0], part.times[-1] + 1]))
@@ -139,6 +148,17 @@ class Orbits(Mapping[str, Track]):
         """Every time at which some satellite has a sample."""
         empty = np.empty(0, dtype=np.int64)
         return np.unique(np.concatenate([empty, *(track.times for track in self.values())]))
+
+    def numbered(self) -> "Orbits":
+        """With a free L and a number in place of each name that no frame can carry."""
+        free = (name for number in count(1) if (name := f"L{number:02d}") not in self)
+        names = {name: next(free) for name in self if not _NUMBERED.fullmatch(name)}
+        for old, new in names.items():
+            warn(
+                f"{self.source}: frames name a satellite by a letter and a number, so"
+                f" {old} is called {new}"
+            )
+        return Orbits({names.get(name, name): track for name, track in self.items()}, self.source)
 
     def select(self, satellites: str | Iterable[str] | None) -> "Orbits":
         """The satellites named by identifier or system letter; all of them for None."""

@@ -2,20 +2,29 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import erfa
 import numpy as np
 
 from navmsg.arrays import Ints
+from navmsg.geo.frames import spin_velocity
+from navmsg.geo.interpolation import interpolate
+from navmsg.geo.orbits import Track
 from navmsg.geo.series import centuries
 from navmsg.geo.sky import (
     ANGLE,
     NODE_STEP,
+    OCEAN,
     SPIN_RATE,
+    SUN,
     TO_DATE,
+    XP,
+    YP,
     Orientation,
     Sky,
     make_sky,
+    rotation,
     zonal_tides,
 )
 from navmsg.geo.time import DAY, GPS_EPOCH_MJD, SECOND
@@ -32,3 +41,26 @@ def precise_sky(
     angle = erfa.era00(erfa.DJM0 + GPS_EPOCH_MJD + times // DAY, ut1 / 86_400)
     sky.table[:, ANGLE] = np.unwrap((angle - SPIN_RATE * elapsed) % math.tau)
     return sky
+
+
+def earth_fixed(track: Track, biased: bool, orientation: Callable[[Ints], Orientation]) -> Track:
+    """From the GCRF, or if `biased` from the mean equator and equinox of J2000."""
+    epoch = int(track.times.min())
+    elapsed = (track.times - epoch) / SECOND
+    sky = precise_sky(epoch, 0, elapsed.max(), orientation)
+    nodes = ((sky.start + NODE_STEP * np.arange(len(sky.table))) * SECOND).astype(np.int64)
+    rows = interpolate(nodes, sky.table[:, :SUN], track.times - epoch, 4)[0]
+    angle = rows[:, ANGLE] + SPIN_RATE * elapsed
+    waves = np.array([np.sin(angle), np.cos(angle), np.sin(2 * angle), np.cos(2 * angle)])
+    lead, xp, yp = np.einsum("nqk,kn->qn", rows[:, OCEAN:].reshape(-1, 3, 4), waves)
+    spun = rotation(2, angle + lead) @ rows[:, TO_DATE:ANGLE].reshape(-1, 3, 3)
+    if biased:
+        spun = spun @ erfa.bp06(erfa.DJ00, 0)[0].T
+    wobble = erfa.pom00(rows[:, XP] + xp, rows[:, YP] + yp, 0)
+    positions, velocities = (
+        erfa.rxp(spun, vectors) for vectors in (track.positions, track.velocities)
+    )
+    velocities -= spin_velocity(positions, SPIN_RATE)
+    return replace(
+        track, positions=erfa.rxp(wobble, positions), velocities=erfa.rxp(wobble, velocities)
+    )

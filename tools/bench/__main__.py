@@ -4,7 +4,7 @@ import os
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("fitting", "long_term", "truth", "decoding")
+BENCHMARKS = ("fitting", "kshana", "positions", "reading", "long_term", "truth", "decoding")
 
 
 def main() -> None:

@@ -1,0 +1,65 @@
+"""Copernicus orbit files (EOF)."""
+
+import math
+import re
+
+import numpy as np
+
+from navmsg.errors import NavmsgError, count, warn
+from navmsg.formats.samples import check_radius, join_tracks, with_checked_velocities
+from navmsg.formats.xml_events import Element, elements
+from navmsg.geo.constants import SPEED_OF_LIGHT
+from navmsg.geo.orbits import Orbits, Track, satellite_name
+from navmsg.geo.time import parse_time
+
+_STATE = ("X", "Y", "Z", "VX", "VY", "VZ")
+_UNITS = {"": 1.0, "m": 1.0, "m/s": 1.0, "km": 1e3, "km/s": 1e3}
+
+
+def is_eof(text: str) -> bool:
+    return re.search(r"(?i)<(\w+:)?Earth_(Explorer|Observation)_File", text[:4000]) is not None
+
+
+def _state(vector: dict[str, Element]) -> tuple[int, list[float]]:
+    scale = "TAI" if "TAI" in vector else "UTC"
+    try:
+        values = [float(vector[name].text) * _UNITS[vector[name].unit] for name in _STATE]
+        time = parse_time(vector[scale].text.rpartition("=")[2], scale)
+    except (KeyError, ValueError):
+        raise NavmsgError("a state vector needs a time and six numbers in m and m/s") from None
+    check_radius(math.hypot(*values[:3]))
+    if not math.hypot(*values[3:]) < SPEED_OF_LIGHT:
+        raise NavmsgError("the velocity is impossible")
+    return time, values
+
+
+def parse_eof(text: str, source: str) -> Orbits:
+    name, times, rows, manoeuvres, degraded = "L01", [], [], [], 0
+    vector: dict[str, Element] = {}
+    for element in elements(text, source):
+        try:
+            if element.name == "MISSION":
+                name = satellite_name(element.text) or name
+            elif element.name == "REF_FRAME" and element.text.upper() != "EARTH_FIXED":
+                raise NavmsgError(f"the frame is {element.text!r}, and must be EARTH_FIXED")
+            elif element.name == "OSV":
+                time, values = _state(vector)
+                times.append(time)
+                rows.append(values)
+                quality = vector["QUALITY"].text.upper() if "QUALITY" in vector else ""
+                degraded += quality.startswith("DEGRADED")
+                manoeuvres += [time] * ("MANOEUVRE" in quality)
+                vector = {}
+            else:
+                vector[element.name] = element
+        except NavmsgError as error:
+            raise NavmsgError(f"{source}: line {element.line}: {error}") from None
+    if not rows:
+        raise NavmsgError(f"{source}: the EOF file holds no state vectors")
+    if degraded:
+        warn(f"{source}: {count(degraded, 'state vector')} marked as degraded")
+    table, flagged = np.array(rows), np.array(manoeuvres, np.int64)
+    track = Track(np.array(times), table[:, :3], table[:, 3:], np.full(len(rows), np.nan), flagged)
+    return Orbits(
+        {name: with_checked_velocities(join_tracks([track], name, source), name, source)}, source
+    )

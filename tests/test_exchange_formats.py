@@ -1,0 +1,142 @@
+import gzip
+
+import numpy as np
+import oem
+import pytest
+
+import navmsg
+from navmsg.formats import files, sp3
+from navmsg.geo.time import SECOND, parse_time
+from tests.helpers import only_track
+
+pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
+
+
+def segment(rows, frame="ITRF", scale="GPS", extra=""):
+    meta = (
+        f"OBJECT_NAME = My sat\nCENTER_NAME = EARTH\nREF_FRAME = {frame}\nTIME_SYSTEM ="
+        f" {scale}\n{extra}"
+    )
+    return f"META_START\n{meta}\nMETA_STOP\n" + "".join(f"{row}\n" for row in rows)
+
+
+def read_oem(folder, *segments):
+    (folder / "a.oem").write_text("CCSDS_OEM_VERS = 2.0\n" + "".join(segments))
+    return navmsg.read_orbits(folder / "a.oem")
+
+
+def rows_of(orbit, tmp_path):
+    navmsg.write_orbits(orbit, tmp_path / "o.oem")
+    return (tmp_path / "o.oem").read_text().split("META_STOP\n")[1].splitlines()
+
+
+def test_the_grace_c_pair_checks_the_frames(data, tmp_path):
+    def track(name, frame):
+        text = files.read_text(data / f"formats/GRACE-C_59412_orbit_{name}.orb.gz")
+        table = np.array(text.split("end_of_header")[1].split(), float).reshape(-1, 8)[:8000:6]
+        times = np.datetime64("2021-07-17") + np.round(table[:, 1] * 1e3).astype("timedelta64[ms]")
+        rows = (
+            f"{t} {' '.join(map(str, s))}" for t, s in zip(times, table[:, 2:] / 1e3, strict=True)
+        )
+        return only_track(read_oem(tmp_path, segment(rows, frame, "TT")))
+
+    turned, fixed, biased = track("crf", "ICRF"), track("trf", "ITRF2014"), track("crf", "EME2000")
+    assert np.linalg.norm(turned.positions - fixed.positions, axis=1).max() < 0.05
+    assert np.abs(turned.velocities - fixed.velocities).max() < 1e-4
+    # The frame bias is 23 mas.
+    assert np.linalg.norm(biased.positions - turned.positions, axis=1).max() == pytest.approx(
+        0.77, abs=0.03
+    )
+
+
+def test_the_iss_is_the_same_as_text_and_as_xml(data):
+    text, xml = (only_track(navmsg.read_orbits(path)) for path in sorted(data.glob("formats/ISS*")))
+    assert text.times[0] == parse_time("2024-02-16T12:00:18")
+    assert np.array_equal(text.times, xml.times)
+    assert np.abs(text.positions - xml.positions).max() < 1e-6
+
+
+def test_copernicus_files_join_and_fit(data, cli):
+    paths = sorted(data.glob("formats/*RESORB*"))
+    assert (
+        navmsg.roundtrip(navmsg.read_orbits(paths[0]), "leo-kepler22").to_dict()["decoded_sisre_m"]
+        < 0.04
+    )
+    assert "called L01" in cli("fit", *paths, "--spec", "leo-kepler20", "-o", "s.json").err
+    assert "1185 samples" in cli("compare", "s.json", paths[0]).out
+    (precise,) = data.glob("formats/*POEORB*")
+    assert navmsg.read_orbits(precise)["Sentinel-1A"].times[0] == parse_time("2014-10-04T03:01:10")
+
+
+@pytest.mark.parametrize("name", ["o.oem", "o.xml"])
+def test_an_oem_keeps_the_orbit_and_a_peer_reads_it(orbit, name, tmp_path):
+    navmsg.write_orbits(orbit, tmp_path / name)
+    assert (
+        np.abs(navmsg.read_orbits(tmp_path / name)["L74"].positions - orbit["L74"].positions).max()
+        < 1e-5
+    )
+    states = oem.OrbitEphemerisMessage.open(tmp_path / name).states
+    assert 1e3 * states[3].position == pytest.approx(orbit["L74"].positions[3], abs=1e-4)
+
+
+def test_nothing_is_interpolated_across_segments(orbit, tmp_path):
+    rows, times = rows_of(orbit, tmp_path), orbit["L74"].times
+    track = only_track(read_oem(tmp_path, segment(rows[:101]), segment(rows[100:])))
+    between = times[98:102] + SECOND
+    assert np.array_equal(track.at(between).times, between[[0, 2, 3]])
+    navmsg.write_orbits(navmsg.Orbits({"<&": track}), tmp_path / "again.xml")
+    assert navmsg.read_orbits(tmp_path / "again.xml")["<&"].manoeuvres.tolist() == [times[100]]
+
+
+@pytest.mark.parametrize(
+    ("options", "row", "cause"),
+    [
+        ({"frame": "TEME"}, "2025-01-01T00:00:00 7000 0 0 0 7 0", "line 2: the frame TEME"),
+        ({"scale": "MET"}, "2025-01-01T00:00:00 7000 0 0 0 7 0", "time system 'MET'"),
+        ({}, "2025-01-01T00:00:00 7000 0 0 0 7", "line 9: expected an epoch and 6"),
+        ({}, "2025-01-01T00:00:00 7000 0 0 0 1e300 0", "expected an epoch and 6"),
+        ({}, "2025-01-01T00:00:00 7000000 0 0 0 7 0", "check its unit"),
+        ({"frame": "GCRF"}, "2045-01-01T00:00:00 7000 0 0 0 7 0", "--eop"),
+    ],
+)
+def test_a_bad_oem_gets_one_error(options, row, cause, tmp_path):
+    with pytest.raises(navmsg.NavmsgError, match=f"a.oem: .*{cause}"):
+        read_oem(tmp_path, segment([row], **options))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('<!DOCTYPE oem [<!ENTITY a "b">]><oem>&a;</oem>', "entity"),
+        ("<oem>" + "<a>" * 40, "nested"),
+        ("<oem><body></oem>", "not valid XML"),
+    ],
+)
+def test_xml_has_limits(text, cause, tmp_path):
+    (tmp_path / "a.xml").write_text(text)
+    with pytest.raises(navmsg.NavmsgError, match=f"a.xml: line 1: .*{cause}"):
+        navmsg.read_orbits(tmp_path / "a.xml")
+
+
+@pytest.mark.parametrize("name", ["big", "big.gz", "big.Z"])
+def test_a_file_that_unpacks_too_large_is_refused(name, tmp_path, monkeypatch):
+    files.write_file(tmp_path / name, bytes(3 << 20))
+    monkeypatch.setattr(files, "MAX_BYTES", 1 << 20)
+    with pytest.raises(navmsg.NavmsgError, match="1 MiB at most"):
+        navmsg.read_orbits(tmp_path / name)
+
+
+def test_sp3_by_column_is_sp3_by_line(data, monkeypatch):
+    text = gzip.decompress((data / "galileo/gbm21872.sp3.gz").read_bytes()).decode()
+    text = text.replace(text.split("\nPE01")[5][:42], "      0.000000" * 3)
+    assert sp3.read_columns(text)
+    fast = sp3.parse_sp3(text, "")
+    monkeypatch.setattr(sp3, "read_columns", lambda text: None)
+    slow = sp3.parse_sp3(text, "")
+    assert list(fast) == list(slow)
+    assert len(fast["E01"]) == 287
+    for name, track in slow.items():
+        for column in ("times", "positions", "clocks"):
+            assert np.array_equal(
+                getattr(fast[name], column), getattr(track, column), equal_nan=True
+            )

@@ -1,0 +1,26 @@
+"""Reading a day of multi-GNSS SP3, beside georinex."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import georinex
+
+import navmsg
+from navmsg.formats.files import read_bytes
+from tools.bench import Ratio, best_time
+from tools.data import DATA
+
+
+def measure() -> Iterator[Ratio]:
+    if not DATA.is_dir():
+        print("| SP3 | skipped: the real data is absent | | | | |")
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "day.sp3")
+        path.write_bytes(read_bytes(DATA / "galileo/gbm21872.sp3.gz"))
+        ours, theirs = (
+            best_time(lambda: navmsg.read_orbits(path)),
+            best_time(lambda: georinex.load(path)),
+        )
+    yield Ratio("read a day of SP3 with 125 satellites", "georinex", ours, theirs, 3)
