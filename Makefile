@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test firmware-test lint bench clean
+.PHONY: demo test firmware-test lint bench fuzz clean
 
 demo: $(VENV)/installed
 	$(BIN)/navmsg demo
@@ -20,8 +20,11 @@ lint: $(VENV)/installed-dev
 firmware-test: $(VENV)/installed
 	$(BIN)/python -m tools.cortex_m
 
-bench: $(VENV)/installed-dev
+bench: $(VENV)/installed-bench
 	$(BIN)/python -m tools.bench
+
+fuzz: $(VENV)/installed-bench
+	$(BIN)/python -m tools.fuzz -max_total_time=600
 
 clean:
 	rm -rf $(VENV) navmsg-demo build dist
@@ -36,3 +39,7 @@ $(VENV)/installed: pyproject.toml | $(BIN)/pip
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@ $(VENV)/installed
+
+$(VENV)/installed-bench: $(VENV)/installed-dev
+	$(BIN)/pip install --quiet --editable '.[bench]'
+	touch $@

@@ -1,0 +1,57 @@
+"""Every reader, by the ending of its stored sample, and with its result as text."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import navmsg
+from navmsg.formats.attitude import read_quaternions
+from navmsg.formats.orbit_csv import format_orbit_csv
+from navmsg.formats.rinex_obs import read_observations
+from simulator.scenario import load_scenario, open_scenario
+from simulator.space_scenario import load_space_scenario
+
+SAMPLES = Path(__file__).parents[1] / "tests" / "samples"
+
+
+def _orbits(path: Path) -> str:
+    return format_orbit_csv(navmsg.read_orbits(path))
+
+
+def _sets(path: Path) -> str:
+    sets = navmsg.read_sets(path, near="2025-01-01")
+    return "\n".join(f"{one.spec.name} {one.satellite} {dict(one.raw)}" for one in sets)
+
+
+def _scenario(path: Path) -> str:
+    root, folder = open_scenario(path)
+    if "receiver" in root:
+        space = load_space_scenario(root, folder, ())
+        return (
+            f"{space.start} {space.stop} {len(space.satellites)} {space.receiver.channels}"
+            f" {list(space.patterns)}"
+        )
+    scenario = load_scenario(root, folder)
+    setting = scenario.setting
+    orbits = [(s.name, s.orbit, s.burns) for s in scenario.satellites]
+    return f"{setting.start} {setting.stop} {setting.spec.name} {setting.link.bit_rate} {orbits}"
+
+
+def _observations(path: Path) -> str:
+    seen = read_observations(path)
+    return str(
+        [column.tolist() for column in (seen.times, seen.satellites, seen.code, seen.carrier)]
+    )
+
+
+READERS: dict[str, Callable[[Path], str]] = {
+    **dict.fromkeys((".sp3", ".csv", ".oem", ".xml", ".eof"), _orbits),
+    **dict.fromkeys((".bin", ".json", ".rnx", ".nav", ".txt"), _sets),
+    ".spec": lambda path: navmsg.load_spec(path).fingerprint,
+    ".scenario": _scenario,
+    ".obs": _observations,
+    ".aem": lambda path: str([part.tolist() for part in read_quaternions(path)]),
+}
+
+
+def read_any(path: Path) -> str:
+    return READERS[path.suffixes[0]](path)
