@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from navmsg.api.receiver import evaluate
     from navmsg.api.reports import write_report
     from navmsg.api.scoring import roundtrip
-    from navmsg.api.set_files import decode, encode, read_sets, write_sets
+    from navmsg.api.set_files import read_sets, write_sets
+    from navmsg.api.streams import decode, encode
     from navmsg.api.term_search import search
     from navmsg.codec.decoder import Decoder
     from navmsg.codec.sets import ParameterSet
@@ -42,7 +43,8 @@ _HOMES = {
     "api.provider": ("fit",),
     "api.receiver": ("evaluate",),
     "api.scoring": ("roundtrip",),
-    "api.set_files": ("decode", "encode", "read_sets", "write_sets"),
+    "api.set_files": ("read_sets", "write_sets"),
+    "api.streams": ("decode", "encode"),
     "codec.decoder": ("Decoder",),
     "codec.sets": ("ParameterSet",),
     "codec.spec": ("Spec",),

@@ -2,7 +2,8 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class NavmsgError(ValueError):
@@ -23,6 +24,17 @@ class FitError(NavmsgError):
 
 class NavmsgWarning(UserWarning):
     """Something was assumed or left out, and the work went on."""
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Put a file's name, or a satellite's, before the errors that do not start with it."""
+    try:
+        yield
+    except NavmsgError as error:
+        if not str(error).startswith(f"{source}: "):
+            error.args = (f"{source}: {error}",)
+        raise
 
 
 def warn(message: str) -> None:

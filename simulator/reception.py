@@ -102,8 +102,10 @@ class Listener:
         data = np.packbits(
             through_channel(transmitter.bits(first, last, self.rng), link, self.rng)
         ).tobytes()
-        number = next(int(one.satellite[1:]) for one in self.sent if one.kind != ORIENTATION)
-        decoder = Decoder(self.setting.spec, near=self.setting.start, satellite=number)
+        name = next(one.satellite for one in self.sent if one.kind != ORIENTATION)
+        decoder = Decoder(
+            self.setting.spec, near=self.setting.start, satellite=int(name[1:]) or None
+        )
         latest: dict[str, ParameterSet] = {}
         place = 0
         while place < len(data):

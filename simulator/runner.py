@@ -12,7 +12,7 @@ import numpy as np
 
 from navmsg.accuracy.determination import Determination
 from navmsg.api.reports import write_report
-from navmsg.errors import NavmsgError, count, warn
+from navmsg.errors import NavmsgError, count, naming, warn
 from navmsg.formats.files import PathLike, as_paths, write_file
 from simulator.results import Simulation, UserResult
 from simulator.scenario import Scenario, load_scenario, open_scenario
@@ -102,10 +102,8 @@ def simulate(
         raise NavmsgError(f"{scenario}: --gnss is for a scenario with a [receiver]")
     else:
         loaded = load_scenario(root, folder)
-        try:
+        with naming(scenario):
             result = _run_tasks(loaded, out, workers, dask, progress)
-        except NavmsgError as error:
-            raise NavmsgError(f"{scenario}: {error}") from None
     write_report(result, out)
     return result
 

@@ -14,7 +14,7 @@ from navmsg.api.forecast import Operator
 from navmsg.api.provider import fit
 from navmsg.api.receiver import evaluate, usable_sets
 from navmsg.arrays import Floats
-from navmsg.errors import NavmsgError, NavmsgWarning
+from navmsg.errors import NavmsgWarning, naming
 from navmsg.fitting.results import FittedSets
 from navmsg.formats.eop import read_orientation
 from navmsg.formats.sp3 import format_sp3
@@ -68,12 +68,10 @@ def _provide(setting: Setting, name: str, centre: Track) -> tuple[FittedSets, Tr
 def run_satellite(setting: Setting, satellite: Satellite) -> tuple[str, dict[str, bytes]]:
     """The satellite's name, and the content of its files by their ending."""
     name = satellite.name
-    with warnings.catch_warnings(record=True, action="always", category=NavmsgWarning) as caught:
-        try:
-            centre = _truth(setting, satellite)
-            sets, truth = _provide(setting, name, centre)
-        except NavmsgError as error:
-            raise NavmsgError(f"{name}: {error}") from None
+    recording = warnings.catch_warnings(record=True, action="always", category=NavmsgWarning)
+    with recording as caught, naming(name):
+        centre = _truth(setting, satellite)
+        sets, truth = _provide(setting, name, centre)
     sent = dict(zip(sets, sets.floats, strict=True))
     phase = random_stream(setting.seed, name, "phase").random()
     transmitter = Transmitter(usable_sets(sets)[name], sets, setting.link, setting.start, phase)

@@ -94,7 +94,7 @@ def test_several_specs_link_into_one_program_and_integers_need_no_floats(cli):
 def test_our_c_decodes_the_recordings_to_the_same_sets(data, tmp_path, recording):
     path = data / f"bits/046r_{recording}.txt"
     captures, expected = (
-        list(hex_log.captures(path.read_text(), "", DecodeCounts())),
+        list(hex_log.captures(path.read_text().splitlines(), DecodeCounts())),
         navmsg.read_sets(path),
     )
     spec = expected[0].spec

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import navmsg
+from navmsg.api.set_reader import SetReader
 from navmsg.codec.batch import Scanner
 from navmsg.codec.building import build_set, field_values, raw_of_values
 from navmsg.codec.decoder import Decoder
@@ -124,10 +125,10 @@ def test_every_valid_frame_encodes_back_to_its_bits(data, pattern):
     frames = set()
     for path in data.glob(f"bits/{pattern}"):
         if path.suffix == ".txt":
-            found = hex_log.captures(path.read_text(), "", DecodeCounts())
+            found = hex_log.captures(path.read_text().splitlines(), DecodeCounts())
         else:
             found = (ubx if path.suffix == ".ubx" else sbf).captures(
-                path.read_bytes(), DecodeCounts()
+                [path.read_bytes()], DecodeCounts()
             )
         frames |= {(capture.spec, capture.bits) for capture in found}
     checked = 0
@@ -350,3 +351,17 @@ def test_rinex_2_is_read(tmp_path):
     ]
     (tmp_path / "a.23n").write_text("\n".join(lines))
     assert navmsg.read_sets(tmp_path / "a.23n") == [one]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["20230919-114418.ubx", "custom_metrics.sbf", "20221213-010900.rtcm3", "046r_qzslnav.txt"],
+)
+@pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
+def test_the_pieces_in_which_a_log_is_read_change_nothing(data, name, monkeypatch):
+    content = (data / "bits" / name).read_bytes()[:150_001].rpartition(b"\n")[0]
+    whole = SetReader([content], name, None, "2023-01-01").read()
+    monkeypatch.setattr("navmsg.codec.captures.BATCH", 50)
+    pieces = [content[:70_000], *(content[k : k + 7] for k in range(70_000, len(content), 7))]
+    cut = SetReader(pieces, name, None, "2023-01-01").read()
+    assert (cut, cut.other, cut.counts) == (whole, whole.other, whole.counts)

@@ -13,7 +13,7 @@ from navmsg.accuracy.signal_quality import Signals
 from navmsg.api.catalog import SpecLike
 from navmsg.api.senders import antenna_shifts, load_senders, sender_states
 from navmsg.arrays import Floats
-from navmsg.errors import FitError, NavmsgError, count, warn
+from navmsg.errors import NavmsgError, count, naming, warn
 from navmsg.fitting.determination import Noise, Solution, determine_arc
 from navmsg.fitting.initial_orbit import code_fixes
 from navmsg.fitting.ranging import Ranges
@@ -143,7 +143,7 @@ def determine_orbit(
     if antex:
         senders += antenna_shifts(seen, senders, read_antex(antex), orientation)
     ranges = _ranges(seen, senders, clocks)
-    try:
+    with naming(observations):
         for cause, drop in (
             ("without a GNSS orbit or clock", lambda r: np.isnan(r.code)),
             ("within 17.5° of the sender's nadir, past the Earth", _grazing),
@@ -183,8 +183,6 @@ def determine_orbit(
             slips += len(set(solution.passes[own])) - len(set(ranges.passes[rows][own]))
             if progress:
                 progress((k + 1) / arcs)
-    except FitError as error:
-        raise FitError(f"{observations}: {error}") from None
     track, joined = Track.concatenate(kept), Signals.concatenate(signals)
     return Determination(
         str(observations),

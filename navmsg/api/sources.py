@@ -8,7 +8,7 @@ from navmsg.accuracy.positioning import Site
 from navmsg.api.catalog import SpecLike
 from navmsg.api.receiver import evaluate, usable_sets
 from navmsg.api.scoring import predictions
-from navmsg.api.set_files import sets_from_content
+from navmsg.api.set_reader import SetReader
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError
 from navmsg.formats.files import PathLike, as_text, read_bytes
@@ -22,7 +22,7 @@ def read_orbits_or_sets(
     data = read_bytes(path)
     text = as_text(data)
     parse = orbit_parser(text)
-    return parse(text, str(path)) if parse else sets_from_content(data, str(path), spec, near)
+    return parse(text, str(path)) if parse else SetReader([data], str(path), spec, near).read()
 
 
 def compare_files(

@@ -1,6 +1,7 @@
 """The commands that start from sets or bits."""
 
 import json
+import re
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,10 +11,10 @@ from typer import Argument, Option
 import navmsg
 from navmsg.cli import options as opt
 from navmsg.cli.console import note, progress_bar, refuse_overwrite, show_with_report
-from navmsg.errors import NavmsgError, count, warn
+from navmsg.errors import NavmsgError, count, naming, warn
 
 if TYPE_CHECKING:
-    from navmsg.codec.decoder import Decoded
+    from navmsg.api.set_reader import SetReader
 
 MAX_POSITIONS = 20_000_000
 Sets = Annotated[
@@ -22,16 +23,16 @@ Sets = Annotated[
 ]
 
 
-def _read_sets(
+def _reader(
     path: Path, spec: str | None, near: str | None, satellites: list[str] | None
-) -> "Decoded":
-    from navmsg.api.conversion import SetReader
-    from navmsg.codec.decoder import Decoded
+) -> "SetReader":
+    """A single GNSS satellite also names the sender of frames that name none."""
+    from navmsg.api.set_reader import SetReader
+    from navmsg.formats.files import read_chunks
 
-    reader = SetReader(path, spec, near, satellites)
-    with progress_bar("Reading"):
-        sets = list(reader)
-    return Decoded(sets, reader.counts)
+    named = " ".join(satellites or ())
+    sender = named if re.fullmatch(r"[GEJgej]\d\d?", named) else None
+    return SetReader(read_chunks(path), str(path), spec, near, sender, satellites or ())
 
 
 def encode(
@@ -51,8 +52,8 @@ def encode(
     from navmsg.formats.hex_log import format_hex_log
 
     refuse_overwrite(output, [source])
-    sets = _read_sets(source, spec, near, satellites)
     with progress_bar("Encoding"):
+        sets = _reader(source, spec, near, satellites).read()
         if content_suffix(output) == ".txt":
             stream = format_hex_log([*sets, *sets.other]).encode()
         else:
@@ -76,10 +77,9 @@ def decode(
     as_json: opt.AsJson = False,
 ) -> None:
     """Find the frames in a stream or a log, and write their sets."""
-    from navmsg.api.conversion import SetReader
 
     refuse_overwrite(output, [source])
-    sets = SetReader(source, spec, near, satellites)
+    sets = _reader(source, spec, near, satellites)
     with progress_bar("Decoding"):
         navmsg.write_sets(sets, output, rinex_version=rinex)
     counts = sets.counts
@@ -113,7 +113,9 @@ def evaluate(
     from navmsg.geo.time import format_time, parse_duration, parse_time
 
     refuse_overwrite(output, [source])
-    sets, interval = _read_sets(source, spec, near, satellites), parse_duration(step)
+    interval = parse_duration(step)
+    with progress_bar("Reading"):
+        sets = _reader(source, spec, near, satellites).read()
     orbit_sets = [one for one in sets if one.kind == EPHEMERIS]
     names, spans = (
         {one.satellite for one in orbit_sets},
@@ -135,10 +137,8 @@ def evaluate(
         )
     with progress_bar("Evaluating"):
         times = first + interval * np.arange(steps.start, steps.stop)
-        try:
+        with naming(source):
             orbits = navmsg.evaluate(sets, times)
-        except NavmsgError as error:
-            raise NavmsgError(f"{source}: {error}") from None
         if not orbits:
             raise NavmsgError(
                 f"{source}: no set covers the epochs asked for; the sets span"

@@ -1,20 +1,23 @@
-"""From bytes, or from the frames of a receiver's log, to complete parameter sets."""
+"""From bytes to complete parameter sets."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+import re
+from collections.abc import Callable, Iterable, Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from navmsg.codec.assembly import Assembler, Channel, Frame
-from navmsg.codec.batch import FrameGroup, Scanner
+from navmsg.codec.batch import FrameGroup
 from navmsg.codec.framing import DecodeCounts, FrameFinder
 from navmsg.codec.layout import OTHER
-from navmsg.codec.sets import ParameterSet
+from navmsg.codec.sets import SECOND, ParameterSet
 from navmsg.errors import NavmsgError
 
 if TYPE_CHECKING:
     from navmsg.codec.spec import Spec
+
+_GPS_EPOCH, _LAST_DATE = datetime(1980, 1, 6), datetime(2200, 1, 1)
 
 
 class Decoded(list[ParameterSet]):
@@ -29,34 +32,57 @@ class Decoded(list[ParameterSet]):
         self.counts = counts
 
 
-class Capture(NamedTuple):
-    """One frame as on the air, cut out by a receiver. Its first bit is the integer's highest."""
+def near_time(near: Any) -> int | None:
+    """GPS nanoseconds from those, or from a date. Its time scale does not matter."""
+    if near is None or isinstance(near, int | np.integer):
+        return None if near is None else int(near)
+    try:
+        moment = datetime.fromisoformat(str(near).strip()).replace(tzinfo=None)
+    except ValueError:
+        raise NavmsgError(f"{near!r} is not a date; write it like 2024-01-11") from None
+    if not _GPS_EPOCH <= moment < _LAST_DATE:
+        raise NavmsgError(f"the date {near} is outside {_GPS_EPOCH.year} to {_LAST_DATE.year - 1}")
+    return round((moment - _GPS_EPOCH).total_seconds()) * SECOND
 
-    spec: str
-    bits: int
-    channel: Channel
+
+def _sender(satellite: str | int | None) -> int | None:
+    if satellite is None:
+        return None
+    match = re.fullmatch(r"[A-Za-z]?0*([1-9][0-9]{0,2})", str(satellite).strip())
+    if match is None:
+        raise NavmsgError(f"{satellite!r} names no one satellite; write it like G05")
+    return int(match[1])
+
+
+def assembled(
+    assembler: Assembler, groups: list[FrameGroup], channel_at: Callable[[int], Channel]
+) -> list[ParameterSet]:
+    """The sets that frames complete, taken in the order of their places."""
+    frames = {}
+    for spec, message, places, _, columns in groups:
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        for place, row in zip(places.tolist(), rows, strict=True):
+            frames[place] = Frame(
+                spec, message, dict(zip(columns, row, strict=True)), channel_at(place)
+            )
+    return [one for place in sorted(frames) for one in assembler.add(frames[place])]
 
 
 class Decoder:
     """Decodes a stream of one or several specs, in chunks of any size.
 
-    `near` (GPS nanoseconds) settles week numbers that roll over, and `satellite` is the number of
-    the satellite for frames that carry none. `counts` goes on from earlier ones.
+    `near` is a date that settles week numbers which roll over, and `satellite`, such as "G05",
+    names the sender of frames that do not.
     """
 
     def __init__(
-        self,
-        *specs: "Spec",
-        near: int | None = None,
-        satellite: int | None = None,
-        counts: DecodeCounts | None = None,
+        self, *specs: "Spec", near: Any = None, satellite: str | int | None = None
     ) -> None:
         if not specs:
             raise NavmsgError("a decoder needs at least one spec")
-        self.counts = counts or DecodeCounts()
-        self._specs, self._channel = specs, Channel(satellite)
+        self.counts, self._channel = DecodeCounts(), Channel(_sender(satellite))
         self._finder = FrameFinder(specs, self.counts)
-        self._assembler = Assembler(self.counts, near)
+        self._assembler = Assembler(self.counts, near_time(near))
 
     def feed(self, data: bytes) -> list[ParameterSet]:
         """The sets that these bytes complete, and any frames that pass through, of kind "other"."""
@@ -73,35 +99,5 @@ class Decoder:
         sets = [one for chunk in chunks for one in self.feed(chunk)]
         return Decoded(sets + self.finish(), self.counts)
 
-    def decode_captures(self, captures: Sequence[Capture]) -> Decoded:
-        by_spec, groups = defaultdict(list), []
-        specs = {spec.name: spec for spec in self._specs}
-        for index, capture in enumerate(captures):
-            if capture.spec in specs:
-                by_spec[specs[capture.spec]].append(index)
-            else:
-                self.counts.pass_over(f"{capture.spec} frames")
-        for spec, indices in by_spec.items():
-            length = spec.messages[0].bits
-            stride = length + -length % 8
-            rows = (captures[k].bits % (1 << length) << stride - length for k in indices)
-            data = b"".join(row.to_bytes(stride // 8) for row in rows)
-            found, _, rejected = Scanner([spec]).scan(data, 0, 8 * len(data), True, stride)
-            groups += [
-                group._replace(starts=np.array(indices)[group.starts // stride]) for group in found
-            ]
-            self.counts.frames += len(indices) - rejected
-            self.counts.rejected_frames += rejected
-        sets = self._assemble(groups, [capture.channel for capture in captures])
-        return Decoded(sets + self._assembler.finish(), self.counts)
-
-    def _assemble(
-        self, groups: list[FrameGroup], channels: Sequence[Channel] = ()
-    ) -> list[ParameterSet]:
-        frames = {}
-        for spec, message, order, _, columns in groups:
-            rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-            for place, row in zip(order.tolist(), rows, strict=True):
-                channel = channels[place] if channels else self._channel
-                frames[place] = Frame(spec, message, dict(zip(columns, row, strict=True)), channel)
-        return [one for place in sorted(frames) for one in self._assembler.add(frames[place])]
+    def _assemble(self, groups: list[FrameGroup]) -> list[ParameterSet]:
+        return assembled(self._assembler, groups, lambda _: self._channel)

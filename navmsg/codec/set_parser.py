@@ -24,7 +24,7 @@ def read_name(table: Table) -> str:
     return name
 
 
-class SetReader:
+class SetFields:
     """The fields of one kind of set, each with the table it came from."""
 
     def __init__(self, kind: str, units: Mapping[str, str]) -> None:
@@ -67,7 +67,7 @@ class SetReader:
                 self.carriers[present[1]][1].fail(f"carry only one of {' and '.join(present)}")
 
 
-def _message(table: Table, frame: Table, reader: SetReader, version: int) -> Message:
+def _message(table: Table, frame: Table, reader: SetFields, version: int) -> Message:
     name, known = read_name(table), {"spec_id": 0, "spec_version": version}
     if reader.kind == OTHER:
         known["message_type"] = ANY_TYPE
@@ -111,13 +111,13 @@ def _opaque(model: Table) -> Table:
     return replace(model, content={"name": OTHER, "fields": fields})
 
 
-def read_sets(
+def read_messages(
     root: Table, units: Mapping[str, Mapping[str, str]], version: int
-) -> tuple[list[Message], dict[str, SetReader]]:
+) -> tuple[list[Message], dict[str, SetFields]]:
     """All messages in order, and what each kind of set holds. `units` is by kind."""
     frame = root.table("frame")
     frame.allow(("header", "trailer", "inserts", "pass_other_types"))
-    readers = {kind: SetReader(kind, parameters) for kind, parameters in units.items()}
+    readers = {kind: SetFields(kind, parameters) for kind, parameters in units.items()}
     messages: list[Message] = []
     for table in root.tables("message", "message"):
         table.allow(("name", "type", "set", "standalone", "bits", "fields"))
@@ -135,7 +135,7 @@ def read_sets(
     if frame.get("pass_other_types", bool, False):
         if len({message.bits for message in messages}) != 1 or messages[0].type is None:
             frame.fail("to pass other types through, all messages need a type and one length")
-        opaque = SetReader(OTHER, units[EPHEMERIS])
+        opaque = SetFields(OTHER, units[EPHEMERIS])
         messages.append(
             _message(_opaque(next(root.tables("message", "message"))), frame, opaque, version)
         )

@@ -130,8 +130,8 @@ class Spec:
         self,
         data: bytes | Iterable[bytes],
         *,
-        near: int | None = None,
-        satellite: int | None = None,
+        near: Any = None,
+        satellite: str | int | None = None,
     ) -> Decoded:
         """Every complete set in a stream, given whole or in chunks. The options are Decoder's."""
         return Decoder(self, near=near, satellite=satellite).decode(data)

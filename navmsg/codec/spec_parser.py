@@ -16,7 +16,7 @@ from navmsg.codec.layout import (
     Message,
     Slot,
 )
-from navmsg.codec.set_parser import LONGEST_S, SetReader, read_name, read_sets
+from navmsg.codec.set_parser import LONGEST_S, SetFields, read_messages, read_name
 from navmsg.codec.spec import Spec
 from navmsg.codec.toml_table import Table
 
@@ -60,7 +60,7 @@ def _with_identity(message: Message, fingerprint: str) -> Message:
 
 
 def _require_parameters(
-    kinds: Mapping[str, SetReader], terms: ModelTerms, model: Table, by_channel: bool
+    kinds: Mapping[str, SetFields], terms: ModelTerms, model: Table, by_channel: bool
 ) -> None:
     ephemeris, orientation = kinds[EPHEMERIS], kinds[ORIENTATION]
     ephemeris.require([("satellite_number",)] * (not by_channel), model)
@@ -99,7 +99,7 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
         fit.fail(f"its spans must be at most {LONGEST_S} s")
 
     units = {EPHEMERIS: terms.units, ORIENTATION: ORIENTATION_PARAMETERS}
-    messages, kinds = read_sets(
+    messages, kinds = read_messages(
         root, {k: {**u, **SET_PARAMETERS} for k, u in units.items()}, version
     )
     by_channel = root.get("by_channel", bool, False)

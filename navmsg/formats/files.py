@@ -7,6 +7,7 @@ import os
 import zlib
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any, cast
 
@@ -16,6 +17,7 @@ PathLike = str | os.PathLike[str]
 
 MAX_BYTES = 512 << 20
 CHUNK = 1 << 18
+_LONGEST_LINE = 100_000
 _GZIP, _COMPRESS = b"\x1f\x8b", b"\x1f\x9d"
 
 
@@ -71,18 +73,41 @@ def read_bytes(path: PathLike) -> bytes:
     return joined(read_chunks(path), path)
 
 
+def _wide_encoding(start: bytes) -> str | None:
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if (
+        len(start) > 3
+        and start[:4].count(0) == 2
+        and 0 in (start[0] | start[2], start[1] | start[3])
+    ):
+        return "utf-16-le" if start[0] else "utf-16-be"
+    return None
+
+
 def as_text(data: bytes) -> str:
     """Text with plain newlines, from UTF-8, UTF-16 or else Latin-1."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", errors="replace")
-    elif len(data) > 3 and data[:4].count(0) == 2 and 0 in (data[0] | data[2], data[1] | data[3]):
-        text = data.decode("utf-16-le" if data[0] else "utf-16-be", errors="replace")
+    if wide := _wide_encoding(data):
+        text = data.decode(wide, errors="replace")
     else:
         try:
             text = data.decode("utf-8-sig")
         except UnicodeDecodeError:
             text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def as_lines(chunks: Iterator[bytes]) -> Iterator[str]:
+    """For text that is ASCII but for its comments, and may be of any length."""
+    start, rest = next(chunks, b""), ""
+    decoder = codecs.getincrementaldecoder(_wide_encoding(start) or "utf-8-sig")("replace")
+    newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
+    for chunk in chain([start], chunks, [b""]):
+        *lines, rest = (rest + newlines.decode(chunk, final=not chunk)).split("\n")
+        yield from lines
+        if len(rest) > _LONGEST_LINE:
+            raise NavmsgError(f"a line may hold {_LONGEST_LINE} characters at most")
+    yield rest
 
 
 def read_text(path: PathLike) -> str:

@@ -5,7 +5,7 @@ import struct
 from collections.abc import Iterable, Iterator
 
 from navmsg.codec.assembly import Channel
-from navmsg.codec.decoder import Capture
+from navmsg.codec.captures import Capture
 from navmsg.codec.framing import DecodeCounts
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError
@@ -32,15 +32,13 @@ def is_hex_log(text: str) -> bool:
     return any(_LINE.fullmatch(line) for line in text.strip().split("\n", 20)[:20])
 
 
-def captures(text: str, source: str, counts: DecodeCounts) -> Iterator[Capture]:
-    for number, line in enumerate(text.split("\n"), 1):
+def captures(lines: Iterable[str], counts: DecodeCounts) -> Iterator[Capture]:
+    for number, line in enumerate(lines, 1):
         if not line.strip(" \t\x1a") or line.lstrip().startswith("#"):
             continue
         match = _LINE.fullmatch(line)
         if match is None:
-            raise NavmsgError(
-                f"{source}: line {number}: expected week, time, PRN, signal, length and hex"
-            )
+            raise NavmsgError(f"line {number}: expected week, time, PRN, signal, length and hex")
         week, seconds, prn, signal, length = map(int, match.groups()[:5])
         channel, digits = Channel(prn, week * WEEK + seconds * SECOND), match[6]
         if length in _GALILEO and len(digits) >= 2 * length:

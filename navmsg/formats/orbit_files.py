@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from navmsg.errors import NavmsgError
+from navmsg.errors import NavmsgError, naming
 from navmsg.formats.copernicus import is_eof, parse_eof
 from navmsg.formats.files import PathLike, as_paths, content_suffix, read_text, write_file
 from navmsg.formats.oem import format_oem, format_oem_xml, is_oem, parse_oem
@@ -59,12 +59,10 @@ def write_orbits(orbits: Orbits, path: PathLike, *, sp3_version: str = "d") -> N
         ".oem": format_oem,
         ".xml": format_oem_xml,
     }
-    try:
+    with naming(path):
         if content_suffix(path) not in writers:
             raise NavmsgError("the name must end in .csv, .sp3, .oem or .xml")
         if not orbits:
             raise NavmsgError("there are no positions to write")
         text = writers[content_suffix(path)](orbits)
-    except NavmsgError as error:
-        raise NavmsgError(f"{path}: {error}") from None
     write_file(path, text)

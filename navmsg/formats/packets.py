@@ -1,6 +1,7 @@
 """What the binary logs of receivers share: checksummed packets, and frames stored as words."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from navmsg.codec.framing import DecodeCounts
@@ -15,21 +16,28 @@ class Framing(NamedTuple):
     length: Callable[[bytes], int]
     is_sound: Callable[[bytes], bool]
 
-    def packets(self, data: bytes, counts: DecodeCounts) -> Iterator[bytes]:
-        end, start = 0, data.find(self.sync)
-        while 0 <= start <= len(data) - self.header:
-            length = self.length(data[start : start + self.header])
-            if self.header < length <= len(data) - start and self.is_sound(
-                data[start : start + length]
-            ):
-                counts.skip(8 * (start - end))
-                end = start + length
-                yield data[start:end]
-            start = data.find(self.sync, max(end, start + 1))
+    def packets(self, chunks: Iterable[bytes], counts: DecodeCounts) -> Iterator[bytes]:
+        data, end = b"", 0  # the end of the last packet, counted from the first byte held
+        for chunk in chain(chunks, [b""]):
+            data += chunk
+            start = data.find(self.sync)
+            while 0 <= start <= len(data) - self.header:
+                length = self.length(data[start : start + self.header])
+                packet = data[start : start + length]
+                if len(packet) < length and chunk:
+                    break
+                if self.header < length == len(packet) and self.is_sound(packet):
+                    counts.skip(8 * (start - end))
+                    end = start + length
+                    yield packet
+                start = data.find(self.sync, max(end, start + 1))
+            # A packet, or its sync word, may go on in the next chunk.
+            done = start if start >= 0 else max(end, len(data) - len(self.sync) + 1, 0)
+            data, end = data[done:], end - done
         counts.skip(8 * (len(data) - end))
 
 
-def joined(words: Sequence[int], bits: int) -> int:
+def leading_bits(words: Sequence[int], bits: int) -> int:
     """The first bits of some 32-bit words."""
     return sum(word << 32 * k for k, word in enumerate(reversed(words))) >> 32 * len(words) - bits
 
@@ -40,7 +48,7 @@ def gps_frame(words: Sequence[int], system: str) -> tuple[str, int]:
     They store each LNAV word upright: inverted, parity and all, if the bit before it was a one.
     """
     if words[0] >> 24 == _CNAV_PREAMBLE:
-        return f"{system}-cnav", joined(words, 300)
+        return f"{system}-cnav", leading_bits(words, 300)
     bits = 0
     for word in words:
         bits = bits << 30 | (word & _WORD) ^ _WORD * (bits & 1)

@@ -1,6 +1,6 @@
 """RTCM 3 ephemerides 1019, 1045 and 1046, which hold the broadcast integers in another order."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 
 from navmsg.codec.assembly import Assembler
 from navmsg.codec.building import build_set
@@ -64,11 +64,11 @@ def _ephemeris(packet: bytes, spec: Spec, names: str) -> ParameterSet | None:
 
 
 def parse_rtcm(
-    data: bytes, specs: Callable[[str], Spec], counts: DecodeCounts, near: int | None
-) -> list[ParameterSet]:
+    chunks: Iterable[bytes], specs: Callable[[str], Spec], counts: DecodeCounts, near: int | None
+) -> Iterator[ParameterSet]:
     """RTCM does not say when a set was sent, so that is taken to be its reference time."""
-    assembler, sets = Assembler(counts, near), []
-    for packet in FRAMING.packets(data, counts):
+    assembler = Assembler(counts, near)
+    for packet in FRAMING.packets(chunks, counts):
         number = int.from_bytes(packet[3:5]) >> 4
         if number in _OTHER_SYSTEMS:
             counts.pass_over(f"{_OTHER_SYSTEMS[number]} ephemerides")
@@ -77,5 +77,5 @@ def parse_rtcm(
             one = _ephemeris(packet, specs(name), names)
             counts.frames += one is not None
             counts.rejected_frames += one is None
-            sets += assembler.add_set(one) if one else []
-    return sets + assembler.finish()
+            yield from assembler.add_set(one) if one else []
+    yield from assembler.finish()

@@ -2,12 +2,12 @@
 
 import binascii
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from navmsg.codec.assembly import Channel
-from navmsg.codec.decoder import Capture
+from navmsg.codec.captures import Capture
 from navmsg.codec.framing import DecodeCounts
-from navmsg.formats.packets import Framing, gps_frame, joined
+from navmsg.formats.packets import Framing, gps_frame, leading_bits
 from navmsg.geo.time import WEEK
 
 _INAV, _FNAV = 4023, 4022
@@ -39,8 +39,8 @@ FRAMING = Framing(
 )
 
 
-def captures(data: bytes, counts: DecodeCounts) -> Iterator[Capture]:
-    for block in FRAMING.packets(data, counts):
+def captures(chunks: Iterable[bytes], counts: DecodeCounts) -> Iterator[Capture]:
+    for block in FRAMING.packets(chunks, counts):
         number = int.from_bytes(block[4:6], "little") & 0x1FFF
         if number in _OTHER_SIGNALS:
             counts.pass_over(_OTHER_SIGNALS[number])
@@ -59,10 +59,12 @@ def captures(data: bytes, counts: DecodeCounts) -> Iterator[Capture]:
             struct.unpack_from(f"<{size}I", block, _BITS_AT),
         )
         if number == _INAV:
-            even, odd = divmod(joined(words, 234), 1 << 120)  # the even part's tail is left out
+            even, odd = divmod(
+                leading_bits(words, 234), 1 << 120
+            )  # the even part's tail is left out
             source = _INAV_SOURCES.get(signal & 31, 0)
             yield Capture("galileo-inav", even << 126 | odd, channel._replace(source=source))
         elif number == _FNAV:
-            yield Capture("galileo-fnav", joined(words, 244), channel)
+            yield Capture("galileo-fnav", leading_bits(words, 244), channel)
         else:
             yield Capture(*gps_frame(words, system), channel)

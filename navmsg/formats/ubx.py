@@ -1,15 +1,15 @@
 """u-blox UBX logs: RXM-SFRBX frames, dated by RXM-RAWX or the NAV messages."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import accumulate
 
 from navmsg.codec.assembly import Channel
-from navmsg.codec.decoder import Capture
+from navmsg.codec.captures import Capture
 from navmsg.codec.framing import DecodeCounts
 from navmsg.errors import NavmsgError
-from navmsg.formats.packets import Framing, gps_frame, joined
+from navmsg.formats.packets import Framing, gps_frame, leading_bits
 from navmsg.geo.time import SECOND, WEEK, from_calendar
 
 _SFRBX, _RAWX, _TIMEGPS, _PVT = b"\x02\x13", b"\x02\x15", b"\x01\x20", b"\x01\x07"
@@ -51,9 +51,9 @@ def _time(kind: bytes, body: bytes) -> int | None:
     return None
 
 
-def captures(data: bytes, counts: DecodeCounts) -> Iterator[Capture]:
+def captures(chunks: Iterable[bytes], counts: DecodeCounts) -> Iterator[Capture]:
     time = None
-    for packet in FRAMING.packets(data, counts):
+    for packet in FRAMING.packets(chunks, counts):
         kind, body = packet[2:4], packet[6:-2]
         if kind != _SFRBX:
             time = _time(kind, body) or time
@@ -70,10 +70,10 @@ def captures(data: bytes, counts: DecodeCounts) -> Iterator[Capture]:
         if system in ("GPS", "QZSS") and len(words) == 10:
             yield Capture(*gps_frame(words, system.lower()), channel)
         elif system == "Galileo" and len(words) >= 8 and signal in _INAV_SOURCES:
-            bits = joined(words[:4], 120) << 120 | joined(words[4:8], 120)
+            bits = leading_bits(words[:4], 120) << 120 | leading_bits(words[4:8], 120)
             yield Capture("galileo-inav", bits, channel._replace(source=_INAV_SOURCES[signal]))
         elif system == "Galileo" and len(words) == 8 and signal in _E5A:
-            yield Capture("galileo-fnav", joined(words, 244), channel)
+            yield Capture("galileo-fnav", leading_bits(words, 244), channel)
         else:
             counts.pass_over(
                 f"{system} frames" + " of other signals" * (system in ("GPS", "QZSS", "Galileo"))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
-from navmsg.errors import NavmsgError, warn
+from navmsg.errors import NavmsgError, naming, warn
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.interpolation import POINTS, arcs, gap_after, interpolate
 
@@ -162,7 +162,5 @@ class Orbits(Mapping[str, Track]):
 
     def select(self, satellites: str | Iterable[str] | None) -> "Orbits":
         """The satellites named by identifier or system letter; all of them for None."""
-        try:
+        with naming(self.source):
             return Orbits({n: self[n] for n in select_names(self, satellites)}, self.source)
-        except NavmsgError as error:
-            raise NavmsgError(f"{self.source}: {error}") from None
