@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from navmsg.accuracy.comparison import compare
+    from navmsg.api.attitude import read_attitude
     from navmsg.api.catalog import builtin_specs, load_spec
     from navmsg.api.determination import determine_orbit
     from navmsg.api.firmware import conform, generate_c, write_icd, write_vectors
-    from navmsg.api.forecast import predict, read_attitude
+    from navmsg.api.forecast import predict
     from navmsg.api.layouts import design
     from navmsg.api.propagator import Propagator
     from navmsg.api.provider import fit
@@ -35,7 +36,8 @@ _HOMES = {
     "api.catalog": ("builtin_specs", "load_spec"),
     "api.firmware": ("conform", "generate_c", "write_icd", "write_vectors"),
     "api.determination": ("determine_orbit",),
-    "api.forecast": ("predict", "read_attitude"),
+    "api.forecast": ("predict",),
+    "api.attitude": ("read_attitude",),
     "geo.antenna": ("Antenna",),
     "api.layouts": ("design",),
     "api.term_search": ("search",),

@@ -1,12 +1,12 @@
 """What the users of a simulated constellation get."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from navmsg.accuracy.range_errors import statistics
+from navmsg.accuracy.report import Figures, Report
 from navmsg.accuracy.tables import Table
 from navmsg.arrays import Floats
 from navmsg.errors import count
@@ -15,9 +15,6 @@ from navmsg.geo.time import SECOND, format_duration, to_datetime64
 from simulator.fixes import Fixes, single_point_fixes
 from simulator.reception import EPOCHS, EXPLAINED, FRAMES, READY, REJECTED, RISE, SERVED, SET, WRONG
 from simulator.scenario import Scenario, Setting, User
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _SATELLITES_A_FIX = 4
 _MEASURES = {
@@ -106,25 +103,20 @@ class UserResult:
 
 
 @dataclass(frozen=True)
-class Simulation:
+class Simulation(Report):
     scenario: Scenario = field(repr=False)
     users: list[UserResult] = field(repr=False)
     orbit_sisre: float
     sisre: float
     notes: list[str] = field(repr=False)
 
-    @property
-    def title(self) -> str:
-        return self.scenario.name
-
-    @property
-    def source(self) -> str:
+    def headings(self) -> tuple[str, str]:
         setting, satellites = (
             self.scenario.setting,
             count(len(self.scenario.satellites), "satellite"),
         )
         span = format_duration(setting.stop - setting.start)
-        return (
+        return self.scenario.name, (
             f"{satellites}, {setting.spec.name} at {setting.link.bit_rate:g} bit/s, {span};"
             " simulated"
         )
@@ -146,11 +138,11 @@ class Simulation:
             ["SISRE with clock (m)", f"{self.sisre:.3f}"],
         ]
         return [
-            Table(self.source, ["", ""], rows),
+            Table(self.headings()[1], ["", ""], rows),
             *(table for user in self.users for table in user.tables()),
         ]
 
-    def figures(self) -> Iterator[tuple[str, "Figure"]]:
+    def figures(self) -> Figures:
         from navmsg.accuracy.plots import distribution_figure, series_figure
 
         start = self.scenario.setting.start
@@ -171,6 +163,3 @@ class Simulation:
                     {r.user.name: np.abs(r.series[name]) for r in self.users}, _MEASURES[name]
                 ),
             )
-
-    def __str__(self) -> str:
-        return "\n\n".join(map(str, self.tables()))

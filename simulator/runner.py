@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,10 @@ from navmsg.accuracy.determination import Determination
 from navmsg.api.reports import write_report
 from navmsg.errors import NavmsgError, count, naming, warn
 from navmsg.formats.files import PathLike, as_paths, write_file
+from navmsg.progress import Progress
 from simulator.results import Simulation, UserResult
-from simulator.scenario import Scenario, load_scenario, open_scenario
+from simulator.scenario import Scenario, load_scenario
+from simulator.scenario_file import open_scenario
 from simulator.space_scenario import load_space_scenario
 from simulator.space_user import run_space_user
 from simulator.task import run_satellite
@@ -86,7 +88,7 @@ def simulate(
     workers: int | None = None,
     dask: str | None = None,
     gnss: Iterable[PathLike] | PathLike = (),
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Simulation | Determination:
     """Run a scenario file, or a shipped one by name, and write its truth, streams and report.
 
@@ -113,7 +115,7 @@ def _run_tasks(
     out: PathLike,
     workers: int | None,
     dask: str | None,
-    progress: Callable[[float], None] | None,
+    progress: Progress | None,
 ) -> Simulation:
     tasks = Path(out, "tasks", loaded.key)
 

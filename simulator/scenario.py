@@ -1,52 +1,35 @@
-"""Reading a scenario."""
+"""Reading the scenario of a constellation and its users on the ground."""
 
 import hashlib
 import math
-import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
+from navmsg.api.attitude import read_attitude
 from navmsg.api.catalog import load_spec
-from navmsg.api.forecast import ARC, read_attitude
+from navmsg.api.forecast import ARC
 from navmsg.codec.spec import Spec
-from navmsg.codec.toml_table import Table
-from navmsg.dynamics.atmosphere import SolarActivity
-from navmsg.errors import NavmsgError, suggestion
+from navmsg.codec.toml_table import TomlTable
 from navmsg.fitting.headers import schedule_for
 from navmsg.fitting.windows import Schedule
-from navmsg.formats.files import PathLike, read_bytes, read_text
-from navmsg.formats.orbit_files import read_orbits
+from navmsg.formats.files import read_bytes
 from navmsg.geo.antenna import Antenna
-from navmsg.geo.orbits import Track, satellite_name
-from navmsg.geo.time import SECOND, parse_duration, parse_time
+from navmsg.geo.time import SECOND
 from navmsg.models import MODELS
 from simulator.attitude import SCENARIOS
 from simulator.clocks import CLOCKS
-from simulator.truth import Burn, Elements, Physics
-
-FORMAT = 1
-SHIPPED = Path(__file__).with_name("scenarios")
-_LETTERS = (
-    "LMNOPQTUVWXYZABDFHK"  # SP3 has two digits, so names run on through the letters of no GNSS
+from simulator.constellation import Satellite, read_satellites
+from simulator.scenario_file import (
+    bounded,
+    duration,
+    input_files,
+    physics_of,
+    start_time,
+    triple,
 )
+from simulator.truth import Physics
+
 _MOST_EPOCHS = 2_000_000
-ORBIT_KEYS = (
-    "altitude_km",
-    "inclination_deg",
-    "eccentricity",
-    "node_deg",
-    "perigee_deg",
-    "anomaly_deg",
-)
-
-
-@dataclass(frozen=True)
-class Satellite:
-    name: str
-    orbit: Elements | Track
-    burns: tuple[Burn, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -107,157 +90,12 @@ class Scenario:
     satellites: list[Satellite]
 
 
-def open_scenario(scenario: PathLike) -> tuple[Table, Path]:
-    """A scenario's tables and its folder, from a path or the name of a shipped one."""
-    shipped = {path.stem: path for path in sorted(SHIPPED.glob("*.toml"))}
-    path = shipped.get(str(scenario), Path(scenario))
-    if not path.suffix and not path.parent.name and not path.exists():
-        raise NavmsgError(
-            f"no shipped scenario {str(scenario)!r}; {suggestion(str(scenario), shipped)}"
-        )
-    root = Table.parse(read_text(path), str(scenario))
-    if root.get("format", int) != FORMAT:
-        root.fail(
-            f"this navmsg reads scenario format {FORMAT}, not {root.content['format']}", "format"
-        )
-    return root, path.parent
-
-
-def duration(table: Table, key: str, default: Any = None) -> int:
-    text = table.get(key, str) if default is None or key in table else default
-    with table.blame(key):
-        return parse_duration(text)
-
-
-def bounded(table: Table, key: str, low: float, high: float, default: float | None = None) -> float:
-    return table.within(key, low, high) if default is None or key in table else default
-
-
-def start_time(root: Table) -> int:
-    text = root.content.get("start")
-    text = (
-        text.isoformat()
-        if text is not None and hasattr(text, "isoformat")
-        else root.get("start", str)
-    )
-    with root.blame("start"):
-        return parse_time(text)
-
-
-def _triple(table: Table, key: str, scale: float, limit: float) -> tuple[float, float, float]:
-    values = table.get(key, list)
-    if len(values) != 3 or not all(type(v) in (int, float) and abs(v) <= limit for v in values):
-        table.fail(f"{key} must be three numbers of at most {limit:g}", key)
-    return values[0] * scale, values[1] * scale, values[2] * scale
-
-
-def elements_of(table: Table) -> Elements:
-    angles = (math.radians(bounded(table, key, -360.0, 360.0, 0.0)) for key in ORBIT_KEYS[3:])
-    elements = Elements(
-        1e3 * table.within("altitude_km", 100.0, 4e5),
-        math.radians(table.within("inclination_deg", 0.0, 180.0)),
-        bounded(table, "eccentricity", 0.0, 0.95, 0.001),
-        *angles,
-    )
-    with table.blame("altitude_km"):
-        elements.state()
-    return elements
-
-
-def _walker(table: Table) -> Iterator[Elements]:
-    table.allow((*ORBIT_KEYS, "satellites", "planes", "phasing", "node_spread_deg", "first"))
-    total, first = table.integer("satellites", 1, 99 * len(_LETTERS)), elements_of(table)
-    planes, spread = (
-        table.integer("planes", 1, total),
-        bounded(table, "node_spread_deg", 0.0, 360.0, 360.0),
-    )
-    if total % planes:
-        table.fail(f"{total} satellites do not divide among {planes} planes", "planes")
-    phasing = bounded(table, "phasing", 0, planes - 1, 0)
-    for plane in range(planes):
-        for slot in range(total // planes):
-            anomaly = first.anomaly + math.tau * (slot * planes + plane * phasing) / total
-            yield first._replace(
-                node=first.node + math.radians(spread) * plane / planes, anomaly=anomaly
-            )
-
-
-def input_files(table: Table, key: str, folder: Path) -> list[Path]:
-    names = table.get(key, list)
-    if not names or not all(isinstance(name, str) for name in names):
-        table.fail(f"{key} must list file names", key)
-    return [folder / name for name in names]
-
-
-def read_satellites(root: Table, folder: Path, start: int) -> list[Satellite]:
-    orbits: dict[str, Elements | Track] = {}
-    for table in root.tables("satellite", "satellite", []):
-        table.allow(("name", *ORBIT_KEYS))
-        name = satellite_name(table.get("name", str))
-        if name in orbits or not re.fullmatch(r"[A-Z]\d\d", name):
-            table.fail("a satellite needs a name of its own, of a letter and two digits")
-        orbits[name] = elements_of(table)
-    for table in root.tables("orbit_files", "orbit_files", []):
-        table.allow(("paths", "satellites"))
-        paths, wanted = input_files(table, "paths", folder), table.get("satellites", str, None)
-        with table.blame("paths"):
-            orbits |= read_orbits(paths).select(wanted)
-    free = [f"{letter}{number:02d}" for letter in _LETTERS for number in range(1, 100)]
-    for table in root.tables("walker", "walker", []):
-        first = satellite_name(table.get("first", str, ""))
-        own = [f"{first[0]}{n:02d}" for n in range(1, 100)] if first else free
-        if first and first not in own:
-            table.fail("first must be a letter and two digits", "first")
-        names = (name for name in own if name >= first and name not in orbits)
-        for elements in _walker(table):
-            if not (name := next(names, "")):
-                table.fail("there are too many satellites to name with a letter and two digits")
-            orbits[name] = elements
-    if not orbits:
-        root.fail("there is no [[walker]], [[satellite]] or [[orbit_files]]")
-    burns: dict[str, list[Burn]] = {
-        name: [] for name, orbit in orbits.items() if isinstance(orbit, Elements)
-    }
-    for table in root.tables("manoeuvre", "manoeuvre", []):
-        table.allow(("satellite", "after", "change_m_s"))
-        burn = Burn(start + duration(table, "after"), _triple(table, "change_m_s", 1.0, 1000))
-        burns[table.choice("satellite", burns)].append(burn)
-    return [
-        Satellite(name, orbit, tuple(burns.get(name, ()))) for name, orbit in sorted(orbits.items())
-    ]
-
-
-def physics_of(table: Table) -> Physics:
-    table.allow(
-        (
-            "gravity_degree",
-            "area_to_mass",
-            "f107",
-            "ap",
-            "box_wing_nm_s2",
-            "empirical_nm_s2",
-            "clock",
-        )
-    )
-    physics = Physics(
-        int(bounded(table, "gravity_degree", 0, 120, 70)),
-        bounded(table, "area_to_mass", 0.0, 10.0, 0.003),
-        _triple(table, "box_wing_nm_s2", 1e-9, 1e4) if "box_wing_nm_s2" in table else None,
-        activity=SolarActivity(
-            bounded(table, "f107", 60.0, 400.0, 150.0), bounded(table, "ap", 0.0, 400.0, 12.0)
-        ),
-    )
-    if "empirical_nm_s2" in table:
-        return replace(physics, empirical=_triple(table, "empirical_nm_s2", 1e-9, 1e4))
-    return physics
-
-
-def _antenna(root: Table, folder: Path) -> tuple[Antenna | None, str | None]:
+def _antenna(root: TomlTable, folder: Path) -> tuple[Antenna | None, str | None]:
     if "antenna" not in root:
         return None, None
     table = root.table("antenna")
     table.allow(("offset_m", "backwards", "attitude", "attitude_file"))
-    antenna = Antenna(_triple(table, "offset_m", 1.0, 100), table.get("backwards", bool, False))
+    antenna = Antenna(triple(table, "offset_m", 1.0, 100), table.get("backwards", bool, False))
     if "attitude_file" in table:
         path = folder / table.get("attitude_file", str)
         with table.blame("attitude_file"):
@@ -265,7 +103,7 @@ def _antenna(root: Table, folder: Path) -> tuple[Antenna | None, str | None]:
     return antenna, table.choice("attitude", SCENARIOS) if "attitude" in table else None
 
 
-def _user(table: Table, span: int) -> User:
+def _user(table: TomlTable, span: int) -> User:
     table.allow(
         (
             "name",
@@ -288,7 +126,7 @@ def _user(table: Table, span: int) -> User:
     )
 
 
-def _link(table: Table) -> Link:
+def _link(table: TomlTable) -> Link:
     table.allow(("bit_rate", "other_bits", "bit_error_rate", "bursts_per_second", "burst_bits"))
     return Link(
         table.within("bit_rate", 0.1, 1e5),
@@ -299,7 +137,7 @@ def _link(table: Table) -> Link:
     )
 
 
-def load_scenario(root: Table, folder: Path) -> Scenario:
+def load_scenario(root: TomlTable, folder: Path) -> Scenario:
     tables = (
         "walker",
         "satellite",

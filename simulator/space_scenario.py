@@ -8,20 +8,19 @@ from pathlib import Path
 import numpy as np
 
 from navmsg.arrays import Floats
-from navmsg.codec.toml_table import Table
+from navmsg.codec.toml_table import TomlTable
 from navmsg.formats.files import PathLike
 from navmsg.formats.orbit_files import read_orbits
+from navmsg.geo.names import satellite_name
 from navmsg.geo.observations import FREQUENCIES
-from navmsg.geo.orbits import satellite_name
 from navmsg.geo.time import SECOND
-from simulator.scenario import (
+from simulator.constellation import Satellite, read_satellites
+from simulator.scenario_file import (
     ORBIT_KEYS,
-    Satellite,
     bounded,
     duration,
     elements_of,
     physics_of,
-    read_satellites,
     start_time,
 )
 from simulator.truth import Elements, Physics
@@ -73,7 +72,7 @@ class SpaceScenario:
     process_noise: float
 
 
-def _pattern(table: Table, angle_key: str, level_key: str) -> Pattern:
+def _pattern(table: TomlTable, angle_key: str, level_key: str) -> Pattern:
     angles, levels = table.get(angle_key, list), table.get(level_key, list)
     if not all(type(x) in (int, float) and abs(x) <= 180 for x in angles + levels):
         table.fail(f"{angle_key} and {level_key} must be numbers of at most 180", angle_key)
@@ -82,7 +81,7 @@ def _pattern(table: Table, angle_key: str, level_key: str) -> Pattern:
     return Pattern(np.radians(angles), np.array(levels, dtype=float))
 
 
-def _receiver(root: Table) -> Receiver:
+def _receiver(root: TomlTable) -> Receiver:
     table = root.table("receiver")
     tracking = ("channels", "threshold_db_hz", "noise_dbw_hz", "nadir_mask_deg")
     errors = ("noise", "inconsistency_m", "slip_rate")
@@ -105,7 +104,7 @@ def _receiver(root: Table) -> Receiver:
     )
 
 
-def load_space_scenario(root: Table, folder: Path, gnss: Sequence[PathLike]) -> SpaceScenario:
+def load_space_scenario(root: TomlTable, folder: Path, gnss: Sequence[PathLike]) -> SpaceScenario:
     """Files in `gnss` replace the scenario's satellites, and its start."""
     tables = ("walker", "satellite", "orbit_files", "receiver", "truth", "pattern", "determination")
     root.allow(("format", "name", "seed", "start", "span", "step", *tables))

@@ -8,13 +8,13 @@ import numpy as np
 from navmsg.accuracy.determination import Determination
 from navmsg.api.determination import determine_orbit
 from navmsg.errors import NavmsgError, count, warn
-from navmsg.fitting.results import Progress
 from navmsg.formats.files import PathLike, write_file
 from navmsg.formats.orbit_files import write_orbits
 from navmsg.formats.rinex_obs import format_observations
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND
-from simulator.scenario import Satellite
+from navmsg.progress import Progress
+from simulator.constellation import Satellite
 from simulator.side_lobes import observe
 from simulator.space_scenario import MARGIN, SpaceScenario
 from simulator.truth import Elements, Physics, integrate

@@ -17,14 +17,17 @@ from navmsg.arrays import Floats
 from navmsg.errors import NavmsgWarning, naming
 from navmsg.fitting.results import FittedSets
 from navmsg.formats.eop import read_orientation
-from navmsg.formats.sp3 import format_sp3
+from navmsg.formats.sp3_writer import format_sp3
+from navmsg.geo.antenna import oriented, shifted
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND
+from navmsg.progress import silent
 from simulator.attitude import attitude_scenario
 from simulator.broadcast import Transmitter
 from simulator.clocks import CLOCKS, clock_noise
+from simulator.constellation import Satellite
 from simulator.reception import Listener
-from simulator.scenario import Satellite, Setting
+from simulator.scenario import Setting
 from simulator.truth import Elements, integrate
 
 
@@ -53,15 +56,13 @@ def _provide(setting: Setting, name: str, centre: Track) -> tuple[FittedSets, Tr
     if antenna and setting.attitude:
         seed = int(random_stream(setting.seed, name, "attitude").integers(2**32))
         antenna = replace(antenna, attitude=attitude_scenario(setting.attitude, seed))
-    truth = antenna.shifted(*antenna.oriented(centre)) if antenna else centre
+    truth = shifted(antenna, *oriented(antenna, centre)) if antenna else centre
     fitting = partial(
         fit, spec=setting.spec, window=schedule.window / SECOND, update=schedule.update / SECOND
     )
     if setting.predict:
         known = Orbits({name: centre[centre.times <= setting.last_upload]}, "the truth")
-        return Operator(schedule, fitting, read_orientation(), antenna).run(
-            known, lambda _: None
-        ), truth
+        return Operator(schedule, fitting, read_orientation(), antenna).run(known, silent), truth
     return fitting(Orbits({name: truth[truth.times <= setting.last_upload]}, "the truth")), truth
 
 

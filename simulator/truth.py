@@ -17,7 +17,8 @@ from navmsg.fitting.force_model import LOW_ORBIT
 from navmsg.formats.eop import read_orientation
 from navmsg.geo.constants import EARTH_GM, EARTH_RADIUS, LOVE_K2, SOLAR_PRESSURE
 from navmsg.geo.frames import orbital_axes, spin_velocity
-from navmsg.geo.orbits import Orbits, Track, satellite_name
+from navmsg.geo.names import satellite_name
+from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.precise_sky import precise_sky
 from navmsg.geo.time import SECOND, Duration, as_times, format_time, parse_duration
 

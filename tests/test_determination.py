@@ -12,7 +12,7 @@ from navmsg.formats.antex import read_antex
 from navmsg.formats.rinex_obs import read_observations
 from navmsg.geo.observations import wavelength
 from navmsg.geo.time import SECOND, parse_time
-from simulator.scenario import open_scenario
+from simulator.scenario_file import open_scenario
 from simulator.space_scenario import load_space_scenario
 from simulator.space_user import write_observations
 from simulator.truth import Physics

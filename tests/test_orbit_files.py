@@ -5,7 +5,7 @@ import pytest
 
 import navmsg
 from navmsg.formats.orbit_csv import format_orbit_csv
-from navmsg.formats.sp3 import format_sp3
+from navmsg.formats.sp3_writer import format_sp3
 from navmsg.geo.time import SECOND, format_time
 from tests.helpers import only_track
 

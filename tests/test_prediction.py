@@ -5,8 +5,9 @@ import pytest
 
 import navmsg
 from navmsg.accuracy.range_errors import RangeErrors, rms
-from navmsg.api.forecast import held_attitude_errors
+from navmsg.api.attitude import held_attitude_errors
 from navmsg.formats.attitude import read_quaternions
+from navmsg.geo.antenna import oriented, shifted
 from navmsg.geo.time import SECOND
 from simulator import attitude_scenario, simulate_orbit
 from tests.helpers import only_track
@@ -79,8 +80,8 @@ def test_grace_looks_a_degree_off_nadir(data, cli):
     orbit, attitude = (data / f"attitude/grace-a-{n}.csv.gz" for n in ("orbit", "quaternions"))
     antenna = navmsg.Antenna((0, 0, 1), attitude=navmsg.read_attitude(attitude))
     with pytest.warns(navmsg.NavmsgWarning, match="32 gaps"):
-        track, angles = antenna.oriented(only_track(navmsg.read_orbits(orbit)))
-    down = antenna.shifted(track, angles).positions - track.positions
+        track, angles = oriented(antenna, only_track(navmsg.read_orbits(orbit)))
+    down = shifted(antenna, track, angles).positions - track.positions
     cosines = -np.sum(down * track.positions, axis=1) / np.linalg.norm(track.positions, axis=1)
     assert 0.5 < np.degrees(np.median(np.arccos(cosines))) < 1.5
     options = ("--antenna", "1,-0.01,1.2", "--attitude", attitude)

@@ -10,7 +10,8 @@ import simulator.runner
 from navmsg.geo.time import SECOND, parse_time
 from simulator import simulate
 from simulator.clocks import CLOCKS, clock_noise
-from simulator.scenario import load_scenario, open_scenario
+from simulator.scenario import load_scenario
+from simulator.scenario_file import open_scenario
 from simulator.truth import Burn, Elements, Physics, integrate
 from tools.peers import gravity_only_day
 

@@ -9,7 +9,7 @@ import joblib
 import numpy as np
 
 import navmsg
-from simulator.scenario import open_scenario
+from simulator.scenario_file import open_scenario
 from simulator.space_scenario import SpaceScenario, load_space_scenario
 from simulator.space_user import write_observations
 from tools.data import DATA, galileo_days

@@ -7,7 +7,8 @@ import navmsg
 from navmsg.formats.attitude import read_quaternions
 from navmsg.formats.orbit_csv import format_orbit_csv
 from navmsg.formats.rinex_obs import read_observations
-from simulator.scenario import load_scenario, open_scenario
+from simulator.scenario import load_scenario
+from simulator.scenario_file import open_scenario
 from simulator.space_scenario import load_space_scenario
 
 SAMPLES = Path(__file__).parents[1] / "tests" / "samples"

@@ -1,27 +1,24 @@
 """One orbit against another."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from navmsg.accuracy.positioning import Site
 from navmsg.accuracy.prediction import Prediction, score_days
 from navmsg.accuracy.range_errors import RangeErrors, rms
+from navmsg.accuracy.report import Figures, Report
 from navmsg.accuracy.tables import LengthUnit, Table, satellite_table, statistics_table
 from navmsg.errors import NavmsgError, count
 from navmsg.geo.constants import EARTH_RADIUS
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import DAY, as_times, format_time
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Report):
     """Errors by satellite, with their statistics."""
 
     satellites: dict[str, RangeErrors]
@@ -33,7 +30,9 @@ class Comparison:
     """Satellites that could not be compared at all."""
     prediction: Prediction | None = None
     source: str = ""
-    title: str = "Comparison"
+
+    def headings(self) -> tuple[str, str]:
+        return "Comparison", self.source
 
     @cached_property
     def errors(self) -> RangeErrors:
@@ -77,13 +76,10 @@ class Comparison:
             tables.append(Table("Coverage", ["", ""], rows, text_columns=2))
         return tables
 
-    def figures(self) -> Iterator[tuple[str, "Figure"]]:
+    def figures(self) -> Figures:
         from navmsg.accuracy.plots import comparison_figures
 
         return comparison_figures(self)
-
-    def __str__(self) -> str:
-        return "\n\n".join(map(str, self.tables()))
 
 
 def _aligned(tested: Track, truth: Track) -> tuple[Track, Track, int]:

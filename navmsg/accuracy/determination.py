@@ -1,18 +1,15 @@
 """The result of determining an orbit."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from navmsg.accuracy.range_errors import RangeErrors, rms
+from navmsg.accuracy.report import Figures, Report
 from navmsg.accuracy.signal_quality import MEASURES, Signals
 from navmsg.accuracy.tables import Table
 from navmsg.errors import count
 from navmsg.geo.orbits import Orbits
 from navmsg.geo.time import to_datetime64
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _AXES = ("radial", "along", "cross", "position")
 
@@ -22,7 +19,7 @@ def _sizes(errors: RangeErrors | None) -> dict[str, float] | None:
 
 
 @dataclass(frozen=True)
-class Determination:
+class Determination(Report):
     source: str
     orbits: Orbits
     arcs: int
@@ -32,7 +29,9 @@ class Determination:
     cycle_slips: int
     outliers: int
     antenna_height: float | None
-    title = "Orbit determination"
+
+    def headings(self) -> tuple[str, str]:
+        return "Orbit determination", self.source
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -76,7 +75,7 @@ class Determination:
             *[Table("Orbit, RMS (m)", ["", "radial", "along", "cross", "3D"], orbit)] * bool(orbit),
         ]
 
-    def figures(self) -> Iterator[tuple[str, "Figure"]]:
+    def figures(self) -> Figures:
         from navmsg.accuracy.plots import series_figure
 
         for title, errors in (
@@ -87,6 +86,3 @@ class Determination:
                 times = to_datetime64(errors.times)
                 yield title, series_figure({a: (times, getattr(errors, a)) for a in _AXES[:3]}, "m")
         yield from self.signals.figures()
-
-    def __str__(self) -> str:
-        return "\n\n".join(map(str, self.tables()))

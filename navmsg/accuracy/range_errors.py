@@ -1,12 +1,10 @@
 """Orbit and clock errors, sample by sample, and what they do to a user's range."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from navmsg.arrays import Floats, Ints
+from navmsg.arrays import Floats, TimedRows
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.frames import orbital_axes
 from navmsg.geo.orbits import Track
@@ -38,10 +36,9 @@ def statistics(values: Floats) -> dict[str, float] | None:
 
 
 @dataclass(frozen=True, eq=False)
-class RangeErrors:
+class RangeErrors(TimedRows):
     """Tested less true, in metres."""
 
-    times: Ints
     radius: Floats
     radial: Floats
     along: Floats
@@ -58,16 +55,6 @@ class RangeErrors:
         return cls(
             truth.times, np.linalg.norm(truth.positions, axis=1), radial, along, cross, clock
         )
-
-    @classmethod
-    def concatenate(cls, parts: Sequence["RangeErrors"]) -> "RangeErrors":
-        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
-
-    def __len__(self) -> int:
-        return len(self.times)
-
-    def __getitem__(self, rows: Any) -> "RangeErrors":
-        return RangeErrors(*(getattr(self, f.name)[rows] for f in fields(self)))
 
     @property
     def position(self) -> Floats:

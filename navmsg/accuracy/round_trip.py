@@ -1,23 +1,20 @@
 """The result of taking orbits to bits and back."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from navmsg.accuracy.comparison import Comparison
 from navmsg.accuracy.range_errors import RangeErrors, rms, statistics
+from navmsg.accuracy.report import Figures, Report
 from navmsg.accuracy.tables import LengthUnit, Table
 from navmsg.geo.time import SECOND, format_duration
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _LISTED_FLAGS = 12
 
 
 @dataclass(frozen=True, eq=False)
-class RoundTrip:
+class RoundTrip(Report):
     spec: str
     source: str
     sets: int
@@ -156,11 +153,10 @@ class RoundTrip:
         flagged = {"Windows with no set": self.skipped, "Sets with no clock": self.without_clock}
         return tables + [flag_table(t, flags, most_flags) for t, flags in flagged.items() if flags]
 
-    @property
-    def title(self) -> str:
-        return f"Round trip through {self.spec}"
+    def headings(self) -> tuple[str, str]:
+        return f"Round trip through {self.spec}", self.source
 
-    def figures(self) -> Iterator[tuple[str, "Figure"]]:
+    def figures(self) -> Figures:
         from navmsg.accuracy.plots import round_trip_figures
 
         return round_trip_figures(self)

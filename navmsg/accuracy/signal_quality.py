@@ -1,21 +1,19 @@
 """The quality of a space receiver's measurements: Li et al. (2023), Fig. 2 to 9."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from navmsg.accuracy.range_errors import rms
-from navmsg.arrays import Floats, Ints
+from navmsg.accuracy.report import Figures
+from navmsg.arrays import Floats, Ints, TimedRows
 from navmsg.geo.groups import differences, earlier_rows
+from navmsg.geo.names import SYSTEMS
 from navmsg.geo.time import SECOND, to_datetime64
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-SYSTEMS = {"G": "GPS", "C": "BeiDou", "E": "Galileo", "J": "QZSS"}
 MEASURES = {
     "mean_satellites": "satellites in view",
     "code_residual_m": "code residual (m)",
@@ -33,10 +31,9 @@ def _known_rms(values: Floats) -> float | None:
 
 
 @dataclass(frozen=True, eq=False)
-class Signals:
+class Signals(TimedRows):
     """A row for each measurement. Angles are in radians."""
 
-    times: Ints
     systems: Any
     passes: Ints
     strength: Floats
@@ -47,13 +44,6 @@ class Signals:
     carrier: Floats
     biases: Floats
     code_minus_carrier: Floats
-
-    @classmethod
-    def concatenate(cls, parts: list["Signals"]) -> "Signals":
-        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
-
-    def __getitem__(self, rows: Any) -> "Signals":
-        return Signals(*(getattr(self, f.name)[rows] for f in fields(self)))
 
     def by_system(self) -> dict[str, "Signals"]:
         return {name: self[self.systems == s] for s, name in SYSTEMS.items() if s in self.systems}
@@ -85,7 +75,7 @@ class Signals:
             found[name] = dict(zip(MEASURES, (len(own.times) / epochs, *sizes), strict=True))
         return found
 
-    def figures(self) -> Iterator[tuple[str, "Figure"]]:
+    def figures(self) -> Figures:
         from navmsg.accuracy.plots import series_figure, sky_figure
 
         systems, nadir = self.by_system().items(), "nadir angle (°)"

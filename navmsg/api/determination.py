@@ -14,20 +14,21 @@ from navmsg.api.catalog import SpecLike
 from navmsg.api.senders import antenna_shifts, load_senders, sender_states
 from navmsg.arrays import Floats
 from navmsg.errors import NavmsgError, count, naming, warn
-from navmsg.fitting.determination import Noise, Solution, determine_arc
+from navmsg.fitting.determination import ArcSolution, Noise, determine_arc
 from navmsg.fitting.initial_orbit import code_fixes
 from navmsg.fitting.ranging import Ranges
-from navmsg.fitting.results import Progress
 from navmsg.formats.antex import read_antex
 from navmsg.formats.eop import read_orientation
 from navmsg.formats.files import PathLike, as_paths
 from navmsg.formats.rinex_obs import read_observations
 from navmsg.geo.antenna import Antenna
 from navmsg.geo.frames import orbital_axes, unit
+from navmsg.geo.names import satellite_name, select_names
 from navmsg.geo.observations import Observations
-from navmsg.geo.orbits import Orbits, Track, satellite_name, select_names
+from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.signal_path import NADIR_MASK, nadir_angles, passes_the_earth
 from navmsg.geo.time import SECOND, Duration, format_time, parse_duration
+from navmsg.progress import Progress
 
 OVERLAP = 6 * 3600 * SECOND
 # The residuals of Li et al. (2023); and what interpolated GNSS clocks allow with two bands.
@@ -64,8 +65,28 @@ def _grazing(ranges: Ranges) -> NDArray[np.bool_]:
     return near & low & passes_the_earth(ranges.senders, places)
 
 
+def _usable(seen: Observations, ranges: Ranges) -> tuple[Observations, Ranges]:
+    for cause, drop in (
+        ("without a GNSS orbit or clock", lambda r: np.isnan(r.code)),
+        ("within 17.5° of the sender's nadir, past the Earth", _grazing),
+    ):
+        if (rows := drop(ranges)).any():
+            warn(f"{seen.source}: {count(int(rows.sum()), 'observation')} {cause} left out")
+            seen, ranges = seen[~rows], ranges[~rows]
+    return seen, ranges
+
+
+def _arcs(first: int, last: int, length: int) -> list[tuple[int, int, int, int]]:
+    """Each arc's start and stop, and those of the part kept: arcs meet in mid-overlap."""
+    stride = length - OVERLAP
+    starts = [first + k * stride for k in range(max(round((last - first - OVERLAP) / stride), 1))]
+    stops = [*(start + length for start in starts[:-1]), last]
+    cuts = [first, *(start + OVERLAP // 2 for start in starts[1:]), last + 1]
+    return list(zip(starts, stops, cuts, cuts[1:], strict=False))
+
+
 def _signals(
-    observations: Observations, ranges: Ranges, solution: Solution, first_pass: int
+    observations: Observations, ranges: Ranges, solution: ArcSolution, first_pass: int
 ) -> Signals:
     own = solution.track[np.searchsorted(solution.track.times, ranges.times)]
     axes = orbital_axes(own.positions, own.velocities)
@@ -142,39 +163,20 @@ def determine_orbit(
         )
     if antex:
         senders += antenna_shifts(seen, senders, read_antex(antex), orientation)
-    ranges = _ranges(seen, senders, clocks)
+    tracks, kept, signals, heights, slips = [], [], [], [], 0
     with naming(observations):
-        for cause, drop in (
-            ("without a GNSS orbit or clock", lambda r: np.isnan(r.code)),
-            ("within 17.5° of the sender's nadir, past the Earth", _grazing),
-        ):
-            if (rows := drop(ranges)).any():
-                warn(f"{observations}: {count(int(rows.sum()), 'observation')} {cause} left out")
-                seen, ranges = seen[~rows], ranges[~rows]
+        seen, ranges = _usable(seen, _ranges(seen, senders, clocks))
         two = all(len(seen.bands[system]) > 1 for system in set(seen.systems))
         noise = (_TWO_BANDS if two else _ONE_BAND)._replace(walk=process_noise)
-        first, last, stride = int(seen.times[0]), int(seen.times[-1]), length - OVERLAP
-        grid, arcs = (
-            np.arange(first, last + 1, interval),
-            max(round((last - first - OVERLAP) / stride), 1),
-        )
-        tracks, kept, signals, heights, slips = [], [], [], [], 0
-        for k in range(arcs):
-            start = first + k * stride
-            stop = last if k == arcs - 1 else start + length
-            rows, times = (
-                (seen.times >= start) & (seen.times <= stop),
-                grid[(grid >= start) & (grid <= stop)],
-            )
+        first, last = int(seen.times[0]), int(seen.times[-1])
+        grid, arcs = np.arange(first, last + 1, interval), _arcs(first, last, length)
+        for k, (start, stop, low, high) in enumerate(arcs):
+            rows = (seen.times >= start) & (seen.times <= stop)
+            times = grid[(grid >= start) & (grid <= stop)]
             solution = determine_arc(
                 ranges[rows], noise, np.union1d(times, seen.times[rows]), orientation, antenna
             )
             part = _signals(seen[rows], ranges[rows], solution, k * len(seen))
-            # Arcs meet in the middle of their overlap.
-            low, high = (
-                start + OVERLAP // 2 * (k > 0),
-                stop + 1 if k == arcs - 1 else stop - OVERLAP // 2,
-            )
             tracks.append(solution.track[np.isin(solution.track.times, times)])
             kept.append(tracks[-1][(times >= low) & (times < high)])
             own = (part.times >= low) & (part.times < high)
@@ -182,12 +184,12 @@ def determine_orbit(
             heights.append(solution.antenna_height)
             slips += len(set(solution.passes[own])) - len(set(ranges.passes[rows][own]))
             if progress:
-                progress((k + 1) / arcs)
+                progress((k + 1) / len(arcs))
     track, joined = Track.concatenate(kept), Signals.concatenate(signals)
     return Determination(
         str(observations),
         Orbits({name: track}, f"orbit from {observations}"),
-        arcs,
+        len(arcs),
         joined,
         _overlaps(tracks),
         _errors(track, name, truth),

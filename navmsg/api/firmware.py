@@ -4,7 +4,7 @@ import os
 import shlex
 import subprocess
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from navmsg.api.catalog import SpecLike, load_spec
@@ -14,6 +14,7 @@ from navmsg.firmware.conformance import Conformance, check_program
 from navmsg.firmware.document import html_document, markdown_document
 from navmsg.firmware.vectors import format_vectors
 from navmsg.formats.files import PathLike, content_suffix, write_file
+from navmsg.progress import Progress, silent
 
 STRICT_FLAGS = ("-std=c99", "-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror")
 
@@ -71,12 +72,12 @@ def conform(
     command: Sequence[str] | None = None,
     *,
     timeout: float = 10.0,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Conformance:
     """Test a program over the line protocol, or with no command our own C. `timeout` is for
     each reply.
     """
-    loaded, report = load_spec(spec), progress or (lambda share: None)
+    loaded, report = load_spec(spec), progress or silent
     if command:
         return check_program(loaded, command, timeout, report)
     with tempfile.TemporaryDirectory() as folder:

@@ -1,30 +1,26 @@
 """Designing a spec from orbits."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
-from navmsg.accuracy.tables import Table
 from navmsg.api.catalog import SpecLike, load_spec, spec_from_text
+from navmsg.api.design_report import Design
 from navmsg.api.provider import check_quantiser
 from navmsg.api.scoring import roundtrip
 from navmsg.arrays import Ints
 from navmsg.codec.spec import Spec
-from navmsg.codec.spec_writer import format_spec, spell_number
+from navmsg.codec.spec_writer import format_spec
 from navmsg.errors import NavmsgError, RangeError, suggestion
 from navmsg.fitting.designer import MIN_BITS, Designer
-from navmsg.fitting.results import Progress
 from navmsg.fitting.survey import Batch, survey
 from navmsg.geo.orbits import Orbits
 from navmsg.geo.time import SECOND, Duration, format_duration, parse_duration
 from navmsg.models import MODELS
 from navmsg.models.short_arc import ShortArcModel
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from navmsg.progress import Progress, silent
 
 _BASIC_SPECS = {
     "kepler": "leo-kepler16",
@@ -51,85 +47,6 @@ def short_arc_model(model: SpecLike, terms: Iterable[str] = ()) -> tuple[Spec, S
             f"the model {base.model} has no term {term!r}; {suggestion(term, optional)}"
         )
     return base, kind([*base.carriers, *added], base.constants)
-
-
-@dataclass(frozen=True)
-class Design:
-    """A designed spec, with how it did on the design data and on data kept aside."""
-
-    spec: Spec
-    source: str
-    float_sisre: float
-    sisre: float
-    curve: list[tuple[int, float]] = field(repr=False)
-    fields: list[dict[str, Any]] = field(repr=False)
-    check: dict[str, Any] = field(repr=False)
-
-    @property
-    def passed(self) -> bool:
-        """Whether the check data fitted the fields, if need be held at an edge."""
-        return not self.check["error"]
-
-    @property
-    def title(self) -> str:
-        return f"Design of {self.spec.name}"
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "spec": self.spec.name,
-            "orbit_bits": self.spec.orbit_bits,
-            "frame_bits": self.spec.frame_bits,
-            "fit_sisre_m": self.float_sisre,
-            "decoded_sisre_m": self.sisre,
-            "passed": self.passed,
-            "check": self.check,
-            "fields": self.fields,
-            "curve": [{"orbit_bits": bits, "sisre_m": sisre} for bits, sisre in self.curve],
-        }
-
-    def tables(self) -> list[Table]:
-        check = self.check
-        outcome = check["error"] or (
-            f"{100 * check['decoded_sisre_m']:.2f} cm (floats {100 * check['fit_sisre_m']:.2f} cm);"
-            f" {check['sets_held_at_edge']} of {check['sets']} sets held at the edge of a field"
-        )
-        summary = [
-            ["bits", f"{self.spec.orbit_bits} of orbit, {self.spec.frame_bits} in all"],
-            ["design data", f"{100 * self.sisre:.2f} cm (floats {100 * self.float_sisre:.2f} cm)"],
-            ["check data", outcome],
-        ]
-        rows = [
-            [
-                *(row[key] for key in ("name", "unit")),
-                str(row["bits"]),
-                *(spell_number(row[key]) for key in ("lsb", "offset")),
-                *(
-                    f"{row[key]:.0%}"
-                    for key in ("error_share", "range_used", "range_used_in_check")
-                ),
-            ]
-            for row in self.fields
-        ]
-        header = [
-            "field",
-            "unit",
-            "bits",
-            "LSB",
-            "offset",
-            "share of error",
-            "range used",
-            "in check",
-        ]
-        return [Table(self.title, ["", ""], summary, 2), Table("Fields", header, rows, 2)]
-
-    def figures(self) -> Iterator[tuple[str, "Figure"]]:
-        from navmsg.accuracy.plots import bits_figure
-
-        chosen = (self.spec.orbit_bits, self.sisre)
-        yield "Bits against SISRE", bits_figure(self.curve, chosen, self.float_sisre)
-
-    def __str__(self) -> str:
-        return "\n\n".join(map(str, self.tables()))
 
 
 def _split(orbits: Orbits) -> tuple[Orbits, Orbits]:
@@ -234,7 +151,7 @@ def design(
     if not 1 <= margin <= 1000:
         raise NavmsgError(f"the margin must be from 1 to 1000, not {margin}")
     check_quantiser(quantiser)
-    report, lengths = progress or (lambda share: None), list(map(parse_duration, windows))
+    report, lengths = progress or silent, list(map(parse_duration, windows))
     base, algorithm = short_arc_model(model, terms)
     known, aside = (orbits, check) if check else _split(orbits)
     batches, unseen = (list(survey(algorithm, part, lengths)) for part in (known, aside))

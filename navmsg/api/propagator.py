@@ -13,7 +13,8 @@ from navmsg.codec.sets import ParameterSet
 from navmsg.dynamics.rotation import to_fixed
 from navmsg.errors import NavmsgError
 from navmsg.formats.set_file import parse_sets, set_file_pieces
-from navmsg.geo.orbits import Track, satellite_name
+from navmsg.geo.names import satellite_name
+from navmsg.geo.orbits import Track
 from navmsg.geo.time import SECOND, as_times, format_time
 from navmsg.models.clock import clock_offsets
 from navmsg.models.long_term import EMPIRICAL, LongTerm, broadcast_sky

@@ -11,14 +11,15 @@ from navmsg.api.catalog import SpecLike, builtin_specs, load_spec
 from navmsg.codec.spec import Spec
 from navmsg.errors import FitError, NavmsgError, NavmsgWarning, count, suggestion, warn
 from navmsg.fitting.headers import schedule_for
-from navmsg.fitting.results import QUANTISERS, FitOptions, FittedSets, MisfitError, Progress, tally
+from navmsg.fitting.results import QUANTISERS, FitOptions, FittedSets, MisfitError, tally
 from navmsg.fitting.short_arc import ShortArcFitter
 from navmsg.fitting.windows import Schedule
 from navmsg.formats.eop import read_orientation
 from navmsg.formats.files import PathLike, as_paths
-from navmsg.geo.orbits import Orbits
+from navmsg.geo.orbits import Orbits, numbered
 from navmsg.geo.time import SECOND, Duration, format_duration
 from navmsg.models import MODELS
+from navmsg.progress import Progress, silent
 
 if TYPE_CHECKING:
     from navmsg.fitting.long_arc import LongArcFitter
@@ -55,7 +56,7 @@ def _advice(failed: Spec, schedule: Schedule, options: FitOptions, orbits: Orbit
                 replace(options, clock=False, quantiser="round"),
             )
             with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
-                if trial.fit(orbits, lambda share: None):
+                if trial.fit(orbits, silent):
                     return f"{spec.name} will do"
         except NavmsgError:
             continue
@@ -121,7 +122,7 @@ def fit(
     Earth-orientation files of a long-term fit, in place of the table of astropy-iers-data.
     """
     check_quantiser(quantiser)
-    spec, orbits = load_spec(spec), orbits.select(satellites).numbered()
+    spec, orbits = load_spec(spec), numbered(orbits.select(satellites))
     if "satellite_system" not in spec.carriers and any(n.startswith(spec.system) for n in orbits):
         if foreign := [name for name in orbits if not name.startswith(spec.system)]:
             warn(
@@ -133,7 +134,7 @@ def fit(
     schedule = schedule_for(spec, window, update)
     options = FitOptions(clock, allow_sparse, quantiser, orientation)
     try:
-        result = _fitter(spec, schedule, options).fit(orbits, progress or (lambda share: None))
+        result = _fitter(spec, schedule, options).fit(orbits, progress or silent)
     except MisfitError as error:
         advice = _advice(spec, schedule, options, orbits.select(error.satellite))
         raise MisfitError(f"{orbits.source}: {error}; {advice}", error.satellite) from None

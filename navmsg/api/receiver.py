@@ -11,7 +11,8 @@ from navmsg.codec.layout import EPHEMERIS, ORIENTATION
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, warn
-from navmsg.geo.orbits import Orbits, Track, select_names
+from navmsg.geo.names import select_names
+from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND, as_times, format_time
 from navmsg.models import MODELS
 from navmsg.models.clock import clock_offsets

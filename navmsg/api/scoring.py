@@ -19,13 +19,14 @@ from navmsg.api.receiver import Held, choose_sets, propagate, usable_sets
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError, NavmsgWarning, warn
 from navmsg.fitting.headers import schedule_for
-from navmsg.fitting.results import FittedSets, Progress, part_of
+from navmsg.fitting.results import FittedSets
 from navmsg.formats.eop import read_orientation
 from navmsg.formats.files import PathLike, as_paths
 from navmsg.geo.antenna import Antenna
-from navmsg.geo.orbits import Orbits, Track
+from navmsg.geo.orbits import Orbits, Track, numbered
 from navmsg.geo.time import Duration
 from navmsg.models import MODELS
+from navmsg.progress import Progress, part_of, silent
 
 
 def _whole_windows(
@@ -119,9 +120,9 @@ def roundtrip(
     latitude and longitude in radians. With `predict`, sets are fitted to predictions of the input,
     as an operator's are. With an `antenna`, they describe its phase centre.
     """
-    spec, orbits = load_spec(spec), orbits.select(satellites).numbered()
+    spec, orbits = load_spec(spec), numbered(orbits.select(satellites))
     predicts, schedule = MODELS[spec.model].predicts, schedule_for(spec, window, update)
-    stages = [part_of(progress or (lambda share: None), k, 2 + predicts) for k in range(3)]
+    stages = [part_of(progress or silent, k, 2 + predicts) for k in range(3)]
     fitting = partial(
         fit,
         spec=spec,
@@ -136,7 +137,8 @@ def roundtrip(
         raise NavmsgError(f"{spec.name} is a prediction already; leave --predict out")
     degradation = {}
     if predict or antenna:
-        from navmsg.api.forecast import Operator, held_attitude_errors  # loads numba
+        from navmsg.api.attitude import held_attitude_errors  # loads numba
+        from navmsg.api.forecast import Operator  # loads numba
 
         with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
             degradation = (

@@ -18,7 +18,7 @@ from navmsg.formats import hex_log, rtcm, sbf, ubx
 from navmsg.formats.files import as_lines, as_text, joined
 from navmsg.formats.rinex_nav import parse_rinex_nav, rinex_type
 from navmsg.formats.set_file import is_set_file, parse_sets
-from navmsg.geo.orbits import select_names
+from navmsg.geo.names import select_names
 
 _SNIFFED = 1 << 16  # bytes
 _LEAST_PACKED = 1 / 16  # of a log's bytes lie in its packets; by chance far fewer do

@@ -13,7 +13,8 @@ from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError
 from navmsg.formats.files import PathLike, as_text, read_bytes
 from navmsg.formats.orbit_files import orbit_parser
-from navmsg.geo.orbits import Orbits
+from navmsg.geo.orbits import Orbits, numbered
+from navmsg.progress import silent
 
 
 def read_orbits_or_sets(
@@ -41,7 +42,7 @@ def compare_files(
     if not sampled:
         raise NavmsgError(f"{tested} and {reference} both hold sets; run navmsg eval on one first")
     if len(sampled) == 1:
-        sides = [side.numbered() if isinstance(side, Orbits) else side for side in sides]
+        sides = [numbered(side) if isinstance(side, Orbits) else side for side in sides]
     first, second = (
         side
         if isinstance(side, Orbits)
@@ -52,5 +53,5 @@ def compare_files(
     if isinstance(sides[0], Orbits) or epoch:
         return result
     # Sets know their own epochs.
-    aged = predictions(usable_sets(sides[0], satellites), second, site, lambda share: None)
+    aged = predictions(usable_sets(sides[0], satellites), second, site, silent)
     return replace(result, prediction=aged)

@@ -14,7 +14,6 @@ from navmsg.api.catalog import SpecLike
 from navmsg.api.layouts import short_arc_model
 from navmsg.errors import NavmsgError
 from navmsg.fitting.least_squares import Samples
-from navmsg.fitting.results import Progress
 from navmsg.fitting.survey import fit_batch, window_samples
 from navmsg.geo.constants import EARTH_RADIUS
 from navmsg.geo.frames import orbital_axes
@@ -22,6 +21,7 @@ from navmsg.geo.orbits import Orbits
 from navmsg.geo.time import SECOND, Duration, format_duration, parse_duration
 from navmsg.models.elements import ElementModel
 from navmsg.models.short_arc import ShortArcModel
+from navmsg.progress import Progress
 
 _MOST_WINDOWS = 75  # of each orbit and length
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import navmsg
 from navmsg.errors import NavmsgError
+from navmsg.progress import silent
 
 
 def note(message: str) -> None:
@@ -39,7 +40,7 @@ def refuse_overwrite(output: Path, inputs: Iterable[Path]) -> None:
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     """A bar on a terminal, which pulses until it is first told a share; else nothing."""
     if not sys.stderr.isatty():
-        yield lambda share: None
+        yield silent
         return
     from rich.console import Console
     from rich.progress import Progress

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from navmsg.codec.checks import CHECKS
 from navmsg.codec.layout import FRAME_PARAMETERS, Field, Slot
-from navmsg.codec.toml_table import Table
+from navmsg.codec.toml_table import TomlTable
 from navmsg.codec.units import parse_unit
 
 MAX_DATA_BITS = 52  # a double holds every such integer, and its half
@@ -37,7 +37,7 @@ _DATA_KEYS = (
 )
 
 
-def _scaling(table: Table, field: Field, units: Mapping[str, str]) -> Field:
+def _scaling(table: TomlTable, field: Field, units: Mapping[str, str]) -> Field:
     parameter = table.choice("parameter", units) if "parameter" in table else None
     wanted = units[parameter] if parameter else None
     if "unit" not in table and wanted not in (None, "1"):
@@ -58,7 +58,7 @@ def _scaling(table: Table, field: Field, units: Mapping[str, str]) -> Field:
     return replace(field, signed=signed, lsb=lsb, offset=offset, unit=unit, parameter=parameter)
 
 
-def _check(table: Table, field: Field, start: int) -> Field:
+def _check(table: TomlTable, field: Field, start: int) -> Field:
     kind = table.choice("check", CHECKS)
     if field.bits != CHECKS[kind].bits:
         table.fail(f"{kind} takes {CHECKS[kind].bits} bits, not {field.bits}", "bits")
@@ -73,7 +73,9 @@ def _check(table: Table, field: Field, start: int) -> Field:
     return replace(field, check=kind, covers=tuple((first, last) for first, last in covers))
 
 
-def _field(table: Table, start: int, units: Mapping[str, str], known: Mapping[str, int]) -> Field:
+def _field(
+    table: TomlTable, start: int, units: Mapping[str, str], known: Mapping[str, int]
+) -> Field:
     table.allow((*_DATA_KEYS, "constant", "check", "covers"))
     name = table.get("name", str)
     if not _NAME.fullmatch(name):
@@ -109,12 +111,12 @@ class SlotPlacer:
         message: str,
         units: Mapping[str, str],
         known: Mapping[str, int],
-        inserts: Iterable[Table],
+        inserts: Iterable[TomlTable],
     ) -> None:
         """`known` has the frame's constants."""
-        self.slots: list[tuple[Slot, Table]] = []
+        self.slots: list[tuple[Slot, TomlTable]] = []
         self._message, self._units, self._known = message, units, known
-        self._fields: dict[str, tuple[Field, Table]] = {}
+        self._fields: dict[str, tuple[Field, TomlTable]] = {}
         self._parts_left: dict[str, list[int]] = {}
         self._inserts, self._end = list(inserts), 0
         for insert in self._inserts:
@@ -130,7 +132,7 @@ class SlotPlacer:
             for table in insert.tables("fields", "field"):
                 self.add(table)
 
-    def _declare(self, table: Table) -> str:
+    def _declare(self, table: TomlTable) -> str:
         field = _field(table, self._end, self._units, self._known)
         name = field.name
         if name in self._fields:
@@ -143,7 +145,7 @@ class SlotPlacer:
         self._fields[name], self._parts_left[name] = (field, table), list(parts)
         return name
 
-    def add(self, table: Table) -> None:
+    def add(self, table: TomlTable) -> None:
         self._insert()
         if "continues" in table:
             table.allow(("continues",))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from navmsg.codec.layout import EPHEMERIS, OTHER, SATELLITE_PARAMETERS, Field, Message
 from navmsg.codec.message_parser import ANY_TYPE, SlotPlacer
-from navmsg.codec.toml_table import Table
+from navmsg.codec.toml_table import TomlTable
 
 LONGEST_S = 10**8
 _OPAQUE_BITS = 32
@@ -17,7 +17,7 @@ _LIMITS = {  # so that times stay within 64-bit nanoseconds
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.-]{0,62}")
 
 
-def read_name(table: Table) -> str:
+def read_name(table: TomlTable) -> str:
     name = table.get("name", str)
     if not _NAME.fullmatch(name):
         table.fail("a name is a letter, then up to 62 letters, digits, dots, dashes or underscores")
@@ -29,11 +29,11 @@ class SetFields:
 
     def __init__(self, kind: str, units: Mapping[str, str]) -> None:
         self.kind, self.units = kind, units
-        self.carriers: dict[str, tuple[Field, Table]] = {}
-        self.messages: list[tuple[Message, Table]] = []
+        self.carriers: dict[str, tuple[Field, TomlTable]] = {}
+        self.messages: list[tuple[Message, TomlTable]] = []
         self._fields: dict[str, Field] = {}
 
-    def add_field(self, field: Field, origin: Table) -> None:
+    def add_field(self, field: Field, origin: TomlTable) -> None:
         if self._fields.setdefault(field.name, field) != field:
             origin.fail("another message has a field of this name that is defined differently")
         if field.parameter:
@@ -57,7 +57,7 @@ class SetFields:
                 if parameter not in carried:
                     table.fail(f"each message of a set that spans several must carry {parameter}")
 
-    def require(self, groups: Sequence[Sequence[str]], model: Table) -> None:
+    def require(self, groups: Sequence[Sequence[str]], model: TomlTable) -> None:
         where = "" if self.kind == EPHEMERIS else f' in a message with set = "{self.kind}"'
         for group in groups:
             present = [name for name in group if name in self.carriers]
@@ -67,7 +67,7 @@ class SetFields:
                 self.carriers[present[1]][1].fail(f"carry only one of {' and '.join(present)}")
 
 
-def _message(table: Table, frame: Table, reader: SetFields, version: int) -> Message:
+def _message(table: TomlTable, frame: TomlTable, reader: SetFields, version: int) -> Message:
     name, known = read_name(table), {"spec_id": 0, "spec_version": version}
     if reader.kind == OTHER:
         known["message_type"] = ANY_TYPE
@@ -103,7 +103,7 @@ def _message(table: Table, frame: Table, reader: SetFields, version: int) -> Mes
     return message
 
 
-def _opaque(model: Table) -> Table:
+def _opaque(model: TomlTable) -> TomlTable:
     """A message as long as this one, whose content has no meaning."""
     bits = sum(field.get("bits", 0) for field in model.get("fields", list))
     sizes = [min(_OPAQUE_BITS, bits - start) for start in range(0, bits, _OPAQUE_BITS)]
@@ -112,7 +112,7 @@ def _opaque(model: Table) -> Table:
 
 
 def read_messages(
-    root: Table, units: Mapping[str, Mapping[str, str]], version: int
+    root: TomlTable, units: Mapping[str, Mapping[str, str]], version: int
 ) -> tuple[list[Message], dict[str, SetFields]]:
     """All messages in order, and what each kind of set holds. `units` is by kind."""
     frame = root.table("frame")

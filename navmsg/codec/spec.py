@@ -21,9 +21,9 @@ class Sync(NamedTuple):
     bits: int
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Spec:
-    """A message format: its frames, and the user algorithm that their fields feed."""
+    """A message format: its frames, and the user algorithm that they feed. `load_spec` makes it."""
 
     name: str
     version: int

@@ -18,7 +18,7 @@ from navmsg.codec.layout import (
 )
 from navmsg.codec.set_parser import LONGEST_S, SetFields, read_messages, read_name
 from navmsg.codec.spec import Spec
-from navmsg.codec.toml_table import Table
+from navmsg.codec.toml_table import TomlTable
 
 FORMAT = 1
 """The version of the spec language."""
@@ -60,7 +60,7 @@ def _with_identity(message: Message, fingerprint: str) -> Message:
 
 
 def _require_parameters(
-    kinds: Mapping[str, SetFields], terms: ModelTerms, model: Table, by_channel: bool
+    kinds: Mapping[str, SetFields], terms: ModelTerms, model: TomlTable, by_channel: bool
 ) -> None:
     ephemeris, orientation = kinds[EPHEMERIS], kinds[ORIENTATION]
     ephemeris.require([("satellite_number",)] * (not by_channel), model)
@@ -75,7 +75,7 @@ def _require_parameters(
 
 
 def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec:
-    root = Table.parse(text, source)
+    root = TomlTable.parse(text, source)
     if root.get("format", int) != FORMAT:
         root.fail(f"this navmsg reads spec format {FORMAT}, not {root.content['format']}", "format")
     root.allow((*_KEYS, "model", "fit", "frame", "message"))

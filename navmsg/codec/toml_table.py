@@ -17,7 +17,7 @@ _POWER_OF_TWO = re.compile(r"(?:(-?\d{1,16})\s*\*\s*)?2\^([+-]?\d{1,3})")
 
 
 @dataclass(frozen=True)
-class Table:
+class TomlTable:
     content: dict[str, Any]
     source: str
     text: str
@@ -25,7 +25,7 @@ class Table:
     position: int = 0  # where in the text the table starts, as nearly as a search can tell
 
     @classmethod
-    def parse(cls, text: str, source: str) -> "Table":
+    def parse(cls, text: str, source: str) -> "TomlTable":
         if len(text) > MAX_CHARACTERS:
             raise SpecError(f"{source}: a TOML file may hold {MAX_CHARACTERS} characters at most")
         try:
@@ -105,12 +105,12 @@ class Table:
             self.fail(f"unknown {what or key} {value!r}; {suggestion(value, choices)}", key)
         return value
 
-    def table(self, key: str, default: Any = _REQUIRED) -> "Table":
+    def table(self, key: str, default: Any = _REQUIRED) -> "TomlTable":
         place = f"{self.place} {key}" if self.place else f"[{key}]"
         position = self.find(rf"\b{key}\s*[=\]]")
         return replace(self, content=self.get(key, dict, default), place=place, position=position)
 
-    def tables(self, key: str, noun: str, default: Any = _REQUIRED) -> Iterator["Table"]:
+    def tables(self, key: str, noun: str, default: Any = _REQUIRED) -> Iterator["TomlTable"]:
         """The tables of a list, each called by its name if it has one."""
         cursor = replace(self, position=self.find(rf"\b{key}\s*[=\]]"))
         for number, item in enumerate(self.get(key, list, default), 1):

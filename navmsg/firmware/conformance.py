@@ -4,7 +4,7 @@ import queue
 import re
 import subprocess
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import IO, Any
@@ -14,6 +14,7 @@ from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError
 from navmsg.firmware.diagnosis import diagnose
 from navmsg.firmware.vectors import REQUIREMENTS, agrees, make_cases
+from navmsg.progress import Progress
 
 _LONGEST_REPLY = 1 << 20
 _RESTARTS = 2
@@ -138,7 +139,7 @@ class Conformance:
 
 
 def check_program(
-    spec: Spec, command: Sequence[str], timeout: float, progress: Callable[[float], None]
+    spec: Spec, command: Sequence[str], timeout: float, progress: Progress
 ) -> Conformance:
     cases, stops = make_cases(spec), 0
     outcomes = {

@@ -14,7 +14,7 @@ from navmsg.fitting.dynamic_fit import STATE_STEPS, orbit_partials
 from navmsg.fitting.force_model import ForceModel, mean_altitude
 from navmsg.fitting.initial_orbit import code_fixes, state_through
 from navmsg.fitting.ranging import SCREEN, Ranges, split_at_slips
-from navmsg.geo.antenna import Antenna
+from navmsg.geo.antenna import Antenna, shifted
 from navmsg.geo.earth_orientation import OrientationTable
 from navmsg.geo.frames import unit
 from navmsg.geo.groups import earlier_rows, group_medians, renumbered, robust_sigma
@@ -37,7 +37,7 @@ class Noise(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Solution:
+class ArcSolution:
     track: Track
     antenna_height: float | None
     passes: Ints
@@ -116,7 +116,7 @@ class _Arc:
         """Observed less modelled code and carrier (2, n), and their slopes by scaled unknown."""
         track = self.track(self.times)
         if self.antenna:
-            track = self.antenna.shifted(track, np.zeros((len(track), 3)))
+            track = shifted(self.antenna, track, np.zeros((len(track), 3)))
         track = track[self.epoch]
         up = unit(track.positions) * self.finds_height
         modelled, lines = self.ranges.modelled(
@@ -155,7 +155,7 @@ def determine_arc(
     times: Ints,
     orientation: OrientationTable,
     antenna: Antenna | None,
-) -> Solution:
+) -> ArcSolution:
     """The centre of mass at `times`. Code alone gives an orbit first, by which slips are found."""
     arc, weights = _Arc(ranges, orientation, antenna), np.zeros((2, len(ranges.times)))
     for enough in (_ROUGHLY, _CONVERGED):
@@ -179,4 +179,4 @@ def determine_arc(
     left, biases = _eliminated(arc.ranges, weights, noise.walk, (misses * weights).reshape(-1, 1))
     code, carrier = left[: weights.size].reshape(2, -1) / np.where(weights > 0, weights, np.nan)
     height = float(arc.unknowns[-1]) if arc.finds_height else None
-    return Solution(arc.track(times), height, arc.ranges.passes, code, carrier, biases)
+    return ArcSolution(arc.track(times), height, arc.ranges.passes, code, carrier, biases)

@@ -15,23 +15,16 @@ from navmsg.fitting.headers import header_values
 from navmsg.fitting.long_clock import fit_long_clock, without_midnight_steps
 from navmsg.fitting.orientation import fit_orientation
 from navmsg.fitting.quantiser import record_sets
-from navmsg.fitting.results import (
-    POOR_FIT,
-    FitOptions,
-    FittedSets,
-    Flag,
-    MisfitError,
-    Progress,
-    part_of,
-)
-from navmsg.fitting.screening import GAP, MANOEUVRE
+from navmsg.fitting.results import POOR_FIT, FitOptions, FittedSets, Flag, MisfitError
 from navmsg.fitting.windows import Schedule
+from navmsg.geo.obstacles import GAP, MANOEUVRE
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.sky import Sky
 from navmsg.geo.time import DAY, SECOND, format_duration
 from navmsg.models.base import STATE
 from navmsg.models.clock import CLOCK_TERMS
 from navmsg.models.long_term import EMPIRICAL, LongTerm, broadcast_sky
+from navmsg.progress import Progress, part_of
 
 SHORTEST_ARC = DAY  # less cannot tell the empirical terms from the state
 _LONGEST_HOLE = 4 * 3600 * SECOND

@@ -7,9 +7,9 @@ from navmsg.dynamics.rotation import to_fixed
 from navmsg.errors import FitError
 from navmsg.fitting.dynamic_fit import fit_arc
 from navmsg.fitting.force_model import ForceModel, mean_altitude
-from navmsg.fitting.screening import find_obstacles, smooth_arcs
 from navmsg.geo.earth_orientation import OrientationTable
 from navmsg.geo.interpolation import POINTS
+from navmsg.geo.obstacles import find_obstacles, smooth_arcs
 from navmsg.geo.orbits import Track
 from navmsg.geo.precise_sky import precise_sky
 from navmsg.geo.time import SECOND, format_duration, format_time

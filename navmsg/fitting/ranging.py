@@ -1,11 +1,10 @@
 """What a receiver in orbit should measure, and the screening of what it did."""
 
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from navmsg.arrays import Floats, Ints
+from navmsg.arrays import Floats, Ints, TimedRows
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.frames import earth_turned, unit
 from navmsg.geo.groups import differences, earlier_rows, group_medians, renumbered, robust_sigma
@@ -16,18 +15,14 @@ _SMALLEST_SLIP = 0.12  # m: most of a cycle
 
 
 @dataclass(frozen=True, eq=False)
-class Ranges:
+class Ranges(TimedRows):
     """Measurements in the order of time, with the senders' clocks taken out."""
 
-    times: Ints
     clocks: Ints  # which receiver clock: there is one for each epoch and system
     passes: Ints
     senders: Floats  # (n, 3) m, Earth-fixed when they sent
     code: Floats
     carrier: Floats
-
-    def __getitem__(self, rows: Any) -> "Ranges":
-        return Ranges(*(getattr(self, f.name)[rows] for f in fields(self)))
 
     def modelled(self, positions: Floats, velocities: Floats) -> tuple[Floats, Floats]:
         """Ranges plus the receiver's rough clock, and directions away from the senders.

@@ -1,7 +1,6 @@
 """What a fit takes and returns, and how it fails."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from navmsg.codec.sets import ParameterSet
@@ -10,17 +9,8 @@ from navmsg.geo.earth_orientation import OrientationTable
 from navmsg.geo.orbits import Track
 from navmsg.geo.time import format_time
 
-Progress = Callable[[float], None]
-"""Told the share of the work that is done, from 0 to 1."""
-
-
 QUANTISERS = ("joint", "round")
 POOR_FIT, CLOCK_GAP, CLOCK_JUMP = "poor fit", "clock gap", "clock jump"
-
-
-def part_of(progress: Progress, done: int, parts: int) -> Progress:
-    """The progress of the next of some equal parts."""
-    return lambda share: progress((done + share) / parts)
 
 
 @dataclass(frozen=True)

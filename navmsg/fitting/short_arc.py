@@ -13,7 +13,6 @@ from navmsg.fitting.clock import covers_window, fit_polynomials
 from navmsg.fitting.headers import header_values
 from navmsg.fitting.least_squares import first_guess
 from navmsg.fitting.quantiser import Parts, record_sets, round_values
-from navmsg.fitting.ranges import Solution, range_prior, solve_free, solve_inside
 from navmsg.fitting.results import (
     CLOCK_GAP,
     CLOCK_JUMP,
@@ -22,16 +21,16 @@ from navmsg.fitting.results import (
     FittedSets,
     Flag,
     MisfitError,
-    Progress,
-    part_of,
 )
 from navmsg.fitting.windows import MIN_STEPS, Schedule, Windows, cut_windows
+from navmsg.fitting.within_fields import Solution, range_prior, solve_free, solve_inside
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND, format_duration, format_time
 from navmsg.models import MODELS
 from navmsg.models.base import Values
 from navmsg.models.clock import CLOCK_TERMS
 from navmsg.models.short_arc import ShortArcModel
+from navmsg.progress import Progress, part_of
 
 MAX_INTERPOLATION_ERROR = 0.01  # m
 

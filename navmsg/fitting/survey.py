@@ -8,9 +8,9 @@ import numpy as np
 from navmsg.arrays import Floats, Ints
 from navmsg.errors import FitError
 from navmsg.fitting.least_squares import Samples, first_guess
-from navmsg.fitting.ranges import range_prior, solve_free
 from navmsg.fitting.short_arc import ORBIT_OUTLIER_FLOOR, check_sampling, outliers
 from navmsg.fitting.windows import Schedule, cut_windows
+from navmsg.fitting.within_fields import range_prior, solve_free
 from navmsg.geo.orbits import Orbits
 from navmsg.geo.time import SECOND, format_duration
 from navmsg.models.short_arc import ShortArcModel

@@ -9,8 +9,8 @@ from navmsg.arrays import Floats, Ints
 from navmsg.errors import FitError
 from navmsg.fitting.least_squares import Samples
 from navmsg.fitting.results import Flag
-from navmsg.fitting.screening import find_obstacles, smooth_arcs
 from navmsg.geo.interpolation import POINTS, interpolate, interpolation_error
+from navmsg.geo.obstacles import find_obstacles, smooth_arcs
 from navmsg.geo.orbits import Track
 from navmsg.geo.time import SECOND, format_duration
 

@@ -9,7 +9,8 @@ from navmsg.errors import NavmsgError, count, warn
 from navmsg.formats.samples import check_radius, join_tracks, with_checked_velocities
 from navmsg.formats.xml_events import Element, elements
 from navmsg.geo.constants import SPEED_OF_LIGHT
-from navmsg.geo.orbits import Orbits, Track, satellite_name
+from navmsg.geo.names import satellite_name
+from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import parse_time
 
 _STATE = ("X", "Y", "Z", "VX", "VY", "VZ")

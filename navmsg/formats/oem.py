@@ -1,12 +1,10 @@
-"""CCSDS orbit ephemeris messages, as text and as XML."""
+"""Reading CCSDS orbit ephemeris messages, as text and as XML."""
 
 import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
-from html import escape
 
 import numpy as np
 
@@ -15,11 +13,11 @@ from navmsg.formats.ccsds import INERTIAL_FRAMES, Segment, epoch_of, kvn_segment
 from navmsg.formats.files import PathLike
 from navmsg.formats.samples import check_radius, join_tracks, with_checked_velocities
 from navmsg.formats.xml_events import Element, elements
-from navmsg.geo.orbits import Orbits, Track, satellite_name
-from navmsg.geo.time import format_times
+from navmsg.geo.names import satellite_name
+from navmsg.geo.orbits import Orbits, Track
 
-_KM = 1e3
-_STATE = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
+KM = 1e3
+STATE = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 _FIXED = re.compile(r"ITRF[-_ ]?\d*|ITRS")
 
 
@@ -35,7 +33,7 @@ def _xml_segments(text: str, source: str) -> Iterator[Segment]:
         if element.name == "METADATA":
             segment = Segment(source, place, {name: e.text for name, e in found.items()})
         elif element.name == "STATEVECTOR" and segment:
-            state = [found[name] for name in ("EPOCH", *_STATE) if name in found]
+            state = [found[name] for name in ("EPOCH", *STATE) if name in found]
             if len(state) < 7 or any(e.unit not in ("", "km", "km/s") for e in state):
                 raise NavmsgError(
                     f"{source}: {place}: expected an epoch and six numbers in km and km/s"
@@ -68,14 +66,14 @@ def _track(segment: Segment, eop: Sequence[PathLike]) -> Track:
     for epoch, numbers in segment.rows(6):
         if len(numbers) not in (6, 9):
             raise NavmsgError("expected an epoch and 6 or 9 numbers")
-        check_radius(_KM * math.hypot(*numbers[:3]))
+        check_radius(KM * math.hypot(*numbers[:3]))
         times.append(epoch_of(epoch, scale))
         rows.append(numbers[:6])
     if not rows:
         raise NavmsgError("the segment holds no states")
     if max(times) < stop:
         warn(f"{segment.source}: {segment.place}: the states end before STOP_TIME")
-    states = _KM * np.array(rows)
+    states = KM * np.array(rows)
     track = Track(np.array(times), states[:, :3], states[:, 3:], np.full(len(rows), np.nan))
     if frame in INERTIAL_FRAMES:
         from navmsg.formats.eop import read_orientation
@@ -109,63 +107,3 @@ def parse_oem(text: str, source: str, eop: Sequence[PathLike] = ()) -> Orbits:
         own = [part[part.times < end] for part, end in zip(own, starts, strict=False)] + own[-1:]
         tracks[name] = replace(Track.concatenate(own), manoeuvres=starts)
     return Orbits(tracks, source)
-
-
-def _segments(orbits: Orbits) -> Iterator[tuple[dict[str, str], list[list[str]]]]:
-    if any(np.isfinite(track.clocks).any() for track in orbits.values()):
-        warn("an OEM has no place for the clocks, so they are left out")
-    for name, track in orbits.items():
-        if not (name.isascii() and name.isprintable()):
-            raise NavmsgError(f"an OEM cannot name the satellite {name!r}; write CSV instead")
-        moving = track.at(track.times)
-        if np.isnan(moving.velocities).any():
-            raise NavmsgError(
-                f"an OEM needs velocities, and {name} has too few samples to derive them"
-            )
-        for part in (moving[rows] for rows in moving.arcs()):
-            times, states = (
-                format_times(part.times),
-                np.hstack([part.positions, part.velocities]) / _KM,
-            )
-            meta = {
-                "OBJECT_NAME": name,
-                "OBJECT_ID": name,
-                "CENTER_NAME": "EARTH",
-                "REF_FRAME": "ITRF",
-            }
-            meta |= {"TIME_SYSTEM": "GPS", "START_TIME": times[0], "STOP_TIME": times[-1]}
-            yield (
-                meta,
-                [
-                    [time, *(f"{x:.8f}" for x in row[:3]), *(f"{v:.11f}" for v in row[3:])]
-                    for time, row in zip(times, states.tolist(), strict=True)
-                ],
-            )
-
-
-def _header() -> dict[str, str]:
-    return {"CREATION_DATE": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S}", "ORIGINATOR": "navmsg"}
-
-
-def format_oem(orbits: Orbits) -> str:
-    def keys(values: dict[str, str]) -> list[str]:
-        return [f"{key} = {value}" for key, value in values.items()]
-
-    lines = keys({"CCSDS_OEM_VERS": "2.0", **_header()})
-    for meta, rows in _segments(orbits):
-        lines += ["", "META_START", *keys(meta), "META_STOP", *map(" ".join, rows)]
-    return "\n".join(lines) + "\n"
-
-
-def format_oem_xml(orbits: Orbits) -> str:
-    def group(name: str, values: dict[str, str]) -> str:
-        return f"<{name}>{''.join(f'<{k}>{escape(v)}</{k}>' for k, v in values.items())}</{name}>"
-
-    lines = ['<?xml version="1.0" encoding="UTF-8"?>', '<oem id="CCSDS_OEM_VERS" version="2.0">']
-    lines += [group("header", _header()), "<body>"]
-    for meta, rows in _segments(orbits):
-        states = (
-            group("stateVector", dict(zip(("EPOCH", *_STATE), row, strict=True))) for row in rows
-        )
-        lines += ["<segment>", group("metadata", meta), "<data>", *states, "</data>", "</segment>"]
-    return "\n".join([*lines, "</body>", "</oem>", ""])

@@ -11,7 +11,8 @@ import numpy as np
 from navmsg.errors import NavmsgError, count, warn
 from navmsg.formats.csv_table import CsvTable, find_header
 from navmsg.formats.samples import check_radius, join_tracks, with_checked_velocities
-from navmsg.geo.orbits import Orbits, Track, satellite_name
+from navmsg.geo.names import satellite_name
+from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import format_times
 
 COLUMNS = ("time", "sat", "x_m", "y_m", "z_m", "vx_m_s", "vy_m_s", "vz_m_s", "clock_s")

@@ -6,10 +6,12 @@ from functools import partial
 from navmsg.errors import NavmsgError, naming
 from navmsg.formats.copernicus import is_eof, parse_eof
 from navmsg.formats.files import PathLike, as_paths, content_suffix, read_text, write_file
-from navmsg.formats.oem import format_oem, format_oem_xml, is_oem, parse_oem
+from navmsg.formats.oem import is_oem, parse_oem
+from navmsg.formats.oem_writer import format_oem, format_oem_xml
 from navmsg.formats.orbit_csv import COLUMNS, format_orbit_csv, is_orbit_csv, parse_orbit_csv
 from navmsg.formats.samples import join_orbits
-from navmsg.formats.sp3 import format_sp3, is_sp3, parse_sp3
+from navmsg.formats.sp3 import is_sp3, parse_sp3
+from navmsg.formats.sp3_writer import format_sp3
 from navmsg.geo.orbits import Orbits
 
 Parser = Callable[[str, str], Orbits]

@@ -9,8 +9,8 @@ from navmsg.codec.framing import DecodeCounts
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, count, warn
-from navmsg.formats.rinex_records import SPECS, SYSTEMS, Record, galileo_message, record_of, set_of
-from navmsg.geo.orbits import satellite_name
+from navmsg.formats.rinex_records import SPECS, Record, galileo_message, record_of, set_of
+from navmsg.geo.names import SYSTEMS, satellite_name
 from navmsg.geo.time import format_time, from_calendar
 
 _WIDTH = 19

@@ -12,8 +12,8 @@ from navmsg.arrays import Floats
 from navmsg.errors import NavmsgError, count, warn
 from navmsg.formats.files import PathLike, as_text, read_text
 from navmsg.formats.rinex_nav import rinex_type
+from navmsg.geo.names import satellite_name
 from navmsg.geo.observations import FREQUENCIES, Observations, ionosphere_free, wavelength
-from navmsg.geo.orbits import satellite_name
 from navmsg.geo.time import SCALES, from_calendar, to_datetime64
 
 _WIDTH = 16

@@ -13,16 +13,6 @@ from navmsg.errors import NavmsgError
 from navmsg.geo.series import ARCSECOND
 from navmsg.geo.time import SECOND, WEEK
 
-SYSTEMS = {
-    "G": "GPS",
-    "E": "Galileo",
-    "J": "QZSS",
-    "R": "GLONASS",
-    "C": "BeiDou",
-    "S": "SBAS",
-    "I": "NavIC",
-}
-
 
 class Record(NamedTuple):
     kind: str  # EPH or EOP

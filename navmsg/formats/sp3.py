@@ -1,4 +1,4 @@
-"""SP3 precise orbits, versions a to d."""
+"""Reading SP3, versions a to d."""
 
 import math
 import re
@@ -11,24 +11,19 @@ import numpy as np
 from navmsg.errors import NavmsgError, count, warn
 from navmsg.formats.samples import RADIUS_RANGE, check_radius, join_tracks, with_checked_velocities
 from navmsg.formats.sp3_columns import Columns, read_columns
-from navmsg.geo.orbits import Orbits, Track, satellite_name
+from navmsg.geo.names import satellite_name
+from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import (
-    DAY,
-    GPS_EPOCH_MJD,
     SCALES,
-    SECOND,
-    WEEK,
     from_calendar,
-    to_datetime64,
 )
 
 _FIRST_LINE = re.compile(r"\s*#[a-dA-D ][PVpv ]\d{4}")
 _INERTIAL_FRAMES = ("ICRF", "GCRF", "J2000", "EME", "TEME", "ECI", "TOD", "MOD")
-_MISSING = 999_999.0  # SP3 writes 999999.999999
-_KM, _DM, _MICROSECOND = 1e3, 0.1, 1e-6
+MISSING = 999_999.0  # SP3 writes 999999.999999
+KM, DM, MICROSECOND = 1e3, 0.1, 1e-6
 _COLUMN = 14
 _MANOEUVRE_COLUMN = 78
-_IDS_A_LINE = 17
 _NO_VECTOR = (math.nan,) * 3
 
 
@@ -46,9 +41,9 @@ class _Samples:
         table = np.array(self.rows).reshape(-1, 7)
         return Track(
             np.array(self.times, dtype=np.int64),
-            table[:, :3] * _KM,
-            table[:, 4:] * _DM,
-            table[:, 3] * _MICROSECOND,
+            table[:, :3] * KM,
+            table[:, 4:] * DM,
+            table[:, 3] * MICROSECOND,
             np.array(self.manoeuvres, dtype=np.int64),
         )
 
@@ -71,7 +66,7 @@ def _number(line: str, index: int) -> float:
 def _vector(line: str) -> tuple[float, ...] | None:
     """A record's three components, or None for any of the ways to write a missing one."""
     x, y, z = _number(line, 0), _number(line, 1), _number(line, 2)
-    present = abs(x) < _MISSING and abs(y) < _MISSING and abs(z) < _MISSING and (x or y or z)
+    present = abs(x) < MISSING and abs(y) < MISSING and abs(z) < MISSING and (x or y or z)
     return (x, y, z) if present else None
 
 
@@ -149,10 +144,10 @@ class _Reader:
         if position is None:
             self.missing += 1
             return
-        check_radius(math.hypot(*position) * _KM)
+        check_radius(math.hypot(*position) * KM)
         clock = _number(line, 3) if line[46:60].strip() else math.nan
         samples.times.append(self.time)
-        samples.rows.append([*position, clock if abs(clock) < _MISSING else math.nan, *_NO_VECTOR])
+        samples.rows.append([*position, clock if abs(clock) < MISSING else math.nan, *_NO_VECTOR])
         if line[_MANOEUVRE_COLUMN : _MANOEUVRE_COLUMN + 1] in ("M", "m"):
             samples.manoeuvres.append(self.time)
 
@@ -164,9 +159,9 @@ class _Reader:
 
 def _plain_positions(columns: Columns) -> bool:
     """Whether none is an error, which only the reading by line can place."""
-    radii = _KM * np.sqrt(np.einsum("ij,ij->i", columns.values[:, :3], columns.values[:, :3]))
-    odd = columns.values[(radii <= RADIUS_RANGE[0]) | (radii >= _KM * _MISSING), :3]
-    missing = ~odd.any(axis=1) | (np.abs(odd) >= _MISSING).any(axis=1)
+    radii = KM * np.sqrt(np.einsum("ij,ij->i", columns.values[:, :3], columns.values[:, :3]))
+    odd = columns.values[(radii <= RADIUS_RANGE[0]) | (radii >= KM * MISSING), :3]
+    missing = ~odd.any(axis=1) | (np.abs(odd) >= MISSING).any(axis=1)
     first_epoch = next((n for n, line in columns.other if line[:1] == "*"), math.inf)
     alone = sum(is_sp3(line) for _, line in columns.other) == 1
     return bool(missing.all() and alone and first_epoch < columns.lines[0])
@@ -184,7 +179,7 @@ def _by_column(reader: _Reader, columns: Columns) -> dict[str, Track] | None:
     )
     x, y, z, _ = np.abs(columns.values).T
     largest = np.maximum(np.maximum(x, y), z)
-    rows = np.flatnonzero((largest > 0) & (largest < _MISSING))
+    rows = np.flatnonzero((largest > 0) & (largest < MISSING))
     reader.missing, rows = (
         len(x) - len(rows),
         rows[np.argsort(index[rows].astype(np.int32), kind="stable")],
@@ -193,8 +188,8 @@ def _by_column(reader: _Reader, columns: Columns) -> dict[str, Track] | None:
         epochs[np.searchsorted(epochs[:, 0], columns.lines) - 1, 1][rows],
         columns.values[rows],
     )
-    clocks = np.where(np.abs(values[:, 3]) < _MISSING, values[:, 3] * _MICROSECOND, np.nan)
-    positions, unknown = values[:, :3] * _KM, np.full((len(rows), 3), np.nan)
+    clocks = np.where(np.abs(values[:, 3]) < MISSING, values[:, 3] * MICROSECOND, np.nan)
+    positions, unknown = values[:, :3] * KM, np.full((len(rows), 3), np.nan)
     edges = np.searchsorted(index[rows], np.arange(len(names) + 1)).tolist()
     return {
         name: Track(times[a:b], positions[a:b], unknown[a:b], clocks[a:b])
@@ -219,83 +214,3 @@ def parse_sp3(text: str, source: str) -> Orbits:
         for name, track in tracks.items()
     }
     return Orbits(tracks, source)
-
-
-def _calendar(time: int) -> str:
-    moment = to_datetime64(time // SECOND * SECOND).astype("datetime64[s]").item()
-    return (
-        f"{moment.year:4d} {moment.month:2d} {moment.day:2d} {moment.hour:2d} {moment.minute:2d}"
-        f" {moment.second:2d}.{time % SECOND // 10:08d}"
-    )
-
-
-def _header(orbits: Orbits, version: str, with_velocities: bool) -> list[str]:
-    times, names = orbits.times, list(orbits)
-    first = int(times[0])
-    step = np.diff(times).min() / SECOND if len(times) > 1 else 0.0
-    rows = max(5, math.ceil(len(names) / _IDS_A_LINE))
-    ids = [_written_id(name, version) for name in names] + ["  0"] * (rows * _IDS_A_LINE)
-    systems = {name[0] for name in names}
-    file_type = f"{systems.pop() if len(systems) == 1 else 'M'}  cc GPS"
-    return [
-        f"#{version}{'V' if with_velocities else 'P'}{_calendar(first)} {len(times):7d}"
-        " ORBIT ITRF  BCT NAVM",
-        f"## {first // WEEK:4d} {first % WEEK / SECOND:15.8f} {min(step, 99_999):14.8f}"
-        f" {first // DAY + GPS_EPOCH_MJD:5d} {first % DAY / DAY:15.13f}",
-        *(
-            (f"+  {len(names):3d}   " if row == 0 else "+        ")
-            + "".join(ids[row * _IDS_A_LINE : (row + 1) * _IDS_A_LINE])
-            for row in range(rows)
-        ),
-        *["++       " + "  0" * _IDS_A_LINE] * rows,
-        *(
-            f"%c {start} ccc cccc cccc cccc cccc ccccc ccccc ccccc ccccc"
-            for start in (file_type if version in "cd" else "cc cc ccc", "cc cc ccc")
-        ),
-        *["%f  0.0000000  0.000000000  0.00000000000  0.000000000000000"] * 2,
-        *["%i    0    0    0    0      0      0      0      0         0"] * 2,
-        "/* Written by navmsg. Earth-fixed, GPS time.",
-        "/* Clocks have no periodic relativistic term.",
-        "/* ",
-        "/* ",
-    ]
-
-
-def _written_id(name: str, version: str) -> str:
-    if not re.fullmatch(r"G\d\d" if version == "a" else r"[A-Z]\d\d", name):
-        raise NavmsgError(f"SP3-{version} cannot name the satellite {name!r}; write CSV instead")
-    return f"{int(name[1:]):3d}" if version == "a" else name
-
-
-def _record(kind: str, identifier: str, vector: list[float], scalar: float) -> str:
-    if math.isnan(vector[0]):
-        vector = [0.0, 0.0, 0.0]
-    if any(abs(value) >= _MISSING for value in (*vector, scalar)):
-        raise NavmsgError(f"a value of {identifier} is too large for SP3; write CSV instead")
-    last = "999999.999999" if math.isnan(scalar) else f"{scalar:.6f}"
-    return f"{kind}{identifier}{vector[0]:14.6f}{vector[1]:14.6f}{vector[2]:14.6f}{last:>14}"
-
-
-def format_sp3(orbits: Orbits, version: str = "d") -> str:
-    if version not in ("a", "b", "c", "d"):
-        raise NavmsgError(f"there is no SP3 version {version!r}; choose a, b, c or d")
-    limit = 999 if version == "d" else 5 * _IDS_A_LINE
-    if len(orbits) > limit:
-        raise NavmsgError(f"SP3-{version} holds {limit} satellites, not {len(orbits)}")
-    times = orbits.times
-    if np.any(times % 10):
-        raise NavmsgError("SP3 times resolve only 10 ns; write CSV instead")
-    with_velocities = any(not np.isnan(track.velocities).all() for track in orbits.values())
-    epochs = [[f"*  {_calendar(time)}"] for time in times.tolist()]
-    for name, track in orbits.items():
-        identifier = _written_id(name, version)
-        table = np.full((len(times), 7), np.nan)
-        table[np.searchsorted(times, track.times)] = np.column_stack(
-            [track.positions / _KM, track.clocks / _MICROSECOND, track.velocities / _DM]
-        )
-        for lines, row in zip(epochs, table.tolist(), strict=True):
-            lines.append(_record("P", identifier, row[:3], row[3]))
-            if with_velocities:
-                lines.append(_record("V", identifier, row[4:], math.nan))
-    body = [line for lines in epochs for line in lines]
-    return "\n".join([*_header(orbits, version, with_velocities), *body, "EOF", ""])

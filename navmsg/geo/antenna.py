@@ -49,51 +49,54 @@ class Antenna:
     backwards: bool = False
     attitude: Attitude | None = None
 
-    @property
-    def nominal(self) -> Floats:
-        """Eq. 1."""
-        sign = -1.0 if self.backwards else 1.0
-        return np.array([[0, 0, -1], [sign, 0, 0], [0, -sign, 0]])
-
-    def angles(self, track: Track) -> Floats:
-        """At the track's times; NaN where the attitude is not known."""
-        if self.attitude is None:
-            return np.zeros((len(track), 3))
-        times, known = self.attitude(track, self.nominal)
-        at, origin = track.times, times[0]
-        angles = np.column_stack(
-            [np.interp(at - origin, times - origin, a, np.nan, np.nan) for a in known.T]
-        )
-        gaps = gap_after(times)
-        long = gaps[np.diff(times)[gaps] > BRIDGED_GAP]
-        for gap in long:
-            angles[(at > times[gap]) & (at < times[gap + 1])] = np.nan
-        if len(gaps):
-            warn(
-                f"the attitude has {count(len(gaps), 'gap')}; {len(gaps) - len(long)} of"
-                " up to 5min are bridged"
-            )
-        return angles
-
-    def shifted(self, track: Track, angles: Floats) -> Track:
-        """Eq. 12 to 15. By Eq. 2, Eq. 13 needs the transpose of the three turns."""
-        turn = rotation(0, angles[:, 0]) @ rotation(1, -angles[:, 1]) @ rotation(2, angles[:, 2])
-        shift = flight_axes(track).mT @ turn.mT @ self.nominal @ np.array(self.offset)
-        return replace(track, positions=track.positions + shift)
-
-    def oriented(self, track: Track) -> tuple[Track, Floats]:
-        """The samples that have a velocity and an attitude, and their angles."""
-        moving = track.at(track.times)
-        angles = self.angles(moving)
-        known = ~np.isnan(angles + moving.velocities).any(axis=1)
-        if not known.any():
-            raise NavmsgError("the attitude covers no sample of the orbit")
-        if not known.all():
-            warn(f"{count(int(np.sum(~known)), 'sample')} without attitude left out")
-        return moving[known], angles[known]
-
     def apply(self, orbits: Orbits) -> Orbits:
         """The orbits of the phase centre."""
         return Orbits(
-            {n: self.shifted(*self.oriented(t)) for n, t in orbits.items()}, orbits.source
+            {n: shifted(self, *oriented(self, t)) for n, t in orbits.items()}, orbits.source
         )
+
+
+def _nominal(antenna: Antenna) -> Floats:
+    """Eq. 1."""
+    sign = -1.0 if antenna.backwards else 1.0
+    return np.array([[0, 0, -1], [sign, 0, 0], [0, -sign, 0]])
+
+
+def _angles(antenna: Antenna, track: Track) -> Floats:
+    """At the track's times; NaN where the attitude is not known."""
+    if antenna.attitude is None:
+        return np.zeros((len(track), 3))
+    times, known = antenna.attitude(track, _nominal(antenna))
+    at, origin = track.times, times[0]
+    angles = np.column_stack(
+        [np.interp(at - origin, times - origin, a, np.nan, np.nan) for a in known.T]
+    )
+    gaps = gap_after(times)
+    long = gaps[np.diff(times)[gaps] > BRIDGED_GAP]
+    for gap in long:
+        angles[(at > times[gap]) & (at < times[gap + 1])] = np.nan
+    if len(gaps):
+        warn(
+            f"the attitude has {count(len(gaps), 'gap')}; {len(gaps) - len(long)} of"
+            " up to 5min are bridged"
+        )
+    return angles
+
+
+def shifted(antenna: Antenna, track: Track, angles: Floats) -> Track:
+    """Eq. 12 to 15. By Eq. 2, Eq. 13 needs the transpose of the three turns."""
+    turn = rotation(0, angles[:, 0]) @ rotation(1, -angles[:, 1]) @ rotation(2, angles[:, 2])
+    shift = flight_axes(track).mT @ turn.mT @ _nominal(antenna) @ np.array(antenna.offset)
+    return replace(track, positions=track.positions + shift)
+
+
+def oriented(antenna: Antenna, track: Track) -> tuple[Track, Floats]:
+    """The samples that have a velocity and an attitude, and their angles."""
+    moving = track.at(track.times)
+    angles = _angles(antenna, moving)
+    known = ~np.isnan(angles + moving.velocities).any(axis=1)
+    if not known.any():
+        raise NavmsgError("the attitude covers no sample of the orbit")
+    if not known.all():
+        warn(f"{count(int(np.sum(~known)), 'sample')} without attitude left out")
+    return moving[known], angles[known]

@@ -1,6 +1,5 @@
 """The orbit table: Earth-fixed samples of one or many satellites."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import count
@@ -12,35 +11,7 @@ from navmsg.arrays import Floats, Ints
 from navmsg.errors import NavmsgError, naming, warn
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.interpolation import POINTS, arcs, gap_after, interpolate
-
-_NUMBERED = re.compile(r"([A-Za-z])\s*(\d{1,9})")
-
-
-def satellite_name(text: str) -> str:
-    """One spelling for a letter and a number: "g 1" and "G001" are "G01"."""
-    match = _NUMBERED.fullmatch(text.strip())
-    return f"{match[1].upper()}{int(match[2]):02d}" if match else text.strip()
-
-
-def select_names(
-    names: Iterable[str], wanted: str | Iterable[str] | None, strict: bool = True
-) -> list[str]:
-    """The names that match identifiers or system letters. If `strict`, each must match."""
-    known = list(names)
-    if not wanted:
-        return known
-    words = (wanted if isinstance(wanted, str) else ",".join(wanted)).replace(",", " ").split()
-    chosen: set[str] = set()
-    for word in words:
-        if len(word) == 1:
-            found = [name for name in known if name.startswith(word.upper())]
-        else:
-            found = [name for name in known if name == satellite_name(word)]
-        if strict and not found:
-            listed = ", ".join(known[:8]) + (f" and {len(known) - 8} more" * (len(known) > 8))
-            raise NavmsgError(f"no satellite {word!r} in the input, which has {listed or 'none'}")
-        chosen.update(found)
-    return [name for name in known if name in chosen]
+from navmsg.geo.names import NUMBERED, select_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,12 +64,6 @@ class Track:
         """The periodic relativistic term −2 r·v/c² in seconds, which a receiver adds to clocks."""
         return -2 * np.sum(self.positions * self.velocities, axis=1) / SPEED_OF_LIGHT**2
 
-    def arcs(self) -> list[slice]:
-        """The runs of rows between gaps and flagged manoeuvres."""
-        after = np.searchsorted(self.times, self.manoeuvres)
-        breaks = after[(after > 0) & (after < len(self))] - 1
-        return arcs(self.times, np.union1d(gap_after(self.times), breaks))
-
     def at(self, times: Ints) -> "Track":
         """The track at those of the times that it can serve, with velocities where they can be had.
 
@@ -107,7 +72,7 @@ class Track:
         """
         positions, velocities = np.full((2, len(times), 3), np.nan)
         clocks = np.full(len(times), np.nan)
-        for arc in self.arcs():
+        for arc in unbroken_runs(self):
             part = self[arc]
             if len(part) >= POINTS:
                 rows = slice(*np.searchsorted(times, [part.times[0], part.times[-1] + 1]))
@@ -149,18 +114,26 @@ class Orbits(Mapping[str, Track]):
         empty = np.empty(0, dtype=np.int64)
         return np.unique(np.concatenate([empty, *(track.times for track in self.values())]))
 
-    def numbered(self) -> "Orbits":
-        """With a free L and a number in place of each name that no frame can carry."""
-        free = (name for number in count(1) if (name := f"L{number:02d}") not in self)
-        names = {name: next(free) for name in self if not _NUMBERED.fullmatch(name)}
-        for old, new in names.items():
-            warn(
-                f"{self.source}: frames name a satellite by a letter and a number, so"
-                f" {old} is called {new}"
-            )
-        return Orbits({names.get(name, name): track for name, track in self.items()}, self.source)
-
     def select(self, satellites: str | Iterable[str] | None) -> "Orbits":
         """The satellites named by identifier or system letter; all of them for None."""
         with naming(self.source):
             return Orbits({n: self[n] for n in select_names(self, satellites)}, self.source)
+
+
+def unbroken_runs(track: Track) -> list[slice]:
+    """The runs of rows between gaps and flagged manoeuvres."""
+    after = np.searchsorted(track.times, track.manoeuvres)
+    breaks = after[(after > 0) & (after < len(track))] - 1
+    return arcs(track.times, np.union1d(gap_after(track.times), breaks))
+
+
+def numbered(orbits: Orbits) -> Orbits:
+    """With a free L and a number in place of each name that no frame can carry."""
+    free = (name for number in count(1) if (name := f"L{number:02d}") not in orbits)
+    names = {name: next(free) for name in orbits if not NUMBERED.fullmatch(name)}
+    for old, new in names.items():
+        warn(
+            f"{orbits.source}: frames name a satellite by a letter and a number, so"
+            f" {old} is called {new}"
+        )
+    return Orbits({names.get(name, name): track for name, track in orbits.items()}, orbits.source)

@@ -12,7 +12,7 @@ from navmsg.fitting.least_squares import Prior, Samples, Weighting, first_guess,
 from navmsg.geo.constants import EARTH_GM
 from navmsg.models.short_arc import ShortArcModel
 
-Ranges = Mapping[str, tuple[float, float]]
+Limits = Mapping[str, tuple[float, float]]
 
 WEAKEST_PULL = 2e-7  # m of SISRE for each metre that a term moves the satellite
 _EDGE_OF_RANGE = 0.002  # m of SISRE that the fit would give to keep a term off its field's edge
@@ -26,7 +26,7 @@ class Solution(NamedTuple):
 
 
 def range_prior(
-    model: ShortArcModel, samples: Samples, ranges: Ranges, pull: float = WEAKEST_PULL
+    model: ShortArcModel, samples: Samples, ranges: Limits, pull: float = WEAKEST_PULL
 ) -> Prior:
     """A weak pull to the middle of each correction's range, or to zero if it has none.
 
@@ -52,7 +52,7 @@ def solve_free(model: ShortArcModel, samples: Samples, prior: Prior) -> Solution
         return Solution(*solve(model, samples, first_guess(model, samples), prior))
 
 
-def _way_in(model: ShortArcModel, ranges: Ranges, unknowns: Floats) -> Floats:
+def _way_in(model: ShortArcModel, ranges: Limits, unknowns: Floats) -> Floats:
     """The change of the unknowns that moves every parameter into its range."""
     start_of_week = np.zeros(len(unknowns))
     values = model.from_unknowns(dict(zip(model.unknowns, unknowns.T, strict=True)), start_of_week)
@@ -69,7 +69,7 @@ def _way_in(model: ShortArcModel, ranges: Ranges, unknowns: Floats) -> Floats:
 
 @np.errstate(all="ignore")
 def solve_inside(
-    model: ShortArcModel, samples: Samples, ranges: Ranges, weak: Prior, free: Solution
+    model: ShortArcModel, samples: Samples, ranges: Limits, weak: Prior, free: Solution
 ) -> Solution:
     """From the free solutions, the best that the fields can hold.
 

@@ -1,0 +1,46 @@
+"""The names of satellites."""
+
+import re
+from collections.abc import Iterable
+
+from navmsg.errors import NavmsgError
+
+NUMBERED = re.compile(r"([A-Za-z])\s*(\d{1,9})")
+
+
+def satellite_name(text: str) -> str:
+    """One spelling for a letter and a number: "g 1" and "G001" are "G01"."""
+    match = NUMBERED.fullmatch(text.strip())
+    return f"{match[1].upper()}{int(match[2]):02d}" if match else text.strip()
+
+
+def select_names(
+    names: Iterable[str], wanted: str | Iterable[str] | None, strict: bool = True
+) -> list[str]:
+    """The names that match identifiers or system letters. If `strict`, each must match."""
+    known = list(names)
+    if not wanted:
+        return known
+    words = (wanted if isinstance(wanted, str) else ",".join(wanted)).replace(",", " ").split()
+    chosen: set[str] = set()
+    for word in words:
+        if len(word) == 1:
+            found = [name for name in known if name.startswith(word.upper())]
+        else:
+            found = [name for name in known if name == satellite_name(word)]
+        if strict and not found:
+            listed = ", ".join(known[:8]) + (f" and {len(known) - 8} more" * (len(known) > 8))
+            raise NavmsgError(f"no satellite {word!r} in the input, which has {listed or 'none'}")
+        chosen.update(found)
+    return [name for name in known if name in chosen]
+
+
+SYSTEMS = {
+    "G": "GPS",
+    "E": "Galileo",
+    "J": "QZSS",
+    "R": "GLONASS",
+    "C": "BeiDou",
+    "S": "SBAS",
+    "I": "NavIC",
+}
