@@ -41,6 +41,12 @@ def warn(message: str) -> None:
     warnings.warn(message, NavmsgWarning, stacklevel=3)
 
 
+def spelled_as(word: str, known: Iterable[str]) -> str:
+    """The one known word that differs only in letter case; else the word itself."""
+    alike = [choice for choice in known if choice.lower() == word.lower()]
+    return alike[0] if len(alike) == 1 else word
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of an "unknown ..." message: the likely intention, or else all choices."""
     choices = list(known)

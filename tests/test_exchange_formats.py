@@ -1,13 +1,17 @@
 import gzip
 
+import erfa
 import numpy as np
 import oem
 import pytest
 
 import navmsg
 from navmsg.formats import files, sp3
+from navmsg.geo.series import centuries
 from navmsg.geo.time import SECOND, parse_time
+from simulator.truth import Burn, Elements, Physics, integrate
 from tests.helpers import only_track
+from tools.peers import load_satkit, satkit_time
 
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
 
@@ -91,7 +95,7 @@ def test_nothing_is_interpolated_across_segments(orbit, tmp_path):
 @pytest.mark.parametrize(
     ("options", "row", "cause"),
     [
-        ({"frame": "TEME"}, "2025-01-01T00:00:00 7000 0 0 0 7 0", "line 2: the frame TEME"),
+        ({"frame": "RTN"}, "2025-01-01T00:00:00 7000 0 0 0 7 0", "line 2: the frame RTN"),
         ({"scale": "MET"}, "2025-01-01T00:00:00 7000 0 0 0 7 0", "time system 'MET'"),
         ({}, "2025-01-01T00:00:00 7000 0 0 0 7", "line 9: expected an epoch and 6"),
         ({}, "2025-01-01T00:00:00 7000 0 0 0 1e300 0", "expected an epoch and 6"),
@@ -140,3 +144,32 @@ def test_sp3_by_column_is_sp3_by_line(data, monkeypatch):
             assert np.array_equal(
                 getattr(fast[name], column), getattr(track, column), equal_nan=True
             )
+
+
+def test_frames_of_date_agree_with_satkit_and_iau_1976(tmp_path):
+    time, place = parse_time("2023-03-01T05:00:00"), np.array([4000.0, -3000.0, 5000.0])
+
+    def fixed(frame, position):
+        row = f"2023-03-01T05:00:00 {' '.join(map(str, position))} 0 7 0"
+        return only_track(read_oem(tmp_path, segment([row], frame))).positions[0]
+
+    peer = load_satkit().frametransform.qteme2itrf(satkit_time(time)) * (1e3 * place)
+    assert np.linalg.norm(fixed("TEME", place) - peer) < 0.2
+    date = (erfa.DJ00, centuries(time) * erfa.DJC)
+    for frame, matrix in (("MOD", erfa.pmat76(*date)), ("TOD", erfa.pnm80(*date))):
+        # The two theories of precession have drifted 0.07 arcseconds apart.
+        assert np.linalg.norm(fixed(frame, matrix @ place) - fixed("EME2000", place)) < 3
+
+
+def test_compare_does_not_interpolate_across_an_unmarked_burn():
+    times = parse_time("2025-01-01") + np.arange(0, 7200 * SECOND, 10 * SECOND)
+    burn = Burn(int(times[360]) + 3 * SECOND, (0.0, 1.0, 0.0))
+    track = integrate(Elements(500e3, 0.9), times, Physics(8), [burn])
+    result = navmsg.compare(navmsg.Orbits({"L01": track[1::4]}), navmsg.Orbits({"L01": track[::2]}))
+    assert result.interpolated > 170
+    assert result.errors.position.max() < 0.01
+
+
+def test_a_cut_eof_file_says_so(data):
+    with pytest.warns(navmsg.NavmsgWarning, match="143 state vectors, where the header says 9361"):
+        navmsg.read_orbits(data.glob("formats/*POEORB*"))

@@ -1,3 +1,5 @@
+import re
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -146,3 +148,55 @@ def test_a_failed_write_leaves_the_old_file(short, tmp_path):
     with pytest.raises(navmsg.NavmsgError, match="cannot name the satellite 'L100'"):
         navmsg.write_orbits(navmsg.Orbits({"L100": short["G05"]}), path)
     assert [p.read_text() for p in tmp_path.iterdir()] == ["old"]
+
+
+def test_sp3_takes_over_99_satellites_and_fractions_of_a_second(short, read):
+    track = replace(short["G05"], times=short.times + 123_456_780)
+    many = navmsg.Orbits({f"{letter}{n:02d}": track for letter in "GL" for n in range(1, 61)})
+    assert_same(read(format_sp3(many)), many)
+
+
+@pytest.mark.parametrize("record", ["", "PG06" + f"{'NaN':>14}" * 4 + "\n"])
+def test_an_absent_or_nan_record_is_a_gap(short, read, record):
+    text = format_sp3(navmsg.Orbits({**short, "G06": short["G05"]}))
+    with warnings.catch_warnings(action="ignore"):
+        found = read(re.sub(r"PG06.*\nVG06.*\n", record, text, count=1))
+    assert_same(found, navmsg.Orbits({**short, "G06": short["G05"][1:]}))
+
+
+def test_a_leap_second_at_the_end_of_a_week_inside_a_utc_file(short, read):
+    labels = ["2016 12 31 23 59 59.0", "2016 12 31 23 59 60.0", "2017  1  1  0  0  0.0"]
+    records = "".join(f"*  {label}\nPG05{7000:14.6f}{0:14.6f}{0:14.6f}\n" for label in labels)
+    found = read(f"#dP2016\n%c G  cc UTC\n{records}")
+    assert list(map(format_time, found.times)) == [f"2017-01-01T00:00:{s}" for s in (16, 17, 18)]
+
+
+@pytest.mark.parametrize("kept", [0, 1, 5])
+def test_a_header_cut_short_is_read_as_gps_time(short, read, kept):
+    lines = format_sp3(short).splitlines(keepends=True)
+    with pytest.warns(navmsg.NavmsgWarning, match="GPS is assumed"):
+        assert_same(read("".join(lines[:kept] + lines[22:])), short)
+
+
+def test_sp3_keeps_the_flag_of_a_manoeuvre(short, read):
+    flagged = navmsg.Orbits({"G05": replace(short["G05"], manoeuvres=short.times[15:16])})
+    assert read(format_sp3(flagged))["G05"].manoeuvres.tolist() == [short.times[15]]
+
+
+def test_csv_with_no_header_needs_its_columns_named(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("1/2/2024;06:00:00;7000,5;0;1\n1/2/2024;06:00:10;7000;70;1\n")
+    with pytest.raises(navmsg.NavmsgError, match=r"line 1: no header .* --columns"):
+        navmsg.read_orbits(path)
+    with pytest.raises(navmsg.NavmsgError, match=r"line 1: .*day or month first.*_dmy"):
+        navmsg.read_orbits(path, columns="date,time,x_km,y_km,z_km")
+    for order, day in (("dmy", "02-01"), ("mdy", "01-02")):
+        track = navmsg.read_orbits(path, columns=f"date_{order},time,x_km,y_km,z_km")["L01"]
+        assert format_time(track.times[1]) == f"2024-{day}T06:00:10"
+        assert track.positions[0].tolist() == [7_000_500, 0, 1000]
+
+
+def test_csv_of_several_satellites_needs_their_names(short, read):
+    text = format_orbit_csv(navmsg.Orbits({**short, "G06": short["G05"]})).replace("sat", "prn")
+    with pytest.raises(navmsg.NavmsgError, match="no column sat"), pytest.warns(match="prn"):
+        read(text)

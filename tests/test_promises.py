@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -50,3 +51,12 @@ def test_letter_case_does_not_matter(name, case, tmp_path):
     prolog = text[: text.find("?>") + 1] if text.startswith("<?") else ""
     (tmp_path / name).write_text(prolog + case(text[len(prolog) :]))
     assert read_any(tmp_path / name).lower() == read_any(SAMPLES / name).lower()
+
+
+@pytest.mark.parametrize("name", [n for n in TEXTS if n.endswith((".toml", "v1.json"))])
+def test_the_letter_case_of_keys_and_choices_does_not_matter(name, tmp_path):
+    keys = r'\b\w+(?= = )|"\w+"(?=:)|(?m:^\[+\w+)'
+    choices = r'(?<=unit = )"[^"]+"|(?<=parameter = )"\w+"|(?<=spec = )"[^"]+"'
+    text = re.sub(f"{choices}|{keys}", lambda found: found[0].upper(), (SAMPLES / name).read_text())
+    (tmp_path / name).write_text(text)
+    assert read_any(tmp_path / name) == read_any(SAMPLES / name)

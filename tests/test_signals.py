@@ -19,7 +19,8 @@ from navmsg.formats.eop import read_orientation
 from navmsg.formats.rinex_records import record_of
 from navmsg.geo.series import ARCSECOND
 from navmsg.geo.time import SECOND, WEEK, format_time, parse_time
-from tests.helpers import to_bits, to_bytes
+from simulator import simulate_orbit
+from tests.helpers import only_track, to_bits, to_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
 RECORDINGS = [
@@ -365,3 +366,18 @@ def test_the_pieces_in_which_a_log_is_read_change_nothing(data, name, monkeypatc
     pieces = [content[:70_000], *(content[k : k + 7] for k in range(70_000, len(content), 7))]
     cut = SetReader(pieces, name, None, "2023-01-01").read()
     assert (cut, cut.other, cut.counts) == (whole, whole.other, whole.counts)
+
+
+@pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
+def test_a_round_trip_keeps_apart_satellites_that_the_frames_do_not_name():
+    orbits = navmsg.Orbits(
+        {
+            f"G0{k}": only_track(simulate_orbit(20_182e3, 0.96, node=k, span="6h", step="5min"))
+            for k in (1, 2)
+        }
+    )
+    result = navmsg.roundtrip(orbits, "gps-lnav")
+    assert list(result.service.satellites) == ["G01", "G02"]
+    assert result.decoded_sisre < 0.3
+    with pytest.raises(navmsg.RangeError, match="gps-lnav will do"):
+        navmsg.fit(orbits, "leo-kepler20")

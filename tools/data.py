@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from navmsg.formats.orbit_files import read_orbits
-from navmsg.geo.orbits import Orbits, Track
-from navmsg.geo.time import DAY, as_times
+from navmsg.geo.orbits import Orbits
+from navmsg.geo.time import DAY
 
 DATA = Path(os.environ.get("NAVMSG_DATA", Path(__file__).parents[2] / "shared" / "data"))
 LEO_FILES = {
@@ -26,11 +26,9 @@ def galileo_days(system: str = "E", days: slice = slice(None)) -> Orbits:
 
 
 def grace_truth() -> Orbits:
-    """GRACE-B on 27 July 2010. The file has no header, and its positions are in km."""
-    rows = [line.split(",") for line in (DATA / "onboard/grcb_truth.csv").read_text().split()]
-    days = ("{2}-{1:0>2}-{0:0>2}".format(*row[0].split("/")) for row in rows)
-    times = as_times([f"{day}T{row[1]}" for day, row in zip(days, rows, strict=True)])
-    return Orbits({"L01": Track.of(times, [[1e3 * float(x) for x in row[2:5]] for row in rows])})
+    """GRACE-B on 27 July 2010."""
+    columns = "date,time,x_km,y_km,z_km,vx_dm_s,vy_dm_s,vz_dm_s"
+    return read_orbits(DATA / "onboard/grcb_truth.csv", columns=columns)
 
 
 def between(orbits: Orbits, start: int, stop: int) -> Orbits:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import typer.main
@@ -12,20 +13,22 @@ from navmsg.cli.main import app
 
 
 def _arguments(name: str, function: Any) -> Iterator[str]:
-    for place, argument in enumerate(inspect.signature(function).parameters.values()):
+    arguments = [a for a in inspect.signature(function).parameters.values() if a.name != "self"]
+    for place, argument in enumerate(arguments):
         where = "by name" if argument.kind == argument.KEYWORD_ONLY else place
-        yield f"{name}({argument.name}) {where}"
+        default = "" if argument.default is argument.empty else f"={argument.default!r}"
+        yield f"{name}({argument.name}{default}) {where}"
 
 
 def _members(name: str, value: Any) -> Iterator[str]:
     yield name
-    if inspect.isfunction(value):
+    if inspect.isroutine(value) and not isinstance(value, cached_property):
         yield from _arguments(name, value)
     elif inspect.isclass(value) and not issubclass(value, BaseException):
-        yield from _arguments(name, value)
-        for member, inner in vars(value).items():
+        yield from _arguments(name, value) if value is not navmsg.Spec else ()
+        for member in {*vars(value), *getattr(value, "__dataclass_fields__", ())}:
             if not member.startswith("_"):
-                yield from _members(f"{name}.{member}", inner)
+                yield from _members(f"{name}.{member}", getattr(value, member, None))
 
 
 def interface() -> set[str]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import navmsg
 from navmsg.formats.attitude import read_quaternions
+from navmsg.formats.files import read_text
 from navmsg.formats.orbit_csv import format_orbit_csv
 from navmsg.formats.rinex_obs import read_observations
 from simulator.scenario import load_scenario
@@ -44,9 +45,15 @@ def _observations(path: Path) -> str:
     )
 
 
+def _propagator(path: Path) -> str:
+    state = navmsg.Propagator.resume(read_text(path)).at("2024-03-21T00:00:00")
+    return str(state.positions.round().tolist())
+
+
 READERS: dict[str, Callable[[Path], str]] = {
     **dict.fromkeys((".sp3", ".csv", ".oem", ".xml", ".eof"), _orbits),
     **dict.fromkeys((".bin", ".json", ".rnx", ".nav", ".txt"), _sets),
+    ".propagator": _propagator,
     ".spec": lambda path: navmsg.load_spec(path).fingerprint,
     ".scenario": _scenario,
     ".obs": _observations,

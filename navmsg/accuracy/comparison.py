@@ -13,6 +13,7 @@ from navmsg.accuracy.report import Figures, Report
 from navmsg.accuracy.tables import LengthUnit, Table, satellite_table, statistics_table
 from navmsg.errors import NavmsgError, count
 from navmsg.geo.constants import EARTH_RADIUS
+from navmsg.geo.obstacles import with_found_manoeuvres
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import DAY, as_times, format_time
 
@@ -87,6 +88,10 @@ def _aligned(tested: Track, truth: Track) -> tuple[Track, Track, int]:
     steps = [np.median(np.diff(t.times)) if len(t) > 1 else np.inf for t in (tested, truth)]
     times = tested.times if steps[0] > steps[1] else truth.times
     shared = np.intersect1d(tested.times, truth.times, assume_unique=True)
+    if len(shared) < len(times):
+        tested, truth = (
+            t if t.times is times else with_found_manoeuvres(t) for t in (tested, truth)
+        )
     tested = tested.at(times)
     truth = truth.at(tested.times)
     tested = tested[np.isin(tested.times, truth.times)]

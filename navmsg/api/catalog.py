@@ -43,5 +43,5 @@ def load_spec(spec: SpecLike) -> Spec:
     if isinstance(spec, str):
         is_path = Path(spec).suffix or Path(spec).parent.name or os.access(spec, os.F_OK)
         if spec in _builtin_paths() or not is_path:
-            return builtin_spec(spec)
+            return builtin_spec(spec.lower())
     return spec_from_text(read_text(spec), str(spec))

@@ -35,39 +35,51 @@ def _fitter(
     return ShortArcFitter(spec, schedule, options)
 
 
-def _advice(failed: Spec, schedule: Schedule, options: FitOptions, orbits: Orbits) -> str:
-    """Name the most similar built-in spec that does carry these orbits, found by trying."""
+def _carries(spec: Spec, window: float | None, options: FitOptions, orbits: Orbits) -> bool:
+    quick = replace(options, clock=False, quantiser="round")
+    try:
+        with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
+            return bool(
+                _fitter(spec, schedule_for(spec, window, window), quick).fit(orbits, silent)
+            )
+    except NavmsgError:
+        return False
+
+
+def _advice(
+    failed: Spec, schedule: Schedule, options: FitOptions, orbits: Orbits, name: str
+) -> str:
+    """Name the most similar built-in spec that does carry a satellite, found by trying."""
     predicts, window = MODELS[failed.model].predicts, schedule.window / SECOND
     others = sorted(
-        (
-            s
-            for s in builtin_specs()
-            if s != failed
-            and s.by_channel == failed.by_channel
-            and MODELS[s.model].predicts == predicts
-        ),
+        (spec for spec in builtin_specs() if spec != failed),
         key=lambda spec: abs(len(spec.orbit_fields) - len(failed.orbit_fields) - 1.1),
     )
     for spec in others:
-        try:
-            trial = _fitter(
-                spec,
-                schedule_for(spec, window, window),
-                replace(options, clock=False, quantiser="round"),
-            )
-            with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
-                if trial.fit(orbits, silent):
-                    return f"{spec.name} will do"
-        except NavmsgError:
-            continue
-    return f"no built-in spec will do: leave {', '.join(orbits)} out with --sat, or widen the field"
+        alike = spec.by_channel == failed.by_channel and MODELS[spec.model].predicts == predicts
+        if alike and _carries(spec, window, options, orbits.select(name)):
+            return f"{spec.name} will do"
+    advice = f"no built-in spec will do: leave {name} out with --sat, or see navmsg design"
+    signals = [(spec, spec.system) for spec in others if spec.by_channel and not spec.fallback]
+    if name[0] in (system for _, system in signals):
+        trials = [(spec, name) for spec, system in signals if system == name[0]]
+    else:
+        firsts = {other[0]: other for other in reversed(list(orbits))}
+        pairs = [(failed, system) for _, system in signals] + signals
+        trials = [(spec, firsts[system]) for spec, system in pairs if system in firsts]
+    for spec, tried in trials:
+        if _carries(spec, window if spec == failed else None, options, orbits.select(tried)):
+            return f"{advice}; with --sat {tried[0]}, " * (tried != name) + f"{spec.name} will do"
+    return advice
 
 
 def _report_losses(spec: Spec, schedule: Schedule, orbits: Orbits, result: FittedSets) -> None:
     window = format_duration(schedule.window)
     if not result:
         longest = max((int(t.times[-1] - t.times[0]) for t in orbits.values()), default=0)
-        cause = tally(result.skipped) or f"the longest orbit spans {format_duration(longest)}"
+        cause = tally(result.skipped) or (
+            f"the longest orbit spans {format_duration(longest)}; give more, or a shorter --fit"
+        )
         raise FitError(f"{orbits.source}: no window of {window} can be fitted ({cause})")
     if result.skipped:
         skipped = count(len(result.skipped), "window")
@@ -136,7 +148,7 @@ def fit(
     try:
         result = _fitter(spec, schedule, options).fit(orbits, progress or silent)
     except MisfitError as error:
-        advice = _advice(spec, schedule, options, orbits.select(error.satellite))
+        advice = _advice(spec, schedule, options, orbits, error.satellite)
         raise MisfitError(f"{orbits.source}: {error}; {advice}", error.satellite) from None
     except NavmsgError as error:
         raise type(error)(f"{orbits.source}: {error}") from None

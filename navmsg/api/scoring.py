@@ -4,7 +4,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from navmsg.api.catalog import SpecLike, load_spec
 from navmsg.api.provider import fit
 from navmsg.api.receiver import Held, choose_sets, propagate, usable_sets
 from navmsg.codec.sets import ParameterSet
+from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, NavmsgWarning, warn
 from navmsg.fitting.headers import schedule_for
 from navmsg.fitting.results import FittedSets
@@ -40,6 +41,19 @@ def _whole_windows(
     exact, decoded = (propagate(source, chosen, truth.times) for source in (floats, held))
     between = RangeErrors.between
     return between(exact, truth), between(decoded, truth), between(decoded, exact)
+
+
+def _received(spec: Spec, fitted: FittedSets, stream: bytes) -> list[ParameterSet]:
+    """A receiver knows the date, and where frames do not name it, the satellite of a channel."""
+    near = fitted[0].reference_time
+    if not spec.by_channel:
+        return spec.decode(stream, near=near)
+    channels = groupby(fitted, lambda one: one.satellite)
+    return [
+        one
+        for name, sets in channels
+        for one in spec.decode(spec.encode(sets), near=near, satellite=name)
+    ]
 
 
 def _against_prediction(
@@ -153,7 +167,7 @@ def roundtrip(
         fitted = fitting(orbits, progress=stages[0])
     stream = spec.encode(fitted)
     floats = dict(zip(fitted, fitted.floats, strict=True))
-    groups = usable_sets(spec.decode(stream))
+    groups = usable_sets(_received(spec, fitted, stream))
     span = (-schedule.window, -1) if predicts else (-schedule.window // 2, schedule.window // 2)
     whole, jumps, service, left_out = [], [], {}, 0
     for done, (name, held) in enumerate(groups.items(), 1):

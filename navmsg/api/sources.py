@@ -1,6 +1,6 @@
 """Comparing files that may hold orbits or sets."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from navmsg.accuracy.comparison import Comparison, compare
@@ -12,17 +12,21 @@ from navmsg.api.set_reader import SetReader
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError
 from navmsg.formats.files import PathLike, as_text, read_bytes
-from navmsg.formats.orbit_files import orbit_parser
+from navmsg.formats.orbit_files import column_names, orbit_parser
 from navmsg.geo.orbits import Orbits, numbered
 from navmsg.progress import silent
 
 
 def read_orbits_or_sets(
-    path: PathLike, spec: SpecLike | None, near: str | None
+    path: PathLike,
+    spec: SpecLike | None,
+    near: str | None,
+    eop: Sequence[PathLike] = (),
+    columns: str | None = None,
 ) -> Orbits | list[ParameterSet]:
     data = read_bytes(path)
     text = as_text(data)
-    parse = orbit_parser(text)
+    parse = orbit_parser(text, eop, column_names(columns))
     return parse(text, str(path)) if parse else SetReader([data], str(path), spec, near).read()
 
 
@@ -34,10 +38,12 @@ def compare_files(
     epoch: str | None = None,
     site: Site | None = None,
     near: str | None = None,
+    eop: Sequence[PathLike] = (),
+    columns: str | None = None,
 ) -> Comparison:
     """Sets are evaluated at the epochs of the other side, which must then be an orbit."""
     paths = (tested, reference)
-    sides = [read_orbits_or_sets(path, spec, near) for path in paths]
+    sides = [read_orbits_or_sets(path, spec, near, eop, columns) for path in paths]
     sampled = [side for side in sides if isinstance(side, Orbits)]
     if not sampled:
         raise NavmsgError(f"{tested} and {reference} both hold sets; run navmsg eval on one first")

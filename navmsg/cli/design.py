@@ -62,6 +62,7 @@ def _length(text: str) -> float:
 def _orbits(
     files: list[Path] | None,
     satellites: list[str] | None,
+    columns: str | None,
     altitudes: str | None,
     inclinations: str,
     eccentricities: str,
@@ -70,7 +71,7 @@ def _orbits(
         raise NavmsgError("give either orbit files or --altitude")
     with progress_bar("Reading" if files else "Simulating"):
         if files:
-            return navmsg.read_orbits(files).select(satellites)
+            return navmsg.read_orbits(files, columns=columns).select(satellites)
         from simulator import sweep_orbits
 
         return sweep_orbits(
@@ -95,6 +96,7 @@ def design(
     inclinations: Inclinations = "55",
     eccentricities: Eccentricities = "0.001",
     satellites: opt.Satellites = None,
+    columns: opt.Columns = None,
     check: Annotated[
         list[Path] | None,
         Option(metavar="ORBIT", help="Check on these, not on the input's last third."),
@@ -110,7 +112,7 @@ def design(
 
     refuse_overwrite(output, [*(orbits or ()), *(check or ())])
     target = None if sisre is None else _length(sisre)
-    data = _orbits(orbits, satellites, altitudes, inclinations, eccentricities)
+    data = _orbits(orbits, satellites, columns, altitudes, inclinations, eccentricities)
     with progress_bar("Designing") as progress:
         result = navmsg.design(
             data,
@@ -120,7 +122,7 @@ def design(
             bits=bits,
             windows=_words(windows) or [windows],
             margin=margin,
-            check=navmsg.read_orbits(check) if check else None,
+            check=navmsg.read_orbits(check, columns=columns) if check else None,
             quantiser=quantiser,
             name=name or re.sub(r"^[^A-Za-z]+|[^A-Za-z0-9_.-]", "", output.stem)[:60] or "designed",
             progress=progress,
@@ -145,12 +147,13 @@ def search(
     inclinations: Inclinations = "55",
     eccentricities: Eccentricities = "0.001",
     satellites: opt.Satellites = None,
+    columns: opt.Columns = None,
     top: Annotated[int, Option(min=1, help="Choices shown for each number of terms.")] = 4,
     as_json: opt.AsJson = False,
 ) -> None:
     """Rank the choices of optional terms over orbits and window lengths."""
     numbers = [round(number) for number in _numbers("--add", added, 18)]
-    data = _orbits(orbits, satellites, altitudes, inclinations, eccentricities)
+    data = _orbits(orbits, satellites, columns, altitudes, inclinations, eccentricities)
     with progress_bar("Searching") as progress:
         lengths = _words(windows) or [windows]
         result = navmsg.search(data, model, added=numbers, windows=lengths, progress=progress)

@@ -36,6 +36,7 @@ def od(
     eop: opt.EopFiles = None,
     name: Annotated[str, Option(metavar="SAT", help="The receiver's name in the output.")] = "L01",
     truth: Annotated[Path | None, Option(metavar="ORBIT", help="Score against this orbit.")] = None,
+    columns: opt.Columns = None,
     out: opt.ReportFolder = None,
     as_json: opt.AsJson = False,
 ) -> None:
@@ -55,7 +56,7 @@ def od(
             spec=spec,
             eop=eop or (),
             name=name,
-            truth=navmsg.read_orbits(truth) if truth else None,
+            truth=navmsg.read_orbits(truth, eop=eop or (), columns=columns) if truth else None,
             progress=progress,
         )
     navmsg.write_orbits(result.orbits, output)

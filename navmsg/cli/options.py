@@ -77,6 +77,10 @@ EopFiles = Annotated[
     list[Path] | None,
     Option("--eop", metavar="FILE", help="Earth orientation: finals2000A or IGS ERP; repeatable."),
 ]
+Columns = Annotated[
+    str | None,
+    Option(metavar="NAME,...", help="Of a CSV orbit with no header: time,x_km,y_km,z_km."),
+]
 Site = Annotated[
     str | None,
     Option(metavar="LAT,LON", help="Degrees north and east of the positioning test; 48.1,11.6."),

@@ -12,9 +12,9 @@ from navmsg.cli.console import note, progress_bar, refuse_overwrite, show_with_r
 from navmsg.errors import count
 
 
-def _read(paths: list[Path], eop: list[Path] | None) -> "navmsg.Orbits":
+def _read(paths: list[Path], eop: list[Path] | None, columns: str | None) -> "navmsg.Orbits":
     with progress_bar("Reading"):
-        return navmsg.read_orbits(paths, eop=eop or ())
+        return navmsg.read_orbits(paths, eop=eop or (), columns=columns)
 
 
 def demo(
@@ -50,13 +50,14 @@ def roundtrip(
     backwards: opt.Backwards = False,
     attitude: opt.AttitudeSource = None,
     eop: opt.EopFiles = None,
+    columns: opt.Columns = None,
     predict: Annotated[bool, Option("--predict", help="Fit to predictions of the input.")] = False,
     site: opt.Site = None,
     out: opt.ReportFolder = None,
     as_json: opt.AsJson = False,
 ) -> None:
     """Fit, encode, decode and evaluate orbits, and report the range error."""
-    message, truth = navmsg.load_spec(spec), _read(orbits, eop)
+    message, truth = navmsg.load_spec(spec), _read(orbits, eop, columns)
     with progress_bar("Round trip") as progress:
         result = navmsg.roundtrip(
             truth,
@@ -90,13 +91,14 @@ def fit(
     backwards: opt.Backwards = False,
     attitude: opt.AttitudeSource = None,
     eop: opt.EopFiles = None,
+    columns: opt.Columns = None,
     rinex: opt.RinexVersion = None,
 ) -> None:
     """Fit and quantise parameter sets, and write them as JSON or RINEX."""
     from navmsg.accuracy.round_trip import flag_table
 
     refuse_overwrite(output, orbits)
-    message, truth = navmsg.load_spec(spec), _read(orbits, eop)
+    message, truth = navmsg.load_spec(spec), _read(orbits, eop, columns)
     if antenna := opt.parse_antenna(offset, backwards, attitude):
         truth = antenna.apply(truth.select(satellites))
     with progress_bar("Fitting") as progress:

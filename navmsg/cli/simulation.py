@@ -21,11 +21,12 @@ def predict(
     ] = "4h",
     satellites: opt.Satellites = None,
     eop: opt.EopFiles = None,
+    columns: opt.Columns = None,
 ) -> None:
     """Fit the laws of motion to the end of an orbit, and go on from there."""
     refuse_overwrite(output, orbits)
     with progress_bar("Predicting") as progress:
-        known = navmsg.read_orbits(orbits, eop=eop or ())
+        known = navmsg.read_orbits(orbits, eop=eop or (), columns=columns)
         ahead = navmsg.predict(
             known, span, step, arc=arc, satellites=satellites, eop=eop or (), progress=progress
         )

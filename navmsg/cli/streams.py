@@ -159,6 +159,8 @@ def compare(
     ] = None,
     site: opt.Site = None,
     near: opt.Near = None,
+    eop: opt.EopFiles = None,
+    columns: opt.Columns = None,
     out: opt.ReportFolder = None,
     as_json: opt.AsJson = False,
 ) -> None:
@@ -167,6 +169,14 @@ def compare(
 
     with progress_bar("Comparing"):
         result = compare_files(
-            tested, reference, spec, satellites, epoch, opt.parse_site(site), near
+            tested,
+            reference,
+            spec,
+            satellites,
+            epoch,
+            opt.parse_site(site),
+            near,
+            eop or (),
+            columns,
         )
     show_with_report(result, out, as_json)

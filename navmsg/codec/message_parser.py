@@ -43,6 +43,7 @@ def _scaling(table: TomlTable, field: Field, units: Mapping[str, str]) -> Field:
     if "unit" not in table and wanted not in (None, "1"):
         table.fail(f"the key 'unit' is missing; {parameter} needs {wanted} or one of its kind")
     unit = table.get("unit", str, "1")
+    unit = unit if unit[:2] in ("Mm", "Ms") else unit.lower()  # those would be mega, not milli
     with table.blame("unit"):
         si = parse_unit(unit).si
     if wanted not in (None, si):
@@ -81,7 +82,7 @@ def _field(
     if not _NAME.fullmatch(name):
         table.fail("a field's name is a letter, then up to 62 letters, digits or underscores")
     field = Field(name, table.integer("bits", 1, MAX_CONSTANT_BITS))
-    parameter = table.get("parameter", str, None)
+    parameter = table.get("parameter", str, "").lower()
     if "check" in table:
         table.allow(("name", "bits", "check", "covers"))
         return _check(table, field, start)

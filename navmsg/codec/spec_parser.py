@@ -80,9 +80,9 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
         root.fail(f"this navmsg reads spec format {FORMAT}, not {root.content['format']}", "format")
     root.allow((*_KEYS, "model", "fit", "frame", "message"))
     name, version = read_name(root), root.integer("version", 0, 1 << 32)
-    system = root.get("system", str, "L")
+    system = root.get("system", str, "L").upper()
     if not re.fullmatch("[A-Z]", system):
-        root.fail(f"system must be one capital letter, not {system!r}", "system")
+        root.fail(f"system must be one letter, not {system!r}", "system")
 
     model = root.table("model")
     model_name = model.choice("name", models, "model")

@@ -3,17 +3,30 @@
 import math
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
-from navmsg.errors import SpecError, suggestion
+from navmsg.errors import SpecError, spelled_as, suggestion
 
 _REQUIRED: Any = object()
 _KINDS = {str: "text", int: "an integer", bool: "true or false", list: "a list", dict: "a table"}
 MAX_CHARACTERS = 500_000
 _POWER_OF_TWO = re.compile(r"(?:(-?\d{1,16})\s*\*\s*)?2\^([+-]?\d{1,3})")
+
+
+def with_lower_keys(value: Any) -> Any:
+    if isinstance(value, list):
+        return [with_lower_keys(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    folded = {key.lower(): with_lower_keys(item) for key, item in value.items()}
+    if len(folded) < len(value):
+        ((key, _),) = Counter(map(str.lower, value)).most_common(1)
+        raise ValueError(f"the key {key!r} stands twice, in different letter case")
+    return folded
 
 
 @dataclass(frozen=True)
@@ -29,7 +42,7 @@ class TomlTable:
         if len(text) > MAX_CHARACTERS:
             raise SpecError(f"{source}: a TOML file may hold {MAX_CHARACTERS} characters at most")
         try:
-            return cls(tomllib.loads(text), source, text)
+            return cls(with_lower_keys(tomllib.loads(text)), source, text)
         except ValueError as error:
             raise SpecError(f"{source}: not valid TOML: {error}") from None
         except RecursionError:
@@ -40,7 +53,7 @@ class TomlTable:
 
     def find(self, pattern: str) -> int:
         """The next place outside a comment where a pattern matches; tomllib keeps no positions."""
-        for match in re.compile(pattern).finditer(self.text, self.position):
+        for match in re.compile(pattern, re.IGNORECASE).finditer(self.text, self.position):
             if "#" not in self.text[self.text.rfind("\n", 0, match.start()) + 1 : match.start()]:
                 return match.start()
         return self.position
@@ -101,6 +114,7 @@ class TomlTable:
 
     def choice(self, key: str, known: Iterable[str], what: str | None = None) -> str:
         value, choices = self.get(key, str), list(known)
+        value = spelled_as(value, choices)
         if value not in choices:
             self.fail(f"unknown {what or key} {value!r}; {suggestion(value, choices)}", key)
         return value

@@ -51,6 +51,10 @@ def parse_eof(text: str, source: str) -> Orbits:
                 degraded += quality.startswith("DEGRADED")
                 manoeuvres += [time] * ("MANOEUVRE" in quality)
                 vector = {}
+            elif element.name == "LIST_OF_OSVS":
+                declared = element.attributes.get("count", "").lstrip("0")
+                if declared not in ("", str(len(rows))):
+                    warn(f"{source}: {len(rows)} state vectors, where the header says {declared}")
             else:
                 vector[element.name] = element
         except NavmsgError as error:

@@ -18,7 +18,8 @@ from navmsg.geo.orbits import Orbits, Track
 
 KM = 1e3
 STATE = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
-_FIXED = re.compile(r"ITRF[-_ ]?\d*|ITRS")
+_FIXED = re.compile(r"(ITRF|IGS|IGB)[-_ ]?\d*|ITRS")
+_TURNED = (*INERTIAL_FRAMES, "MOD", "TOD", "TEME")
 
 
 def is_oem(text: str) -> bool:
@@ -52,8 +53,8 @@ def _track(segment: Segment, eop: Sequence[PathLike]) -> Track:
     frame, scale = segment.need("REF_FRAME").upper(), segment.scale
     if segment.need("CENTER_NAME").upper() != "EARTH":
         raise NavmsgError(f"the centre is {segment.meta['CENTER_NAME']}, and must be the Earth")
-    if frame not in INERTIAL_FRAMES and not _FIXED.fullmatch(frame):
-        raise NavmsgError(f"the frame {frame} is none of ITRF, {', '.join(INERTIAL_FRAMES)}")
+    if frame not in _TURNED and not _FIXED.fullmatch(frame):
+        raise NavmsgError(f"the frame {frame} is none of ITRF, {', '.join(_TURNED)}")
     first, last, stop = (
         epoch_of(segment.meta[key], scale) if segment.meta.get(key) else default
         for key, default in (
@@ -75,11 +76,11 @@ def _track(segment: Segment, eop: Sequence[PathLike]) -> Track:
         warn(f"{segment.source}: {segment.place}: the states end before STOP_TIME")
     states = KM * np.array(rows)
     track = Track(np.array(times), states[:, :3], states[:, 3:], np.full(len(rows), np.nan))
-    if frame in INERTIAL_FRAMES:
+    if frame in _TURNED:
         from navmsg.formats.eop import read_orientation
         from navmsg.geo.precise_sky import earth_fixed  # loads erfa
 
-        track = earth_fixed(track, frame in ("EME2000", "J2000"), read_orientation(eop).at)
+        track = earth_fixed(track, frame, read_orientation(eop).at)
     usable = (track.times >= first) & (track.times <= last)
     if not usable.all():
         warn(

@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,28 +17,42 @@ from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import format_times
 
 COLUMNS = ("time", "sat", "x_m", "y_m", "z_m", "vx_m_s", "vy_m_s", "vz_m_s", "clock_s")
+_LENGTHS = {"m": 1.0, "km": 1e3, "dm": 0.1}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
+def _in_any_unit(column: str) -> dict[str, float]:
+    """A column's names, with the size of their units."""
+    units = _LENGTHS.items() if "_m" in column else [("m", 1.0)]
+    return {column.replace("_m", f"_{unit}"): size for unit, size in units}
+
+
+_POSITIONS = [name for column in COLUMNS[2:5] for name in _in_any_unit(column)]
+
+
 def is_orbit_csv(text: str) -> bool:
-    return find_header(text, COLUMNS[:5]) is not None
+    return find_header(text, _POSITIONS) is not None
 
 
-def parse_orbit_csv(text: str, source: str) -> Orbits:
-    table = CsvTable(text, source, COLUMNS[:5])
-    in_km = {name: name.replace("_m", "_km") for name in COLUMNS[2:8] if name not in table.names}
-    columns = [(in_km[n], 1e3) if in_km.get(n) in table.names else (n, 1.0) for n in COLUMNS[2:]]
+def parse_orbit_csv(text: str, source: str, names: Sequence[str] = ()) -> Orbits:
+    """`names` stand in for the header."""
+    table = CsvTable(text, source, _POSITIONS, names)
+    columns = [
+        next((item for item in _in_any_unit(name).items() if item[0] in table.names), (name, 1.0))
+        for name in COLUMNS[2:]
+    ]
     if unread := [
-        name for name in table.names if name and name not in (*COLUMNS[:2], *dict(columns))
+        name for name in table.names if name and name not in ("date", *COLUMNS[:2], *dict(columns))
     ]:
         warn(f"{source}: columns that are not read: {', '.join(unread)}")
     times: dict[str, list[int]] = defaultdict(list)
     rows: dict[str, list[list[float]]] = defaultdict(list)
-    missing = 0
+    missing, needed = 0, ["time", *(name for name, _ in columns[:3])]
+    needed += [name for name in ("sat", "date") if name in table.names]
     with table.placing():
-        for row in table.rows([*COLUMNS[:2], *(name for name, _ in columns[:3])]):
+        for row in table.rows(needed):
             values = [table.number(row, name) * unit for name, unit in columns]
-            time, name = table.time(row), satellite_name(row["sat"].removeprefix("'"))
+            time, name = table.time(row), satellite_name(row.get("sat", "L01").removeprefix("'"))
             if not name:
                 raise NavmsgError("the row names no satellite")
             if not (radius := math.hypot(*values[:3])) > 0:
@@ -48,6 +63,8 @@ def parse_orbit_csv(text: str, source: str) -> Orbits:
             rows[name].append(values)
     if not rows:
         raise NavmsgError(f"{source}: the CSV file holds no positions")
+    if "sat" not in table.names and len(set(times["L01"])) < len(times["L01"]):
+        raise NavmsgError(f"{source}: times repeat, and no column sat tells the satellites apart")
     if missing:
         warn(f"{source}: {count(missing, 'row')} without a position, read as gaps")
     tracks = {}

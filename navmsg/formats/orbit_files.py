@@ -5,6 +5,7 @@ from functools import partial
 
 from navmsg.errors import NavmsgError, naming
 from navmsg.formats.copernicus import is_eof, parse_eof
+from navmsg.formats.csv_table import first_data_line
 from navmsg.formats.files import PathLike, as_paths, content_suffix, read_text, write_file
 from navmsg.formats.oem import is_oem, parse_oem
 from navmsg.formats.oem_writer import format_oem, format_oem_xml
@@ -17,40 +18,57 @@ from navmsg.geo.orbits import Orbits
 Parser = Callable[[str, str], Orbits]
 
 
-def orbit_parser(text: str, eop: Sequence[PathLike] = ()) -> Parser | None:
+def orbit_parser(
+    text: str, eop: Sequence[PathLike] = (), columns: Sequence[str] = ()
+) -> Parser | None:
     """The parser for a file's text, or None if it is no orbit file."""
     readers: list[tuple[Callable[[str], bool], Parser]] = [
         (is_sp3, parse_sp3),
-        (is_orbit_csv, parse_orbit_csv),
         (is_eof, parse_eof),
         (is_oem, partial(parse_oem, eop=eop)),
+        (is_orbit_csv, parse_orbit_csv),
     ]
-    return next((parse for recognises, parse in readers if recognises(text)), None)
+    parse = next((parse for recognises, parse in readers if recognises(text)), None)
+    if columns and parse is None and first_data_line(text) is not None:
+        return partial(parse_orbit_csv, names=columns)
+    return parse
 
 
-def _read_one(path: PathLike, eop: Sequence[PathLike]) -> Orbits:
+def _read_one(path: PathLike, eop: Sequence[PathLike], columns: Sequence[str]) -> Orbits:
     text = read_text(path)
-    parse = orbit_parser(text, eop)
-    if parse is None:
-        found = f"it starts with {text.strip()[:24]!r}" if text.strip() else "it is empty"
+    if parse := orbit_parser(text, eop, columns):
+        return parse(text, str(path))
+    if (index := first_data_line(text)) is not None:
         raise NavmsgError(
-            f"{path}: line 1: not SP3, OEM or EOF, nor CSV with the columns"
-            f" {','.join(COLUMNS[:5])}: {found}"
+            f"{path}: line {index + 1}: no header says what the columns are, or their units; name"
+            " them with --columns, as in date,time,x_km,y_km,z_km,vx_dm_s,vy_dm_s,vz_dm_s"
         )
-    return parse(text, str(path))
+    found = f"it starts with {text.strip()[:24]!r}" if text.strip() else "it is empty"
+    raise NavmsgError(
+        f"{path}: line 1: not SP3, OEM or EOF, nor CSV with the columns"
+        f" {','.join(COLUMNS[:5])}: {found}"
+    )
+
+
+def column_names(columns: str | Iterable[str] | None) -> list[str]:
+    return columns.split(",") if isinstance(columns, str) else list(columns or ())
 
 
 def read_orbits(
-    *paths: PathLike | Iterable[PathLike], eop: Iterable[PathLike] | PathLike = ()
+    *paths: PathLike | Iterable[PathLike],
+    eop: Iterable[PathLike] | PathLike = (),
+    columns: str | Iterable[str] | None = None,
 ) -> Orbits:
     """Read and join SP3, OEM, EOF or CSV files, given one by one or as a list.
 
-    `eop` names files of Earth orientation, for an OEM in an inertial frame.
+    `eop` names files of Earth orientation, for an OEM in an inertial frame. `columns` names those
+    of a CSV file whose header is absent or gives no units.
     """
     files = [path for item in paths for path in as_paths(item)]
     if not files:
         raise NavmsgError("no orbit file was given")
-    return join_orbits([_read_one(path, as_paths(eop)) for path in files])
+    orientation, names = as_paths(eop), column_names(columns)
+    return join_orbits([_read_one(path, orientation, names) for path in files])
 
 
 def write_orbits(orbits: Orbits, path: PathLike, *, sp3_version: str = "d") -> None:

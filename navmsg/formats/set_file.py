@@ -4,16 +4,17 @@ import json
 import math
 import re
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any
 
 from navmsg.codec.layout import EPHEMERIS, OTHER, SetLayout
-from navmsg.codec.sets import ParameterSet
+from navmsg.codec.sets import GIVEN, ParameterSet
 from navmsg.codec.spec import Spec
-from navmsg.errors import NavmsgError, suggestion
+from navmsg.errors import NavmsgError, spelled_as, suggestion
 from navmsg.geo.time import format_time
 
 FORMAT, VERSION = "navmsg-sets", 1
+_FILE_KEYS = ("format", "version", "specs", "sets", "other")
 _SET_KEYS = ("spec", "kind", "sat", "reference_time", "values", "raw", "given", "source")
 
 
@@ -73,10 +74,19 @@ def _member(holder: dict[str, Any], key: str, kind: type, default: Any = None) -
     return value
 
 
+def _respelled(holder: dict[str, Any], known: Collection[str]) -> dict[str, Any]:
+    found = {
+        key if key in known else spelled_as(key, known): value for key, value in holder.items()
+    }
+    if len(found) < len(holder):
+        raise NavmsgError("a key stands twice, in different letter case")
+    return found
+
+
 def _raw_of(layout: SetLayout, entry: dict[str, Any]) -> dict[str, Any]:
     """Either `raw` or `values` may be edited or left out, but they must not contradict."""
-    raw = dict(_member(entry, "raw", dict, {}))
-    for name, value in _member(entry, "values", dict, {}).items():
+    raw = _respelled(_member(entry, "raw", dict, {}), layout.fields)
+    for name, value in _respelled(_member(entry, "values", dict, {}), layout.carriers).items():
         if name not in layout.carriers:
             raise NavmsgError(f"unknown parameter {name!r}; {suggestion(name, layout.carriers)}")
         if type(value) not in (int, float) or not abs(value) < 1e300 or math.isnan(value):
@@ -98,21 +108,22 @@ def _raw_of(layout: SetLayout, entry: dict[str, Any]) -> dict[str, Any]:
 def _parse_set(entry: Any, spec_named: Callable[[str], Spec]) -> ParameterSet:
     if not isinstance(entry, dict):
         raise NavmsgError("must be an object")
+    entry = _respelled(entry, _SET_KEYS)
     for key in entry.keys() - _SET_KEYS:
         raise NavmsgError(f"unknown key {key!r}; {suggestion(key, _SET_KEYS)}")
     spec = spec_named(_member(entry, "spec", str))
-    kind = _member(entry, "kind", str, EPHEMERIS)
+    kind = _member(entry, "kind", str, EPHEMERIS).lower()
     if kind not in spec.layouts:
         raise NavmsgError(f"unknown kind {kind!r}; {suggestion(kind, spec.layouts)}")
     one = ParameterSet(
         spec,
         _raw_of(spec.layouts[kind], entry),
         kind,
-        _member(entry, "given", dict, {}),
+        _respelled(_member(entry, "given", dict, {}), GIVEN),
         _member(entry, "source", int, 0),
     )
     for key, derived in _derived(one).items():
-        if entry.get(key, derived) != derived:
+        if str(entry.get(key, derived)).upper() != derived:
             raise NavmsgError(f"{key!r} is {entry[key]!r}, but the set's fields say {derived}")
     return one
 
@@ -130,7 +141,8 @@ def parse_sets(
         raise NavmsgError(f"{source}: not valid JSON: {error}") from None
     place = ""
     try:
-        if not isinstance(document, dict) or document.get("format") != FORMAT:
+        document = _respelled(document, _FILE_KEYS) if isinstance(document, dict) else {}
+        if str(document.get("format")).lower() != FORMAT:
             raise NavmsgError(f'not a set file: it lacks "format": "{FORMAT}"')
         if document.get("version") != VERSION:
             found = document.get("version")
@@ -145,7 +157,14 @@ def parse_sets(
             _member(document, "sets", list) + _member(document, "other", list, []), 1
         ):
             place = f"set {number}: "
-            sets.append(_parse_set(entry, lambda label: specs.get(label) or builtin_spec(label)))
+            sets.append(
+                _parse_set(
+                    entry,
+                    lambda label: (
+                        specs.get(spelled_as(label, specs)) or builtin_spec(label.lower())
+                    ),
+                )
+            )
     except NavmsgError as error:
         raise type(error)(f"{source}: {place}{error}") from None
     return sets

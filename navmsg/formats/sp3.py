@@ -19,16 +19,17 @@ from navmsg.geo.time import (
 )
 
 _FIRST_LINE = re.compile(r"\s*#[a-dA-D ][PVpv ]\d{4}")
+_FIRST_EPOCH = re.compile(r"(?im)^\*  \d{4}[ \d.]+\s+^P[A-Z ][ \d]\d[ \d-]{7}\.\d{6}")
 _INERTIAL_FRAMES = ("ICRF", "GCRF", "J2000", "EME", "TEME", "ECI", "TOD", "MOD")
 MISSING = 999_999.0  # SP3 writes 999999.999999
 KM, DM, MICROSECOND = 1e3, 0.1, 1e-6
 _COLUMN = 14
-_MANOEUVRE_COLUMN = 78
+MANOEUVRE_COLUMN = 78
 _NO_VECTOR = (math.nan,) * 3
 
 
 def is_sp3(text: str) -> bool:
-    return _FIRST_LINE.match(text) is not None
+    return bool(_FIRST_LINE.match(text) or _FIRST_EPOCH.search(text[:8000]))
 
 
 @dataclass
@@ -103,7 +104,7 @@ class _Reader:
             self._velocity(line)
         elif kind == "*":
             self._epoch(line)
-        elif is_sp3(line):
+        elif _FIRST_LINE.match(line):
             self._first_line(line)
         elif line[:2].lower() == "%c":
             self._time_system(line)
@@ -128,7 +129,7 @@ class _Reader:
     def _epoch(self, line: str) -> None:
         if self.scale is None:
             self.scale = "GPS"
-            if self.version in "cd":  # earlier versions are in GPS time by definition
+            if self.version not in ("a", "b"):  # earlier versions are in GPS time by definition
                 warn(f"{self.source}: the header names no time system; GPS is assumed")
         words = line[1:].split()
         if len(words) != 6 or not all(word.isdecimal() for word in words[:5]):
@@ -148,7 +149,7 @@ class _Reader:
         clock = _number(line, 3) if line[46:60].strip() else math.nan
         samples.times.append(self.time)
         samples.rows.append([*position, clock if abs(clock) < MISSING else math.nan, *_NO_VECTOR])
-        if line[_MANOEUVRE_COLUMN : _MANOEUVRE_COLUMN + 1] in ("M", "m"):
+        if line[MANOEUVRE_COLUMN : MANOEUVRE_COLUMN + 1] in ("M", "m"):
             samples.manoeuvres.append(self.time)
 
     def _velocity(self, line: str) -> None:
@@ -163,7 +164,7 @@ def _plain_positions(columns: Columns) -> bool:
     odd = columns.values[(radii <= RADIUS_RANGE[0]) | (radii >= KM * MISSING), :3]
     missing = ~odd.any(axis=1) | (np.abs(odd) >= MISSING).any(axis=1)
     first_epoch = next((n for n, line in columns.other if line[:1] == "*"), math.inf)
-    alone = sum(is_sp3(line) for _, line in columns.other) == 1
+    alone = sum(bool(_FIRST_LINE.match(line)) for _, line in columns.other) == 1
     return bool(missing.all() and alone and first_epoch < columns.lines[0])
 
 

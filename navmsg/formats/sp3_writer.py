@@ -6,8 +6,8 @@ import re
 import numpy as np
 
 from navmsg.errors import NavmsgError
-from navmsg.formats.sp3 import DM, KM, MICROSECOND, MISSING
-from navmsg.geo.orbits import Orbits
+from navmsg.formats.sp3 import DM, KM, MANOEUVRE_COLUMN, MICROSECOND, MISSING
+from navmsg.geo.orbits import Orbits, rows_after_manoeuvres
 from navmsg.geo.time import (
     DAY,
     GPS_EPOCH_MJD,
@@ -91,8 +91,10 @@ def format_sp3(orbits: Orbits, version: str = "d") -> str:
         table[np.searchsorted(times, track.times)] = np.column_stack(
             [track.positions / KM, track.clocks / MICROSECOND, track.velocities / DM]
         )
-        for lines, row in zip(epochs, table.tolist(), strict=True):
-            lines.append(_record("P", identifier, row[:3], row[3]))
+        flagged = np.isin(times, track.times[rows_after_manoeuvres(track)])
+        for lines, row, flag in zip(epochs, table.tolist(), flagged, strict=True):
+            record = _record("P", identifier, row[:3], row[3])
+            lines.append(f"{record:{MANOEUVRE_COLUMN}}M" if flag else record)
             if with_velocities:
                 lines.append(_record("V", identifier, row[4:], math.nan))
     body = [line for lines in epochs for line in lines]

@@ -13,8 +13,12 @@ _CHUNK = 1 << 16
 class Element(NamedTuple):
     name: str  # in capitals, without its namespace
     text: str
-    unit: str
+    attributes: dict[str, str]  # in lower case
     line: int
+
+    @property
+    def unit(self) -> str:
+        return self.attributes.get("unit") or self.attributes.get("units", "")
 
 
 def elements(text: str, source: str) -> Iterator[Element]:
@@ -23,7 +27,7 @@ def elements(text: str, source: str) -> Iterator[Element]:
     start = len(text) - len(text.lstrip())
     blank = text.count("\n", 0, start)
     done: list[Element] = []
-    stack: list[tuple[list[str], str, int]] = []
+    stack: list[tuple[list[str], dict[str, str], int]] = []
 
     def refuse(cause: str) -> None:
         raise NavmsgError(f"{source}: line {blank + parser.CurrentLineNumber}: {cause}")
@@ -31,12 +35,14 @@ def elements(text: str, source: str) -> Iterator[Element]:
     def opened(_: str, attributes: dict[str, str]) -> None:
         if len(stack) >= MAX_DEPTH:
             refuse(f"XML may be nested {MAX_DEPTH} deep at most")
-        units = (value for key, value in attributes.items() if key.lower() in ("unit", "units"))
-        stack.append(([], next(units, "").strip().lower(), blank + parser.CurrentLineNumber))
+        folded = {key.lower(): value.strip().lower() for key, value in attributes.items()}
+        stack.append(([], folded, blank + parser.CurrentLineNumber))
 
     def closed(name: str) -> None:
-        parts, unit, line = stack.pop()
-        done.append(Element(name.rpartition(":")[2].upper(), "".join(parts).strip(), unit, line))
+        parts, attributes, line = stack.pop()
+        done.append(
+            Element(name.rpartition(":")[2].upper(), "".join(parts).strip(), attributes, line)
+        )
 
     parser.StartElementHandler, parser.EndElementHandler = opened, closed
     parser.CharacterDataHandler = lambda data: None if data.isspace() else stack[-1][0].append(data)

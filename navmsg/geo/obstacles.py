@@ -1,5 +1,6 @@
 """Where a track is not one smooth arc: gaps and manoeuvres."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from navmsg.arrays import Floats
 from navmsg.geo.constants import EARTH_RADIUS
 from navmsg.geo.interpolation import POINTS, arcs, gap_after, leave_one_out
-from navmsg.geo.orbits import Track
+from navmsg.geo.orbits import Track, rows_after_manoeuvres
 from navmsg.geo.time import SECOND
 
 GAP, MANOEUVRE = "gap", "manoeuvre or jump"
@@ -65,9 +66,8 @@ def find_obstacles(track: Track, tolerated_gap: int) -> list[Obstacle]:
     times = track.times
     gaps = gap_after(times, tolerated_gap)
     found = [Obstacle(int(times[k]), int(times[k + 1]), GAP) for k in gaps]
-    for flagged in np.searchsorted(times, track.manoeuvres):
-        if 0 < flagged < len(times):
-            found.append(Obstacle(int(times[flagged - 1]), int(times[flagged]), MANOEUVRE))
+    for flagged in rows_after_manoeuvres(track):
+        found.append(Obstacle(int(times[flagged - 1]), int(times[flagged]), MANOEUVRE))
     for arc in (track[rows] for rows in arcs(times, gaps)):
         sharp = _kinks(arc)
         found += sharp
@@ -88,3 +88,13 @@ def smooth_arcs(track: Track, obstacles: list[Obstacle]) -> list[Track]:
         pieces.append(track[start : np.searchsorted(track.times, obstacle.after, side="right")])
         start = max(start, int(np.searchsorted(track.times, obstacle.before)))
     return [piece for piece in (*pieces, track[start:]) if len(piece)]
+
+
+def with_found_manoeuvres(track: Track) -> Track:
+    """Flagged also where only the positions show one, so that `at` keeps off it."""
+    found = [
+        track.times[(track.times > after) & (track.times <= before)]
+        for after, before, cause in find_obstacles(track, 0)
+        if cause == MANOEUVRE
+    ]
+    return replace(track, manoeuvres=np.unique(np.concatenate([track.manoeuvres, *found])))

@@ -120,11 +120,14 @@ class Orbits(Mapping[str, Track]):
             return Orbits({n: self[n] for n in select_names(self, satellites)}, self.source)
 
 
+def rows_after_manoeuvres(track: Track) -> Ints:
+    rows = np.searchsorted(track.times, track.manoeuvres)
+    return rows[(rows > 0) & (rows < len(track))]
+
+
 def unbroken_runs(track: Track) -> list[slice]:
     """The runs of rows between gaps and flagged manoeuvres."""
-    after = np.searchsorted(track.times, track.manoeuvres)
-    breaks = after[(after > 0) & (after < len(track))] - 1
-    return arcs(track.times, np.union1d(gap_after(track.times), breaks))
+    return arcs(track.times, np.union1d(gap_after(track.times), rows_after_manoeuvres(track) - 1))
 
 
 def numbered(orbits: Orbits) -> Orbits:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import erfa
 import numpy as np
 
-from navmsg.arrays import Ints
+from navmsg.arrays import Floats, Ints
 from navmsg.geo.frames import spin_velocity
 from navmsg.geo.interpolation import interpolate
 from navmsg.geo.orbits import Track
@@ -43,19 +43,34 @@ def precise_sky(
     return sky
 
 
-def earth_fixed(track: Track, biased: bool, orientation: Callable[[Ints], Orientation]) -> Track:
-    """From the GCRF, or if `biased` from the mean equator and equinox of J2000."""
+def _from_gcrf(frame: str, times: Ints) -> Floats:
+    """TEME has the equinox of the mean sidereal time of 1982: Vallado et al. (2006)."""
+    days = centuries(times) * erfa.DJC
+    if frame in ("EME2000", "J2000"):
+        return np.tile(erfa.bp06(erfa.DJ00, 0)[0], (len(times), 1, 1))
+    if frame == "MOD":
+        return erfa.pmat06(erfa.DJ00, days)
+    if frame == "TOD":
+        return erfa.pnm06a(erfa.DJ00, days)
+    if frame == "TEME":
+        lag = erfa.era00(erfa.DJ00, days) - erfa.gmst82(erfa.DJ00, days)
+        return rotation(2, lag) @ erfa.c2i06a(erfa.DJ00, days)
+    return np.tile(np.eye(3), (len(times), 1, 1))
+
+
+def earth_fixed(track: Track, frame: str, orientation: Callable[[Ints], Orientation]) -> Track:
+    """From the GCRF, the mean equator of J2000, or a frame of date: MOD, TOD or TEME."""
     epoch = int(track.times.min())
     elapsed = (track.times - epoch) / SECOND
     sky = precise_sky(epoch, 0, elapsed.max(), orientation)
     nodes = ((sky.start + NODE_STEP * np.arange(len(sky.table))) * SECOND).astype(np.int64)
+    to_date = sky.table[:, TO_DATE:ANGLE].reshape(-1, 3, 3) @ _from_gcrf(frame, epoch + nodes).mT
+    sky.table[:, TO_DATE:ANGLE] = to_date.reshape(-1, 9)
     rows = interpolate(nodes, sky.table[:, :SUN], track.times - epoch, 4)[0]
     angle = rows[:, ANGLE] + SPIN_RATE * elapsed
     waves = np.array([np.sin(angle), np.cos(angle), np.sin(2 * angle), np.cos(2 * angle)])
     lead, xp, yp = np.einsum("nqk,kn->qn", rows[:, OCEAN:].reshape(-1, 3, 4), waves)
     spun = rotation(2, angle + lead) @ rows[:, TO_DATE:ANGLE].reshape(-1, 3, 3)
-    if biased:
-        spun = spun @ erfa.bp06(erfa.DJ00, 0)[0].T
     wobble = erfa.pom00(rows[:, XP] + xp, rows[:, YP] + yp, 0)
     positions, velocities = (
         erfa.rxp(spun, vectors) for vectors in (track.positions, track.velocities)
