@@ -31,7 +31,7 @@ SPELLINGS = {
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "bom": lambda text: text.encode("utf-8-sig"),
     "utf16": lambda text: text.encode("utf-16"),
-    "blank lines": lambda text: ("\n" + text + "\n\n").encode(),
+    "blank lines": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
     "trailing spaces": lambda text: text.replace("\n", "  \n").encode(),
     "no final newline": lambda text: text.rstrip("\n").encode(),
 }
@@ -59,4 +59,30 @@ def test_the_letter_case_of_keys_and_choices_does_not_matter(name, tmp_path):
     choices = r'(?<=unit = )"[^"]+"|(?<=parameter = )"\w+"|(?<=spec = )"[^"]+"'
     text = re.sub(f"{choices}|{keys}", lambda found: found[0].upper(), (SAMPLES / name).read_text())
     (tmp_path / name).write_text(text)
+    assert read_any(tmp_path / name) == read_any(SAMPLES / name)
+
+
+COMMENTS = {  # where one may stand, and its form
+    "orbit.sp3": ("/\\*", "/* {}"),
+    "orbit.oem": ("CREATION", "COMMENT {}"),
+    "orbit.xml": ("<header", "<!-- {} -->"),
+    "orbit.eof": ("<List_of", "<!-- {} -->"),
+    "orbit.csv": ("time", "# {}"),
+    "gps.txt": ("", "# {}"),
+    **dict.fromkeys(("gps.rnx", "gps.nav", "receiver.obs"), (" +END OF", "{:60}COMMENT")),
+    **{name: ("format", "# {}") for name in TEXTS if name.endswith(".toml")},
+}
+
+
+@pytest.mark.parametrize("name", COMMENTS)
+def test_a_comment_may_be_in_latin_1(name, tmp_path):
+    before, form = COMMENTS[name]
+    text, found = re.subn(
+        f"(?m)^(?={before})",
+        form.format("Müller, 5°") + "\n",
+        (SAMPLES / name).read_text(),
+        count=1,
+    )
+    (tmp_path / name).write_text(text, encoding="latin-1")
+    assert found
     assert read_any(tmp_path / name) == read_any(SAMPLES / name)

@@ -47,3 +47,9 @@ def test_an_edit_is_never_silently_lost(reread, edit, expected):
     with pytest.raises(navmsg.NavmsgError, match=r"sets\.json: ") as caught:
         reread(edit)
     assert expected in str(caught.value)
+
+
+def test_text_of_another_kind_is_not_taken_for_a_stream(orbit, tmp_path):
+    navmsg.write_orbits(orbit, tmp_path / "a.sp3")
+    with pytest.raises(navmsg.NavmsgError, match=r"a\.sp3: line 1: text, but no set file"):
+        navmsg.read_sets(tmp_path / "a.sp3")

@@ -1,5 +1,6 @@
 """The sets of a file of any form, one by one. Streams and logs are never held whole."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from types import ModuleType
@@ -21,6 +22,7 @@ from navmsg.formats.set_file import is_set_file, parse_sets
 from navmsg.geo.names import select_names
 
 _SNIFFED = 1 << 16  # bytes
+_TEXT = re.compile(r"[^\x00-\x08\x0e-\x19]{80,}")
 _LEAST_PACKED = 1 / 16  # of a log's bytes lie in its packets; by chance far fewer do
 
 
@@ -84,6 +86,11 @@ class SetReader:
         else:
             with naming(source):
                 yield from self._unpacked(start, chunks)
+            if not self.counts.frames and self.counts.skipped_bits and _TEXT.fullmatch(head):
+                raise NavmsgError(
+                    f"{source}: line 1: text, but no set file, RINEX or hex log: it starts with"
+                    f" {head.strip()[:24]!r}"
+                )
 
     def __iter__(self) -> Iterator[ParameterSet]:
         is_chosen, senders = {"": True}, dict[str, bool]()

@@ -85,7 +85,8 @@ class _Reader:
 
     def _new(self, size: int) -> Iterator[tuple[str, int, str]]:
         for _ in range(size):
-            line = self._next()
+            while not (line := self._next()).strip():
+                continue
             if not re.fullmatch(r"[A-Z]\d\d", name := satellite_name(line[:3])):
                 raise NavmsgError("expected the line of a satellite")
             yield name, self.place, line[3:]

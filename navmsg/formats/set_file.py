@@ -123,7 +123,7 @@ def _parse_set(entry: Any, spec_named: Callable[[str], Spec]) -> ParameterSet:
         _member(entry, "source", int, 0),
     )
     for key, derived in _derived(one).items():
-        if str(entry.get(key, derived)).upper() != derived:
+        if str(entry.get(key, derived)).upper().replace(" ", "T") != derived:
             raise NavmsgError(f"{key!r} is {entry[key]!r}, but the set's fields say {derived}")
     return one
 
