@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from navmsg.api.catalog import FIRST_BYTES, builtin_specs
 from tools.interface import interface
 from tools.readers import SAMPLES, read_any
 
@@ -86,3 +87,9 @@ def test_a_comment_may_be_in_latin_1(name, tmp_path):
     (tmp_path / name).write_text(text, encoding="latin-1")
     assert found
     assert read_any(tmp_path / name) == read_any(SAMPLES / name)
+
+
+def test_the_index_of_first_bytes_is_that_of_the_built_in_specs():
+    syncs = {spec.name: spec.sync for spec in builtin_specs()}
+    first = {name: value >> bits - 24 for name, (value, bits) in syncs.items() if bits >= 24}
+    assert first == FIRST_BYTES

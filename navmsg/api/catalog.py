@@ -13,6 +13,22 @@ from navmsg.models import MODELS
 SpecLike = Spec | PathLike
 """A spec, a built-in one's name, or the path of a TOML file."""
 
+FIRST_BYTES = {
+    "leo-dynamic": 0xE40CC6,
+    "leo-dynamic-lite": 0xE4860C,
+    "leo-equinoctial16": 0xE41FC9,
+    "leo-equinoctial22": 0xE4A730,
+    "leo-kepler16": 0xE42A78,
+    "leo-kepler18": 0xE4E820,
+    "leo-kepler18-rates": 0xE49C73,
+    "leo-kepler20": 0xE4C4C7,
+    "leo-kepler22": 0xE4F541,
+    "leo-kepler22-compact": 0xE47ED5,
+    "longterm": 0xE456A3,
+    "longterm-gps": 0xE4C931,
+}
+"""Preamble and identity of the built-in specs in our frame, to find one without reading all."""
+
 
 @cache
 def _builtin_paths() -> dict[str, Path]:

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import Any
 
-from navmsg.api.catalog import SpecLike, builtin_specs, load_spec
+from navmsg.api.catalog import FIRST_BYTES, SpecLike, builtin_spec, builtin_specs, load_spec
 from navmsg.codec.decoder import Decoded, Decoder
 from navmsg.codec.layout import OTHER
 from navmsg.codec.sets import ParameterSet
+from navmsg.codec.spec import Spec
 
 _PROBED = 1 << 13  # bytes searched for frames that have no sync word
 
@@ -32,12 +33,24 @@ def decode(
     return stream_decoder(start, spec, near, satellite).decode(data)
 
 
+def _specs_filling(stream: bytes) -> list[Spec]:
+    """The specs of a clean stream in our frame, else none. Reading all would take longer."""
+    bits = f"{int.from_bytes(stream):b}"
+    specs = [builtin_spec(name) for name, first in FIRST_BYTES.items() if f"{first:b}" in bits]
+    return specs if specs and not Decoder(*specs).decode(stream).counts.skipped_bits else []
+
+
 def stream_decoder(
     start: bytes, spec: SpecLike | None, near: Any, satellite: str | None
 ) -> Decoder:
-    """Frames with no sync word are looked for only if the stream's start has no others."""
+    """Frames with no sync word are looked for only if the stream's start has no others.
+
+    A `start` of less than 8 kB is the whole stream, unless it is empty.
+    """
     if spec is not None:
         return Decoder(load_spec(spec), near=near, satellite=satellite)
+    if len(start) < _PROBED and (specs := _specs_filling(start)):
+        return Decoder(*specs, near=near, satellite=satellite)
     # GPS and QZSS send the same frames, and the earlier spec wins.
     system = str(satellite)[0].upper() if satellite else "G"
     specs = sorted(builtin_specs(), key=lambda spec: spec.system != system)

@@ -1,5 +1,6 @@
 """The navmsg command. Commands import what they need when they run, so that it starts quickly."""
 
+import gc
 import io
 import logging
 import os
@@ -85,4 +86,8 @@ def main() -> None:
     logger = logging.getLogger("navmsg")
     logger.setLevel(logging.INFO)
     logger.addHandler(logging.StreamHandler())
-    sys.exit(run(sys.argv[1:]))
+    # Imports make objects that last, and searching them for garbage takes a fifth of a short run.
+    gc.set_threshold(100_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

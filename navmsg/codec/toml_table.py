@@ -17,6 +17,10 @@ MAX_CHARACTERS = 500_000
 _POWER_OF_TWO = re.compile(r"(?:(-?\d{1,16})\s*\*\s*)?2\^([+-]?\d{1,3})")
 
 
+Trail = tuple["Trail", str] | None
+"""Patterns that lead through the text to a table, the last outermost; followed only on an error."""
+
+
 def with_lower_keys(value: Any) -> Any:
     if isinstance(value, list):
         return [with_lower_keys(item) for item in value]
@@ -35,7 +39,7 @@ class TomlTable:
     source: str
     text: str
     place: str = ""
-    position: int = 0  # where in the text the table starts, as nearly as a search can tell
+    trail: Trail = None
 
     @classmethod
     def parse(cls, text: str, source: str) -> "TomlTable":
@@ -51,16 +55,24 @@ class TomlTable:
     def __contains__(self, key: str) -> bool:
         return key in self.content
 
-    def find(self, pattern: str) -> int:
-        """The next place outside a comment where a pattern matches; tomllib keeps no positions."""
-        for match in re.compile(pattern, re.IGNORECASE).finditer(self.text, self.position):
-            if "#" not in self.text[self.text.rfind("\n", 0, match.start()) + 1 : match.start()]:
-                return match.start()
-        return self.position
+    def _line(self, trail: Trail) -> int:
+        """Where a trail ends, as nearly as a search can tell; tomllib keeps no positions."""
+        text, patterns, position = self.text, [], -1
+        while trail:
+            trail, pattern = trail
+            patterns.append(re.compile(pattern, re.IGNORECASE))
+        for compiled in reversed(patterns):
+            starts = (match.start() for match in compiled.finditer(text, position + 1))
+            outside = (at for at in starts if "#" not in text[text.rfind("\n", 0, at) + 1 : at])
+            position = next(outside, position)
+        return text.count("\n", 0, max(position, 0)) + 1
+
+    def _to(self, key: str) -> Trail:
+        return self.trail, rf"\b{re.escape(key)}\b[\"']?\s*[=\]]"
 
     def fail(self, cause: str, key: str | None = None) -> NoReturn:
-        position = self.find(rf"\b{re.escape(key)}\b[\"']?\s*[=\]]") if key else self.position
-        line = self.text.count("\n", 0, position) + 1
+        names_table = key in ("name", "continues") and self.place.endswith("'")  # the trail's end
+        line = self._line(self._to(key) if key and not names_table else self.trail)
         place = f", {self.place}" if self.place else ""
         raise SpecError(f"{self.source}: line {line}{place}: {cause}") from None
 
@@ -121,18 +133,16 @@ class TomlTable:
 
     def table(self, key: str, default: Any = _REQUIRED) -> "TomlTable":
         place = f"{self.place} {key}" if self.place else f"[{key}]"
-        position = self.find(rf"\b{key}\s*[=\]]")
-        return replace(self, content=self.get(key, dict, default), place=place, position=position)
+        return replace(self, content=self.get(key, dict, default), place=place, trail=self._to(key))
 
     def tables(self, key: str, noun: str, default: Any = _REQUIRED) -> Iterator["TomlTable"]:
         """The tables of a list, each called by its name if it has one."""
-        cursor = replace(self, position=self.find(rf"\b{key}\s*[=\]]"))
+        trail = self._to(key)
         for number, item in enumerate(self.get(key, list, default), 1):
             if not isinstance(item, dict):
                 self.fail(f"item {number} of {key} must be a table, not {item!r}", key)
             name = item.get("name", item.get("continues"))
             label = f"{noun} {name!r}" if isinstance(name, str) else f"{noun} {number}"
-            position = cursor.find(rf"(name|continues)\s*=\s*[\"']{re.escape(str(name))}[\"']")
-            cursor = replace(cursor, position=position + 1)
+            trail = trail, rf"(name|continues)\s*=\s*[\"']{re.escape(str(name))}[\"']"
             place = f"{self.place}, {label}" if self.place else label
-            yield replace(self, content=item, place=place, position=position)
+            yield TomlTable(item, self.source, self.text, place, trail)
