@@ -45,7 +45,7 @@ Quantiser = Annotated[
 ]
 Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")]
 OrbitOutput = Annotated[
-    Path, Option("--output", "-o", metavar="FILE", help="A .csv, .sp3, .oem or .xml file.")
+    Path, Option("--output", "-o", metavar="FILE", help="A .csv, .sp3, .eof, .oem or .xml file.")
 ]
 AntennaOffset = Annotated[
     str | None,

@@ -13,7 +13,7 @@ from navmsg.geo.names import satellite_name
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import parse_time
 
-_STATE = ("X", "Y", "Z", "VX", "VY", "VZ")
+STATE = ("X", "Y", "Z", "VX", "VY", "VZ")
 _UNITS = {"": 1.0, "m": 1.0, "m/s": 1.0, "km": 1e3, "km/s": 1e3}
 
 
@@ -24,7 +24,7 @@ def is_eof(text: str) -> bool:
 def _state(vector: dict[str, Element]) -> tuple[int, list[float]]:
     scale = "TAI" if "TAI" in vector else "UTC"
     try:
-        values = [float(vector[name].text) * _UNITS[vector[name].unit] for name in _STATE]
+        values = [float(vector[name].text) * _UNITS[vector[name].unit] for name in STATE]
         time = parse_time(vector[scale].text.rpartition("=")[2], scale)
     except (KeyError, ValueError):
         raise NavmsgError("a state vector needs a time and six numbers in m and m/s") from None

@@ -12,13 +12,12 @@ from navmsg.formats.files import PathLike, read_text
 from navmsg.geo.earth_orientation import OrientationTable
 from navmsg.geo.series import ARCSECOND
 from navmsg.geo.sky import zonal_tides
-from navmsg.geo.time import DAY, GPS_EPOCH_MJD, SECOND, gps_minus_utc
+from navmsg.geo.time import DAY, GPS_EPOCH_MJD, SECOND, TAI_MINUS_GPS, gps_minus_utc
 
 _FINALS_ROW = re.compile(r"[ \d]{6} \d{5}\.\d\d")
 _ERP_HEADER = re.compile(r"\s*MJD\s+\S+\s+\S+\s+UT1?(R?)\s?-\s?(UTC|TAI)", re.IGNORECASE)
 _MJD_RANGE = (41_000, 120_000)
 _LARGEST_POLE, _LARGEST_UT1 = 2.0, 100.0  # arcseconds, seconds
-_GPS_MINUS_TAI = -19
 
 
 class _Row(NamedTuple):
@@ -39,7 +38,7 @@ def _row(cells: Iterable[str], units: tuple[float, float], scale: str, *flags: b
     plausible = abs(xp) + abs(yp) < _LARGEST_POLE and abs(ut1) < _LARGEST_UT1
     if not (plausible and _MJD_RANGE[0] < mjd < _MJD_RANGE[1]):
         raise NavmsgError(f"MJD {mjd:g}, pole {xp:g}″, {yp:g}″ and UT1 {ut1:g} s are not plausible")
-    ahead = _GPS_MINUS_TAI if scale == "TAI" else gps_minus_utc(int(mjd) - GPS_EPOCH_MJD)
+    ahead = -TAI_MINUS_GPS if scale == "TAI" else gps_minus_utc(int(mjd) - GPS_EPOCH_MJD)
     return _Row(mjd, xp, yp, ut1 - ahead, *flags)
 
 

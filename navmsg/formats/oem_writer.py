@@ -6,23 +6,14 @@ from html import escape
 
 import numpy as np
 
-from navmsg.errors import NavmsgError, warn
 from navmsg.formats.oem import KM, STATE
+from navmsg.formats.samples import with_velocities
 from navmsg.geo.orbits import Orbits, unbroken_runs
 from navmsg.geo.time import format_times
 
 
 def _segments(orbits: Orbits) -> Iterator[tuple[dict[str, str], list[list[str]]]]:
-    if any(np.isfinite(track.clocks).any() for track in orbits.values()):
-        warn("an OEM has no place for the clocks, so they are left out")
-    for name, track in orbits.items():
-        if not (name.isascii() and name.isprintable()):
-            raise NavmsgError(f"an OEM cannot name the satellite {name!r}; write CSV instead")
-        moving = track.at(track.times)
-        if np.isnan(moving.velocities).any():
-            raise NavmsgError(
-                f"an OEM needs velocities, and {name} has too few samples to derive them"
-            )
+    for name, moving in with_velocities(orbits, "an OEM").items():
         for part in (moving[rows] for rows in unbroken_runs(moving)):
             times, states = (
                 format_times(part.times),

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from pathlib import Path
 
 from navmsg.errors import NavmsgError, naming
 from navmsg.formats.copernicus import is_eof, parse_eof
+from navmsg.formats.copernicus_writer import format_eof
 from navmsg.formats.csv_table import first_data_line
 from navmsg.formats.files import PathLike, as_paths, content_suffix, read_text, write_file
 from navmsg.formats.oem import is_oem, parse_oem
@@ -72,16 +74,17 @@ def read_orbits(
 
 
 def write_orbits(orbits: Orbits, path: PathLike, *, sp3_version: str = "d") -> None:
-    """Write .csv, .sp3, or an OEM as .oem or .xml; a further .gz or .Z compresses it."""
+    """Write .csv, .sp3, .eof, or an OEM as .oem or .xml; a further .gz or .Z compresses it."""
     writers: dict[str, Callable[[Orbits], str]] = {
         ".csv": format_orbit_csv,
         ".sp3": partial(format_sp3, version=sp3_version),
+        ".eof": partial(format_eof, file_name=Path(path).name.partition(".")[0]),
         ".oem": format_oem,
         ".xml": format_oem_xml,
     }
     with naming(path):
         if content_suffix(path) not in writers:
-            raise NavmsgError("the name must end in .csv, .sp3, .oem or .xml")
+            raise NavmsgError("the name must end in .csv, .sp3, .eof, .oem or .xml")
         if not orbits:
             raise NavmsgError("there are no positions to write")
         text = writers[content_suffix(path)](orbits)

@@ -74,3 +74,18 @@ def with_checked_velocities(track: Track, name: str, source: str) -> Track:
             return replace(track, velocities=factor * track.velocities)
     warn(f"{source}: the velocities of {name} disagree with its positions and are ignored")
     return unknown
+
+
+def with_velocities(orbits: Orbits, form: str) -> dict[str, Track]:
+    """The tracks for a form of file that holds whole states and no clocks."""
+    if any(np.isfinite(track.clocks).any() for track in orbits.values()):
+        warn(f"{form} has no place for the clocks, so they are left out")
+    moving = {name: track.at(track.times) for name, track in orbits.items()}
+    for name, track in moving.items():
+        if not (name.isascii() and name.isprintable()):
+            raise NavmsgError(f"{form} cannot name the satellite {name!r}; write CSV instead")
+        if np.isnan(track.velocities).any():
+            raise NavmsgError(
+                f"{form} needs velocities, and {name} has too few samples to derive them"
+            )
+    return moving

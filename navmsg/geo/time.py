@@ -24,14 +24,14 @@ Duration = str | float | timedelta
 _EPOCH = np.datetime64("1980-01-06", "ns")
 _EPOCH_ORDINAL = date(1980, 1, 6).toordinal()
 _YEARS = range(1972, 2200)  # from the first leap second to well inside 64-bit nanoseconds
-_TAI_MINUS_GPS = 19
+TAI_MINUS_GPS = 19
 _AHEAD_OF_GPS = {
     "GPS": 0,
     "GAL": 0,
     "QZS": 0,
     "IRN": 0,
     "BDT": -14 * SECOND,
-    "TAI": _TAI_MINUS_GPS * SECOND,
+    "TAI": TAI_MINUS_GPS * SECOND,
     "TT": 51_184_000_000,
 }
 # SP3 and RINEX tag GLONASS time as UTC, without the three hours of Moscow time.
@@ -52,7 +52,7 @@ def _leap_seconds() -> tuple[list[int], list[int]]:
     rows = [line.split() for line in lines if line.strip() and not line.startswith("#")]
     return (
         [int(float(row[0])) - GPS_EPOCH_MJD for row in rows],
-        [int(row[4]) - _TAI_MINUS_GPS for row in rows],
+        [int(row[4]) - TAI_MINUS_GPS for row in rows],
     )
 
 
