@@ -8,6 +8,7 @@ import numpy as np
 
 from navmsg.arrays import Floats
 from navmsg.compiled import kernel
+from navmsg.dynamics.lanes import packed, plus_times, unpacked
 from navmsg.errors import NavmsgError
 from navmsg.geo.constants import EARTH_GM
 
@@ -46,7 +47,7 @@ def prepared_field(cosine: Floats, sine: Floats, degree: int, order: int) -> Flo
         m = np.arange(n)
         field[n, _UP_ONE, :n] = np.sqrt((4 * n * n - 1) / (n * n - m * m))
         field[n, _UP_ONE, n] = np.sqrt((2 * n + 1) / (2 * n) * (2 if n == 1 else 1))
-        field[n, _UP_TWO, :n] = np.sqrt(
+        field[n - 1, _UP_TWO, :n] = np.sqrt(
             (2 * n + 1) * ((n - 1) ** 2 - m * m) / (abs(2 * n - 3) * (n * n - m * m))
         )
     for n in range(degree + 1):
@@ -78,18 +79,13 @@ def gravity(field: Floats, x: float, y: float, z: float) -> tuple[float, float, 
             turned_v, turned_w = x * sector_v - y * sector_w, x * sector_w + y * sector_v
             sector_v, sector_w = field[m, 0, _UP_ONE] * turned_v, field[m, 0, _UP_ONE] * turned_w
         # Up the degrees, V and W stay the sector's times one real factor.
-        factor, below = 1.0, 0.0
-        x_v, x_w, y_v = field[m, 0, _X_V], field[m, 0, _X_W], field[m, 0, _Y_V]
-        y_w, z_v, z_w = field[m, 0, _Y_W], field[m, 0, _Z_V], field[m, 0, _Z_W]
+        # The part from two below is made a turn ahead, which leaves one multiply-add to wait for.
+        factor, from_below, sums = 1.0, 0.0, packed(field[m, 0])
         for k in range(1, size - m):
             one, two = field[m, k, _UP_ONE] * z, field[m, k, _UP_TWO] * shrink
-            factor, below = one * factor - two * below, factor
-            x_v += field[m, k, _X_V] * factor
-            x_w += field[m, k, _X_W] * factor
-            y_v += field[m, k, _Y_V] * factor
-            y_w += field[m, k, _Y_W] * factor
-            z_v += field[m, k, _Z_V] * factor
-            z_w += field[m, k, _Z_W] * factor
+            factor, from_below = one * factor - from_below, two * factor
+            sums = plus_times(sums, factor, packed(field[m, k]))
+        _, _, x_v, x_w, y_v, y_w, z_v, z_w = unpacked(sums)
         ax += x_v * sector_v + x_w * sector_w
         ay += y_v * sector_v + y_w * sector_w
         az += z_v * sector_v + z_w * sector_w
