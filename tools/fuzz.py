@@ -7,12 +7,18 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(
-    include=["navmsg.formats", "navmsg.codec", "simulator"], exclude=["navmsg.codec.scan"]
-):
-    from tools.readers import READERS, SAMPLES, read_any
-
 from navmsg.errors import NavmsgError
+
+_ROOT = Path(__file__).parents[1]
+# Numba cannot compile instrumented code, and atheris excludes modules only one by one.
+_COMPILED = ["navmsg.codec.scan"] + [
+    ".".join(path.relative_to(_ROOT).with_suffix("").parts)
+    for path in _ROOT.glob("navmsg/*/*.py")
+    if "\nfrom navmsg.compiled " in path.read_text(encoding="utf-8")
+]
+
+with atheris.instrument_imports(include=["navmsg", "simulator"], exclude=_COMPILED):
+    from tools.readers import READERS, SAMPLES, read_any
 
 
 def main() -> None:
@@ -35,7 +41,7 @@ def main() -> None:
             except NavmsgError:
                 return
 
-        atheris.Setup([*sys.argv, "-timeout=20", str(corpus)], one)
+        atheris.Setup([*sys.argv, "-timeout=120", str(corpus)], one)
         atheris.Fuzz()
 
 
