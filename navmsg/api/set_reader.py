@@ -57,8 +57,8 @@ class SetReader:
             return builtin_spec(name)
         return self._spec if self._spec.name == name else None
 
-    def _unpacked(self, start: bytes, chunks: Iterator[bytes]) -> Iterator[ParameterSet]:
-        if hex_log.is_hex_log(as_text(start[:_SNIFFED])):
+    def _unpacked(self, start: bytes, head: str, chunks: Iterator[bytes]) -> Iterator[ParameterSet]:
+        if hex_log.is_hex_log(head):
             captures = hex_log.captures(as_lines(chunks), self.counts)
             yield from decode_captures(captures, self._wanted, self.counts, self._near)
         elif (log := _log_format(start[:_SNIFFED])) is rtcm:
@@ -85,7 +85,7 @@ class SetReader:
             yield from parse_rinex_nav(text, source, builtin_spec, self.counts)
         else:
             with naming(source):
-                yield from self._unpacked(start, chunks)
+                yield from self._unpacked(start, head, chunks)
             if not self.counts.frames and self.counts.skipped_bits and _TEXT.fullmatch(head):
                 raise NavmsgError(
                     f"{source}: line 1: text, but no set file, RINEX or hex log: it starts with"

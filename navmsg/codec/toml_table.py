@@ -57,22 +57,21 @@ class TomlTable:
 
     def _line(self, trail: Trail) -> int:
         """Where a trail ends, as nearly as a search can tell; tomllib keeps no positions."""
-        text, patterns, position = self.text, [], -1
+        text, patterns, position = self.text, [], 0
         while trail:
             trail, pattern = trail
             patterns.append(re.compile(pattern, re.IGNORECASE))
         for compiled in reversed(patterns):
-            starts = (match.start() for match in compiled.finditer(text, position + 1))
+            starts = (match.start() for match in compiled.finditer(text, position))
             outside = (at for at in starts if "#" not in text[text.rfind("\n", 0, at) + 1 : at])
             position = next(outside, position)
-        return text.count("\n", 0, max(position, 0)) + 1
+        return text.count("\n", 0, position) + 1
 
     def _to(self, key: str) -> Trail:
         return self.trail, rf"\b{re.escape(key)}\b[\"']?\s*[=\]]"
 
     def fail(self, cause: str, key: str | None = None) -> NoReturn:
-        names_table = key in ("name", "continues") and self.place.endswith("'")  # the trail's end
-        line = self._line(self._to(key) if key and not names_table else self.trail)
+        line = self._line(self._to(key) if key else self.trail)
         place = f", {self.place}" if self.place else ""
         raise SpecError(f"{self.source}: line {line}{place}: {cause}") from None
 
@@ -146,3 +145,4 @@ class TomlTable:
             trail = trail, rf"(name|continues)\s*=\s*[\"']{re.escape(str(name))}[\"']"
             place = f"{self.place}, {label}" if self.place else label
             yield TomlTable(item, self.source, self.text, place, trail)
+            trail = trail, r"\B"  # into the word, so that the next table of this name is found

@@ -3,16 +3,19 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from navmsg.errors import NavmsgError, count, warn
 from navmsg.formats.ccsds import INERTIAL_FRAMES, Segment, epoch_of, kvn_segments
+from navmsg.formats.eop import read_orientation
 from navmsg.formats.files import PathLike
 from navmsg.formats.samples import check_radius, join_tracks, with_checked_velocities
 from navmsg.formats.xml_events import Element, elements
+from navmsg.geo.earth_orientation import OrientationTable
 from navmsg.geo.names import satellite_name
 from navmsg.geo.orbits import Orbits, Track
 
@@ -49,7 +52,7 @@ def _xml_segments(text: str, source: str) -> Iterator[Segment]:
         found = {}
 
 
-def _track(segment: Segment, eop: Sequence[PathLike]) -> Track:
+def _track(segment: Segment, orientation: Callable[[], OrientationTable]) -> Track:
     frame, scale = segment.need("REF_FRAME").upper(), segment.scale
     if segment.need("CENTER_NAME").upper() != "EARTH":
         raise NavmsgError(f"the centre is {segment.meta['CENTER_NAME']}, and must be the Earth")
@@ -77,10 +80,9 @@ def _track(segment: Segment, eop: Sequence[PathLike]) -> Track:
     states = KM * np.array(rows)
     track = Track(np.array(times), states[:, :3], states[:, 3:], np.full(len(rows), np.nan))
     if frame in _TURNED:
-        from navmsg.formats.eop import read_orientation
         from navmsg.geo.precise_sky import earth_fixed  # loads erfa
 
-        track = earth_fixed(track, frame, read_orientation(eop).at)
+        track = earth_fixed(track, frame, orientation().at)
     usable = (track.times >= first) & (track.times <= last)
     if not usable.all():
         warn(
@@ -91,11 +93,11 @@ def _track(segment: Segment, eop: Sequence[PathLike]) -> Track:
 
 
 def parse_oem(text: str, source: str, eop: Sequence[PathLike] = ()) -> Orbits:
-    parts = defaultdict(list)
+    parts, orientation = defaultdict(list), cache(lambda: read_orientation(eop))
     for segment in (_xml_segments if text.lstrip()[:1] == "<" else kvn_segments)(text, source):
         with segment.placing():
             name = satellite_name(segment.need("OBJECT_NAME"))
-            track = join_tracks([_track(segment, eop)], name, source)
+            track = join_tracks([_track(segment, orientation)], name, source)
         if len(track):
             parts[name].append(with_checked_velocities(track, name, source))
     if not parts:

@@ -10,7 +10,7 @@ import numpy as np
 
 from navmsg.errors import NavmsgError, count, warn
 from navmsg.formats.samples import RADIUS_RANGE, check_radius, join_tracks, with_checked_velocities
-from navmsg.formats.sp3_columns import Columns, read_columns
+from navmsg.formats.sp3_columns import MANOEUVRE_COLUMN, WIDTH, Columns, read_columns
 from navmsg.geo.names import satellite_name
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import (
@@ -23,8 +23,6 @@ _FIRST_EPOCH = re.compile(r"(?im)^\*  \d{4}[ \d.]+\s+^P[A-Z ][ \d]\d[ \d-]{7}\.\
 _INERTIAL_FRAMES = ("ICRF", "GCRF", "J2000", "EME", "TEME", "ECI", "TOD", "MOD")
 MISSING = 999_999.0  # SP3 writes 999999.999999
 KM, DM, MICROSECOND = 1e3, 0.1, 1e-6
-_COLUMN = 14
-MANOEUVRE_COLUMN = 78
 _NO_VECTOR = (math.nan,) * 3
 
 
@@ -51,15 +49,15 @@ class _Samples:
 
 def _number(line: str, index: int) -> float:
     """One of a record's four values. They are cut by column, since wide ones touch."""
-    text = line[4 + index * _COLUMN : 4 + (index + 1) * _COLUMN]
+    text = line[4 + index * WIDTH : 4 + (index + 1) * WIDTH]
     try:
         # A value cut short or out of its column would still parse, as another number.
-        if len(text) == _COLUMN and text[-1] != " ":
+        if len(text) == WIDTH and text[-1] != " ":
             return float(text)
     except ValueError:
         pass
     raise NavmsgError(
-        f"columns {5 + index * _COLUMN} to {4 + (index + 1) * _COLUMN} hold {text!r}, not a number"
+        f"columns {5 + index * WIDTH} to {4 + (index + 1) * WIDTH} hold {text!r}, not a number"
         " that ends in the last of them"
     )
 
@@ -171,9 +169,8 @@ def _plain_positions(columns: Columns) -> bool:
 def _by_column(reader: _Reader, columns: Columns) -> dict[str, Track] | None:
     codes, index = np.unique(columns.names, return_inverse=True)
     texts = [code.to_bytes(3).decode("latin-1") for code in codes.tolist()]
-    if not all(map(str.strip, texts)) or len(names := {_satellite(t): None for t in texts}) < len(
-        texts
-    ):
+    names = [_satellite(text) for text in texts] if all(map(str.strip, texts)) else []
+    if len(set(names)) < len(texts):
         return None
     epochs = np.array(
         [(n, reader.time) for n, line in reader.read(columns.other) if line[:1] == "*"]

@@ -9,7 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from navmsg.arrays import Floats, Ints
 
-_WIDTH, _POINT, _RECORD, _FLAG = 14, 7, 60, 78
+WIDTH, MANOEUVRE_COLUMN = 14, 78
+_POINT, _RECORD = 7, 60
 _SPACE, _MINUS, _ZERO = b" -0"
 
 
@@ -44,13 +45,15 @@ def _numbers(cells: Ints) -> Floats | None:
 
 def read_columns(text: str) -> Columns | None:
     """None if there are velocities, flags of manoeuvres, or any record out of the ordinary."""
-    data = np.frombuffer(text.encode("latin-1", "replace") + b"\n" * (_FLAG + 2), np.uint8)
+    data = np.frombuffer(
+        text.encode("latin-1", "replace") + b"\n" * (MANOEUVRE_COLUMN + 2), np.uint8
+    )
     ends = np.flatnonzero(data[: len(text) + 1] == ord("\n"))
     starts = np.r_[0, ends[:-1] + 1]
     kinds = data[starts]
     rows = np.flatnonzero(kinds == ord("P"))
     lengths = (ends - starts)[rows]
-    flagged = (lengths > _FLAG) & (data[starts[rows] + _FLAG] != _SPACE)
+    flagged = (lengths > MANOEUVRE_COLUMN) & (data[starts[rows] + MANOEUVRE_COLUMN] != _SPACE)
     if (
         not len(rows)
         or lengths.min() < _RECORD
@@ -59,7 +62,7 @@ def read_columns(text: str) -> Columns | None:
     ):
         return None
     records = sliding_window_view(data, _RECORD)[starts[rows]]
-    values = _numbers(np.ascontiguousarray(records[:, 4:].reshape(-1, _WIDTH).T))
+    values = _numbers(np.ascontiguousarray(records[:, 4:].reshape(-1, WIDTH).T))
     if values is None:
         return None
     names = np.ascontiguousarray(records[:, :4]).view(">u4")[:, 0].astype(np.int64) & 0xFFFFFF

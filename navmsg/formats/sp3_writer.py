@@ -6,7 +6,8 @@ import re
 import numpy as np
 
 from navmsg.errors import NavmsgError
-from navmsg.formats.sp3 import DM, KM, MANOEUVRE_COLUMN, MICROSECOND, MISSING
+from navmsg.formats.sp3 import DM, KM, MICROSECOND, MISSING
+from navmsg.formats.sp3_columns import MANOEUVRE_COLUMN
 from navmsg.geo.orbits import Orbits, rows_after_manoeuvres
 from navmsg.geo.time import (
     DAY,
