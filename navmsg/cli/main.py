@@ -12,7 +12,16 @@ from typing import Annotated, Any
 
 import typer
 
-from navmsg.cli import design, determination, firmware, provider, simulation, specs, streams
+from navmsg.cli import (
+    compare,
+    design,
+    determination,
+    firmware,
+    provider,
+    simulation,
+    specs,
+    streams,
+)
 from navmsg.cli.console import note
 from navmsg.errors import NavmsgError, NavmsgWarning
 
@@ -26,7 +35,7 @@ app.command()(provider.fit)
 app.command()(streams.encode)
 app.command()(streams.decode)
 app.command("eval")(streams.evaluate)
-app.command()(streams.compare)
+app.command()(compare.compare)
 app.command()(design.design)
 app.command()(design.search)
 app.command()(simulation.predict)

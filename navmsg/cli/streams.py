@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 import navmsg
 from navmsg.cli import options as opt
-from navmsg.cli.console import note, progress_bar, refuse_overwrite, show_with_report
+from navmsg.cli.console import note, progress_bar, refuse_overwrite
 from navmsg.errors import NavmsgError, count, naming, warn
 
 if TYPE_CHECKING:
@@ -147,36 +147,3 @@ def evaluate(
         navmsg.write_orbits(orbits, output)
     written, asked = sum(map(len, orbits.values())), ((last - first) // interval + 1) * len(names)
     note(f"{output}: {count(written, 'position')}; {asked - written} left out that no set covers")
-
-
-def compare(
-    tested: Annotated[Path, Argument(metavar="A", help="An orbit file, a stream or a set file.")],
-    reference: Annotated[Path, Argument(metavar="B", help="The reference, of the same kinds.")],
-    spec: opt.StreamSpec = None,
-    satellites: opt.Satellites = None,
-    epoch: Annotated[
-        str | None, Option(metavar="TIME", help="Report by day since this time; sets know theirs.")
-    ] = None,
-    site: opt.Site = None,
-    near: opt.Near = None,
-    eop: opt.EopFiles = None,
-    columns: opt.Columns = None,
-    out: opt.ReportFolder = None,
-    as_json: opt.AsJson = False,
-) -> None:
-    """Report the errors of A against B."""
-    from navmsg.api.sources import compare_files
-
-    with progress_bar("Comparing"):
-        result = compare_files(
-            tested,
-            reference,
-            spec,
-            satellites,
-            epoch,
-            opt.parse_site(site),
-            near,
-            eop or (),
-            columns,
-        )
-    show_with_report(result, out, as_json)

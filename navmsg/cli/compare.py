@@ -1,0 +1,42 @@
+"""The command that compares orbits, or sets with an orbit."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from navmsg.cli import options as opt
+from navmsg.cli.console import progress_bar, show_with_report
+
+
+def compare(
+    tested: Annotated[Path, Argument(metavar="A", help="An orbit file, a stream or a set file.")],
+    reference: Annotated[Path, Argument(metavar="B", help="The reference, of the same kinds.")],
+    spec: opt.StreamSpec = None,
+    satellites: opt.Satellites = None,
+    epoch: Annotated[
+        str | None, Option(metavar="TIME", help="Report by day since this time; sets know theirs.")
+    ] = None,
+    site: opt.Site = None,
+    near: opt.Near = None,
+    eop: opt.EopFiles = None,
+    columns: opt.Columns = None,
+    out: opt.ReportFolder = None,
+    as_json: opt.AsJson = False,
+) -> None:
+    """Report the errors of A against B."""
+    from navmsg.api.sources import compare_files
+
+    with progress_bar("Comparing"):
+        result = compare_files(
+            tested,
+            reference,
+            spec,
+            satellites,
+            epoch,
+            opt.parse_site(site),
+            near,
+            eop or (),
+            columns,
+        )
+    show_with_report(result, out, as_json)
