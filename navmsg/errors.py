@@ -37,6 +37,35 @@ def naming(source: object) -> Iterator[None]:
         raise
 
 
+_offered: frozenset[str] | None = None
+"""The options of the running command, or None in a user's own program. All threads share it."""
+
+
+@contextmanager
+def offering(options: Iterable[str]) -> Iterator[None]:
+    """Limit `advice` to these options, such as "--sat", while a command runs."""
+    global _offered
+    before, _offered = _offered, frozenset(options)
+    try:
+        yield
+    finally:
+        _offered = before
+
+
+def advice(option: str, text: str, library: str | None = None) -> str:
+    """The end of a message that advises an option: "; " and the text, or else nothing.
+
+    A command that lacks the option gets nothing. A user's own program gets `library`, which
+    names the function's argument, and `text` if there is no such wording.
+
+    >>> advice("--sat", "choose one with --sat", library="choose one with satellites=")
+    '; choose one with satellites='
+    """
+    if _offered is None:
+        return f"; {library or text}"
+    return f"; {text}" if option in _offered else ""
+
+
 def warn(message: str) -> None:
     warnings.warn(message, NavmsgWarning, stacklevel=3)
 

@@ -8,9 +8,10 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
+from typer.core import TyperGroup
 
 from navmsg.cli import (
     compare,
@@ -23,7 +24,7 @@ from navmsg.cli import (
     streams,
 )
 from navmsg.cli.console import note
-from navmsg.errors import NavmsgError, NavmsgWarning
+from navmsg.errors import NavmsgError, NavmsgWarning, offering
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -58,11 +59,20 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
     """Satellite navigation messages, exact to the bit. Start with: navmsg demo"""
+    context.with_resource(offering(_options_of_subcommand(context)))
+
+
+def _options_of_subcommand(context: typer.Context) -> set[str]:
+    """Every spelling of its options, such as "-o" and "--output"."""
+    group = cast(TyperGroup, context.command)
+    command = group.commands[str(context.invoked_subcommand)]
+    return {name for option in command.params for name in option.opts if name.startswith("-")}
 
 
 def _show_warning(message: Warning | str, *_: Any) -> None:
