@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -10,48 +10,61 @@ from scipy.optimize import least_squares
 import navmsg
 from navmsg.arrays import Floats
 from navmsg.fitting.headers import schedule_for
-from navmsg.fitting.least_squares import Samples, Weighting, first_guess
+from navmsg.fitting.least_squares import Prior, Samples, Weighting, first_guess, jacobian
 from navmsg.fitting.windows import cut_windows
+from navmsg.fitting.within_fields import range_prior, solve_free
 from navmsg.models.kepler import Kepler
+from navmsg.models.short_arc import Linearisation
 from simulator import simulate_orbit
 from tools.bench import Ratio, best_time
 
-_PEER_WINDOWS = 8
+_PEER_WINDOWS = 24
+_TRUST_REGION = 1e7  # m of SISRE
 
 
-def _scipy_fit(model: Kepler, window: Samples, steps: Floats) -> float:
-    """The same start and weights. Each unknown is scaled so that finite differences work."""
-    start, weighting = first_guess(model, window)[0], Weighting(window)
+def _scipy_fit(model: Kepler, window: Samples, prior: Prior) -> float:
+    """The SISRE reached from the same start, with the same weights, prior and analytic partials."""
+    (start,), weighting = first_guess(model, window), Weighting(window)
     target = np.moveaxis(window.positions, -1, 0)
 
+    @lru_cache(maxsize=1)  # scipy asks for the residuals and then the partials of one point
+    def linearised(change: tuple[float, ...]) -> Linearisation:
+        return model.linearise(window.unknowns(model, (start + change)[None]), window.elapsed)
+
+    def misses(change: Floats) -> Floats:
+        return weighting(linearised(tuple(change)).position - target).ravel()
+
     def residuals(change: Floats) -> Floats:
-        unknowns = dict(zip(model.unknowns, (start + change * steps)[:, None], strict=True))
-        return weighting(model.linearise(unknowns, window.elapsed).position - target).ravel()
+        return np.r_[misses(change), prior.stiffness * (start + change - prior.centre)]
 
-    solution = least_squares(residuals, np.zeros_like(start), ftol=1e-3)
-    return math.sqrt(2 * solution.cost)
+    def partials(change: Floats) -> Floats:
+        (of_misses,) = jacobian(model, linearised(tuple(change)), weighting)
+        return np.vstack([of_misses, np.diag(prior.stiffness)])
 
-
-def _scales(model: Kepler, window: Samples) -> Floats:
-    """The change of each unknown that moves the satellite by 10,000 km."""
-    start = first_guess(model, window)
-    line = model.linearise(dict(zip(model.unknowns, start.T, strict=True)), window.elapsed)
-    columns = (line.columns[name] for name in model.unknowns)
-    return np.array([1e7 / np.abs(line.vectors[key] * factor).max() for key, factor in columns])
+    # scipy is quickest with a first trust region so wide that it takes full Gauss-Newton steps.
+    no_change = np.zeros_like(start)
+    scales = _TRUST_REGION / np.linalg.norm(partials(no_change), axis=0)
+    solution = least_squares(residuals, no_change, partials, x_scale=scales, ftol=1e-3)
+    return float(np.linalg.norm(misses(solution.x)))
 
 
 def _measure(step: str) -> Ratio:
     spec = navmsg.load_spec("leo-kepler22")
     model = Kepler(spec.carriers, spec.constants)
     orbits = simulate_orbit(800e3, math.radians(98), span="3d", step=step)
-    sets = navmsg.fit(orbits, spec)
     samples = cut_windows("L01", orbits["L01"], schedule_for(spec, None, None)).samples()
+    prior = range_prior(model, samples, {n: f.reach for n, f in spec.orbit_fields.items()})
     windows = [samples[k : k + 1] for k in range(_PEER_WINDOWS)]
-    scales = _scales(model, windows[0])
-    ours = best_time(lambda: navmsg.fit(orbits, spec)) / len(sets)
-    theirs = best_time(lambda: [_scipy_fit(model, w, scales) for w in windows]) / len(windows)
-    work = f"fit and quantise a 22-parameter set, samples every {step}"
-    return Ratio(work, "scipy `least_squares`, fit only", ours, theirs, 30)
+
+    def peer() -> list[float]:
+        return [_scipy_fit(model, window, prior) for window in windows]
+
+    our_sisre = solve_free(model, samples[:_PEER_WINDOWS], prior).sisre
+    assert np.allclose(peer(), our_sisre, rtol=0.05), "both sides must reach the same fit"
+    ours = best_time(lambda: navmsg.fit(orbits, spec, quantiser="round")) / len(samples)
+    work = f"`fit` with plain rounding: a 22-parameter set, samples every {step}"
+    theirs = best_time(peer) / len(windows)
+    return Ratio(work, "scipy `least_squares` with our partials", ours, theirs, 5)
 
 
 def measure() -> Iterator[Ratio]:
@@ -61,4 +74,6 @@ def measure() -> Iterator[Ratio]:
         joint, plain = (
             best_time(partial(navmsg.fit, orbits, spec, quantiser=q)) for q in ("joint", "round")
         )
-        yield Ratio(f"3 days of `{spec}`, joint quantiser", "plain rounding", joint, plain, 1 / 3)
+        yield Ratio(
+            f"`fit`: 3 days of `{spec}`", "our own with plain rounding", joint, plain, 1 / 3
+        )

@@ -42,4 +42,4 @@ def measure() -> Iterator[Ratio]:
     orbits = simulate_orbit(800e3, math.radians(98), span="1d", step="10s")
     sets = len(navmsg.fit(orbits, "leo-kepler22"))
     ours = best_time(lambda: navmsg.fit(orbits, "leo-kepler22")) / sets
-    yield Ratio("fit and quantise a 22-parameter set", "kshana `liu22`", ours, theirs, 50)
+    yield Ratio("`fit`: a 22-parameter set, quantised", "kshana `liu22`", ours, theirs, 50)

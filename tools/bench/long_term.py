@@ -37,18 +37,13 @@ def measure() -> Iterator[Ratio]:
     )
     theirs = best_time(lambda: satkit_orbit(start, epoch, end, 9, tolerance))
 
-    def constellation() -> None:
+    def evaluate(satellites: str | None) -> None:
         cached_sky.cache_clear()
-        navmsg.evaluate(sets, [end])
+        navmsg.evaluate(sets, [end], satellites=satellites)
 
-    def one_fit() -> None:
-        cached_sky.cache_clear()
-        navmsg.fit(orbits, spec, satellites="E03")
-
-    peer = f"satkit, tolerance {tolerance:.1g} for the same {ours:.1f} m"
-    yield Ratio(
-        "14-day propagation, per satellite", peer, best_time(constellation) / len(orbits), theirs, 3
-    )
-    yield Ratio(
-        "fit of one two-week set", "three such satkit runs", best_time(one_fit), 3 * theirs, 1
-    )
+    peer = f"satkit `propagate`, tolerance {tolerance:.1g} for the same {ours:.1f} m"
+    alone = best_time(lambda: evaluate("E03"))
+    yield Ratio("`evaluate`: 14 days of one satellite", peer, alone, theirs, 1)
+    shared = best_time(lambda: evaluate(None)) / len(orbits)
+    work = f"the same, each of {len(orbits)} that share the table of Sun, Moon and pole"
+    yield Ratio(work, peer, shared, theirs, 3)

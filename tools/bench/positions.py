@@ -64,8 +64,10 @@ def measure() -> Iterator[Ratio]:
     assert np.abs(navmsg.evaluate([one], times)["G01"].positions - loop()).max() < 1e-3
     peers = {
         "pyrtklib `eph2pos` in a loop": best_time(loop, 1),
-        "gnss-lib-py": best_time(lambda: find_sv_states(times[0] // 10**6, table), 1),
+        "gnss-lib-py `find_sv_states`": best_time(
+            lambda: find_sv_states(times[0] // 10**6, table), 1
+        ),
     }
     ours = best_time(lambda: navmsg.evaluate([one], times))
     for peer, seconds_taken in peers.items():
-        yield Ratio("200,000 positions from a Kepler set", peer, ours, seconds_taken, 15)
+        yield Ratio("`evaluate`: 200,000 positions of a Kepler set", peer, ours, seconds_taken, 15)

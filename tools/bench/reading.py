@@ -23,4 +23,6 @@ def measure() -> Iterator[Ratio]:
             best_time(lambda: navmsg.read_orbits(path)),
             best_time(lambda: georinex.load(path)),
         )
-    yield Ratio("read a day of SP3 with 125 satellites", "georinex", ours, theirs, 3)
+    yield Ratio(
+        "`read_orbits`: a day of SP3 with 125 satellites", "georinex `load`", ours, theirs, 3
+    )

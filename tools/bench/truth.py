@@ -13,7 +13,11 @@ def measure() -> Iterator[Ratio]:
     error = math.dist(ours(), exact)
     tolerances = (10 ** (-k / 2) for k in range(18, 29))
     tolerance = next(t for t in tolerances if math.dist(theirs(t), exact) <= error)
-    peer = f"satkit, tolerance {tolerance:.1g} for the same {1e3 * error:.1f} mm"
+    peer = f"satkit `propagate`, tolerance {tolerance:.1g} for the same {1e3 * error:.1f} mm"
     yield Ratio(
-        "a LEO day at 70×70", peer, best_time(ours), best_time(lambda: theirs(tolerance)), 1
+        "the simulator's integrator: a LEO day at 70×70",
+        peer,
+        best_time(ours),
+        best_time(lambda: theirs(tolerance)),
+        1,
     )
