@@ -184,9 +184,6 @@ def test_impossible_fits_are_explained(past, sky):
         navmsg.fit(
             between(navmsg.Orbits({"C01": simulated(sky, 1, 42.164e6)}), 0, EPOCH), "longterm"
         )
-    future = navmsg.Orbits({"E01": replace(past["E01"], times=past.times + 20_000 * DAY)})
-    with pytest.raises(navmsg.NavmsgError, match=r"beyond the Earth-orientation table.*--eop"):
-        navmsg.fit(future, "longterm")
 
 
 def test_a_shift_of_all_satellites_shifts_the_fix_and_a_common_clock_does_not(sky):

@@ -13,23 +13,17 @@ from navmsg.fitting.headers import header_values
 from navmsg.fitting.quantiser import make_sets, round_values
 from navmsg.geo.earth_orientation import OrientationTable
 from navmsg.geo.sky import Orientation
-from navmsg.geo.time import DAY, SECOND, format_time
-
-_SPAN = 2 * DAY + DAY // 100  # the last two daily values: longer lines predict worse
-_STALE = 2 * DAY
+from navmsg.geo.time import SECOND, format_time
 
 
 def fit_orientation(spec: Spec, table: OrientationTable, epoch: int) -> ParameterSet:
     """Straight lines through the last values before the epoch."""
-    known = int(np.searchsorted(table.times, epoch))
-    if known < 2 or epoch - table.times[known - 1] > _STALE:
-        raise table.out_of_reach(epoch)
-    rows = slice(min(int(np.searchsorted(table.times, epoch - _SPAN)), known - 2), known)
-    if table.times[known - 1] >= table.predicted_from:
+    starts, rates = table.trend(epoch)
+    if table.predicted_from < epoch <= table.times[-1]:
         warn(
-            f"{table.source} has only forecasts of the Earth's orientation at {format_time(epoch)}"
+            f"{table.source} has only forecasts of the Earth's orientation from"
+            f" {format_time(table.predicted_from)[:10]} on"
         )
-    rates, starts = np.polyfit((table.times[rows] - epoch) / SECOND, table.values[rows], 1)
     lines: dict[str, Floats] = {}
     for name, start, rate in zip(Orientation._fields, starts, rates, strict=True):
         lines |= {name: np.array([start]), f"{name}_dot": np.array([rate])}

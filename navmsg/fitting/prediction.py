@@ -42,7 +42,7 @@ def predict_track(track: Track, arc: int, times: Ints, orientation: OrientationT
             f" before {format_time(end)}, and there is {format_duration(end - past.times[0])}"
         )
     span, ahead = ((past.times[0] - end) / SECOND, 0.0), (times - end) / SECOND
-    sky = precise_sky(end, span[0], ahead.max(), orientation.at)
+    sky = precise_sky(end, span[0], ahead.max(), orientation.known_at(end).at)
     model = ForceModel(sky, mean_altitude(past.positions), span, _KNOT_SPACING)
     stride = max(_SPACING // int(np.median(np.diff(past.times))), 1)
     sigmas = model.sigmas
