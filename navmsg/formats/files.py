@@ -4,32 +4,30 @@ import codecs
 import gzip
 import io
 import os
-import zlib
+import sys
 from collections.abc import Iterable, Iterator
-from functools import partial
+from contextlib import AbstractContextManager, nullcontext
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import IO
 
-from navmsg.errors import NavmsgError
+from navmsg.errors import NavmsgError, naming, warn
+from navmsg.formats.compression import BoundedBuffer, CutShortError, unpacked
 
 PathLike = str | os.PathLike[str]
 
 MAX_BYTES = 512 << 20
 CHUNK = 1 << 18
 _LONGEST_LINE = 100_000
-_GZIP, _COMPRESS = b"\x1f\x8b", b"\x1f\x9d"
+
+
+def is_standard_stream(path: PathLike) -> bool:
+    """Whether the name is `-`: standard input to read, and standard output to write."""
+    return os.fspath(path) == "-"
 
 
 def as_paths(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
     return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-
-
-class _Bounded(io.BytesIO):
-    def write(self, data: Any) -> int:
-        if self.tell() + len(data) > MAX_BYTES:
-            raise OverflowError
-        return super().write(data)
 
 
 def _too_large(path: PathLike) -> NavmsgError:
@@ -38,21 +36,45 @@ def _too_large(path: PathLike) -> NavmsgError:
     )
 
 
-def read_chunks(path: PathLike) -> Iterator[bytes]:
-    """A file's content piece by piece, unpacked if it is gzip or Unix compress."""
-    try:
-        with Path(path).open("rb") as file:
-            magic, stream = file.peek(2)[:2], cast(IO[bytes], file)
-            if magic == _GZIP:
-                stream = cast(IO[bytes], gzip.GzipFile(fileobj=file))
-            elif magic == _COMPRESS:
-                import ncompress
+def _opened(path: PathLike) -> AbstractContextManager[IO[bytes]]:
+    if not is_standard_stream(path):
+        return Path(path).open("rb")
+    if sys.stdin is None or sys.stdin.isatty():
+        raise NavmsgError(f"{path}: nothing is piped into standard input")
+    return nullcontext(sys.stdin.buffer)
 
-                ncompress.decompress(file, stream := _Bounded())
-                stream.seek(0)
-            yield from iter(partial(stream.read, CHUNK), b"")
-    except (gzip.BadGzipFile, EOFError, ValueError, zlib.error) as error:
-        raise NavmsgError(f"{path}: the compressed data is damaged: {error}") from None
+
+def _chunks(stream: io.BufferedIOBase, path: PathLike, salvage: bool) -> Iterator[bytes]:
+    """Full chunks. The last is held back, since a cut may have broken its last line."""
+    pending, total = bytearray(), 0
+    try:
+        while piece := stream.read1(CHUNK):
+            pending += piece
+            if len(pending) >= CHUNK + _LONGEST_LINE:
+                yield bytes(pending[:CHUNK])
+                del pending[:CHUNK]
+                total += CHUNK
+    except CutShortError:
+        if not salvage or not pending:
+            raise
+        if pending.isascii() and b"\n" in pending:
+            del pending[pending.rindex(b"\n") + 1 :]
+        warn(
+            f"{path}: the compressed data is cut short; the first {total + len(pending)} bytes"
+            " of its content are read"
+        )
+    for start in range(0, len(pending), CHUNK):
+        yield bytes(pending[start : start + CHUNK])
+
+
+def read_chunks(path: PathLike, salvage: bool = True) -> Iterator[bytes]:
+    """A file's content piece by piece, unpacked if it is compressed. `-` is standard input.
+
+    With `salvage`, compressed data that is cut short gives what it holds, with a warning.
+    """
+    try:
+        with _opened(path) as file, naming(path):
+            yield from _chunks(unpacked(file, MAX_BYTES), path, salvage)
     except OverflowError:
         raise _too_large(path) from None
     except OSError as error:
@@ -60,7 +82,7 @@ def read_chunks(path: PathLike) -> Iterator[bytes]:
 
 
 def joined(chunks: Iterable[bytes], path: PathLike) -> bytes:
-    whole = _Bounded()
+    whole = BoundedBuffer(MAX_BYTES)
     try:
         for chunk in chunks:
             whole.write(chunk)
@@ -69,8 +91,9 @@ def joined(chunks: Iterable[bytes], path: PathLike) -> bytes:
     return whole.getvalue()
 
 
-def read_bytes(path: PathLike) -> bytes:
-    return joined(read_chunks(path), path)
+def read_bytes(path: PathLike, salvage: bool = False) -> bytes:
+    """`salvage` is for files of records, which are of use even if their end is lost."""
+    return joined(read_chunks(path, salvage), path)
 
 
 def _wide_encoding(start: bytes) -> str | None:
@@ -110,8 +133,8 @@ def as_lines(chunks: Iterator[bytes]) -> Iterator[str]:
     yield rest
 
 
-def read_text(path: PathLike) -> str:
-    return as_text(read_bytes(path))
+def read_text(path: PathLike, salvage: bool = False) -> str:
+    return as_text(read_bytes(path, salvage))
 
 
 def _write(file: IO[bytes], suffix: str, chunks: Iterable[bytes]) -> None:
@@ -126,11 +149,29 @@ def _write(file: IO[bytes], suffix: str, chunks: Iterable[bytes]) -> None:
         file.writelines(chunks)
 
 
+def _write_standard_output(chunks: Iterable[bytes]) -> None:
+    for chunk in chunks:
+        if hasattr(sys.stdout, "buffer"):
+            rest = memoryview(chunk)
+            while rest:  # an unbuffered stream may take only a part
+                rest = rest[sys.stdout.buffer.write(rest) :]
+        else:  # a notebook takes only text
+            sys.stdout.write(chunk.decode(errors="replace"))
+    sys.stdout.flush()
+
+
 def write_file(path: PathLike, content: str | bytes | Iterable[str]) -> None:
-    """Replace a file in one step, making its folder and compressing it if it ends in .gz or .Z."""
+    """Replace a file in one step, making its folder and compressing it if it ends in .gz or .Z.
+
+    `-` is standard output. A BrokenPipeError passes through: the reader has merely had enough.
+    """
     target, parts = Path(path), [content] if isinstance(content, str | bytes) else content
     chunks = (part.encode() if isinstance(part, str) else part for part in parts)
     try:
+        if is_standard_stream(path):
+            sys.stdout.flush()
+            _write_standard_output(chunks)
+            return
         if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
             with target.open("wb") as file:
                 _write(file, target.suffix, chunks)
@@ -144,6 +185,8 @@ def write_file(path: PathLike, content: str | bytes | Iterable[str]) -> None:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise NavmsgError(f"{path}: cannot write: {error.strerror}") from None
 

@@ -8,7 +8,14 @@ from navmsg.errors import NavmsgError, naming
 from navmsg.formats.copernicus import is_eof, parse_eof
 from navmsg.formats.copernicus_writer import format_eof
 from navmsg.formats.csv_table import first_data_line
-from navmsg.formats.files import PathLike, as_paths, content_suffix, read_text, write_file
+from navmsg.formats.files import (
+    PathLike,
+    as_paths,
+    content_suffix,
+    is_standard_stream,
+    read_text,
+    write_file,
+)
 from navmsg.formats.oem import is_oem, parse_oem
 from navmsg.formats.oem_writer import format_oem, format_oem_xml
 from navmsg.formats.orbit_csv import COLUMNS, format_orbit_csv, is_orbit_csv, parse_orbit_csv
@@ -82,10 +89,11 @@ def write_orbits(orbits: Orbits, path: PathLike, *, sp3_version: str = "d") -> N
         ".oem": format_oem,
         ".xml": format_oem_xml,
     }
+    suffix = ".csv" if is_standard_stream(path) else content_suffix(path)
     with naming(path):
-        if content_suffix(path) not in writers:
+        if suffix not in writers:
             raise NavmsgError("the name must end in .csv, .sp3, .eof, .oem or .xml")
         if not orbits:
             raise NavmsgError("there are no positions to write")
-        text = writers[content_suffix(path)](orbits)
+        text = writers[suffix](orbits)
     write_file(path, text)

@@ -10,7 +10,13 @@ import numpy as np
 
 from navmsg.errors import NavmsgError, count, warn
 from navmsg.formats.samples import RADIUS_RANGE, check_radius, join_tracks, with_checked_velocities
-from navmsg.formats.sp3_columns import MANOEUVRE_COLUMN, WIDTH, Columns, read_columns
+from navmsg.formats.sp3_columns import (
+    CLOCK_EVENT_COLUMN,
+    MANOEUVRE_COLUMN,
+    WIDTH,
+    Columns,
+    read_columns,
+)
 from navmsg.geo.names import satellite_name
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import (
@@ -35,6 +41,7 @@ class _Samples:
     times: list[int] = field(default_factory=list)
     rows: list[list[float]] = field(default_factory=list)  # position, clock, velocity
     manoeuvres: list[int] = field(default_factory=list)
+    clock_jumps: list[int] = field(default_factory=list)
 
     def track(self) -> Track:
         table = np.array(self.rows).reshape(-1, 7)
@@ -44,6 +51,7 @@ class _Samples:
             table[:, 4:] * DM,
             table[:, 3] * MICROSECOND,
             np.array(self.manoeuvres, dtype=np.int64),
+            np.array(self.clock_jumps, dtype=np.int64),
         )
 
 
@@ -149,6 +157,8 @@ class _Reader:
         samples.rows.append([*position, clock if abs(clock) < MISSING else math.nan, *_NO_VECTOR])
         if line[MANOEUVRE_COLUMN : MANOEUVRE_COLUMN + 1] in ("M", "m"):
             samples.manoeuvres.append(self.time)
+        if line[CLOCK_EVENT_COLUMN : CLOCK_EVENT_COLUMN + 1] in ("E", "e"):
+            samples.clock_jumps.append(self.time)
 
     def _velocity(self, line: str) -> None:
         samples = self.samples[_satellite(line[1:4])]

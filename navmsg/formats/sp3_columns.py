@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from navmsg.arrays import Floats, Ints
 
-WIDTH, MANOEUVRE_COLUMN = 14, 78
+WIDTH, CLOCK_EVENT_COLUMN, MANOEUVRE_COLUMN = 14, 74, 78
 _POINT, _RECORD = 7, 60
 _SPACE, _MINUS, _ZERO = b" -0"
 
@@ -53,7 +53,9 @@ def read_columns(text: str) -> Columns | None:
     kinds = data[starts]
     rows = np.flatnonzero(kinds == ord("P"))
     lengths = (ends - starts)[rows]
-    flagged = (lengths > MANOEUVRE_COLUMN) & (data[starts[rows] + MANOEUVRE_COLUMN] != _SPACE)
+    flagged = np.zeros(len(rows), bool)
+    for column in (CLOCK_EVENT_COLUMN, MANOEUVRE_COLUMN):
+        flagged |= (lengths > column) & (data[starts[rows] + column] != _SPACE)
     if (
         not len(rows)
         or lengths.min() < _RECORD

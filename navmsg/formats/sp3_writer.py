@@ -7,8 +7,8 @@ import numpy as np
 
 from navmsg.errors import NavmsgError
 from navmsg.formats.sp3 import DM, KM, MICROSECOND, MISSING
-from navmsg.formats.sp3_columns import MANOEUVRE_COLUMN
-from navmsg.geo.orbits import Orbits, rows_after_manoeuvres
+from navmsg.formats.sp3_columns import CLOCK_EVENT_COLUMN, MANOEUVRE_COLUMN
+from navmsg.geo.orbits import Orbits, rows_after_clock_jumps, rows_after_manoeuvres
 from navmsg.geo.time import (
     DAY,
     GPS_EPOCH_MJD,
@@ -92,10 +92,15 @@ def format_sp3(orbits: Orbits, version: str = "d") -> str:
         table[np.searchsorted(times, track.times)] = np.column_stack(
             [track.positions / KM, track.clocks / MICROSECOND, track.velocities / DM]
         )
-        flagged = np.isin(times, track.times[rows_after_manoeuvres(track)])
-        for lines, row, flag in zip(epochs, table.tolist(), flagged, strict=True):
+        manoeuvres = set(track.times[rows_after_manoeuvres(track)].tolist())
+        clock_jumps = set(track.times[rows_after_clock_jumps(track)].tolist())
+        for lines, row, time in zip(epochs, table.tolist(), times.tolist(), strict=True):
             record = _record("P", identifier, row[:3], row[3])
-            lines.append(f"{record:{MANOEUVRE_COLUMN}}M" if flag else record)
+            if time in clock_jumps:
+                record = f"{record:{CLOCK_EVENT_COLUMN}}E"
+            if time in manoeuvres:
+                record = f"{record:{MANOEUVRE_COLUMN}}M"
+            lines.append(record)
             if with_velocities:
                 lines.append(_record("V", identifier, row[4:], math.nan))
     body = [line for lines in epochs for line in lines]

@@ -12,6 +12,19 @@ from navmsg.errors import NavmsgError, naming, warn
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.interpolation import POINTS, arcs, gap_after, interpolate
 from navmsg.geo.names import NUMBERED, select_names
+from navmsg.geo.time import SECOND, as_times, format_time
+
+
+def _no_times() -> Ints:
+    return np.empty(0, dtype=np.int64)
+
+
+def _sample_times(times: Any) -> Ints:
+    """As `as_times`, and also nanoseconds in floats that hold whole seconds, which are exact."""
+    given = np.asarray(times) if isinstance(times, np.ndarray | list) else _no_times()
+    if given.dtype.kind == "f" and np.all((given > 2**53) & (given < 2**63)):
+        times = given.astype(np.int64) if np.all(given % SECOND == 0) else times
+    return as_times(times).ravel()
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,15 +35,27 @@ class Track:
     positions: Floats  # (n, 3) m
     velocities: Floats  # (n, 3) m/s, NaN where unknown
     clocks: Floats  # s without the periodic relativistic term, NaN where unknown
-    manoeuvres: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    manoeuvres: Ints = field(default_factory=_no_times)
     """Times of the samples that the source flags as following a manoeuvre."""
+    clock_jumps: Ints = field(default_factory=_no_times)
+    """Times of the samples that the source flags as following a clock event."""
 
     @classmethod
     def of(cls, times: Any, positions: Any, velocities: Any = None, clocks: Any = None) -> "Track":
-        """A checked track from arrays, of which velocities and clocks may be left out."""
+        """A checked track from arrays, put in time order.
+
+        times: GPS time in any order, as integer nanoseconds, ISO text, datetime or datetime64
+        positions: (n, 3) Earth-fixed, in m
+        velocities: (n, 3) Earth-fixed, in m/s; may be left out
+        clocks: in s, without the periodic relativistic term; may be left out
+
+        >>> len(Track.of(["2025-01-01T00:00:00"], [[7e6, 0, 0]]))
+        1
+        """
+        times = _sample_times(times)
         size = len(times)
         track = cls(
-            np.asarray(times, dtype=np.int64),
+            times,
             np.asarray(positions, dtype=float),
             np.full((size, 3), np.nan) if velocities is None else np.asarray(velocities, float),
             np.full(size, np.nan) if clocks is None else np.asarray(clocks, dtype=float),
@@ -38,8 +63,14 @@ class Track:
         shapes = (track.positions.shape, track.velocities.shape, track.clocks.shape)
         if shapes != ((size, 3), (size, 3), (size,)):
             raise NavmsgError(f"a track of {size} times cannot have arrays of shapes {shapes}")
-        if np.any(np.diff(track.times) <= 0) or not np.isfinite(track.positions).all():
-            raise NavmsgError("a track needs strictly rising times and finite positions")
+        if not np.isfinite(track.positions).all():
+            raise NavmsgError("a track needs finite positions; leave out the missing ones")
+        if not is_rising(times):
+            track = track[np.argsort(times)]
+            if len(repeated := track.times[1:][np.diff(track.times) == 0]):
+                raise NavmsgError(
+                    f"a track has one sample a time, but {format_time(repeated[0])} is repeated"
+                )
         return track
 
     @classmethod
@@ -64,36 +95,65 @@ class Track:
         """The periodic relativistic term −2 r·v/c² in seconds, which a receiver adds to clocks."""
         return -2 * np.sum(self.positions * self.velocities, axis=1) / SPEED_OF_LIGHT**2
 
-    def at(self, times: Ints) -> "Track":
+    def at(self, times: Any) -> "Track":
         """The track at those of the times that it can serve, with velocities where they can be had.
 
+        times: GPS time, as for `Track.of`. The rows come in the order asked, repeats included.
+
         Between samples, positions are interpolated by polynomial and clocks linearly, but never
-        across a gap or a flagged manoeuvre, or on an arc too short for the full polynomial.
+        across a gap or a flagged manoeuvre, or on an arc too short for the full polynomial. There
+        is no clock between the two samples around a flagged clock event.
+
+        >>> track = Track.of(["2025-01-01T00:00:00"], [[7e6, 0, 0]])
+        >>> len(track.at(["2025-01-01T00:00:00", "2030-01-01T00:00:00"]))
+        1
         """
-        positions, velocities = np.full((2, len(times), 3), np.nan)
-        clocks = np.full(len(times), np.nan)
-        for arc in unbroken_runs(self):
-            part = self[arc]
-            if len(part) >= POINTS:
-                rows = slice(*np.searchsorted(times, [part.times[0], part.times[-1] + 1]))
-                positions[rows], velocities[rows] = interpolate(
-                    part.times, part.positions, times[rows]
-                )
-                origin = part.times[0]
-                clocks[rows] = np.interp(times[rows] - origin, part.times - origin, part.clocks)
-        _, asked, own = np.intersect1d(times, self.times, assume_unique=True, return_indices=True)
-        positions[asked], clocks[asked] = self.positions[own], self.clocks[own]
-        given = self.velocities[own]
-        velocities[asked] = np.where(np.isnan(given), velocities[asked], given)
-        served = ~np.isnan(positions[:, 0])
-        return Track(times, positions, velocities, clocks, self.manoeuvres)[served]
+        asked, source = _sample_times(times), in_time_order(self)
+        if is_rising(asked):
+            found = _sampled(source, asked)
+        else:
+            distinct, rows = np.unique(asked, return_inverse=True)
+            found = _sampled(source, distinct)[rows]
+        return found[~np.isnan(found.positions[:, 0])]
+
+
+def is_rising(times: Ints) -> bool:
+    return bool(np.all(times[1:] > times[:-1]))
+
+
+def in_time_order(track: Track) -> Track:
+    """With the first row of each time only."""
+    return track if is_rising(track.times) else track[np.unique(track.times, return_index=True)[1]]
+
+
+def _sampled(track: Track, times: Ints) -> Track:
+    """At strictly rising times, with NaN where the track cannot serve."""
+    positions, velocities = np.full((2, len(times), 3), np.nan)
+    clocks = np.full(len(times), np.nan)
+    for arc in unbroken_runs(track):
+        part = track[arc]
+        if len(part) >= POINTS:
+            rows = slice(*np.searchsorted(times, [part.times[0], part.times[-1] + 1]))
+            positions[rows], velocities[rows] = interpolate(part.times, part.positions, times[rows])
+            origin = part.times[0]
+            clocks[rows] = np.interp(times[rows] - origin, part.times - origin, part.clocks)
+    if len(track.clock_jumps):
+        next_rows = np.searchsorted(track.times, times)
+        clocks[np.isin(next_rows, rows_after_clock_jumps(track))] = np.nan
+    _, asked, own = np.intersect1d(times, track.times, assume_unique=True, return_indices=True)
+    positions[asked], clocks[asked] = track.positions[own], track.clocks[own]
+    given = track.velocities[own]
+    velocities[asked] = np.where(np.isnan(given), velocities[asked], given)
+    return replace(track, times=times, positions=positions, velocities=velocities, clocks=clocks)
 
 
 class Orbits(Mapping[str, Track]):
     """Tracks by satellite name. `source` names the files in messages."""
 
     def __init__(self, tracks: Mapping[str, Track], source: str = "orbits") -> None:
-        self._tracks = {name: tracks[name] for name in sorted(tracks) if len(tracks[name])}
+        self._tracks = {
+            name: in_time_order(tracks[name]) for name in sorted(tracks) if len(tracks[name])
+        }
         self.source = source
 
     def __getitem__(self, name: str) -> Track:
@@ -120,9 +180,19 @@ class Orbits(Mapping[str, Track]):
             return Orbits({n: self[n] for n in select_names(self, satellites)}, self.source)
 
 
-def rows_after_manoeuvres(track: Track) -> Ints:
-    rows = np.searchsorted(track.times, track.manoeuvres)
+def _rows_after(track: Track, events: Ints) -> Ints:
+    rows = np.unique(np.searchsorted(track.times, events))
     return rows[(rows > 0) & (rows < len(track))]
+
+
+def rows_after_manoeuvres(track: Track) -> Ints:
+    """The rows that a flagged manoeuvre separates from the row before."""
+    return _rows_after(track, track.manoeuvres)
+
+
+def rows_after_clock_jumps(track: Track) -> Ints:
+    """The rows that a flagged clock event separates from the row before."""
+    return _rows_after(track, track.clock_jumps)
 
 
 def unbroken_runs(track: Track) -> list[slice]:

@@ -2,7 +2,9 @@
 
 import re
 from bisect import bisect_right
-from datetime import date, datetime, timedelta
+from calendar import monthrange
+from collections.abc import Iterator, Set
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
@@ -40,6 +42,7 @@ SCALES = (*_AHEAD_OF_GPS, *_UTC_SCALES)
 
 _UNITS = {"d": DAY, "h": 3600 * SECOND, "min": 60 * SECOND, "s": SECOND, "ms": SECOND // 1000}
 _DURATION = re.compile(r"(\d+\.?\d*|\.\d+)\s*([a-z]+)")
+_SECONDS = re.compile(r"\d+\.?\d*|\.\d+")
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[Tt ](\d\d):(\d\d)(?::(\d\d(?:\.\d+)?))?)?")
 
 
@@ -62,46 +65,122 @@ def gps_minus_utc(utc_day: int) -> int:
     return offsets[max(bisect_right(days, utc_day) - 1, 0)]
 
 
+def _check_year(year: int) -> None:
+    if year not in _YEARS:
+        raise NavmsgError(f"the year {year} is outside {_YEARS[0]} to {_YEARS[-1]}")
+
+
+def _day_number(year: int, month: int, day: int) -> int:
+    """Days since the GPS epoch. The month, or the day, may be the one after the last."""
+    _check_year(year)
+    if (month, day) == (13, 1):
+        month, day = 12, 32
+    if not (1 <= month <= 12 and 1 <= day <= monthrange(year, month)[1] + 1):
+        raise NavmsgError(f"{year}-{month}-{day} is not a date")
+    return date(year, month, 1).toordinal() + day - 1 - _EPOCH_ORDINAL
+
+
 def from_calendar(
     year: int, month: int, day: int, hour: int, minute: int, second: str, scale: str = "GPS"
 ) -> int:
-    """GPS time of a calendar date. The second is text, so that no digit is lost."""
-    if not re.fullmatch(r"\d+\.?\d*|\.\d+", second):
+    """GPS time of a date in a file. The second is text, so that no digit is lost.
+
+    Producers that round the second upwards write second 60, minute 60, hour 24 or 32 December,
+    so each part may be one beyond its range, and is carried over.
+    """
+    if not _SECONDS.fullmatch(second):
         raise NavmsgError(f"{second!r} is not a number of seconds")
-    if year not in _YEARS:
-        raise NavmsgError(f"the year {year} is outside {_YEARS[0]} to {_YEARS[-1]}")
-    nanoseconds = round(Decimal(second) * SECOND)
-    if not (0 <= hour < 24 and 0 <= minute < 60 and nanoseconds < 61 * SECOND):
+    days, nanoseconds = _day_number(year, month, day), round(Decimal(second) * SECOND)
+    if not (0 <= hour <= 24 and 0 <= minute <= 60 and nanoseconds < 61 * SECOND):
         raise NavmsgError(f"{hour}:{minute}:{second} is not a time of day")
-    try:
-        days = date(year, month, day).toordinal() - _EPOCH_ORDINAL
-    except (ValueError, OverflowError):
-        raise NavmsgError(f"{year}-{month}-{day} is not a date") from None
-    ahead = -gps_minus_utc(days) * SECOND if scale in _UTC_SCALES else _AHEAD_OF_GPS[scale]
-    return days * DAY + (hour * 60 + minute) * 60 * SECOND + nanoseconds - ahead
+    # The minute decides the UTC day, since a leap second belongs to the day that it ends.
+    minute_start = days * DAY + (hour * 60 + minute) * 60 * SECOND
+    if scale in _UTC_SCALES:
+        return minute_start + nanoseconds + gps_minus_utc(minute_start // DAY) * SECOND
+    return minute_start + nanoseconds - _AHEAD_OF_GPS[scale]
 
 
-def parse_time(text: str, scale: str = "GPS") -> int:
-    """GPS time from ISO 8601. A zone is refused, since it would mean UTC."""
+def _iso_parts(text: str) -> tuple[int, int, int, int, int, str]:
     match = _ISO.match(text.strip())
     if match is None or match.end() != len(text.strip()):
         zoned = match is not None and text.strip()[match.end()] in "Zz+-"
         cause = "has a time zone" if zoned else "is not ISO 8601"
         raise NavmsgError(f"time {text!r} {cause}; write GPS time such as 2024-01-11T06:30:00")
     year, month, day, hour, minute = (int(part or 0) for part in match.groups()[:5])
-    return from_calendar(year, month, day, hour, minute, match[6] or "0", scale)
+    return year, month, day, hour, minute, match[6] or "0"
+
+
+def parse_file_time(text: str, scale: str = "GPS") -> int:
+    """GPS time from ISO 8601 in a file, with parts carried over as by `from_calendar`."""
+    return from_calendar(*_iso_parts(text), scale)
+
+
+def parse_time(text: str, scale: str = "GPS") -> int:
+    """GPS time from ISO 8601 as a user types it. A zone is refused, since it would mean UTC."""
+    year, month, day, hour, minute, second = _iso_parts(text)
+    time = from_calendar(year, month, day, hour, minute, second, scale)
+    if month > 12 or day > monthrange(year, month)[1]:
+        raise NavmsgError(f"{year}-{month}-{day} is not a date")
+    if minute == 60 or (hour == 24 and (minute or float(second))):
+        raise NavmsgError(f"{hour}:{minute}:{second} is not a time of day")
+    return time
+
+
+def _from_datetime64(array: Any) -> Ints:
+    if np.isnat(array).any():
+        raise NavmsgError("a time is missing (NaT)")
+    if np.datetime_data(array.dtype)[0] not in ("ps", "fs", "as"):  # these reach only 1970
+        for end in (array.min(), array.max()):  # the cast to nanoseconds would wrap in silence
+            _check_year(1970 + int(end.astype("datetime64[Y]").astype(np.int64)))
+        return (array.astype("datetime64[ns]") - _EPOCH).astype(np.int64)
+    raise NavmsgError(f"{array.dtype} cannot hold a GPS time")
+
+
+def _one_time(item: Any) -> int:
+    if isinstance(item, np.datetime64):
+        return int(_from_datetime64(np.array([item]))[0])
+    if isinstance(item, str | date):
+        if str(item) == "NaT":
+            raise NavmsgError("a time is missing (NaT)")
+        return parse_time(str(item))
+    if isinstance(item, int | np.integer) and not isinstance(item, bool | np.timedelta64):
+        if abs(int(item)) >= 2**63:
+            raise NavmsgError(f"{item} is too large for GPS nanoseconds")
+        return int(item)
+    raise NavmsgError(
+        "times must be integer GPS nanoseconds, ISO 8601 text, datetime or datetime64,"
+        f" not {type(item).__name__} such as {str(item)[:40]}"
+    )
 
 
 def as_times(times: Any) -> Ints:
-    """An array of GPS nanoseconds from integers, ISO text, datetimes or datetime64."""
-    array = np.atleast_1d(np.asarray(times))
-    if array.size == 0 or array.dtype.kind in "iu":
+    """An array of GPS nanoseconds, in the order given.
+
+    times: one or many, as integer nanoseconds since 1980-01-06, ISO 8601 text, datetime, date,
+        datetime64 of any unit, or their like in pandas. All are read as GPS time, so a time zone
+        is refused. So are NaT and floats, whose unit cannot be known.
+
+    >>> as_times(["1980-01-06T00:00:01", np.datetime64("1980-01-06"), 5]).tolist()
+    [1000000000, 0, 5]
+    """
+    if isinstance(times, Iterator | Set):
+        times = list(times)
+    # numpy would turn a list of mixed kinds into text, or its integers into floats.
+    is_mixed = isinstance(times, list | tuple) and len(set(map(type, times))) > 1
+    array = np.atleast_1d(np.asarray(times, dtype=object if is_mixed else None))
+    if array.size == 0 or array.dtype.kind == "i":
         return array.astype(np.int64)
     if array.dtype.kind == "M":
-        return (array.astype("datetime64[ns]") - _EPOCH).astype(np.int64)
-    if all(isinstance(item, str | datetime) for item in array):
-        return np.array([parse_time(str(item)) for item in array], dtype=np.int64)
-    raise NavmsgError("times must be integer GPS nanoseconds, ISO 8601 text or datetime64")
+        return _from_datetime64(array)
+    return np.array([_one_time(item) for item in array.flat], np.int64).reshape(array.shape)
+
+
+def as_time(time: Any) -> int:
+    """One time in GPS nanoseconds, from any of the kinds that `as_times` takes."""
+    times = as_times(time)
+    if times.size != 1:
+        raise NavmsgError(f"one time is needed, not {times.size}")
+    return int(times.item())
 
 
 def to_datetime64(times: Any) -> Any:
