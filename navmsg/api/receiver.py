@@ -1,16 +1,17 @@
 """From parameter sets to positions, as a receiver does it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from navmsg.api.health import Outage, Span, Verdict, judge, objection
 from navmsg.arrays import Ints
 from navmsg.codec.layout import EPHEMERIS, ORIENTATION
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
-from navmsg.errors import NavmsgError, warn
+from navmsg.errors import NavmsgError, count, warn
 from navmsg.geo.names import select_names
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND, as_times, format_time
@@ -18,46 +19,121 @@ from navmsg.models import MODELS
 from navmsg.models.clock import clock_offsets
 
 _YIELDING = 1 << 60  # ns: further than any valid set
+_NO_ORBIT = "whose parameters describe no orbit"
+_Orientations = dict[tuple[Spec, int, int], Mapping[str, float]]  # by reference time and issue
 
 
-class Held(NamedTuple):
-    """A satellite's set, with all the values that its algorithm needs."""
-
+class _SetAndValues(NamedTuple):
     set: ParameterSet
     values: Mapping[str, float]
 
 
-def usable_sets(
-    sets: Iterable[ParameterSet], satellites: str | Iterable[str] | None = None
-) -> dict[str, list[Held]]:
-    """The healthy sets by satellite and time, each joined to the Earth orientation it needs."""
-    groups, orientations = defaultdict(list), {}
+class Held(_SetAndValues):
+    """A satellite's set, with all the values that its algorithm needs. It unpacks as those two."""
+
+    span: Span
+    """When it may be used: its valid span, less the satellite's outages."""
+
+    def __new__(
+        cls, one: ParameterSet, values: Mapping[str, float], span: Span | None = None
+    ) -> Self:
+        held = super().__new__(cls, one, values)
+        held.span = span or one.valid_span
+        return held
+
+
+class _Satellite(NamedTuple):
+    held: list[Held]
+    verdicts: list[Verdict]
+    outages: list[Outage]
+
+
+def _listed(satellites: Iterable[str]) -> str:
+    return ", ".join(sorted(set(satellites)))
+
+
+def _with_orientation(
+    name: str, verdicts: list[Verdict], orientations: _Orientations
+) -> list[Held]:
+    """The sets that may be used at some time, in the order of their reference times."""
+    held, orphans = [], []
+    for one, span, _ in sorted(verdicts, key=lambda verdict: verdict.set.reference_time):
+        if span is None:
+            continue
+        if not MODELS[one.spec.model].needs_orientation:
+            held.append(Held(one, one.values, span))
+        elif orientation := orientations.get((one.spec, one.reference_time, one.issue)):
+            held.append(Held(one, {**orientation, **one.values}, span))
+        else:
+            orphans.append(one)
+    for one in orphans:
+        lack = (
+            f"the {one.spec.name} set of {name} for {format_time(one.reference_time)} cannot be"
+            f" used without the Earth-orientation message of that epoch and issue {one.issue}"
+        )
+        if not held:
+            raise NavmsgError(lack)
+        warn(lack)
+    return held
+
+
+def _warn_of_unused_sets(satellites: Mapping[str, _Satellite]) -> None:
+    flagged, cut = defaultdict(list), defaultdict(list)
+    for name, satellite in satellites.items():
+        for one, _, cause in satellite.verdicts:
+            if cause:
+                (flagged if objection(one) else cut)[cause].append(name)
+    for cause, names in flagged.items():
+        message = f"{count(len(names), 'set')} {cause}, and not used ({_listed(names)})"
+        if cut[cause]:
+            message += f"; that cuts short the use of {count(len(cut[cause]), 'healthy set')}"
+        warn(message)
+
+
+def _warn_of_stand_ins(satellites: Mapping[str, _Satellite]) -> None:
+    stand_ins = defaultdict(list)
+    for name, satellite in satellites.items():
+        for signal, cause, (start, stop) in satellite.outages:
+            others = {
+                item.set.spec.name
+                for item in satellite.held
+                if item.span[0] <= stop and start <= item.span[1]
+            }
+            for other in sorted(others - {signal}):
+                stand_ins[other, signal, cause].append(name)
+    for (other, signal, cause), names in stand_ins.items():
+        warn(f"{other} stands in for {signal} sets {cause} ({_listed(names)})")
+
+
+def _satellites(
+    sets: Iterable[ParameterSet], chosen: str | Iterable[str] | None
+) -> dict[str, _Satellite]:
+    groups: dict[str, list[ParameterSet]] = defaultdict(list)
+    orientations: _Orientations = {}
     for one in sets:
         if one.kind == EPHEMERIS:
             groups[one.satellite].append(one)
         elif one.kind == ORIENTATION:
             orientations[one.spec, one.reference_time, one.issue] = one.values
-    usable = {}
-    for name in select_names(sorted(groups), satellites):
-        held, orphans = [], []
-        for one in sorted(groups[name], key=lambda one: one.reference_time):
-            key = (one.spec, one.reference_time, one.issue)
-            if one.healthy and not MODELS[one.spec.model].needs_orientation:
-                held.append(Held(one, one.values))
-            elif one.healthy and key in orientations:
-                held.append(Held(one, {**orientations[key], **one.values}))
-            elif one.healthy:
-                orphans.append(one)
-        for one in orphans:
-            lack = (
-                f"the {one.spec.name} set of {name} for {format_time(one.reference_time)} cannot be"
-                f" used without the Earth-orientation message of that epoch and issue {one.issue}"
-            )
-            if not held:
-                raise NavmsgError(lack)
-            warn(lack)
-        usable[name] = held
-    return usable
+    satellites = {}
+    for name in select_names(sorted(groups), chosen):
+        verdicts, outages = judge(groups[name])
+        held = _with_orientation(name, verdicts, orientations)
+        satellites[name] = _Satellite(held, verdicts, outages)
+    _warn_of_unused_sets(satellites)
+    _warn_of_stand_ins(satellites)
+    return satellites
+
+
+def usable_sets(
+    sets: Iterable[ParameterSet], satellites: str | Iterable[str] | None = None
+) -> dict[str, list[Held]]:
+    """The sets that a receiver may use, by satellite and time. Warnings count the others."""
+    return {name: satellite.held for name, satellite in _satellites(sets, satellites).items()}
+
+
+def _rows_within(span: Span, times: Ints) -> slice:
+    return slice(times.searchsorted(span[0]), times.searchsorted(span[1], side="right"))
 
 
 def choose_sets(held: Sequence[Held], times: Ints) -> Ints:
@@ -67,13 +143,13 @@ def choose_sets(held: Sequence[Held], times: Ints) -> Ints:
     be had before its reference time, so there it yields to any other.
     """
     chosen, distance = np.full(len(times), -1), np.full(len(times), np.iinfo(np.int64).max)
-    for index, (one, _) in enumerate(held):
-        start, stop = one.valid_span
-        rows = slice(times.searchsorted(start), times.searchsorted(stop, side="right"))
+    for index, item in enumerate(held):
+        one, rows = item.set, _rows_within(item.span, times)
         age = np.abs(times[rows] - one.reference_time)
         if MODELS[one.spec.model].predicts:
-            age[times[rows] < one.reference_time] += stop - start
-        age += _YIELDING * one.spec.fallback
+            age[times[rows] < one.reference_time] += one.valid_span[1] - one.valid_span[0]
+        if one.spec.fallback:
+            age += _YIELDING
         chosen[rows][age <= distance[rows]] = index
         np.minimum(distance[rows], age, out=distance[rows])
     return chosen
@@ -117,22 +193,64 @@ def _propagate_one_spec(
     return Track(times, *states, clock_offsets(values, local, elapsed))
 
 
-def evaluate(
-    sets: Iterable[ParameterSet], times: Any, *, satellites: str | Iterable[str] | None = None
-) -> Orbits:
-    """Position, velocity and clock of every satellite at the times that a healthy set covers.
+def _withheld(verdicts: list[Verdict], chosen: Ints, times: Ints) -> Counter[str]:
+    """By cause, the times that a set's valid span covers, and at which none may be used."""
+    withheld, uncounted = Counter[str](), chosen < 0
+    for one, _, cause in verdicts:
+        if cause:
+            rows = _rows_within(one.valid_span, times)
+            withheld[cause] += int(np.count_nonzero(uncounted[rows]))
+            uncounted[rows] = False
+    return +withheld
 
-    `times` are GPS nanoseconds, ISO 8601 text or datetime64. The periodic relativistic term is not
-    in the clocks: each track gives it as `relativity`.
-    """
+
+def evaluate_counting(
+    sets: Iterable[ParameterSet], times: Any, satellites: str | Iterable[str] | None = None
+) -> tuple[Orbits, int]:
+    """What `evaluate` gives, and the number of positions that its warnings say were left out."""
     ordered, tracks = as_times(times).ravel(), {}
     if np.any(ordered[1:] <= ordered[:-1]):
         ordered = np.unique(ordered)
-    for name, held in usable_sets(sets, satellites).items():
+    left_out: dict[str, dict[str, int]] = defaultdict(dict)  # by cause and satellite
+    for name, (held, verdicts, _) in _satellites(sets, satellites).items():
         chosen = choose_sets(held, ordered)
-        rows = slice(None) if np.all(chosen >= 0) else chosen >= 0
-        track = propagate(held, chosen[rows], ordered[rows])
+        if np.all(chosen >= 0):
+            track = propagate(held, chosen, ordered)
+        else:
+            track = propagate(held, chosen[chosen >= 0], ordered[chosen >= 0])
+            for cause, number in _withheld(verdicts, chosen, ordered).items():
+                left_out[cause][name] = number
         if not np.isfinite(track.positions.sum() + track.velocities.sum()):
-            track = track[np.isfinite(track.positions + track.velocities).all(axis=1)]
+            finite = np.isfinite(track.positions + track.velocities).all(axis=1)
+            left_out[_NO_ORBIT][name] = int(np.count_nonzero(~finite))
+            track = track[finite]
         tracks[name] = track
-    return Orbits(tracks, "evaluated sets")
+    for cause, numbers in left_out.items():
+        positions = count(sum(numbers.values()), "position")
+        warn(f"{positions} left out for sets {cause} ({_listed(numbers)})")
+    total = sum(sum(numbers.values()) for numbers in left_out.values())
+    return Orbits(tracks, "evaluated sets"), total
+
+
+def evaluate(
+    sets: Iterable[ParameterSet], times: Any, *, satellites: str | Iterable[str] | None = None
+) -> Orbits:
+    """Position, velocity and clock of every satellite, at the times that a usable set covers.
+
+    There is no position while a satellite's latest set is marked unhealthy, has the alert flag
+    raised or predicts no accuracy. A NavmsgWarning counts what each cause leaves out.
+
+    Args:
+        sets: The sets of any satellites and specs.
+        times: GPS nanoseconds, ISO 8601 text or datetime64, in any order.
+        satellites: Names or system letters, such as "G05,E"; all by default.
+
+    Returns:
+        Earth-fixed tracks in m and m/s, each time once and in rising order. Clocks are in seconds,
+        and NaN where the set has none. They lack the periodic relativistic term, which each track
+        gives as `relativity`.
+
+    Example:
+        orbits = navmsg.evaluate(navmsg.read_sets("brdc.rnx"), ["2024-02-04T12:00"])
+    """
+    return evaluate_counting(sets, times, satellites)[0]

@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -15,6 +17,7 @@ from navmsg.errors import NavmsgError, count, naming, warn
 
 if TYPE_CHECKING:
     from navmsg.api.set_reader import SetReader
+    from navmsg.codec.sets import ParameterSet
 
 MAX_POSITIONS = 20_000_000
 Sets = Annotated[
@@ -92,6 +95,28 @@ def decode(
     note(f"{output}: {count(sets.kept, 'set')}" + f" from {frames}" * (counts.frames > 0))
 
 
+def _distinct(sets: Iterable["ParameterSet"]) -> list["ParameterSet"]:
+    """Each set once, in the place of its last copy, and no frames that only pass through."""
+    from navmsg.codec.layout import OTHER
+
+    distinct: dict[ParameterSet, None] = {}
+    for one in sets:
+        if one.kind != OTHER:
+            distinct.pop(one, None)
+            distinct[one] = None
+    return list(distinct)
+
+
+def _healthy_span(sets: list["ParameterSet"]) -> tuple[int, int]:
+    from navmsg.api.health import objection
+
+    if spans := [one.valid_span for one in sets if not objection(one)]:
+        return min(first for first, _ in spans), max(last for _, last in spans)
+    causes = Counter(map(objection, sets))
+    found = ", ".join(f"{count(number, 'set')} {cause}" for cause, number in causes.items())
+    raise NavmsgError(f"it holds no healthy set: {found or 'only Earth orientation'}")
+
+
 def evaluate(
     source: Sets,
     output: opt.OrbitOutput,
@@ -109,23 +134,18 @@ def evaluate(
     """Compute position, velocity and clock from sets, as a receiver does."""
     import numpy as np
 
+    from navmsg.api.receiver import evaluate_counting
     from navmsg.codec.layout import EPHEMERIS
     from navmsg.geo.time import format_time, parse_duration, parse_time
 
     refuse_overwrite(output, [source])
     interval = parse_duration(step)
     with progress_bar("Reading"):
-        sets = _reader(source, spec, near, satellites).read()
+        sets = _distinct(_reader(source, spec, near, satellites))
     orbit_sets = [one for one in sets if one.kind == EPHEMERIS]
-    names, spans = (
-        {one.satellite for one in orbit_sets},
-        [one.valid_span for one in orbit_sets if one.healthy],
-    )
-    if sick := len(orbit_sets) - len(spans):
-        warn(f"{source}: {count(sick, 'set')} marked unhealthy, and not used")
-    if not spans:
-        raise NavmsgError(f"{source}: it holds no healthy set")
-    begin, end = min(span[0] for span in spans), max(span[1] for span in spans)
+    names = {one.satellite for one in orbit_sets}
+    with naming(source):
+        begin, end = _healthy_span(orbit_sets)
     first, last = parse_time(start) if start else begin, parse_time(stop) if stop else end
     if start and stop and last < first:
         raise NavmsgError(f"--stop {stop} is before --start {start}")
@@ -138,7 +158,9 @@ def evaluate(
     with progress_bar("Evaluating"):
         times = first + interval * np.arange(steps.start, steps.stop)
         with naming(source):
-            orbits = navmsg.evaluate(sets, times)
+            orbits, withheld = evaluate_counting(sets, times)
+        if not orbits and withheld:
+            raise NavmsgError(f"{source}: no set may be used at the epochs asked for")
         if not orbits:
             raise NavmsgError(
                 f"{source}: no set covers the epochs asked for; the sets span"
@@ -146,4 +168,7 @@ def evaluate(
             )
         navmsg.write_orbits(orbits, output)
     written, asked = sum(map(len, orbits.values())), ((last - first) // interval + 1) * len(names)
-    note(f"{output}: {count(written, 'position')}; {asked - written} left out that no set covers")
+    left_out = f"{asked - written - withheld} left out that no set covers"
+    if withheld:
+        left_out += f", and {withheld} that no usable set does"
+    note(f"{output}: {count(written, 'position')}; {left_out}")

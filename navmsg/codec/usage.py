@@ -84,7 +84,7 @@ def span_of_use(spec_name: str, validity_s: float, raw: Raw | None = None) -> tu
 
 def has_alert(raw: Raw) -> bool:
     """Whether any frame of an LNAV or CNAV set has the alert flag raised."""
-    return any(value for name, value in raw.items() if name.startswith("alert"))
+    return any(value for name, value in raw.items() if name.endswith("alert"))
 
 
 def signal_warning(spec_name: str, raw: Raw) -> str | None:
