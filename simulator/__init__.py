@@ -1,8 +1,8 @@
 """Simulated truth for navmsg."""
 
-from simulator.attitude import attitude_scenario
-from simulator.runner import simulate
-from simulator.sweep import sweep_orbits
-from simulator.truth import simulate_orbit
+from .attitude import attitude_scenario
+from .runner import simulate
+from .sweep import sweep_orbits
+from .truth import simulate_orbit
 
 __all__ = ["attitude_scenario", "simulate", "simulate_orbit", "sweep_orbits"]

@@ -7,7 +7,8 @@ from navmsg.api.receiver import Held, choose_sets
 from navmsg.codec.layout import ORIENTATION
 from navmsg.codec.sets import ParameterSet
 from navmsg.geo.time import SECOND
-from simulator.scenario import Link
+
+from .scenario import Link
 
 Bits = NDArray[np.uint8]
 

@@ -10,7 +10,8 @@ from navmsg.codec.toml_table import TomlTable
 from navmsg.formats.orbit_files import read_orbits
 from navmsg.geo.names import satellite_name
 from navmsg.geo.orbits import Track
-from simulator.scenario_file import (
+
+from .scenario_file import (
     ORBIT_KEYS,
     bounded,
     duration,
@@ -18,7 +19,7 @@ from simulator.scenario_file import (
     input_files,
     triple,
 )
-from simulator.truth import Burn, Elements
+from .truth import Burn, Elements
 
 _LETTERS = (
     "LMNOPQTUVWXYZABDFHK"  # SP3 has two digits, so names run on through the letters of no GNSS

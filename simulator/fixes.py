@@ -8,7 +8,8 @@ from navmsg.accuracy.positioning import MAX_PDOP, solve_fixes
 from navmsg.arrays import Floats
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.frames import earth_turned, unit
-from simulator.reception import EXPLAINED, POSITION, RANGE, TIME
+
+from .reception import EXPLAINED, POSITION, RANGE, TIME
 
 _FIRST_GUESS_OFF = np.array([3e3, -2e3, 1e3])  # m
 _ITERATIONS = 5

@@ -18,8 +18,9 @@ from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.frames import earth_turned, site_axes, unit
 from navmsg.geo.orbits import Track
 from navmsg.geo.time import SECOND
-from simulator.broadcast import Transmitter, through_channel
-from simulator.scenario import Setting, User
+
+from .broadcast import Transmitter, through_channel
+from .scenario import Setting, User
 
 RECEIVER_CLOCK = 1e-4  # s: unknown to the receiver
 _LONGEST_FLIGHT = SECOND // 2

@@ -12,9 +12,10 @@ from navmsg.arrays import Floats
 from navmsg.errors import count
 from navmsg.geo.frames import site_axes
 from navmsg.geo.time import SECOND, format_duration, to_datetime64
-from simulator.fixes import Fixes, single_point_fixes
-from simulator.reception import EPOCHS, EXPLAINED, FRAMES, READY, REJECTED, RISE, SERVED, SET, WRONG
-from simulator.scenario import Scenario, Setting, User
+
+from .fixes import Fixes, single_point_fixes
+from .reception import EPOCHS, EXPLAINED, FRAMES, READY, REJECTED, RISE, SERVED, SET, WRONG
+from .scenario import Scenario, Setting, User
 
 _SATELLITES_A_FIX = 4
 _MEASURES = {

@@ -15,12 +15,13 @@ from navmsg.api.reports import write_report
 from navmsg.errors import NavmsgError, count, naming, warn
 from navmsg.formats.files import PathLike, as_paths, write_file
 from navmsg.progress import Progress
-from simulator.results import Simulation, UserResult
-from simulator.scenario import Scenario, load_scenario
-from simulator.scenario_file import open_scenario
-from simulator.space_scenario import load_space_scenario
-from simulator.space_user import run_space_user
-from simulator.task import run_satellite
+
+from .results import Simulation, UserResult
+from .scenario import Scenario, load_scenario
+from .scenario_file import open_scenario
+from .space_scenario import load_space_scenario
+from .space_user import run_space_user
+from .task import run_satellite
 
 
 @contextmanager

@@ -16,10 +16,11 @@ from navmsg.formats.files import read_bytes
 from navmsg.geo.antenna import Antenna
 from navmsg.geo.time import SECOND
 from navmsg.models import MODELS
-from simulator.attitude import SCENARIOS
-from simulator.clocks import CLOCKS
-from simulator.constellation import Satellite, read_satellites
-from simulator.scenario_file import (
+
+from .attitude import SCENARIOS
+from .clocks import CLOCKS
+from .constellation import Satellite, read_satellites
+from .scenario_file import (
     bounded,
     duration,
     input_files,
@@ -27,7 +28,7 @@ from simulator.scenario_file import (
     start_time,
     triple,
 )
-from simulator.truth import Physics
+from .truth import Physics
 
 _MOST_EPOCHS = 2_000_000
 

@@ -10,7 +10,8 @@ from navmsg.dynamics.atmosphere import SolarActivity
 from navmsg.errors import NavmsgError, suggestion
 from navmsg.formats.files import PathLike, read_text
 from navmsg.geo.time import parse_duration, parse_time
-from simulator.truth import Elements, Physics
+
+from .truth import Elements, Physics
 
 FORMAT = 1
 SHIPPED = Path(__file__).with_name("scenarios")

@@ -13,10 +13,11 @@ from navmsg.geo.observations import FREQUENCIES, Observations, wavelength
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.signal_path import angle_between, nadir_angles, passes_the_earth, shapiro_delay
 from navmsg.geo.time import SECOND
-from simulator.clocks import CLOCKS, clock_noise
-from simulator.reception import RECEIVER_CLOCK, light_paths
-from simulator.space_scenario import Pattern, Receiver, SpaceScenario
-from simulator.task import random_stream
+
+from .clocks import CLOCKS, clock_noise
+from .reception import RECEIVER_CLOCK, light_paths
+from .space_scenario import Pattern, Receiver, SpaceScenario
+from .task import random_stream
 
 _WEAK = 25.0  # dB-Hz
 _CODE_NOISE, _CODE_FLOOR = {"C": 3.3}, 0.65  # m at 25 dB-Hz and when strong; 4.5 m for others

@@ -14,8 +14,9 @@ from navmsg.formats.orbit_files import read_orbits
 from navmsg.geo.names import satellite_name
 from navmsg.geo.observations import FREQUENCIES
 from navmsg.geo.time import SECOND
-from simulator.constellation import Satellite, read_satellites
-from simulator.scenario_file import (
+
+from .constellation import Satellite, read_satellites
+from .scenario_file import (
     ORBIT_KEYS,
     bounded,
     duration,
@@ -23,7 +24,7 @@ from simulator.scenario_file import (
     physics_of,
     start_time,
 )
-from simulator.truth import Elements, Physics
+from .truth import Elements, Physics
 
 MARGIN = 3600 * SECOND  # of GNSS orbit before and after, for its interpolation
 _MOST_EPOCHS = 100_000

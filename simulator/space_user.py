@@ -14,10 +14,11 @@ from navmsg.formats.rinex_obs import format_observations
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND
 from navmsg.progress import Progress
-from simulator.constellation import Satellite
-from simulator.side_lobes import observe
-from simulator.space_scenario import MARGIN, SpaceScenario
-from simulator.truth import Elements, Physics, integrate
+
+from .constellation import Satellite
+from .side_lobes import observe
+from .space_scenario import MARGIN, SpaceScenario
+from .truth import Elements, Physics, integrate
 
 _GNSS_STEP = 300 * SECOND
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from navmsg.geo.orbits import Orbits
 from navmsg.geo.time import DAY, as_times
-from simulator.truth import simulate_orbit
+
+from .truth import simulate_orbit
 
 
 def sweep_orbits(

@@ -22,13 +22,14 @@ from navmsg.geo.antenna import oriented, shifted
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND
 from navmsg.progress import silent
-from simulator.attitude import attitude_scenario
-from simulator.broadcast import Transmitter
-from simulator.clocks import CLOCKS, clock_noise
-from simulator.constellation import Satellite
-from simulator.reception import Listener
-from simulator.scenario import Setting
-from simulator.truth import Elements, integrate
+
+from .attitude import attitude_scenario
+from .broadcast import Transmitter
+from .clocks import CLOCKS, clock_noise
+from .constellation import Satellite
+from .reception import Listener
+from .scenario import Setting
+from .truth import Elements, integrate
 
 
 def random_stream(seed: int, *purpose: str) -> np.random.Generator:

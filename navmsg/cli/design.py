@@ -72,7 +72,7 @@ def _orbits(
     with progress_bar("Reading" if files else "Simulating"):
         if files:
             return navmsg.read_orbits(files, columns=columns).select(satellites)
-        from simulator import sweep_orbits
+        from navmsg.simulator import sweep_orbits
 
         return sweep_orbits(
             [km * 1e3 for km in _numbers("--altitude", altitudes or "", 100_000)],

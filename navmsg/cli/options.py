@@ -125,7 +125,7 @@ def parse_antenna(
             f"--antenna {offset}: give three lengths in metres, such as 1,-0.01,1.2"
         ) from None
     if attitude and len(attitude) == 1:
-        from simulator import attitude_scenario
+        from navmsg.simulator import attitude_scenario
 
         return navmsg.Antenna((x, y, z), backwards, attitude_scenario(attitude.upper()))
     return navmsg.Antenna(

@@ -25,7 +25,7 @@ def demo(
     as_json: opt.AsJson = False,
 ) -> None:
     """Simulate a day of a LEO orbit, take it to bits and back, and write the report."""
-    from simulator import simulate_orbit
+    from navmsg.simulator import simulate_orbit
 
     message = navmsg.load_spec(spec)
     note("Integrating a day at 1000 km and 55° in EGM2008 to degree 120 (a first run compiles).")

@@ -53,7 +53,7 @@ def simulate(
     as_json: opt.AsJson = False,
 ) -> None:
     """Simulate a constellation, from its orbits to a user's fix."""
-    import simulator
+    from navmsg import simulator
 
     with progress_bar("Simulating") as progress:
         result = simulator.simulate(
