@@ -1,12 +1,13 @@
 """Results go to standard output; progress, notes and errors to standard error."""
 
 import json
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO, cast
 
 import navmsg
 from navmsg.errors import NavmsgError
@@ -15,7 +16,58 @@ from navmsg.progress import silent
 
 def note(message: str) -> None:
     """One line, whatever a file's name or content put into it."""
-    print(re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda m: repr(m[0])[1:-1], message), file=sys.stderr)
+    line = re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda m: repr(m[0])[1:-1], message)
+    with suppress(OSError):  # there is nowhere else to say it
+        print(line, file=sys.stderr, flush=True)
+
+
+def flush_or_discard(stream: TextIO) -> None:
+    """Leave nothing in a stream that Python would try to write, and complain of, as it exits."""
+    try:
+        stream.flush()
+    except OSError:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+
+
+class _Results:
+    """Stands in for standard output. Printed text goes to `target`, and data to `buffer`."""
+
+    def __init__(self, stdout: TextIO, target: TextIO) -> None:
+        self._stdout, self._target = stdout, target
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stdout, name)
+
+    def write(self, text: str) -> int:
+        try:
+            self._target.write(text)
+            self._target.flush()
+        except OSError as error:
+            flush_or_discard(self._target)
+            # After `| head` the work goes on, so that its files and exit status are the same.
+            if not isinstance(error, BrokenPipeError):
+                raise NavmsgError(f"standard output: cannot write: {error.strerror}") from None
+        return len(text)
+
+
+@contextmanager
+def printing_results(beside_data: bool = False) -> Iterator[None]:
+    """While standard output carries a file's data, print() goes to standard error."""
+    results = _Results(sys.stdout, sys.stderr if beside_data else sys.stdout)
+    with redirect_stdout(cast(TextIO, results)):
+        yield
+
+
+def is_standard_output(path: str | Path) -> bool:
+    """Whether a path is `-`, or another name of it such as /dev/stdout."""
+    if str(path) == "-":
+        return True
+    try:
+        is_null = Path(path).samefile(os.devnull)
+        return not is_null and os.path.samestat(Path(path).stat(), os.fstat(sys.stdout.fileno()))
+    except (OSError, ValueError):
+        return False
 
 
 def show(result: Any, as_json: bool) -> None:
@@ -32,7 +84,8 @@ def show_with_report(result: Any, out: Path | None, as_json: bool) -> None:
 
 
 def refuse_overwrite(output: Path, inputs: Iterable[Path]) -> None:
-    if output.exists() and any(path.exists() and path.samefile(output) for path in inputs):
+    files = [path for path in inputs if str(path) != "-" and path.exists()]
+    if str(output) != "-" and output.exists() and any(path.samefile(output) for path in files):
         raise NavmsgError(f"{output}: the output would replace an input")
 
 

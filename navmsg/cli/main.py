@@ -4,49 +4,75 @@ import gc
 import io
 import logging
 import os
-import signal
 import sys
 import warnings
-from collections.abc import Sequence
-from typing import Annotated, Any, cast
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand
 
 from navmsg.cli import (
     compare,
     design,
     determination,
+    ending,
     firmware,
     provider,
     simulation,
     specs,
     streams,
 )
-from navmsg.cli.console import note
+from navmsg.cli.console import flush_or_discard, is_standard_output, note, printing_results
 from navmsg.errors import NavmsgError, NavmsgWarning, offering
 
 BAD_INPUT, INTERRUPTED = 2, 130
+_OUTPUT_OPTIONS = {"--output", "--out", "--junit"}
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "demo": provider.demo,
+    "specs": specs.specs,
+    "roundtrip": provider.roundtrip,
+    "fit": provider.fit,
+    "encode": streams.encode,
+    "decode": streams.decode,
+    "eval": streams.evaluate,
+    "compare": compare.compare,
+    "design": design.design,
+    "search": design.search,
+    "predict": simulation.predict,
+    "simulate": simulation.simulate,
+    "od": determination.od,
+    "icd": firmware.icd,
+    "generate-c": firmware.generate_c,
+    "vectors": firmware.vectors,
+    "conform": firmware.conform,
+    "explain": firmware.explain,
+}
+
+
+class _Command(TyperCommand):
+    """What holds for every command, and follows from its options."""
+
+    def invoke(self, context: Any) -> Any:
+        options = [name for one in self.params for name in one.opts if name.startswith("-")]
+        beside_data = self._writes_standard_output(context.params)
+        with offering(options), printing_results(beside_data):
+            return super().invoke(context)
+
+    def _writes_standard_output(self, values: dict[str, Any]) -> bool:
+        for option in self.params:
+            path = values.get(str(option.name))
+            if _OUTPUT_OPTIONS.intersection(option.opts) and path and is_standard_output(path):
+                if option.metavar == "DIR":
+                    raise NavmsgError(f"{option.opts[0]} needs a folder, not standard output")
+                return True
+        return False
+
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-app.command()(provider.demo)
-app.command()(specs.specs)
-app.command()(provider.roundtrip)
-app.command()(provider.fit)
-app.command()(streams.encode)
-app.command()(streams.decode)
-app.command("eval")(streams.evaluate)
-app.command()(compare.compare)
-app.command()(design.design)
-app.command()(design.search)
-app.command()(simulation.predict)
-app.command()(simulation.simulate)
-app.command()(determination.od)
-app.command()(firmware.icd)
-app.command("generate-c")(firmware.generate_c)
-app.command()(firmware.vectors)
-app.command()(firmware.conform)
-app.command()(firmware.explain)
+for _name, _function in _COMMANDS.items():
+    app.command(_name, cls=_Command)(_function)
 
 
 def _print_version(wanted: bool) -> None:
@@ -59,54 +85,91 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 def _options(
-    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
     """Satellite navigation messages, exact to the bit. Start with: navmsg demo"""
-    context.with_resource(offering(_options_of_subcommand(context)))
 
 
-def _options_of_subcommand(context: typer.Context) -> set[str]:
-    """Every spelling of its options, such as "-o" and "--output"."""
-    group = cast(TyperGroup, context.command)
-    command = group.commands[str(context.invoked_subcommand)]
-    return {name for option in command.params for name in option.opts if name.startswith("-")}
+def _warning_printer() -> Callable[..., None]:
+    """A replacement for warnings.showwarning that says each thing once."""
+    shown: set[str] = set()
+
+    def show(message: Warning | str, *_: Any) -> None:
+        if str(message) not in shown and not ending.interrupted.is_set():
+            shown.add(str(message))
+            note(f"warning: {message}")
+
+    return show
 
 
-def _show_warning(message: Warning | str, *_: Any) -> None:
-    note(f"warning: {message}")
+def _run_command(arguments: Sequence[str]) -> int:
+    with warnings.catch_warnings(action="always", category=NavmsgWarning):
+        warnings.showwarning = _warning_printer()
+        try:
+            with printing_results():
+                status = app(list(arguments) or ["--help"], "navmsg", standalone_mode=False) or 0
+            sys.stdout.flush()
+        except BrokenPipeError:  # the reader has had enough, as in `| head`
+            return 0
+        except SystemExit as leaving:  # typer's answer to the same
+            if isinstance(leaving.__context__, BrokenPipeError):
+                return 0
+            raise
+    if status == INTERRUPTED:  # typer's answer to Ctrl-C
+        raise KeyboardInterrupt
+    return status
+
+
+def _error_line(error: BaseException) -> str | None:
+    """None for a fault of ours, whose traceback is wanted."""
+    if isinstance(error, NavmsgError):
+        return str(error)
+    if isinstance(error, typer.TyperException):
+        return f"{error.format_message()} See navmsg --help."
+    if isinstance(error, typer.Abort):  # its answer to an EOFError
+        return f"an input ends too early: {error.__cause__}"
+    return ending.machine_fault(error)
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
-    with warnings.catch_warnings(action="always", category=NavmsgWarning):
-        warnings.showwarning = _show_warning  # type: ignore[assignment]
-        try:
-            return app(list(arguments) or ["--help"], "navmsg", standalone_mode=False) or 0
-        except NavmsgError as error:
-            note(f"error: {error}")
-        except typer.TyperException as error:
-            note(f"error: {error.format_message()} See navmsg --help.")
-        except (KeyboardInterrupt, typer.Abort):
+    try:
+        return _run_command(arguments)
+    except (KeyboardInterrupt, Exception) as error:
+        if ending.interrupted.is_set() or ending.is_interruption(error):
+            note("interrupted")
             return INTERRUPTED
+        if (line := _error_line(error)) is None:
+            raise
+    note(f"error: {line}")  # by now the failed work's memory is free
     return BAD_INPUT
+
+
+def _prepare_streams() -> None:
+    if sys.stdout is None:  # closed by the caller; writing results must fail, not vanish
+        sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
+    if sys.stderr is None:
+        sys.stderr = Path(os.devnull).open("w")  # noqa: SIM115 (it lasts as long as we do)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def main() -> None:
     # Work is batched in small matrices, on which BLAS threads only wait for each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # As an exception, a termination lets a half-written file be removed.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    ending.handle_signals()
+    _prepare_streams()
     logger = logging.getLogger("navmsg")
     logger.setLevel(logging.INFO)
     logger.addHandler(logging.StreamHandler())
     # Imports make objects that last, and searching them for garbage takes a fifth of a short run.
     gc.set_threshold(100_000)
     status = run(sys.argv[1:])
+    ending.ignore_signals()
+    flush_or_discard(sys.stdout)
+    flush_or_discard(sys.stderr)
     gc.freeze()
     sys.exit(status)
