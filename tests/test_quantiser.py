@@ -5,7 +5,14 @@ import numpy as np
 import pytest
 
 import navmsg
+from navmsg.api.layouts import short_arc_model
+from navmsg.fitting.designer import Designer
+from navmsg.fitting.joint import quantise_jointly
 from navmsg.fitting.lattice import closest_integers
+from navmsg.fitting.lattice_list import nearby_integers
+from navmsg.fitting.least_squares import Samples, window_sisre
+from navmsg.fitting.survey import fit_batch, window_samples
+from navmsg.geo.time import SECOND
 from simulator import simulate_orbit, sweep_orbits
 from tests.helpers import edited_spec, only_track
 from tools.data import LEO_FILES, first_day
@@ -23,6 +30,52 @@ def test_the_lattice_search_finds_what_brute_force_finds():
     for triangle, real, found, distance in zip(triangles, reals, integers, distances, strict=True):
         assert distance == pytest.approx(np.sum((triangle @ (found - real)) ** 2))
         assert distance <= np.sum(((grid - real) @ triangle.T) ** 2, axis=1).min() + 1e-12
+
+
+def test_the_list_of_nearest_points_is_that_of_brute_force():
+    rng = np.random.default_rng(1)
+    triangles = np.linalg.qr(rng.normal(size=(10, 3, 3)) + 3 * np.eye(3), mode="r")
+    reals = rng.uniform(-2, 2, (10, 3))
+    grid = np.array(list(itertools.product(range(-15, 16), repeat=3)))
+    lists = nearby_integers(triangles, reals, 9, 10_000)
+    for triangle, real, found in zip(triangles, reals, lists, strict=True):
+        nearest = np.argsort(np.sum(((grid - real) @ triangle.T) ** 2, axis=1))[:9]
+        assert sorted(found.tolist()) == sorted(grid[nearest].tolist())
+
+
+def positions_of(model, samples, values):
+    return model.positions(samples.named(model.to_unknowns(values)), samples.elapsed)
+
+
+def joint_sisre(model, fields, samples, values):
+    chosen = quantise_jointly(model, fields, samples, values)
+    for name in model.parameters:
+        fields[name].to_raw(chosen[name])  # raises if the field cannot hold it
+    return window_sisre(samples, positions_of(model, samples, chosen))
+
+
+def test_windows_whose_nearest_point_lies_outside_the_fields_are_still_quantised_jointly():
+    """Near the equator, only long moves of narrow fields make up for a node step of 2.8 m."""
+    orbits = simulate_orbit(950e3, math.radians(60), span="4h", step="10s", degree=30)
+    _, model = short_arc_model("kepler", ["crc3", "crs3"])
+    ((name, samples),) = window_samples(orbits, 600 * SECOND, 10 * SECOND)
+    batch = fit_batch(model, name, samples)
+    bits = np.array([12, 12, 9, 24, 24, 22, 9, 7, 7, 10, 11, 10, 9, 7, 7, 8, 8])
+    fields = Designer(model, [batch], 2, True).fields(bits)
+    sine_of_latitude = np.abs(samples.positions[:, 30, 2]) / 7.33e6
+    batch = batch[np.flatnonzero((sine_of_latitude > 0.015) & (sine_of_latitude < 0.2))]
+    assert len(batch.sisre) > 150
+    assert joint_sisre(model, fields, batch.samples, batch.values).max() < 0.08
+
+
+@pytest.mark.parametrize("eccentricity", [0, 3e-8, 1e-7, 1e-5])
+def test_an_eccentricity_at_the_end_of_its_field_costs_little(orbit, eccentricity):
+    spec, model = short_arc_model("leo-kepler22-compact")
+    ((name, samples),) = window_samples(orbit, 1200 * SECOND, 120 * SECOND)
+    values = fit_batch(model, name, samples).values | {"e": np.full(len(samples), eccentricity)}
+    exact = np.moveaxis(positions_of(model, samples, values), 0, -1)
+    samples = Samples(samples.elapsed, exact, samples.used, samples.length)
+    assert joint_sisre(model, spec.carriers, samples, values).max() < 0.025
 
 
 @pytest.mark.parametrize("spec", LEO_SPECS)

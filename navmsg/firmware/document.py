@@ -9,9 +9,8 @@ from navmsg.codec.spec import Spec
 from navmsg.codec.spec_writer import spell_number
 from navmsg.firmware.explanation import frame_rows
 from navmsg.firmware.rendering import model_context, render
-from navmsg.firmware.samples import sample_sets
+from navmsg.firmware.samples import half_validity, sample_sets
 from navmsg.firmware.vectors import state_case
-from navmsg.geo.time import SECOND
 from navmsg.models import MODELS
 
 _MAP_WIDTH = 32
@@ -75,7 +74,7 @@ def _message(message: Message) -> dict[str, Any]:
 
 def _example(spec: Spec) -> dict[str, Any]:
     sets = sample_sets(spec)
-    elapsed = min((sets[-1].valid_span[1] - sets[-1].reference_time) / SECOND / 2, 10_000.0)
+    elapsed = min(half_validity(sets[-1]) / 2, 10_000.0)
     frames = [
         {
             "name": message.name,

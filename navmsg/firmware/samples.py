@@ -101,6 +101,11 @@ def sample_sets(
     return sets
 
 
+def half_validity(one: ParameterSet) -> float:
+    """Seconds to either end of the span that the spec alone states, which is what the C applies."""
+    return one.values.get("validity", one.spec.validity_s) / 2
+
+
 def merged_values(sets: Sequence[ParameterSet]) -> dict[str, float]:
     return {"validity": sets[-1].spec.validity_s} | {
         n: v for one in sets for n, v in one.values.items()

@@ -11,6 +11,7 @@ from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.firmware.samples import (
     EQUINOX,
+    half_validity,
     merged_values,
     sample_sets,
     scatter,
@@ -198,7 +199,7 @@ def state_case(
 
 def _state_cases(spec: Spec) -> Iterator[Case]:
     sets, carried = sample_sets(spec), spec.carriers
-    half = (sets[-1].valid_span[1] - sets[-1].reference_time) / SECOND
+    half = half_validity(sets[-1])
     near = min(half, 40_000.0)
     for elapsed in (0.0, 0.25, round(0.37 * near, 3), -near, half):
         yield state_case("position", f"{elapsed:g} s from the reference time", sets, elapsed)

@@ -8,9 +8,10 @@ import numpy as np
 from navmsg.arrays import Floats, Ints
 from navmsg.codec.layout import Field
 from navmsg.codec.message_parser import MAX_DATA_BITS
-from navmsg.fitting.joint import Metric, quantise_jointly
+from navmsg.fitting.joint import quantise_jointly
 from navmsg.fitting.lattice import closest_integers
 from navmsg.fitting.least_squares import window_sisre
+from navmsg.fitting.metric import Metric
 from navmsg.fitting.survey import Batch
 from navmsg.models.short_arc import ShortArcModel
 
@@ -71,7 +72,9 @@ class Designer:
         self._scored = _thinned(main, _SCORED_WINDOWS)
         self.float_sisre = math.sqrt(np.mean(np.concatenate([b.sisre for b in self._scored]) ** 2))
         metrics = [Metric(model, b.samples, b.values) for b in _thinned(main, _LATTICE_WINDOWS)]
-        self._triangles = np.concatenate([metric.triangles(metric.pull) for metric in metrics])
+        self._triangles = np.concatenate(
+            [metric.triangles(metric.linearity_prior) for metric in metrics]
+        )
         self._leverage = np.sqrt(
             np.mean(np.concatenate([m.leverage for m in metrics]) ** 2, axis=0)
         )

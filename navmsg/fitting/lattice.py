@@ -26,7 +26,7 @@ def _shorten(basis: Floats, mix: Floats, column: int, by: int) -> None:
 
 
 @kernel
-def _reduce(basis: Floats, mix: Floats, target: Floats) -> None:
+def reduce_basis(basis: Floats, mix: Floats, target: Floats) -> None:
     """basis[j] is column j of the triangle, and mix[j] the same vector in the first basis."""
     size, k, swaps = len(basis), 1, 0
     while k < size and swaps < _MAX_SWAPS:
@@ -103,7 +103,7 @@ def closest_integers(
                 basis[column, row], mix[column, row] = triangles[one, row, column], column == row
                 fraction = reals[one, column] - np.rint(reals[one, column])
                 target[row] += triangles[one, row, column] * fraction
-        _reduce(basis, mix, target)
+        reduce_basis(basis, mix, target)
         distance[one] = _search(basis, target, work, best, budget)
         for column in range(size):
             expected[one] += basis[column, column] ** 2 / 12
