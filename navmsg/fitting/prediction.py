@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from navmsg.arrays import Floats, Ints
+from navmsg.arrays import Ints
 from navmsg.dynamics.rotation import to_fixed
 from navmsg.errors import FitError
+from navmsg.fitting.clock_prediction import predict_clock
 from navmsg.fitting.dynamic_fit import fit_arc
 from navmsg.fitting.force_model import ForceModel, mean_altitude
 from navmsg.geo.earth_orientation import OrientationTable
@@ -16,22 +17,16 @@ from navmsg.geo.time import SECOND, format_duration, format_time
 
 SHORTEST_ARC = 5400 * SECOND  # about a low orbit's revolution
 _SPACING = 60 * SECOND
-_CLOCK_ARC = 1200 * SECOND
 _KNOT_SPACING = 900.0  # s
 _POSITION_SIGMA = 0.01  # m
 
 
-def _clocks(past: Track, times: Ints) -> Floats:
-    """A line through the last minutes."""
-    known = past[~np.isnan(past.clocks) & (past.times >= past.times[-1] - _CLOCK_ARC)]
-    if len(known) < 2:
-        return np.full(len(times), np.nan)
-    line = np.polyfit((known.times - past.times[-1]) / SECOND, known.clocks, 1)
-    return np.polyval(line, (times - past.times[-1]) / SECOND)
-
-
 def predict_track(track: Track, arc: int, times: Ints, orientation: OrientationTable) -> Track:
-    """The track at later times, from as much of its last `arc` as has no gap or manoeuvre."""
+    """The track at later times, from as much of its last `arc` as has no gap or manoeuvre.
+
+    Times and `arc` are in nanoseconds. Of `orientation`, only what was known at the track's end
+    is used.
+    """
     end = int(track.times[-1])
     recent = track[track.times >= end - arc]
     past = smooth_arcs(recent, find_obstacles(recent, 10 * _SPACING))[-1]
@@ -54,4 +49,4 @@ def predict_track(track: Track, arc: int, times: Ints, orientation: OrientationT
     # The knots took up what the models miss. That is not known ahead, so the prediction has none.
     lasting = fitted.unknowns[6 : 6 + len(ForceModel(sky, model.altitude, span).sigmas)]
     states = to_fixed(sky, ahead, model.integrator(lasting).states(0, fitted.end_state, ahead))
-    return Track(times, states[:, :3], states[:, 3:], _clocks(past, times))
+    return Track(times, states[:, :3], states[:, 3:], predict_clock(recent, times))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
-from navmsg.errors import NavmsgError, warn
+from navmsg.errors import NavmsgError, advice, warn
 from navmsg.geo.interpolation import interpolate
 from navmsg.geo.sky import Orientation
 from navmsg.geo.time import DAY, SECOND, format_time
@@ -51,7 +51,12 @@ class OrientationTable:
             extent = f"runs from {_date(self.times[0])} to {_date(self.times[-1])}"
         return NavmsgError(
             f"{format_time(time)} is beyond the Earth-orientation table of {self.source}, which"
-            f" {extent}; give --eop a file that covers it, or leave --eop out"
+            f" {extent}"
+            + advice(
+                "--eop",
+                "give --eop a file that covers it, or leave --eop out",
+                library="give eop= a file that covers it, or leave it out",
+            )
         )
 
     def at(self, times: Ints) -> Orientation:
@@ -92,7 +97,7 @@ class OrientationTable:
         if not known.any():
             raise NavmsgError(
                 f"{self.source} has no Earth orientation from before {format_time(time)}, and a"
-                " prediction uses none that was observed later; give --eop the days before as well"
+                " prediction uses none that was observed later; the file needs the days before"
             )
         values, rates = self.trend(time)
         ahead = self.times[known][-1] + DAY * np.arange(1, _FORECAST_DAYS + 1)
