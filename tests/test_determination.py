@@ -79,6 +79,69 @@ def test_slips_and_outliers_are_found_and_do_no_harm(exact, tmp_path):
     assert found["overlaps"]["position_m"] < 0.05
 
 
+def changed_records(source, target, change):
+    """`change(satellite, hours, line)` gives each record anew, or None to blank it."""
+    head, body = source.read_text().split("END OF HEADER\n")
+    lines, epochs = [], -1
+    for line in body.splitlines():
+        if line.startswith(">"):
+            epochs += 1
+            lines.append(line)
+        else:
+            lines.append(change(line[:3], epochs / 30, line) or line[:3])
+    target.write_text(head + "END OF HEADER\n" + "\n".join(lines) + "\n")
+    return target
+
+
+def test_a_second_code_with_biases_of_its_own_does_no_harm(exact, tmp_path):
+    def on_another_code(satellite, hours, line):
+        number = int(satellite[1:])
+        if satellite[0] != "G" or number % 3 or (number == 9 and hours < 15):
+            return line
+        return f"{satellite}{'':16}{line[19:]:48}"[:51] + f"{float(line[3:17]) + 30 + number:14.3f}"
+
+    path = changed_records(exact[0], tmp_path / "o.rnx", on_another_code)
+    path.write_text(path.read_text().replace("G    3 C1C L1C S1C    ", "G    4 C1C L1C S1C C1W"))
+    found = navmsg.determine_orbit(path, exact[1], truth=exact[2]).to_dict()
+    assert found["codes"]["G C1W"] > 1000
+    assert found["outliers"] == found["cycle_slips"] == 0
+    assert found["errors"]["position_m"] < 0.01
+
+
+def test_an_arc_that_fails_costs_only_itself(exact, tmp_path):
+    def four_satellites(satellite, hours, line):
+        return line if hours < 11.9 or satellite in ("G01", "G09", "G17", "G25") else None
+
+    path = changed_records(exact[0], tmp_path / "o.rnx", four_satellites)
+    with pytest.warns(navmsg.NavmsgWarning, match="T13:00:00 to .* is left out: .*five satellites"):
+        result = navmsg.determine_orbit(path, exact[1], truth=exact[2], arc="18h")
+    found = result.to_dict()
+    assert (found["arcs"], len(found["failed_arcs"]), found["overlaps"]) == (1, 1, None)
+    assert np.ptp(result.orbits.times) == pytest.approx(18 * 3600 * SECOND, rel=0.01)
+    assert found["errors"]["position_m"] < 0.1
+    assert re.search("arcs left out +1", str(result))
+
+
+def test_a_satellite_that_the_antex_file_lacks_is_not_used(exact, tmp_path):
+    lines = [f"{'1.4':60}ANTEX VERSION / SYST"]
+    for name in exact[1].select("G").keys() - {"G05"}:
+        lines += [
+            f"{'':60}START OF ANTENNA",
+            f"{'BLOCK':20}{name:40}TYPE / SERIAL NO",
+            f"{'   G01':60}START OF FREQUENCY",
+            f"{f'{0:10.2f}' * 3:60}NORTH / EAST / UP",
+            f"{'':60}END OF ANTENNA",
+        ]
+    (tmp_path / "a.atx").write_text("\n".join(lines))
+    with pytest.warns(navmsg.NavmsgWarning, match=r"antenna offset in .*atx left out \(G05\)"):
+        found = navmsg.determine_orbit(exact[0], exact[1], antex=tmp_path / "a.atx", satellites="G")
+    others = sorted(
+        set(read_observations(exact[0]).satellites) & set(exact[1].select("G")) - {"G05"}
+    )
+    without = navmsg.determine_orbit(exact[0], exact[1], satellites=others)
+    assert np.array_equal(found.signals.times, without.signals.times)
+
+
 def test_the_shipped_scenario_resembles_the_paper_and_the_walk_helps(tmp_path):
     path, gnss, _ = observed(tmp_path, 24, 30)
     classic, walk = (
@@ -90,9 +153,16 @@ def test_the_shipped_scenario_resembles_the_paper_and_the_walk_helps(tmp_path):
     assert walk["all"]["carrier_residual_m"] < 0.7 * classic["all"]["carrier_residual_m"]
 
 
-def test_a_message_stream_serves_as_the_gnss(exact, tmp_path):
-    navmsg.write_sets(navmsg.fit(exact[1], "gps-cnav", satellites="G"), tmp_path / "sets.json")
-    found = navmsg.determine_orbit(exact[0], tmp_path / "sets.json", satellites="G", truth=exact[2])
+def test_messages_serve_as_the_gnss_while_they_are_healthy(exact, tmp_path):
+    sets = list(navmsg.fit(exact[1], "gps-cnav", satellites="G"))
+    g05 = [row for row, one in enumerate(sets) if one.satellite == "G05"]
+    for row in g05[1:]:
+        sets[row] = replace(sets[row], raw={**sets[row].raw, "health": 7})
+    navmsg.write_sets(sets, tmp_path / "sets.json")
+    with pytest.warns(navmsg.NavmsgWarning, match="without a usable GNSS orbit.*G05"):
+        found = navmsg.determine_orbit(
+            exact[0], tmp_path / "sets.json", satellites="G", truth=exact[2]
+        )
     assert 0.01 < found.to_dict()["errors"]["position_m"] < 2
 
 
@@ -142,9 +212,9 @@ def test_other_spellings_give_the_same(short, change, tmp_path):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda text: text[:-5], r"line \d+: .* no number"),
-        (lambda text: text[: text.rindex("\nG")], "cut short"),
-        (lambda text: text.replace("\n>", "\n?", 1), "line of an epoch"),
+        (lambda text: text[:400], "cut short"),
+        (lambda text: text.replace("\n>", "\n?"), "line of an epoch"),
+        (lambda text: re.sub(r"(\n[GC].{12})\.", r"\1,", text), r"line \d+: .* no number"),
         (lambda text: text.replace("> 2021", "> 2019"), "no orbit and clock"),
         (lambda text: "time,sat\n", "no RINEX observation"),
         (lambda text: ">".join(text.split(">")[:4]), "five satellites"),

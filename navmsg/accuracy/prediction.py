@@ -145,4 +145,8 @@ class Prediction:
             for day in self.medians()
         ]
         header = ["day", "epochs", *FIGURES.values(), f"screened at {SCREEN:g} m"]
-        return [Table("By day of prediction: median over the epochs of the RMS (m)", header, rows)]
+        title = (
+            "By day of prediction: median over the epochs of the RMS (m);"
+            " SISRE, aligned and 3D fix include the clock"
+        )
+        return [Table(title, header, rows)]

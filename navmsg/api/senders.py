@@ -1,6 +1,6 @@
 """Where the GNSS satellites were, and what their clocks said, when they sent a signal."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 import numpy as np
@@ -10,7 +10,7 @@ from navmsg.api.receiver import Held, choose_sets, propagate, usable_sets
 from navmsg.api.sources import read_orbits_or_sets
 from navmsg.arrays import Floats, Ints
 from navmsg.dynamics.rotation import to_fixed
-from navmsg.errors import NavmsgError, warn
+from navmsg.errors import NavmsgError
 from navmsg.formats.antex import SatelliteAntenna
 from navmsg.formats.files import PathLike, as_paths
 from navmsg.formats.orbit_files import read_orbits
@@ -34,18 +34,23 @@ def _from_sets(held: list[Held], times: Ints) -> Track:
 
 
 def load_senders(
-    gnss: Orbits | Iterable[PathLike] | PathLike, spec: SpecLike | None, near: int
+    gnss: Orbits | Iterable[PathLike] | PathLike,
+    spec: SpecLike | None,
+    near: int,
+    eop: Sequence[PathLike] = (),
 ) -> dict[str, Sender]:
+    """From orbits or from messages. Of those, a satellite is unknown while it is unhealthy."""
     if not isinstance(gnss, Orbits):
         paths = as_paths(gnss)
-        read = [read_orbits_or_sets(path, spec, format_time(near)) for path in paths]
+        read = [read_orbits_or_sets(path, spec, format_time(near), eop) for path in paths]
         streams = [part for part in read if not isinstance(part, Orbits)]
         if len(streams) == len(read):
             groups = usable_sets(one for part in streams for one in part)
             return {name: partial(_from_sets, held) for name, held in groups.items()}
         if streams:
             raise NavmsgError("give the GNSS either as orbits or as messages, not as both")
-        gnss = read_orbits(paths)
+        only = read[0]
+        gnss = only if len(read) == 1 and isinstance(only, Orbits) else read_orbits(paths, eop=eop)
     return {name: track.at for name, track in gnss.items()}
 
 
@@ -79,21 +84,22 @@ def antenna_shifts(
     antennas: list[SatelliteAntenna],
     orientation: OrientationTable,
 ) -> Floats:
-    """From centres of mass to antennas, with z to the Earth and x on the Sun's side."""
+    """From centres of mass to antennas, with z to the Earth and x on the Sun's side.
+
+    NaN where no antenna has offsets for that satellite, time and bands.
+    """
     offsets, times = np.full((len(observations), 3), np.nan), observations.times
     for antenna in antennas:
-        bands = observations.bands.get(antenna.satellite[0], {})
+        bands = observations.bands_of(antenna.satellite)
         if bands and bands.keys() <= antenna.offsets.keys():
             rows = (times >= antenna.start) & (times <= antenna.stop)
             offsets[rows & (observations.satellites == antenna.satellite)] = sum(
                 factor * np.array(antenna.offsets[band]) for band, factor in bands.items()
             )
-    if lacking := sorted(set(observations.satellites[np.isnan(offsets[:, 0])])):
-        warn(f"the ANTEX file has no offsets for {', '.join(lacking)}; they are taken as zero")
     epochs, epoch = np.unique(times, return_inverse=True)
     elapsed = (epochs - epochs[0]) / SECOND
     sky = precise_sky(int(epochs[0]), 0, elapsed[-1], orientation.at)
     sun = to_fixed(sky, elapsed, np.pad(body_position("sun", centuries(epochs)), ((0, 0), (0, 3))))
     z = unit(-positions)
     y = unit(np.cross(z, sun[epoch, :3] - positions))
-    return np.einsum("nk,kni->ni", np.nan_to_num(offsets), np.array([np.cross(y, z), y, z]))
+    return np.einsum("nk,kni->ni", offsets, np.array([np.cross(y, z), y, z]))

@@ -51,17 +51,19 @@ def _picking(columns: Ints, weights: Floats, width: int) -> sparse.csr_array:
 
 
 def _eliminated(
-    ranges: Ranges, weights: Floats, walk: float, dense: Floats
+    ranges: Ranges, code_biases: Ints, weights: Floats, walk: float, dense: Floats
 ) -> tuple[Floats, Floats]:
-    """What clocks and carrier biases leave of weighted columns, and the biases of the last.
+    """What clocks and biases leave of weighted columns, and the carrier biases of the last.
 
     Those unknowns are many, but each touches few rows. The rows are code, carrier, and with a
     random walk, which gives each row a bias of its own, the steps of that.
     """
     clocks, size = renumbered(ranges.clocks), len(ranges.times)
     biases = clocks.max() + 1 + (np.arange(size) if walk else renumbered(ranges.passes))
-    width = int(biases.max()) + 1
+    width = int(biases.max() + code_biases.max()) + 1
     code, carrier = (_picking(clocks, part, width) for part in weights)
+    if code_biases.any():
+        code += _picking(biases.max() + code_biases, np.where(code_biases, weights[0], 0), width)
     blocks = [code, carrier + _picking(biases, weights[1], width)]
     if walk:
         earlier = earlier_rows(ranges.passes)
@@ -78,13 +80,26 @@ def _eliminated(
     return dense, solved[biases, -1]
 
 
+def _without_code_biases(ranges: Ranges, code_biases: Ints, misses: Floats) -> Floats:
+    """The misses, less medians for the biases and for what they did to each epoch's clock."""
+    clocks, code = renumbered(ranges.clocks), misses[0]
+    reference = np.where(code_biases == 0, code, np.nan)
+    biases = group_medians(code_biases, code - group_medians(clocks, reference))
+    code = code - np.where(code_biases > 0, np.nan_to_num(biases), 0)
+    return np.array([code, misses[1]]) - group_medians(clocks, code)
+
+
 class _Arc:
     """The unknowns are the inertial state at the first epoch, the forces, and an antenna height."""
 
     def __init__(
-        self, ranges: Ranges, orientation: OrientationTable, antenna: Antenna | None
+        self,
+        ranges: Ranges,
+        code_biases: Ints,
+        orientation: OrientationTable,
+        antenna: Antenna | None,
     ) -> None:
-        self.ranges, self.antenna = ranges, antenna
+        self.ranges, self.code_biases, self.antenna = ranges, code_biases, antenna
         self.times, self.epoch = np.unique(ranges.times, return_inverse=True)
         self.elapsed = (self.times - self.times[0]) / SECOND
         self.sky = precise_sky(int(self.times[0]), 0, self.elapsed[-1], orientation.at)
@@ -132,6 +147,8 @@ class _Arc:
         slopes = sum(turned[:, [axis]] * self.partials[self.epoch, axis] for axis in range(3))
         misses = np.array([self.ranges.code, self.ranges.carrier]) - modelled
         misses[1] -= group_medians(renumbered(self.ranges.passes), misses[1])
+        if self.code_biases.any():  # so that the screen takes no bias for an outlier
+            misses = _without_code_biases(self.ranges, self.code_biases, misses)
         return misses, np.column_stack([slopes, _HEIGHT_SIGMA * np.sum(lines * up, axis=1)])
 
     def correct(self, misses: Floats, slopes: Floats, weights: Floats, walk: float) -> None:
@@ -141,7 +158,7 @@ class _Arc:
                 for m, w in zip(misses, weights, strict=True)
             ]
         )
-        left = _eliminated(self.ranges, weights, walk, dense)[0]
+        left = _eliminated(self.ranges, self.code_biases, weights, walk, dense)[0]
         prior = np.c_[np.eye(len(self.scales)), -self.unknowns / self.scales][6:]
         upper = np.asarray(np.linalg.qr(np.vstack([left, prior]), mode="r"))
         change = np.linalg.lstsq(upper[:, :-1], upper[:, -1], rcond=1e-15)[0]
@@ -155,9 +172,15 @@ def determine_arc(
     times: Ints,
     orientation: OrientationTable,
     antenna: Antenna | None,
+    code_biases: Ints | None = None,
 ) -> ArcSolution:
-    """The centre of mass at `times`. Code alone gives an orbit first, by which slips are found."""
-    arc, weights = _Arc(ranges, orientation, antenna), np.zeros((2, len(ranges.times)))
+    """The centre of mass at `times`. Code alone gives an orbit first, by which slips are found.
+
+    `code_biases` numbers the rows whose code shares a bias to be estimated, with 0 for none.
+    """
+    if code_biases is None:
+        code_biases = np.zeros(len(ranges), np.int64)
+    arc, weights = _Arc(ranges, code_biases, orientation, antenna), np.zeros((2, len(ranges)))
     for enough in (_ROUGHLY, _CONVERGED):
         for iteration in range(_MAX_ITERATIONS):
             misses, slopes = arc.misses()
@@ -167,7 +190,7 @@ def determine_arc(
             if enough == _CONVERGED and not iteration:
                 arc.ranges = replace(ranges, passes=split_at_slips(ranges, misses[1]))
                 misses[1] -= group_medians(arc.ranges.passes, misses[1])
-                # Where most code of a pass is off, so is its sender's orbit or clock.
+                # Where most code of a pass is off, so is its transmitter's orbit or clock.
                 sound = group_medians(renumbered(ranges.passes), weights[0]) > 0
                 weights[1] = (sound & ~np.isnan(misses[1])) / noise.carrier
             arc.correct(misses, slopes, weights, noise.walk * (enough == _CONVERGED))
@@ -176,7 +199,9 @@ def determine_arc(
         else:
             raise FitError("the orbit does not converge; was there a manoeuvre?")
     misses = np.nan_to_num(arc.misses()[0])
-    left, biases = _eliminated(arc.ranges, weights, noise.walk, (misses * weights).reshape(-1, 1))
+    left, biases = _eliminated(
+        arc.ranges, arc.code_biases, weights, noise.walk, (misses * weights).reshape(-1, 1)
+    )
     code, carrier = left[: weights.size].reshape(2, -1) / np.where(weights > 0, weights, np.nan)
     height = float(arc.unknowns[-1]) if arc.finds_height else None
     return ArcSolution(arc.track(times), height, arc.ranges.passes, code, carrier, biases)

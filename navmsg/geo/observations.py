@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from navmsg.arrays import Floats, Ints
 from navmsg.geo.constants import SPEED_OF_LIGHT
 
-FREQUENCIES = {  # Hz by system and RINEX band; the first two that a file has are used
+FREQUENCIES = {  # Hz by system and RINEX band; the first two that a satellite has are used
     "G": {"1": 1575.42e6, "2": 1227.60e6, "5": 1176.45e6},
     "J": {"1": 1575.42e6, "2": 1227.60e6, "5": 1176.45e6},
     "E": {"1": 1575.42e6, "5": 1176.45e6, "7": 1207.14e6},
@@ -40,18 +40,43 @@ class Observations:
     strength: Floats  # C/N0 in dB-Hz, or a RINEX 2 receiver's own unit
     lost_lock: NDArray[np.bool_]  # since the satellite's previous row
     bands: Mapping[str, Mapping[str, float]]
-    """By system: the bands that code and carrier combine, with their factors."""
+    """By satellite, or for a whole system: the bands that are combined, with their factors."""
     source: str
+    code_types: NDArray[np.str_] | None = None
+    """Such as "C1C+C2W". None if all satellites of a system have the same."""
 
     def __len__(self) -> int:
         return len(self.times)
 
     def __getitem__(self, rows: Any) -> "Observations":
-        return replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS})
+        columns = {name: getattr(self, name)[rows] for name in _COLUMNS}
+        code_types = None if self.code_types is None else self.code_types[rows]
+        return replace(self, code_types=code_types, **columns)
+
+    def bands_of(self, satellite: str) -> Mapping[str, float]:
+        return self.bands.get(satellite) or self.bands.get(satellite[:1], {})
 
     @property
     def systems(self) -> NDArray[np.str_]:
         return self.satellites.astype("U1")
+
+    def code_biases(self) -> Ints:
+        """For each row, the number of its code's bias; 0 for the commonest code of its system.
+
+        The receiver's clock takes up the bias of that one. Any other code differs from it by
+        delays in both receiver and transmitter, and so has a bias for each satellite.
+        """
+        numbers = np.zeros(len(self), np.int64)
+        if self.code_types is None:
+            return numbers
+        other = np.zeros(len(self), dtype=bool)
+        for system in np.unique(self.systems):
+            rows = self.systems == system
+            types, uses = np.unique(self.code_types[rows], return_counts=True)
+            other |= rows & (self.code_types != types[uses.argmax()])
+        labels = np.char.add(self.satellites[other], self.code_types[other])
+        numbers[other] = 1 + np.unique(labels, return_inverse=True)[1]
+        return numbers
 
     def passes(self) -> Ints:
         """For each row, the number of its stretch of unbroken carrier."""
