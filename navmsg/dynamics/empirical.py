@@ -18,7 +18,8 @@ from navmsg.dynamics.vectors import (
 def ecom(position: Vector, velocity: Vector, sun: Vector, terms: Matrix) -> Vector:
     """Radiation pressure in full light: Beutler et al. (1994).
 
-    The angle counts from the Sun and not from the node, which an equatorial orbit lacks.
+    The angle is the Sun's lead over the satellite in the orbit's plane. It does not count from the
+    node, which an equatorial orbit lacks.
     """
     up, d_axis = direction(position), direction(plus(sun, -1.0, position))
     y_axis, ahead = direction(cross(d_axis, up)), direction(plus(velocity, -dot(velocity, up), up))

@@ -21,6 +21,7 @@ from navmsg.geo.sky import COLUMNS, MOON, SUN, TO_DATE, Sky
 
 _NONE = ((0.0, 0.0, 0.0),) * 3
 _BOUNDARY_HALVINGS = 14  # of a step: about 10 ms
+_STEPS_A_LEG = 2000  # Python sees Ctrl-C only between calls of compiled code
 
 
 class Forces(NamedTuple):
@@ -33,7 +34,7 @@ class Forces(NamedTuple):
     ballistic: float = 0.0  # Cd · A/m in m²/kg
     bodies: bool = True  # Sun and Moon, with their tides and radiation
     estimated: bool = False  # whether the rest applies
-    ecom: Matrix = _NONE  # constant, cosine and sine of the orbit angle, each along D, Y and B
+    ecom: Matrix = _NONE  # constant, cosine and sine of the Sun's lead, each along D, Y and B
     cyclic: Matrix = _NONE  # the same of the argument of latitude, each radial, along and cross
     knot_times: tuple[float, float] = (0.0, 1.0)  # the first and the spacing
 
@@ -114,14 +115,30 @@ def _smooth_share(
     return beyond
 
 
+class _Progress(NamedTuple):
+    """Where an integration stands between two of its legs."""
+
+    time: float
+    node: float  # the next time of the even grid, which a shadow's edge does not move
+    done: int  # results written
+    first_stage: int  # 1 once the slope at `time` is known
+
+
 @compiled
-def _integrate(
-    world: _World, time: float, state: Floats, step: float, times: Floats, boundaries: bool
-) -> tuple[Floats, float]:
-    """Leaves in `state` the start of the last step, and returns its time with the results."""
-    states, slopes, end = np.empty((len(times), 6)), np.zeros((STAGES, 6)), np.empty(6)
-    node, done, first = time + step, 0, 0
-    while True:
+def _integrate_leg(
+    world: _World,
+    progress: _Progress,
+    state: Floats,
+    slopes: Floats,
+    step: float,
+    boundaries: bool,
+    times: Floats,
+    states: Floats,
+) -> _Progress:
+    """Write the `states` at more of the `times`. After the last, `state` is its step's start."""
+    time, node, done, first = progress
+    end = np.empty(6)
+    for _ in range(_STEPS_A_LEG):
         reach = node
         _step(world, time, reach - time, state, slopes, end, first)
         first = 1
@@ -135,11 +152,13 @@ def _integrate(
             dense_state(state, end, slopes, reach - time, share, states[done])
             done += 1
         if done == len(times):
-            return states, time
+            break
         time = reach
-        node += step * (reach == node)
+        if reach == node:
+            node += step
         for axis in range(6):
             state[axis], slopes[0, axis] = end[axis], slopes[STAGES - 1, axis]
+    return _Progress(time, node, done, first)
 
 
 @dataclass(frozen=True)
@@ -170,8 +189,13 @@ class Integrator:
         )
         step = -self.step if len(times) and times[-1] < time else self.step
         ordered = np.ascontiguousarray(times, dtype=float)
-        states, reached = _integrate(world, float(time), latest, step, ordered, self.boundaries)
-        return states, reached, latest
+        states, slopes = np.empty((len(times), 6)), np.zeros((STAGES, 6))
+        progress = _Progress(float(time), float(time + step), done=0, first_stage=0)
+        while progress.done < len(times):
+            progress = _integrate_leg(
+                world, progress, latest, slopes, step, self.boundaries, ordered, states
+            )
+        return states, progress.time, latest
 
     def states(self, time: float, state: Floats, times: Floats) -> Floats:
         """States at times in any order, on both sides of `time`."""
