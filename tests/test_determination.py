@@ -117,7 +117,9 @@ def test_an_arc_that_fails_costs_only_itself(exact, tmp_path):
         result = navmsg.determine_orbit(path, exact[1], truth=exact[2], arc="18h")
     found = result.to_dict()
     assert (found["arcs"], len(found["failed_arcs"]), found["overlaps"]) == (1, 1, None)
-    assert np.ptp(result.orbits.times) == pytest.approx(18 * 3600 * SECOND, rel=0.01)
+    first, last = result.orbits.times[[0, -1]]
+    assert last - first > 12 * 3600 * SECOND  # into the overlap with the lost arc
+    assert last <= result.signals.times[-1]
     assert found["errors"]["position_m"] < 0.1
     assert re.search("arcs left out +1", str(result))
 

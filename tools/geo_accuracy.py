@@ -1,11 +1,11 @@
 """Print the tables of orbit determination in docs/accuracy.md."""
 
+import math
 import tempfile
 import warnings
 from dataclasses import replace
 from pathlib import Path
 
-import joblib
 import numpy as np
 
 import navmsg
@@ -15,7 +15,10 @@ from simulator.space_user import write_observations
 from tools.data import DATA, galileo_days
 
 SEEDS = range(1, 6)
-CASES = [("G", 0), ("G", 1e-3), *(("G,C", noise) for noise in (0, 3e-4, 1e-3, 3e-3, 1e-2, 1e-1))]
+# Li et al. (2023) give 0.001 m/√Δt, with Δt their step of 30 s. In m/√s, that is the first value if
+# the walk goes 1 mm a step, and the second if Δt is counted in seconds.
+PER_STEP, PER_SECOND = 1e-3 / math.sqrt(30), 1e-3
+CASES = [(systems, noise) for systems in ("G", "C", "G,C") for noise in (0, PER_STEP, PER_SECOND)]
 
 
 def real_scenario(days: slice) -> SpaceScenario:
@@ -66,12 +69,17 @@ def _cost_of_messages() -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore", navmsg.NavmsgWarning)
-    runs = np.array(joblib.Parallel(-1)(joblib.delayed(_figures)(seed) for seed in SEEDS))
+    runs = np.array([_figures(seed) for seed in SEEDS])
+    print(
+        "| Systems | Noise | In view | Residual | Overlap | Against truth (range) | Overlap better |"
+    )
     for (systems, noise), case in zip(CASES, runs.transpose(1, 0, 2), strict=True):
+        _, _, overlaps, errors = case.T
+        _, _, classic_overlaps, _ = runs[:, CASES.index((systems, 0))].T
         means = " | ".join(f"{mean:.2f}" for mean in case.mean(axis=0))
         print(
-            f"| {systems} | {noise:g} | {means} | {case[:, 3].min():.2f} to"
-            f" {case[:, 3].max():.2f} |"
+            f"| {systems} | {noise:.2g} | {means} ({errors.min():.2f} to {errors.max():.2f})"
+            f" | {np.sum(overlaps < classic_overlaps)} of {len(SEEDS)} |"
         )
     _cost_of_messages()
 
