@@ -39,11 +39,11 @@ def _history(errors: RangeErrors, unit: LengthUnit) -> Figure:
     errors = errors[:: len(errors) // _MOST_POINTS + 1]
     names = ["radial", "along", "cross", "orbit_sisre"]
     if not np.isnan(errors.clock).all():
-        names.insert(3, "clock")
+        names = ["radial", "along", "cross", "clock", "orbit_sisre", "sisre"]
     figure, axes = new_figure(len(names), height=1.45 * len(names), sharex=True)
     for panel, name in zip(axes, names, strict=True):
         values = getattr(errors, name) * unit.per_metre
-        colour = ORANGE if name == "orbit_sisre" else BLUE
+        colour = ORANGE if name.endswith("sisre") else BLUE
         panel.plot(to_datetime64(errors.times), values, ".", markersize=1.5, color=colour)
         panel.set_ylabel(f"{QUANTITIES[name]}\n({unit.name})")
     time_axis(axes[-1])
@@ -53,10 +53,11 @@ def _history(errors: RangeErrors, unit: LengthUnit) -> Figure:
 def _distribution(result: RoundTrip, unit: LengthUnit) -> Figure:
     figure, (panel,) = new_figure()
     levels = np.linspace(0, 100, 501)
+    floats_scope = "against the prediction" if result.predicted else "whole windows"
     curves = [
         ("decoded bits, in service", result.service.errors.orbit_sisre, ORANGE, "-"),
         ("decoded bits, whole windows", result.decoded.orbit_sisre, BLUE, "-"),
-        ("floats, whole windows", result.fit.orbit_sisre, GREY, ":"),
+        (f"floats, {floats_scope}", result.fit.orbit_sisre, GREY, ":"),
         ("quantisation alone", result.quantisation.orbit_sisre, GREEN, "-"),
     ]
     for label, values, colour, style in curves:
@@ -158,7 +159,7 @@ def comparison_figures(comparison: Comparison) -> Iterator[tuple[str, Figure]]:
         "Clock and range error": {
             "clock": "clock",
             "orbit_sisre": "SISRE, orbit only",
-            "sisre": "SISRE",
+            "sisre": "SISRE with clock",
         },
         "Single-point positioning": {"fix": "3D position error"},
     }
@@ -172,6 +173,6 @@ def comparison_figures(comparison: Comparison) -> Iterator[tuple[str, Figure]]:
 def round_trip_figures(result: RoundTrip) -> Iterator[tuple[str, Figure]]:
     unit = LengthUnit.suiting(result.service.errors)
     yield from comparison_figures(result.service)
-    yield "Distribution of the range error", _distribution(result, unit)
+    yield "Distribution of the orbit-only range error", _distribution(result, unit)
     if len(result.jumps):
         yield "Jump at each change of set", _jumps(result.jumps, unit)

@@ -1,117 +1,41 @@
 """From orbits to parameter sets."""
 
-import warnings
 from collections.abc import Iterable
-from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from navmsg.api.catalog import SpecLike, builtin_specs, load_spec
+from navmsg.api.catalog import SpecLike, load_spec
+from navmsg.api.fit_advice import Adviser
+from navmsg.api.fit_losses import refuse_if_mostly_lost, warn_of_large_errors, warn_of_losses
 from navmsg.codec.spec import Spec
-from navmsg.errors import FitError, NavmsgError, NavmsgWarning, count, suggestion, warn
+from navmsg.errors import NavmsgError, count, naming, suggestion, warn
+from navmsg.fitting.fitters import fit_sets
 from navmsg.fitting.headers import schedule_for
-from navmsg.fitting.results import QUANTISERS, FitOptions, FittedSets, MisfitError, tally
-from navmsg.fitting.short_arc import ShortArcFitter
-from navmsg.fitting.windows import Schedule
+from navmsg.fitting.results import QUANTISERS, FitOptions, FittedSets
+from navmsg.fitting.set_clocks import always_states_a_clock
 from navmsg.formats.eop import read_orientation
 from navmsg.formats.files import PathLike, as_paths
 from navmsg.geo.orbits import Orbits, numbered
-from navmsg.geo.time import SECOND, Duration, format_duration
+from navmsg.geo.time import Duration
 from navmsg.models import MODELS
 from navmsg.progress import Progress, silent
-
-if TYPE_CHECKING:
-    from navmsg.fitting.long_arc import LongArcFitter
-
-
-def _fitter(
-    spec: Spec, schedule: Schedule, options: FitOptions
-) -> "ShortArcFitter | LongArcFitter":
-    if MODELS[spec.model].predicts:
-        from navmsg.fitting.long_arc import LongArcFitter  # loads numba
-
-        return LongArcFitter(spec, schedule, options)
-    return ShortArcFitter(spec, schedule, options)
-
-
-def _carries(spec: Spec, window: float | None, options: FitOptions, orbits: Orbits) -> bool:
-    quick = replace(options, clock=False, quantiser="round")
-    try:
-        with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
-            return bool(
-                _fitter(spec, schedule_for(spec, window, window), quick).fit(orbits, silent)
-            )
-    except NavmsgError:
-        return False
-
-
-def _advice(
-    failed: Spec, schedule: Schedule, options: FitOptions, orbits: Orbits, name: str
-) -> str:
-    """Name the most similar built-in spec that does carry a satellite, found by trying."""
-    predicts, window = MODELS[failed.model].predicts, schedule.window / SECOND
-    others = sorted(
-        (spec for spec in builtin_specs() if spec != failed),
-        key=lambda spec: abs(len(spec.orbit_fields) - len(failed.orbit_fields) - 1.1),
-    )
-    for spec in others:
-        alike = spec.by_channel == failed.by_channel and MODELS[spec.model].predicts == predicts
-        if alike and _carries(spec, window, options, orbits.select(name)):
-            return f"{spec.name} will do"
-    advice = f"no built-in spec will do: leave {name} out with --sat, or see navmsg design"
-    signals = [(spec, spec.system) for spec in others if spec.by_channel and not spec.fallback]
-    if name[0] in (system for _, system in signals):
-        trials = [(spec, name) for spec, system in signals if system == name[0]]
-    else:
-        firsts = {other[0]: other for other in reversed(list(orbits))}
-        pairs = [(failed, system) for _, system in signals] + signals
-        trials = [(spec, firsts[system]) for spec, system in pairs if system in firsts]
-    for spec, tried in trials:
-        if _carries(spec, window if spec == failed else None, options, orbits.select(tried)):
-            return f"{advice}; with --sat {tried[0]}, " * (tried != name) + f"{spec.name} will do"
-    return advice
-
-
-def _report_losses(spec: Spec, schedule: Schedule, orbits: Orbits, result: FittedSets) -> None:
-    window = format_duration(schedule.window)
-    if not result:
-        longest = max((int(t.times[-1] - t.times[0]) for t in orbits.values()), default=0)
-        cause = tally(result.skipped) or (
-            f"the longest orbit spans {format_duration(longest)}; give more, or a shorter --fit"
-        )
-        raise FitError(f"{orbits.source}: no window of {window} can be fitted ({cause})")
-    if result.skipped:
-        skipped = count(len(result.skipped), "window")
-        warn(f"{orbits.source}: {skipped} gave no set ({tally(result.skipped)})")
-    unseen = orbits.keys() - result.truth.keys() - {flag.satellite for flag in result.skipped}
-    if unseen:
-        warn(
-            f"{orbits.source}: no set for {', '.join(sorted(unseen))}: less than {window} of orbit"
-        )
-    if result.without_clock:
-        bare = count(len(result.without_clock), "set")
-        warn(f"{orbits.source}: no clock in {bare} ({tally(result.without_clock)})")
-    carried = spec.carriers
-    unmarked = "af0" in carried and "has_clock" not in carried
-    if unmarked and not all(floats.get("has_clock", 1) for floats in result.floats):
-        warn(f"{spec.name} cannot mark a set as having no clock; such sets have zeros")
-    if result.held_at_edge:
-        free, held = np.sqrt(np.mean(np.square(result.held_at_edge), axis=0)) * 100
-        warn(
-            f"{orbits.source}: {count(len(result.held_at_edge), 'set')} held at the edge of a"
-            f" field, with a SISRE of {held:.2f} cm instead of {free:.2f} cm"
-        )
-    if result.interpolation_error:
-        warn(
-            f"{orbits.source}: positions were interpolated to fill windows of {window}, with an"
-            f" estimated error of {result.interpolation_error * 1e3:.2f} mm"
-        )
 
 
 def check_quantiser(name: str) -> None:
     if name not in QUANTISERS:
         raise NavmsgError(f"unknown quantiser {name!r}; {suggestion(name, QUANTISERS)}")
+
+
+def _own_system(spec: Spec, orbits: Orbits) -> Orbits:
+    """Without other systems' satellites, if the spec serves one system and the input has it."""
+    foreign = [name for name in orbits if not name.startswith(spec.system)]
+    if "satellite_system" in spec.carriers or len(foreign) in (0, len(orbits)):
+        return orbits
+    warn(
+        f"{orbits.source}: {count(len(foreign), 'satellite')} of other systems"
+        f" than {spec.system} left out"
+    )
+    return orbits.select(spec.system)
 
 
 def fit(
@@ -129,28 +53,41 @@ def fit(
 ) -> FittedSets:
     """Fit and quantise a set for every window of every satellite.
 
-    `window` and `update` default to the spec's. Windows with a gap or a manoeuvre give no set: they
-    are listed in the result's `skipped`, and a NavmsgWarning counts them. `eop` names the
-    Earth-orientation files of a long-term fit, in place of the table of astropy-iers-data.
+    A window that can give no set is listed in the result's `skipped`, and a set whose clock is
+    unsound or out of range in `without_clock`; a NavmsgWarning counts each. It is an error only if
+    the spec cannot carry most of the windows.
+
+    Args:
+        orbits: Earth-fixed samples, as `read_orbits` gives them.
+        spec: A built-in spec's name, a spec file, or a Spec.
+        window: The length of a fit, in seconds or as "20min". By default the spec's.
+        update: The time from one set to the next, likewise.
+        satellites: Names or system letters. By default all.
+        clock: Whether to fit the clocks.
+        allow_sparse: Accept samples so sparse that interpolating them errs by more than 1 cm.
+        quantiser: "joint", or "round" to round each parameter alone.
+        eop: Earth-orientation files for a long-term fit, in place of astropy-iers-data's table.
+        progress: Called with the share that is done, from 0 to 1.
+
+    Example:
+        sets = navmsg.fit(navmsg.read_orbits("orbit.sp3"), "leo-kepler20", window="10min")
     """
     check_quantiser(quantiser)
-    spec, orbits = load_spec(spec), numbered(orbits.select(satellites))
-    if "satellite_system" not in spec.carriers and any(n.startswith(spec.system) for n in orbits):
-        if foreign := [name for name in orbits if not name.startswith(spec.system)]:
-            warn(
-                f"{orbits.source}: {count(len(foreign), 'satellite')} of other systems"
-                f" than {spec.system} left out"
-            )
-        orbits = orbits.select(spec.system)
+    spec = load_spec(spec)
+    orbits = _own_system(spec, numbered(orbits.select(satellites)))
     orientation = read_orientation(as_paths(eop)) if MODELS[spec.model].needs_orientation else None
     schedule = schedule_for(spec, window, update)
-    options = FitOptions(clock, allow_sparse, quantiser, orientation)
-    try:
-        result = _fitter(spec, schedule, options).fit(orbits, progress or silent)
-    except MisfitError as error:
-        advice = _advice(spec, schedule, options, orbits, error.satellite)
-        raise MisfitError(f"{orbits.source}: {error}; {advice}", error.satellite) from None
-    except NavmsgError as error:
-        raise type(error)(f"{orbits.source}: {error}") from None
-    _report_losses(spec, schedule, orbits, result)
+    with_clock = clock and any(not np.isnan(track.clocks).all() for track in orbits.values())
+    options = FitOptions(with_clock, allow_sparse, quantiser, orientation)
+    with naming(orbits.source):
+        result = fit_sets(spec, schedule, options, orbits, progress or silent)
+    refuse_if_mostly_lost(result, Adviser(spec, schedule, options, orbits))
+    warn_of_losses(orbits, schedule.window, result)
+    warn_of_large_errors(orbits.source, result)
+    if always_states_a_clock(spec) and not with_clock:
+        warn(
+            f"{orbits.source}: no clock was fitted, and {spec.name} cannot mark a set as having no"
+            " clock: these sets have zeros for it, serve for the orbit only, and must not be"
+            " broadcast"
+        )
     return result

@@ -12,15 +12,18 @@ from navmsg.accuracy.comparison import Comparison
 from navmsg.accuracy.positioning import Site
 from navmsg.accuracy.prediction import Prediction, score_days
 from navmsg.accuracy.range_errors import RangeErrors
-from navmsg.accuracy.round_trip import RoundTrip
+from navmsg.accuracy.round_trip import Basis, RoundTrip
 from navmsg.api.catalog import SpecLike, load_spec
 from navmsg.api.provider import fit
 from navmsg.api.receiver import Held, choose_sets, propagate, usable_sets
+from navmsg.codec.layout import ORIENTATION
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
-from navmsg.errors import NavmsgError, NavmsgWarning, warn
+from navmsg.errors import NavmsgError, NavmsgWarning, advice, warn
 from navmsg.fitting.headers import schedule_for
 from navmsg.fitting.results import FittedSets
+from navmsg.fitting.set_clocks import always_states_a_clock
+from navmsg.fitting.windows import Schedule
 from navmsg.formats.eop import read_orientation
 from navmsg.formats.files import PathLike, as_paths
 from navmsg.geo.antenna import Antenna
@@ -28,6 +31,8 @@ from navmsg.geo.orbits import Orbits, Track, numbered
 from navmsg.geo.time import Duration
 from navmsg.models import MODELS
 from navmsg.progress import Progress, part_of, silent
+
+_SIMULATED_SOURCE = "simulated orbit"  # as simulate_orbit names its result
 
 
 def _whole_windows(
@@ -56,6 +61,25 @@ def _received(spec: Spec, fitted: FittedSets, stream: bytes) -> list[ParameterSe
     ]
 
 
+def _scored(
+    spec: Spec, held: list[Held], floats: dict[ParameterSet, dict[str, float]]
+) -> list[Held]:
+    """The zeros that stand in for a clock, where frames cannot say so, are no clock to score."""
+    if not always_states_a_clock(spec):
+        return held
+    return [
+        Held(item.set, {**item.values, "has_clock": floats[item.set]["has_clock"]}, item.span)
+        for item in held
+    ]
+
+
+def _fit_span(schedule: Schedule, predicts: bool) -> tuple[int, int]:
+    """The first and last time of a fit window, in nanoseconds from the reference time."""
+    if predicts:
+        return -schedule.window, -1
+    return schedule.lead - schedule.window // 2, schedule.lead + schedule.window // 2
+
+
 def _against_prediction(
     one: ParameterSet, floats: dict[str, float], fitted: FittedSets
 ) -> tuple[RangeErrors, RangeErrors]:
@@ -75,8 +99,9 @@ def _jumps(held: list[Held], predicts: bool) -> RangeErrors:
     """The new set less the old where a user changes over, if both hold then."""
     changes = []
     for index, ((old, _), (new, _)) in enumerate(pairwise(held)):
-        time = new.reference_time if predicts else (old.reference_time + new.reference_time) // 2
-        if new.valid_span[0] <= time <= old.valid_span[1]:
+        midway = (old.reference_time + new.reference_time) // 2
+        time = new.reference_time if predicts else max(midway, new.valid_span[0])
+        if time <= old.valid_span[1]:
             changes.append((index, time))
     earlier, times = np.array(changes, dtype=np.int64).reshape(-1, 2).T
     return RangeErrors.between(propagate(held, earlier + 1, times), propagate(held, earlier, times))
@@ -126,13 +151,24 @@ def roundtrip(
     site: Site | None = None,
     predict: bool = False,
     antenna: Antenna | None = None,
+    simulated: bool | None = None,
     progress: Progress | None = None,
 ) -> RoundTrip:
-    """Take orbits to bits and back, and score what a user gets. The options are those of `fit`.
+    """Take orbits to bits and back, and score what a user gets.
 
-    Long-term sets are also scored by day of prediction, with the position error at `site`: its
-    latitude and longitude in radians. With `predict`, sets are fitted to predictions of the input,
-    as an operator's are. With an `antenna`, they describe its phase centre.
+    The arguments up to `eop`, and `progress`, are those of `fit`.
+
+    Args:
+        site: Latitude and longitude in radians. Long-term sets are also scored by day of
+            prediction, with the position error there.
+        predict: Fit the sets to predictions of the input, as an operator must. Without it,
+            short-arc sets are fitted with hindsight.
+        antenna: Let the sets describe this antenna's phase centre.
+        simulated: Whether the input is simulated or real, for the report to say. By default it
+            says so only of what `simulate_orbit` made.
+
+    Example:
+        print(navmsg.roundtrip(navmsg.read_orbits("orbit.sp3"), "leo-kepler20", predict=True))
     """
     spec, orbits = load_spec(spec), numbered(orbits.select(satellites))
     predicts, schedule = MODELS[spec.model].predicts, schedule_for(spec, window, update)
@@ -148,7 +184,12 @@ def roundtrip(
         eop=eop,
     )
     if predict and predicts:
-        raise NavmsgError(f"{spec.name} is a prediction already; leave --predict out")
+        remedy = advice(
+            "--predict", "leave --predict out", library="leave predict=True (--predict) out"
+        )
+        raise NavmsgError(f"{spec.name} is a prediction already{remedy}")
+    if simulated is None and orbits.source == _SIMULATED_SOURCE:
+        simulated = True
     degradation = {}
     if predict or antenna:
         from navmsg.api.attitude import held_attitude_errors  # loads numba
@@ -167,8 +208,9 @@ def roundtrip(
         fitted = fitting(orbits, progress=stages[0])
     stream = spec.encode(fitted)
     floats = dict(zip(fitted, fitted.floats, strict=True))
-    groups = usable_sets(_received(spec, fitted, stream))
-    span = (-schedule.window, -1) if predicts else (-schedule.window // 2, schedule.window // 2)
+    usable = usable_sets(_received(spec, fitted, stream))
+    groups = {name: _scored(spec, held, floats) for name, held in usable.items()}
+    span = _fit_span(schedule, predicts)
     whole, jumps, service, left_out = [], [], {}, 0
     for done, (name, held) in enumerate(groups.items(), 1):
         exact = [Held(one, {n: floats[one].get(n, v) for n, v in old.items()}) for one, old in held]
@@ -178,7 +220,7 @@ def roundtrip(
         left_out += int(np.sum(~np.isin(orbits[name].times, service[name].times)))
         stages[1](done / len(groups))
     unmatched = tuple(name for name in orbits if name not in service)
-    prediction = predictions(groups, orbits, site, stages[2]) if predicts else None
+    prediction = predictions(groups, Orbits(fitted.truth), site, stages[2]) if predicts else None
     if predicts and prediction is None:
         warn(f"{orbits.source}: the input ends with the fit, so no prediction is scored")
     fit_errors, decoded, quantisation = map(RangeErrors.concatenate, zip(*whole, strict=True))
@@ -199,7 +241,7 @@ def roundtrip(
         decoded=decoded,
         quantisation=quantisation,
         service=Comparison(service, 0, left_out, unmatched, prediction),
-        constellation_bits=sum(layout.bits for layout in spec.layouts.values()) - spec.frame_bits,
+        constellation_bits=spec.layouts[ORIENTATION].bits if ORIENTATION in spec.layouts else 0,
         jumps=RangeErrors.concatenate(jumps),
         skipped=[flag.to_dict() for flag in fitted.skipped],
         without_clock=[flag.to_dict() for flag in fitted.without_clock],
@@ -207,4 +249,10 @@ def roundtrip(
         attitude_degradation=degradation,
         held_at_edge=len(fitted.held_at_edge),
         interpolation_error=fitted.interpolation_error,
+        wild_samples=[flag.to_dict() for flag in fitted.wild_samples],
+        basis=Basis(
+            windows_predicted=predict,
+            service_predicted=predict or prediction is not None,
+            simulated=simulated,
+        ),
     )

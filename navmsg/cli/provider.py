@@ -1,6 +1,7 @@
 """The commands that start from an orbit."""
 
 import math
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -32,7 +33,7 @@ def demo(
     with progress_bar("Integrating"):
         orbits = simulate_orbit(1000e3, math.radians(55), degree=120)
     with progress_bar("Round trip") as progress:
-        result = navmsg.roundtrip(orbits, message, progress=progress)
+        result = navmsg.roundtrip(orbits, message, simulated=True, progress=progress)
     navmsg.write_orbits(orbits, out / "orbit.sp3")
     show_with_report(result, out, as_json)
 
@@ -95,7 +96,8 @@ def fit(
     rinex: opt.RinexVersion = None,
 ) -> None:
     """Fit and quantise parameter sets, and write them as JSON or RINEX."""
-    from navmsg.accuracy.round_trip import flag_table
+    from navmsg.accuracy.loss_tables import loss_tables
+    from navmsg.formats.files import is_standard_stream
 
     refuse_overwrite(output, orbits)
     message, truth = navmsg.load_spec(spec), _read(orbits, eop, columns)
@@ -115,6 +117,8 @@ def fit(
             progress=progress,
         )
     navmsg.write_sets(sets, output, rinex_version=rinex)
-    if sets.skipped:
-        print(flag_table("Windows with no set", [flag.to_dict() for flag in sets.skipped]))
+    losses = (sets.skipped, sets.without_clock, sets.wild_samples)
+    skipped, without_clock, wild = ([flag.to_dict() for flag in flags] for flags in losses)
+    for table in loss_tables(skipped, without_clock, wild):
+        print(table, file=sys.stderr if is_standard_stream(output) else sys.stdout)
     note(f"{output}: {count(len(sets), 'set')} of {count(len(sets.truth), 'satellite')}")

@@ -5,9 +5,13 @@ from typing import Any
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
+from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import satellite_values
 from navmsg.codec.spec import Spec
-from navmsg.errors import FitError
+from navmsg.codec.usage import span_of_use
+from navmsg.errors import FitError, RangeError
+from navmsg.fitting.quantiser import out_of_range
+from navmsg.fitting.results import Flag, Refusal
 from navmsg.fitting.windows import Schedule
 from navmsg.geo.time import SECOND, WEEK, Duration, format_duration, parse_duration
 from navmsg.models import MODELS
@@ -47,7 +51,8 @@ def schedule_for(spec: Spec, window: Duration | None, update: Duration | None) -
                 f"{spec.name} states validity in steps of {field.step:g}s, and a span of"
                 f" {format_duration(validity)} is no multiple of that"
             )
-    return Schedule(length, interval, tick)
+    first, last = span_of_use(spec.name, validity / SECOND)
+    return Schedule(length, interval, tick, round((first + last) / 2 * SECOND))
 
 
 def header_values(
@@ -65,3 +70,18 @@ def header_values(
     if field := spec.carriers.get("issue"):
         values["issue"] = field.range[0] + serial % (1 << field.bits)
     return {name: np.zeros(len(references)) + value for name, value in values.items()}
+
+
+def header_faults(spec: Spec, satellite: str, references: Ints, validity: int) -> dict[int, str]:
+    """The sets whose satellite or time the frames cannot state, by index, and why."""
+    try:
+        header = header_values(spec, satellite, references, validity, np.zeros_like(references))
+    except RangeError as error:
+        return dict.fromkeys(range(len(references)), str(error))
+    return out_of_range(spec.layouts[EPHEMERIS], header)
+
+
+def unfit_header(spec: Spec, flag: Flag) -> Refusal:
+    """For a window whose detail is one of the `header_faults`."""
+    error = RangeError(f"{flag.satellite}: in {spec.name}, {flag.detail}")
+    return Refusal(flag, error)

@@ -13,6 +13,7 @@ from navmsg.models.short_arc import Linearisation, ShortArcModel
 MAX_ITERATIONS = 30
 _RELATIVE_GAIN = 1e-3  # of the mean square: half of that in SISRE
 _NEGLIGIBLE = 1e-5  # m
+_OUTLIER_RATIO = 15  # natural windows reach 6 times their satellite's median
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Samples:
 
 @dataclass(frozen=True)
 class Prior:
-    """A pull on each unknown: leaving its centre by x costs x · stiffness metres of SISRE.
+    """A prior on each unknown: leaving its centre by x costs x · stiffness metres of SISRE.
 
     The arrays are (n) for all windows alike, or (sets, n).
     """
@@ -67,6 +68,13 @@ class Weighting:
 def window_sisre(samples: Samples, positions: Floats) -> Floats:
     errors = Weighting(samples)(positions - np.moveaxis(samples.positions, -1, 0))
     return np.sqrt(np.sum(errors**2, axis=(0, 2)))
+
+
+def outliers(misfit: Floats, floor: float) -> Mask:
+    """The windows with no solution, or whose misfit is above `floor` and far above the median."""
+    finite = np.isfinite(misfit)
+    usual = np.median(misfit[finite]) if finite.any() else 0.0
+    return ~(misfit <= max(floor, _OUTLIER_RATIO * usual))
 
 
 def jacobian(model: ShortArcModel, line: Linearisation, weighting: Weighting) -> Floats:

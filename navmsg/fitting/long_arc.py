@@ -6,28 +6,41 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from navmsg.arrays import Floats
+from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.dynamics.rotation import to_fixed
-from navmsg.errors import FitError
+from navmsg.errors import FitError, NavmsgError
 from navmsg.fitting.dynamic_fit import ArcFit, fit_arc
-from navmsg.fitting.headers import header_values
+from navmsg.fitting.headers import header_faults, header_values, unfit_header
 from navmsg.fitting.long_clock import fit_long_clock, without_midnight_steps
 from navmsg.fitting.orientation import fit_orientation
-from navmsg.fitting.quantiser import record_sets
-from navmsg.fitting.results import POOR_FIT, FitOptions, FittedSets, Flag, MisfitError
+from navmsg.fitting.quantiser import out_of_range, record_sets
+from navmsg.fitting.results import (
+    CLOCK_OUT_OF_RANGE,
+    NO_CLOCK,
+    NO_ORIENTATION,
+    OUT_OF_RANGE,
+    POOR_FIT,
+    UNFIT_HEADER,
+    FitOptions,
+    FittedSets,
+    Flag,
+    MisfitError,
+)
+from navmsg.fitting.set_clocks import blank_clocks, clock_powers, lose_clock
 from navmsg.fitting.windows import Schedule
-from navmsg.geo.obstacles import GAP, MANOEUVRE
+from navmsg.geo.obstacles import GAP, MANOEUVRE, wild_samples
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.sky import Sky
-from navmsg.geo.time import DAY, SECOND, format_duration
+from navmsg.geo.time import DAY, SECOND, format_duration, format_time
 from navmsg.models.base import STATE
-from navmsg.models.clock import CLOCK_TERMS
 from navmsg.models.long_term import EMPIRICAL, LongTerm, broadcast_sky
 from navmsg.progress import Progress, part_of
 
 SHORTEST_ARC = DAY  # less cannot tell the empirical terms from the state
 _LONGEST_HOLE = 4 * 3600 * SECOND
+WILD_POSITION = "wild position sample"
 _END_SLACK = 3600 * SECOND  # an epoch may lie this far after the last sample
 _FIT_SPACING = 300 * SECOND  # denser samples add nothing
 _EMPIRICAL_STEP = 1e-9  # m/s²
@@ -40,7 +53,7 @@ _FAMILY_SCATTER = 0.1e-9  # m/s², against position errors of 1 m
 
 
 def towards_family(arcs: Mapping[str, ArcFit]) -> dict[str, Floats]:
-    """Each satellite's state and forces, after a pull of its Y0 towards that of its like.
+    """Each satellite's state and forces, with the Y0 of its like as a prior.
 
     With the Sun low over the orbit, Y0 is barely seen in two days, yet it sets the along-track
     error after two weeks. Satellites in the other planes see it well.
@@ -52,10 +65,21 @@ def towards_family(arcs: Mapping[str, ArcFit]) -> dict[str, Floats]:
     solutions = {}
     for k, (name, arc) in enumerate(arcs.items()):
         alike = (np.abs(y0 - y0[k]) < _FAMILY_REACH) & (systems == systems[k])
-        pull = np.average(y0[alike], weights=1 / spread[alike]) - y0[k]
-        gain = arc.covariance[_Y0] / spread[k] * (alike.sum() >= _FAMILY_SIZE)
-        solutions[name] = arc.moved(gain * pull)
+        offset = np.average(y0[alike], weights=1 / spread[alike]) - y0[k]
+        if alike.sum() < _FAMILY_SIZE:
+            offset = 0.0
+        solutions[name] = arc.moved(arc.covariance[_Y0] / spread[k] * offset)
     return solutions
+
+
+def _without_wild_samples(orbits: Orbits, result: FittedSets) -> Orbits:
+    """An arc of days is too dear to lose to one sample."""
+    tracks = {}
+    for name, track in orbits.items():
+        wild = wild_samples(track)
+        result.wild_samples += [Flag(name, time, time, WILD_POSITION) for time in wild.tolist()]
+        tracks[name] = track[~np.isin(track.times, wild)]
+    return Orbits(tracks, orbits.source)
 
 
 @dataclass(frozen=True)
@@ -72,6 +96,7 @@ class LongArcFitter:
                 f" it needs {format_duration(SHORTEST_ARC)} or more"
             )
         result, times = FittedSets(), orbits.times
+        orbits = _without_wild_samples(orbits, result)
         if len(times):
             first = (int(times[0]) + window + tick // 2) // tick * tick
             epochs = range(first, int(times[-1]) + _END_SLACK + 1, self.schedule.update)
@@ -79,45 +104,79 @@ class LongArcFitter:
                 self._add_epoch(orbits, epoch, result, part_of(progress, done, len(epochs)))
         return result
 
+    def _flag(self, name: str, epoch: int, cause: str, detail: str = "") -> Flag:
+        return Flag(name, epoch - self.schedule.window, epoch, cause, detail)
+
+    def _refuse_orbit(self, name: str, epoch: int, detail: str, result: FittedSets) -> None:
+        error = MisfitError(f"{name} at {format_time(epoch)}: in {self.spec.name}, {detail}", name)
+        result.refuse(self._flag(name, epoch, OUT_OF_RANGE, detail), error)
+
     def _add_epoch(
         self, orbits: Orbits, epoch: int, result: FittedSets, progress: Progress
     ) -> None:
+        tracks = self._usable_tracks(orbits, epoch, result)
+        if not tracks:
+            return
         assert self.options.orientation is not None
-        start = epoch - self.schedule.window
-        orientation = fit_orientation(self.spec, self.options.orientation, epoch)
+        try:
+            orientation = fit_orientation(self.spec, self.options.orientation, epoch)
+        except NavmsgError as error:
+            for name in tracks:
+                result.refuse(self._flag(name, epoch, NO_ORIENTATION, str(error)), error)
+            return
         sky = broadcast_sky(orientation.values, -self.schedule.window / SECOND, 0)
-        tracks = {n: t[(t.times >= start) & (t.times < epoch)] for n, t in orbits.items()}
         arcs = {}
         for done, (name, track) in enumerate(tracks.items(), 1):
-            arc = self._arc(name, track, sky)
-            if isinstance(arc, str):
-                result.skipped.append(Flag(name, start, epoch, arc))
-            else:
+            if arc := self._arc(track, sky):
                 arcs[name] = arc
+            else:
+                result.skipped.append(self._flag(name, epoch, POOR_FIT))
             progress(done / len(tracks))
-        if arcs:
-            result.append(orientation)
-            result.floats.append(dict(orientation.values))
+
+        found = FittedSets()
         clocks = without_midnight_steps({name: tracks[name] for name in arcs})
         for name, solution in towards_family(arcs).items():
-            self._record(
-                name, solution, replace(tracks[name], clocks=clocks[name]), orientation, result
-            )
-            result.truth[name] = orbits[name]
+            track = replace(tracks[name], clocks=clocks[name])
+            self._record(name, solution, track, orientation, found)
+        if found:
+            result.append(orientation)
+            result.floats.append(dict(orientation.values))
+        result.absorb(found)
+        result.truth |= {one.satellite: orbits[one.satellite] for one in found}
 
-    def _arc(self, name: str, track: Track, sky: Sky) -> ArcFit | str:
-        """The fit, or the reason why there is none."""
-        edges = np.r_[sky.epoch - self.schedule.window, track.times, sky.epoch]
-        if np.diff(edges).max() > _LONGEST_HOLE:
-            return GAP
-        if np.any((track.manoeuvres > edges[0]) & (track.manoeuvres < sky.epoch)):
-            return MANOEUVRE
+    def _usable_tracks(self, orbits: Orbits, epoch: int, result: FittedSets) -> dict[str, Track]:
+        """The arcs before an epoch that are worth fitting. The others are flagged."""
+        start, tracks = epoch - self.schedule.window, {}
+        for name, whole in orbits.items():
+            track = whole[(whole.times >= start) & (whole.times < epoch)]
+            if np.diff(np.r_[start, track.times, epoch]).max() > _LONGEST_HOLE:
+                result.skipped.append(self._flag(name, epoch, GAP))
+            elif np.any((track.manoeuvres > start) & (track.manoeuvres < epoch)):
+                result.skipped.append(self._flag(name, epoch, MANOEUVRE))
+            elif faults := header_faults(self.spec, name, np.array([epoch]), self._validity):
+                result.refuse(
+                    *unfit_header(self.spec, self._flag(name, epoch, UNFIT_HEADER, faults[0]))
+                )
+            elif detail := self._beyond_reach(track):
+                self._refuse_orbit(name, epoch, detail, result)
+            else:
+                tracks[name] = track
+        return tracks
+
+    @property
+    def _validity(self) -> int:
+        return round(self.spec.validity_s * SECOND)
+
+    def _beyond_reach(self, track: Track) -> str | None:
+        """Asked before fitting, so that too high an orbit is never called just a poor fit."""
         for axis, reach in zip(STATE[:3], np.abs(track.positions).max(axis=0), strict=True):
             field = self.spec.carriers[axis]
-            if reach > field.range[1]:  # said here, so that such an orbit is never just a poor fit
-                raise MisfitError(
-                    f"{name}: in {self.spec.name}, {field.describe_misfit(reach)}", name
-                )
+            if reach > field.range[1]:
+                return field.describe_misfit(reach)
+        return None
+
+    def _arc(self, track: Track, sky: Sky) -> ArcFit | None:
+        """The fit, unless it is poor."""
         model = LongTerm(self.spec.carriers, self.spec.constants)
         stride = max(_FIT_SPACING // int(np.median(np.diff(track.times))), 1)
         arc = fit_arc(
@@ -127,9 +186,9 @@ class LongArcFitter:
             np.full(len(EMPIRICAL), _EMPIRICAL_STEP),
         )
         if arc is None:
-            return POOR_FIT
+            return None
         misses = np.linalg.norm(arc.residuals, axis=1)
-        return POOR_FIT if np.mean(misses**2) > _POOR_RMS**2 or misses.max() > _POOR_PEAK else arc
+        return None if np.mean(misses**2) > _POOR_RMS**2 or misses.max() > _POOR_PEAK else arc
 
     def _record(
         self,
@@ -139,20 +198,32 @@ class LongArcFitter:
         orientation: ParameterSet,
         result: FittedSets,
     ) -> None:
-        epoch, validity = orientation.reference_time, round(self.spec.validity_s * SECOND)
+        epoch = orientation.reference_time
         state = to_fixed(broadcast_sky(orientation.values, 0, 0), np.zeros(1), solution[None, :6])
         orbit = dict(zip((*STATE, *EMPIRICAL), np.r_[state[0], solution[6:]][:, None], strict=True))
+        if faults := out_of_range(self.spec.layouts[EPHEMERIS], orbit):
+            self._refuse_orbit(name, epoch, faults[0], result)
+            return
+        clock, fault = self._clock(name, track, epoch)
+        if fault and not lose_clock(self.spec, fault, result):
+            return
         references = np.array([epoch])
-        header = header_values(self.spec, name, references, validity, 0 * references)
+        header = header_values(self.spec, name, references, self._validity, np.zeros(1, np.int64))
         header["issue"] = np.array([float(orientation.issue)])
-        clock = {term: np.zeros(1) for term in CLOCK_TERMS if term in self.spec.carriers}
-        found: list[float] | str = []
-        if clock and self.options.clock and not np.isnan(track.clocks).all():
-            elapsed, window = (track.times - epoch) / SECOND, self.schedule.window
-            found = fit_long_clock(elapsed, track.clocks, window / SECOND, len(clock))
-            if isinstance(found, str):
-                result.without_clock.append(Flag(name, epoch - window, epoch, found))
-                found = []
-            clock |= {term: np.array([value]) for term, value in zip(clock, found, strict=False)}
-        clock["has_clock"] = np.array([float(bool(found))])
-        record_sets(self.spec, name, references, (header, orbit, clock), (), result)
+        values = header | orbit | clock
+        record_sets(self.spec, name, references, values, values, (), result)
+
+    def _clock(self, name: str, track: Track, epoch: int) -> tuple[dict[str, Floats], Flag | None]:
+        """The clock's parameters, and if a clock was wanted and there is none, why."""
+        blank, terms = blank_clocks(self.spec, 1), clock_powers(self.spec)
+        if not terms or not self.options.clock:
+            return blank, None
+        if np.isnan(track.clocks).all():
+            return blank, self._flag(name, epoch, NO_CLOCK)
+        found = fit_long_clock(track, epoch, self.schedule.window, len(terms))
+        if isinstance(found, str):
+            return blank, self._flag(name, epoch, found)
+        clock = blank | {term: np.array([value]) for term, value in zip(terms, found, strict=False)}
+        if faults := out_of_range(self.spec.layouts[EPHEMERIS], clock):
+            return blank, self._flag(name, epoch, CLOCK_OUT_OF_RANGE, faults[0])
+        return clock | {"has_clock": np.ones(1)}, None

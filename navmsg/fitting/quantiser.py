@@ -1,32 +1,45 @@
 """From floats to the integers of a spec."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
-from navmsg.arrays import Ints
+import numpy as np
+
+from navmsg.arrays import Floats, Ints
 from navmsg.codec.building import build_set
-from navmsg.codec.layout import EPHEMERIS, SetLayout, UnfitValue
+from navmsg.codec.layout import EPHEMERIS, Field, SetLayout, round_half_away
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
-from navmsg.errors import RangeError
-from navmsg.fitting.results import FittedSets, MisfitError
-from navmsg.geo.time import SECOND, format_time
+from navmsg.codec.usage import span_of_use
+from navmsg.fitting.results import FittedSets
+from navmsg.geo.time import SECOND
 from navmsg.models.base import Values
 
-Parts = tuple[Values, Values, Values]
-"""Header, orbit and clock."""
+
+def _carried(
+    layout: SetLayout, values: Values, angles: Collection[str]
+) -> Iterator[tuple[Field, Floats]]:
+    """The field of each parameter that the set carries, and the values for it."""
+    for name, field in layout.carriers.items():
+        if name in values:
+            yield field, field.nearest_turn(values[name]) if name in angles else values[name]
 
 
 def round_values(
     layout: SetLayout, values: Values, angles: Collection[str] = ()
 ) -> dict[str, Ints]:
     """Each parameter that the set carries rounded alone, by the name of its field."""
-    return {
-        field.name: field.to_raw(
-            field.nearest_turn(values[name]) if name in angles else values[name]
-        )
-        for name, field in layout.carriers.items()
-        if name in values
-    }
+    return {field.name: field.to_raw(column) for field, column in _carried(layout, values, angles)}
+
+
+@np.errstate(invalid="ignore", over="ignore")
+def out_of_range(layout: SetLayout, values: Values, angles: Collection[str] = ()) -> dict[int, str]:
+    """The sets that `round_values` would refuse, by index, each with its first unfit field."""
+    found: dict[int, str] = {}
+    for field, column in _carried(layout, values, angles):
+        raw, (low, high) = round_half_away(field.to_steps(column)), field.raw_range
+        for index in np.flatnonzero(~((raw >= low) & (raw <= high))).tolist():
+            found.setdefault(index, field.describe_misfit(float(column[index])))
+    return dict(sorted(found.items()))
 
 
 def make_sets(
@@ -34,7 +47,8 @@ def make_sets(
 ) -> list[ParameterSet]:
     """Sets from columns of integers, each sent when it becomes valid."""
     rows = zip(*(column.tolist() for column in raw.values()), strict=True)
-    times = (references - round(spec.validity_s * SECOND / 2)).tolist()
+    first, _ = span_of_use(spec.name, spec.validity_s)
+    times = (references + round(first * SECOND)).tolist()
     return [
         build_set(spec, dict(zip(raw, row, strict=True)), satellite, sent, kind)
         for row, sent in zip(rows, times, strict=True)
@@ -45,27 +59,15 @@ def record_sets(
     spec: Spec,
     name: str,
     references: Ints,
-    parts: Parts,
+    floats: Values,
+    chosen: Values,
     angles: Collection[str],
     result: FittedSets,
-    floats: Parts | None = None,
-) -> None:
-    """Round the header, orbit and clock of a satellite's sets, and add them to the result.
-
-    `floats` is what they were, if the parts are already on their grids.
-    """
-    _, orbit, clock = parts
-    raw: dict[str, Ints] = {}
-    for part in parts:
-        try:
-            raw |= round_values(spec.layouts[EPHEMERIS], part, angles)
-        except UnfitValue as error:
-            message = f"{name} at {format_time(references[error.index])}: in {spec.name}, {error}"
-            if part is orbit:
-                raise MisfitError(message, name) from None
-            raise RangeError(message + "; --no-clock leaves it out" * (part is clock)) from None
-    values = {name: column for part in floats or parts for name, column in part.items()}
-    rows = zip(*(column.tolist() for column in values.values()), strict=True)
-    for one, row in zip(make_sets(spec, raw, name, references), rows, strict=True):
-        result.append(one)
-        result.floats.append(dict(zip(values, row, strict=True)))
+) -> list[ParameterSet]:
+    """Round the `chosen` values, which must be in range, and add the sets to the result."""
+    raw = round_values(spec.layouts[EPHEMERIS], chosen, angles)
+    sets = make_sets(spec, raw, name, references)
+    rows = zip(*(column.tolist() for column in floats.values()), strict=True)
+    result.extend(sets)
+    result.floats += [dict(zip(floats, row, strict=True)) for row in rows]
+    return sets

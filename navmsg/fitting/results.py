@@ -2,15 +2,32 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from navmsg.codec.sets import ParameterSet
-from navmsg.errors import FitError, RangeError
+from navmsg.errors import FitError, NavmsgError, RangeError
 from navmsg.geo.earth_orientation import OrientationTable
 from navmsg.geo.orbits import Track
 from navmsg.geo.time import format_time
 
 QUANTISERS = ("joint", "round")
-POOR_FIT, CLOCK_GAP, CLOCK_JUMP = "poor fit", "clock gap", "clock jump"
+
+# Why a window gives no set.
+POOR_FIT = "poor fit"
+POORLY_QUANTISED = "poorly quantised"
+OUT_OF_RANGE = "out of range"
+SINGULAR = "singular"
+TOO_SPARSE = "too sparse"
+UNFIT_HEADER = "name or time out of range"
+NO_ORIENTATION = "no Earth orientation"
+
+# Why a set has no clock.
+NO_CLOCK = "no clock"
+CLOCK_GAP = "clock gap"
+CLOCK_JUMP = "clock jump"
+CLOCK_OUTLIER = "wild clock sample"
+CLOCK_OUT_OF_RANGE = "clock out of range"
+CLOCK_CAUSES = (NO_CLOCK, CLOCK_GAP, CLOCK_JUMP, CLOCK_OUTLIER, CLOCK_OUT_OF_RANGE)
 
 
 @dataclass(frozen=True)
@@ -37,14 +54,31 @@ class Flag:
     start: int
     stop: int
     cause: str
+    detail: str = ""
 
     def to_dict(self) -> dict[str, str]:
-        return {
+        entry = {
             "sat": self.satellite,
             "start": format_time(self.start),
             "stop": format_time(self.stop),
             "cause": self.cause,
         }
+        return entry | {"detail": self.detail} if self.detail else entry
+
+
+class Refusal(NamedTuple):
+    """A window that the spec cannot carry, and the error to raise if most are like it."""
+
+    flag: Flag
+    error: NavmsgError
+
+
+class Residuals(NamedTuple):
+    """The RMS errors of one set against what it was fitted to, in metres."""
+
+    floats: float  # orbit-only SISRE
+    integers: float  # the same after quantising
+    clock: float  # NaN for a set with no clock
 
 
 def tally(flags: list[Flag]) -> str:
@@ -61,6 +95,12 @@ class FittedSets(list[ParameterSet]):
         """The parameters of each set before quantising."""
         self.skipped: list[Flag] = []
         """Windows that gave no set."""
+        self.refusals: list[Refusal] = []
+        """Those of the skipped windows that the spec, or the sampling, is to blame for."""
+        self.wild_samples: list[Flag] = []
+        """Positions that were left out of a long arc, and of `truth`."""
+        self.residuals: dict[ParameterSet, Residuals] = {}
+        """Of each short-arc set."""
         self.without_clock: list[Flag] = []
         """Sets with no clock, although the input has one for the satellite."""
         self.held_at_edge: list[tuple[float, float]] = []
@@ -71,3 +111,19 @@ class FittedSets(list[ParameterSet]):
         """What was fitted: the input, with interpolated positions where it was too sparse."""
         self.interpolation_error = 0.0
         """The estimated 3D RMS error of those positions in metres, for the worst satellite."""
+
+    def refuse(self, flag: Flag, error: NavmsgError) -> None:
+        self.skipped.append(flag)
+        self.refusals.append(Refusal(flag, error))
+
+    def absorb(self, other: "FittedSets") -> None:
+        """Add the sets and findings of another fit, but not its truth."""
+        self.extend(other)
+        self.floats += other.floats
+        self.skipped += other.skipped
+        self.refusals += other.refusals
+        self.wild_samples += other.wild_samples
+        self.without_clock += other.without_clock
+        self.held_at_edge += other.held_at_edge
+        self.residuals |= other.residuals
+        self.predicted |= other.predicted

@@ -1,6 +1,9 @@
-"""Sets for sliding windows: the provider's side of the LEO messages."""
+"""Sets for sliding windows: the provider's side of the LEO messages.
 
-from collections.abc import Iterator
+Each step takes a satellite's windows and hands on those that pass it. The rest are flagged in the
+result, where the caller judges whether too many were lost.
+"""
+
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,66 +11,106 @@ import numpy as np
 from navmsg.arrays import Floats, Mask
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.spec import Spec
-from navmsg.errors import FitError, RangeError
-from navmsg.fitting.clock import covers_window, fit_polynomials
-from navmsg.fitting.headers import header_values
-from navmsg.fitting.least_squares import first_guess
-from navmsg.fitting.quantiser import Parts, record_sets, round_values
+from navmsg.errors import FitError, advice
+from navmsg.fitting.headers import header_faults, header_values, unfit_header
+from navmsg.fitting.least_squares import first_guess, outliers, window_sisre
+from navmsg.fitting.quantiser import out_of_range, record_sets, round_values
 from navmsg.fitting.results import (
-    CLOCK_GAP,
-    CLOCK_JUMP,
+    OUT_OF_RANGE,
     POOR_FIT,
+    POORLY_QUANTISED,
+    SINGULAR,
+    TOO_SPARSE,
+    UNFIT_HEADER,
     FitOptions,
     FittedSets,
-    Flag,
     MisfitError,
+    Residuals,
 )
+from navmsg.fitting.set_clocks import clock_powers, fit_clocks, lose_clock
 from navmsg.fitting.windows import MIN_STEPS, Schedule, Windows, cut_windows
 from navmsg.fitting.within_fields import Solution, range_prior, solve_free, solve_inside
+from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND, format_duration, format_time
 from navmsg.models import MODELS
 from navmsg.models.base import Values
-from navmsg.models.clock import CLOCK_TERMS
 from navmsg.models.short_arc import ShortArcModel
 from navmsg.progress import Progress, part_of
 
-MAX_INTERPOLATION_ERROR = 0.01  # m
+__all__ = ["ORBIT_OUTLIER_FLOOR", "ShortArcFitter", "check_sampling", "outliers"]
 
-_BATCH = 64  # windows at a time, so that the work stays in the cache
-_RANGE_TOLERANCE = 2, 0.01  # staying in range may double a window's SISRE and add this many metres
-_OUTLIER_RATIO = 15  # natural windows reach 6 times their satellite's median
+MAX_INTERPOLATION_ERROR = 0.01  # m
 ORBIT_OUTLIER_FLOOR = 0.3  # m
-_CLOCK_OUTLIER_FLOOR = 1e-9  # s
+
+_RANGE_RATIO, _RANGE_MARGIN = 2, 0.01  # staying in range may double a SISRE and add 1 cm
+_QUANTISED_RATIO = 5  # sound windows stay within 3 times their satellite's lower quartile
+_QUANTISED_FLOOR = 0.05  # m
+
+
+def _sparse_error(track: Track, windows: Windows, error: float) -> FitError:
+    """For windows whose interpolated positions are `error` metres off."""
+    times = track.times
+    first, last = np.searchsorted(times, [windows.starts[0], windows.stops[-1]])
+    step = int(np.median(np.diff(times[max(first - 1, 0) : last + 1])))
+    return FitError(
+        f"{windows.satellite}: samples every {format_duration(step)} are too sparse for windows of"
+        f" {format_duration(windows.length)}, and interpolating them would err by about"
+        f" {error:.2g} m; give samples every {format_duration(windows.length // MIN_STEPS)} or less"
+        + advice(
+            "--allow-sparse",
+            "--allow-sparse accepts that error",
+            library="allow_sparse=True (--allow-sparse on the command line) accepts that error",
+        )
+    )
 
 
 def check_sampling(name: str, track: Track, windows: Windows) -> None:
     if windows.interpolation_error > MAX_INTERPOLATION_ERROR:
-        step = int(np.median(np.diff(track.times)))
-        raise FitError(
-            f"{name}: samples every {format_duration(step)} are too sparse for windows of"
-            f" {format_duration(windows.length)}, and interpolating them would err by about"
-            f" {windows.interpolation_error:.2g} m; give samples every"
-            f" {format_duration(windows.length // MIN_STEPS)} or less, or accept that error"
-            " with --allow-sparse"
-        )
+        raise _sparse_error(track, windows, windows.interpolation_error)
 
 
-def _batches(windows: Windows, progress: Progress) -> Iterator[slice]:
-    total = len(windows.references)
-    for start in range(0, total, _BATCH):
-        yield slice(start, start + _BATCH)
-        progress(min((start + _BATCH) / total, 1))
+def poorly_quantised(floats: Floats, integers: Floats) -> Mask:
+    """The sets whose SISRE is far above both that of their floats and that of the other sets.
+
+    The lower quartile stands for the others, so that bad sets show even if they are the majority.
+    """
+    finite = integers[np.isfinite(integers)]
+    usual = np.percentile(finite, 25, method="lower") if len(finite) else 0.0
+    limit = np.maximum(_QUANTISED_RATIO * np.maximum(floats, usual), _QUANTISED_FLOOR)
+    return ~(integers <= limit)
+
+
+def _passing(windows: Windows, failed: dict[int, str]) -> Mask:
+    return ~np.isin(np.arange(len(windows)), list(failed))
+
+
+def _rows(values: Values, sets: Mask | slice) -> dict[str, Floats]:
+    return {name: column[sets] for name, column in values.items()}
 
 
 def _joined(parts: list[Solution]) -> Solution:
     return Solution(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def outliers(misfit: Floats, floor: float) -> Mask:
-    finite = np.isfinite(misfit)
-    usual = np.median(misfit[finite]) if finite.any() else 0.0
-    return ~(misfit <= max(floor, _OUTLIER_RATIO * usual))
+@dataclass(frozen=True)
+class _Drafts:
+    """One satellite's sets before quantising."""
+
+    windows: Windows
+    values: dict[str, Floats]
+    free_sisre: Floats  # m
+    held_sisre: Floats  # m, within the fields
+    clock_residuals: Floats  # m RMS; NaN where there is no clock
+
+    def __getitem__(self, sets: Mask) -> "_Drafts":
+        return _Drafts(
+            self.windows[sets],
+            _rows(self.values, sets),
+            self.free_sisre[sets],
+            self.held_sisre[sets],
+            self.clock_residuals[sets],
+        )
 
 
 @dataclass(frozen=True)
@@ -76,136 +119,184 @@ class ShortArcFitter:
     schedule: Schedule
     options: FitOptions
 
+    @property
+    def model(self) -> ShortArcModel:
+        model = MODELS[self.spec.model](self.spec.carriers, self.spec.constants)
+        assert isinstance(model, ShortArcModel)
+        return model
+
     def fit(self, orbits: Orbits, progress: Progress) -> FittedSets:
         result = FittedSets()
         for done, (name, track) in enumerate(orbits.items()):
             self._add(name, track, result, part_of(progress, done, len(orbits)))
+        result.skipped.sort(key=lambda flag: (flag.satellite, flag.start))
         return result
 
     def _add(self, name: str, track: Track, result: FittedSets, progress: Progress) -> None:
         """Fit one satellite."""
         windows = cut_windows(name, track, self.schedule)
         result.skipped += windows.skipped
-        if len(windows.references) == 0:
+        windows = self._with_fitting_header(windows, result)
+        windows = self._dense_enough(track, windows, result)
+        windows = self._regular(windows, result)
+        if len(windows) == 0:
             return
-        if not self.options.allow_sparse:
-            check_sampling(name, track, windows)
-        model = MODELS[self.spec.model](self.spec.carriers, self.spec.constants)
-        assert isinstance(model, ShortArcModel)
-        free, held = self._orbits(name, model, windows, part_of(progress, 0, 2))
-        poor = outliers(free.sisre, ORBIT_OUTLIER_FLOOR)
-        result.skipped += self._flags(name, windows, poor, POOR_FIT)
-        if poor.all():
-            return
-        windows = replace(windows, references=windows.references[~poor])
-        free, held = (Solution(part.unknowns[~poor], part.sisre[~poor]) for part in (free, held))
+        drafts = self._fit_orbits(windows, result, part_of(progress, 0, 2))
+        drafts = self._with_clocks(track, drafts, result)
+        if len(drafts.windows):
+            self._quantise(drafts, result, part_of(progress, 1, 2))
 
-        serial = windows.references // self.schedule.update
-        header = header_values(self.spec, name, windows.references, windows.length, serial)
-        orbit = self._in_range(name, model, windows, header, free, held)
-        result.held_at_edge += [
-            (float(before), float(after))
-            for before, after in zip(free.sisre, held.sisre, strict=True)
-            if before != after
-        ]
-        floats: Parts = (header, orbit, self._clocks(name, windows, result))
-        chosen = floats
-        if self.options.quantiser == "joint":
-            chosen = self._jointly(model, windows, floats, part_of(progress, 1, 2))
-        record_sets(self.spec, name, windows.references, chosen, model.angles, result, floats)
-        result.truth[name] = windows.truth
-        result.interpolation_error = max(result.interpolation_error, windows.interpolation_error)
+    def _with_fitting_header(self, windows: Windows, result: FittedSets) -> Windows:
+        faults = header_faults(self.spec, windows.satellite, windows.references, windows.length)
+        for index, detail in faults.items():
+            result.refuse(*unfit_header(self.spec, windows.flag(index, UNFIT_HEADER, detail)))
+        return windows[_passing(windows, faults)]
 
-    def _flags(self, name: str, windows: Windows, which: Mask, cause: str) -> list[Flag]:
-        half = windows.length // 2
-        return [Flag(name, t - half, t + half, cause) for t in windows.references[which].tolist()]
+    def _dense_enough(self, track: Track, windows: Windows, result: FittedSets) -> Windows:
+        if self.options.allow_sparse or windows.interpolation_error <= MAX_INTERPOLATION_ERROR:
+            return windows
+        errors = windows.interpolation_errors()
+        sparse = errors > MAX_INTERPOLATION_ERROR
+        error = _sparse_error(track, windows[sparse], windows[sparse].interpolation_error)
+        for index in np.flatnonzero(sparse).tolist():
+            detail = f"interpolating would err by about {errors[index]:.2g} m"
+            result.refuse(windows.flag(index, TOO_SPARSE, detail), error)
+        return windows[~sparse]
 
-    def _orbits(
-        self, name: str, model: ShortArcModel, windows: Windows, progress: Progress
-    ) -> tuple[Solution, Solution]:
+    def _refuse(
+        self, windows: Windows, cause: str, faults: dict[int, str], result: FittedSets
+    ) -> Mask:
+        """Flag the windows that this spec cannot carry, and return which are left."""
+        name = windows.satellite
+        for index, detail in faults.items():
+            place = f"{name} at {format_time(windows.references[index])}"
+            error = MisfitError(f"{place}: in {self.spec.name}, {detail}", name)
+            result.refuse(windows.flag(index, cause, detail), error)
+        return _passing(windows, faults)
+
+    @np.errstate(all="ignore")
+    def _regular(self, windows: Windows, result: FittedSets) -> Windows:
+        """The windows in which the model's elements are not singular."""
+        model, faults = self.model, {}
+        for batch in windows.batches():
+            samples = windows.samples(batch)
+            guess = samples.unknowns(model, first_guess(model, samples))
+            if model.singularity(guess):
+                for k in range(len(samples)):
+                    if detail := model.singularity(_rows(guess, slice(k, k + 1))):
+                        faults[batch.start + k] = detail
+        return windows[self._refuse(windows, SINGULAR, faults, result)]
+
+    def _solve(self, windows: Windows, progress: Progress) -> tuple[Solution, Solution]:
         """The free solutions, and those within the fields."""
         ranges = {parameter: field.reach for parameter, field in self.spec.orbit_fields.items()}
-        free, held = [], []
-        for sets in _batches(windows, progress):
-            samples = windows.samples(sets)
-            with np.errstate(all="ignore"):
-                cause = model.singularity(samples.unknowns(model, first_guess(model, samples)))
-            if cause:
-                raise MisfitError(f"{name}: in {self.spec.name}, {cause}", name)
+        model, free, held = self.model, [], []
+        for batch in windows.batches(progress):
+            samples = windows.samples(batch)
             prior = range_prior(model, samples, ranges)
             free.append(solve_free(model, samples, prior))
             held.append(solve_inside(model, samples, ranges, prior, free[-1]))
         return _joined(free), _joined(held)
 
-    def _in_range(
-        self,
-        name: str,
-        model: ShortArcModel,
-        windows: Windows,
-        header: Values,
-        free: Solution,
-        held: Solution,
-    ) -> Values:
-        """The parameters within the fields, unless staying there costs too much."""
+    def _fit_orbits(self, windows: Windows, result: FittedSets, progress: Progress) -> _Drafts:
+        """Headers and orbits of the windows that fit well, and within the fields."""
+        serial = windows.references // self.schedule.update
+        header = header_values(
+            self.spec, windows.satellite, windows.references, windows.length, serial
+        )
+        free, held = self._solve(windows, progress)
+        poor = outliers(free.sisre, ORBIT_OUTLIER_FLOOR)
+        result.skipped += [windows.flag(k, POOR_FIT) for k in np.flatnonzero(poor).tolist()]
+        faults = {
+            k: why for k, why in self._range_faults(header, free, held).items() if not poor[k]
+        }
+        in_range = self._refuse(windows, OUT_OF_RANGE, faults, result)
+        values = header | self._parameters(header, held)
+        no_clocks = np.full(len(windows), np.nan)
+        return _Drafts(windows, values, free.sisre, held.sisre, no_clocks)[in_range & ~poor]
 
-        def parameters(solution: Solution) -> Values:
-            named = dict(zip(model.unknowns, solution.unknowns.T, strict=True))
-            return model.from_unknowns(named, header["time_of_week"])
+    @np.errstate(all="ignore")  # a window with no solution has NaN
+    def _parameters(self, header: Values, solution: Solution) -> dict[str, Floats]:
+        named = dict(zip(self.model.unknowns, solution.unknowns.T, strict=True))
+        return self.model.from_unknowns(named, header["time_of_week"])
 
-        for k in np.flatnonzero(
-            ~(held.sisre <= _RANGE_TOLERANCE[0] * free.sisre + _RANGE_TOLERANCE[1])
-        ):
-            values = {
-                parameter: column[k : k + 1] for parameter, column in parameters(free).items()
-            }
-            cost = "no solution was found inside"
-            if np.isfinite(held.sisre[k]):
-                cost = f"the best inside errs by {held.sisre[k]:.3g} m, not {free.sisre[k]:.3g} m"
-            try:
-                round_values(self.spec.layouts[EPHEMERIS], values, model.angles)
-            except RangeError as error:
-                place = f"{name} at {format_time(windows.references[k])}: in {self.spec.name}"
-                raise MisfitError(f"{place}, {error}, and {cost}", name) from None
-        return parameters(held)
+    def _range_faults(self, header: Values, free: Solution, held: Solution) -> dict[int, str]:
+        """The windows that cannot stay within the fields, or only at too high a cost."""
+        layout, angles = self.spec.layouts[EPHEMERIS], self.model.angles
+        faults = out_of_range(layout, self._parameters(header, held), angles)
+        affordable = held.sisre <= _RANGE_RATIO * free.sisre + _RANGE_MARGIN
+        for k, misfit in out_of_range(layout, self._parameters(header, free), angles).items():
+            if not np.isfinite(held.sisre[k]):
+                faults[k] = f"{misfit}, and no solution was found inside"
+            elif not affordable[k]:
+                cost = f"errs by {held.sisre[k]:.3g} m, not {free.sisre[k]:.3g} m"
+                faults[k] = f"{misfit}, and the best inside {cost}"
+        return dict(sorted(faults.items()))
 
-    def _jointly(
-        self, model: ShortArcModel, windows: Windows, floats: Parts, progress: Progress
-    ) -> Parts:
+    def _with_clocks(self, track: Track, drafts: _Drafts, result: FittedSets) -> _Drafts:
+        clocks = fit_clocks(self.spec, track, drafts.windows, self.options.clock)
+        sendable = np.ones(len(drafts.windows), dtype=bool)
+        for index, fault in enumerate(clocks.faults):
+            if fault:
+                sendable[index] = lose_clock(self.spec, fault, result)
+        values, residuals = drafts.values | clocks.values, clocks.residuals * SPEED_OF_LIGHT
+        return replace(drafts, values=values, clock_residuals=residuals)[sendable]
+
+    def _jointly(self, drafts: _Drafts, progress: Progress) -> dict[str, Floats]:
+        """The values with orbit and clock moved onto their fields' grids."""
         from navmsg.fitting.joint import quantise_jointly, quantise_polynomial  # loads numba
 
-        (header, orbit, clock), carriers = floats, self.spec.carriers
-        values, batches = {**header, **orbit}, []
-        for sets in _batches(windows, progress):
-            part = {name: column[sets] for name, column in values.items()}
-            batches.append(quantise_jointly(model, carriers, windows.samples(sets), part))
-        orbit = {name: np.concatenate([batch[name] for batch in batches]) for name in orbit}
-        if clock["has_clock"].any():
-            terms = {term: carriers[term] for term in CLOCK_TERMS if term in carriers}
-            powers = [CLOCK_TERMS.index(term) for term in terms]
-            clock = {
-                **clock,
-                **quantise_polynomial(terms, powers, windows.length / SECOND / 2, clock),
-            }
-        return header, orbit, clock
+        model, carriers, windows = self.model, self.spec.carriers, drafts.windows
+        batches = [
+            quantise_jointly(model, carriers, windows.samples(batch), _rows(drafts.values, batch))
+            for batch in windows.batches(progress)
+        ]
+        chosen = drafts.values | {
+            name: np.concatenate([batch[name] for batch in batches]) for name in model.parameters
+        }
+        if chosen["has_clock"].any():
+            powers = clock_powers(self.spec)
+            fields = {term: carriers[term] for term in powers}
+            reach = (windows.length / 2 + abs(windows.lead)) / SECOND
+            chosen.update(quantise_polynomial(fields, list(powers.values()), reach, chosen))
+        return chosen
 
-    def _clocks(self, name: str, windows: Windows, result: FittedSets) -> dict[str, Floats]:
-        terms = {term: k for k, term in enumerate(CLOCK_TERMS) if term in self.spec.carriers}
-        total = len(windows.references)
-        solution, misfit = np.zeros((total, len(terms))), np.full(total, np.nan)
-        if terms and self.options.clock and not np.isnan(windows.truth.clocks).all():
-            for start in range(0, total, _BATCH):
-                rows, taken = windows.rows(slice(start, start + _BATCH))
-                sets = start + np.arange(len(rows))
-                elapsed = (windows.truth.times[rows] - windows.references[sets, None]) / SECOND
-                clocks = windows.truth.clocks[rows]
-                known = ~np.isnan(clocks) & (np.arange(rows.shape[1]) < taken[:, None])
-                if (full := covers_window(elapsed, known, windows.length / SECOND / 2)).any():
-                    solution[sets[full]], misfit[sets[full]] = fit_polynomials(
-                        elapsed[full], clocks[full], known[full], list(terms.values())
-                    )
-            unseen = np.isnan(misfit)
-            jumped = outliers(misfit, _CLOCK_OUTLIER_FLOOR) & ~unseen
-            result.without_clock += self._flags(name, windows, unseen, CLOCK_GAP)
-            result.without_clock += self._flags(name, windows, jumped, CLOCK_JUMP)
-            solution[jumped], misfit[jumped] = 0.0, np.nan
-        return {"has_clock": 1.0 * ~np.isnan(misfit), **dict(zip(terms, solution.T, strict=True))}
+    @np.errstate(all="ignore")
+    def _sisre_of_integers(self, windows: Windows, chosen: Values) -> Floats:
+        """Each window's SISRE from the integers that would be broadcast."""
+        model, fields = self.model, self.spec.orbit_fields
+        raw = round_values(self.spec.layouts[EPHEMERIS], chosen, model.angles)
+        values = {**chosen, **{name: f.to_value(raw[f.name]) for name, f in fields.items()}}
+        parts = []
+        for batch in windows.batches():
+            samples = windows.samples(batch)
+            unknowns = samples.named(model.to_unknowns(_rows(values, batch)))
+            parts.append(window_sisre(samples, model.positions(unknowns, samples.elapsed)))
+        return np.concatenate(parts)
+
+    def _quantise(self, drafts: _Drafts, result: FittedSets, progress: Progress) -> None:
+        """Choose the integers, check them, and record the sets that pass."""
+        joint = self.options.quantiser == "joint"
+        chosen = self._jointly(drafts, progress) if joint else drafts.values
+        sisre = self._sisre_of_integers(drafts.windows, chosen)
+        # Plain rounding errs by chance, so that its windows differ widely with no fault in any.
+        bad = poorly_quantised(drafts.held_sisre, sisre) if joint else ~np.isfinite(sisre)
+        for k in np.flatnonzero(bad).tolist():
+            detail = (
+                f"the integers err by {sisre[k]:.3g} m, the floats by {drafts.held_sisre[k]:.3g} m"
+            )
+            result.skipped.append(drafts.windows.flag(k, POORLY_QUANTISED, detail))
+        if not bad.all():
+            self._record(drafts[~bad], _rows(chosen, ~bad), sisre[~bad], result)
+
+    def _record(self, drafts: _Drafts, chosen: Values, sisre: Floats, result: FittedSets) -> None:
+        windows, name = drafts.windows, drafts.windows.satellite
+        sets = record_sets(
+            self.spec, name, windows.references, drafts.values, chosen, self.model.angles, result
+        )
+        figures = np.column_stack([drafts.held_sisre, sisre, drafts.clock_residuals]).tolist()
+        result.residuals |= {one: Residuals(*row) for one, row in zip(sets, figures, strict=True)}
+        costs = zip(drafts.free_sisre.tolist(), drafts.held_sisre.tolist(), strict=True)
+        result.held_at_edge += [(free, held) for free, held in costs if free != held]
+        result.truth[name] = windows.truth
+        result.interpolation_error = max(result.interpolation_error, windows.interpolation_error)

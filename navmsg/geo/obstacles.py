@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navmsg.arrays import Floats
+from navmsg.arrays import Floats, Ints
 from navmsg.geo.constants import EARTH_RADIUS
 from navmsg.geo.interpolation import POINTS, arcs, gap_after, leave_one_out
 from navmsg.geo.orbits import Track, rows_after_manoeuvres
@@ -24,6 +24,7 @@ _KINK_OVER_SURROUNDINGS = 10
 _SURROUNDINGS = 15  # samples on each side, of which a kink disturbs 5
 _KINK_STEP = 30 * SECOND  # denser samples hide small and slow burns in their rounding
 _KINK_CORE = 0.5  # of the peak: the samples between which the event lies
+_WILD_RATIO = 20  # leaving a wild sample out makes the misses around it this many times smaller
 
 
 class Obstacle(NamedTuple):
@@ -79,6 +80,26 @@ def find_obstacles(track: Track, tolerated_gap: int) -> list[Obstacle]:
                 if not any(coarse.after <= o.after and o.before <= coarse.before for o in sharp)
             ]
     return sorted(found)
+
+
+def _worst_miss(arc: Track) -> float:
+    return float(leave_one_out(arc.times, arc.positions).max())
+
+
+def wild_samples(track: Track) -> Ints:
+    """The times of single positions that are far off a track that is smooth without them."""
+    found = []
+    for arc in (track[rows] for rows in arcs(track.times, gap_after(track.times))):
+        for after, before, _ in _kinks(arc):
+            first, last = np.searchsorted(arc.times, [after, before])
+            around = arc[max(first - POINTS, 0) : last + POINTS + 1]
+            if last - first > POINTS or len(around) <= POINTS + 1:
+                continue
+            candidates = arc.times[first : last + 1]
+            without = [_worst_miss(around[around.times != time]) for time in candidates]
+            if _WILD_RATIO * min(without) < _worst_miss(around):
+                found.append(candidates[np.argmin(without)])
+    return np.array(found, dtype=np.int64)
 
 
 def smooth_arcs(track: Track, obstacles: list[Obstacle]) -> list[Track]:
