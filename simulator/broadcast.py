@@ -1,36 +1,52 @@
 """The bits that a satellite sends, and what the channel does to them."""
 
+from collections.abc import Hashable, Mapping, Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from navmsg.api.receiver import Held, choose_sets
+from navmsg.arrays import Ints
 from navmsg.codec.layout import ORIENTATION
 from navmsg.codec.sets import ParameterSet
+from navmsg.fitting.results import FittedSets
 from navmsg.geo.time import SECOND
 
 from .scenario import Link
 
 Bits = NDArray[np.uint8]
 
+_TIME_STAMPS = ("transmit_time", "transmit_week")
+
+
+def content(one: ParameterSet) -> Hashable:
+    """What a set says. The time of sending depends on the frames from which it was joined."""
+    return one.kind, frozenset(item for item in one.values.items() if item[0] not in _TIME_STAMPS)
+
 
 class Transmitter:
     """Repeats a cycle: the frames of the set that is best at the time, and then other bits."""
 
     def __init__(
-        self, held: list[Held], sets: list[ParameterSet], link: Link, origin: int, phase: float
+        self, held: Sequence[Held], sets: FittedSets, link: Link, origin: int, phase: float
     ) -> None:
-        self._held, self._link, self._origin = held, link, origin
+        self.held, self._link, self._origin = held, link, origin
+        self._floats = dict(zip(map(content, sets), sets.floats, strict=True))
         self._shared = {one.reference_time: one for one in sets if one.kind == ORIENTATION}
         self._frames: dict[int, Bits] = {}
-        self.cycle = (
-            sum(
-                layout.bits
-                for kind, layout in held[0].set.spec.layouts.items()
-                if kind == held[0].set.kind or self._shared
-            )
-            + link.other_bits
-        )
+        self.cycle = sum(one.layout.bits for one in self._sets_with(0)) + link.other_bits
         self._lead = int(phase * self.cycle)  # satellites are not in step
+
+    def has_sent(self, one: ParameterSet) -> bool:
+        return content(one) in self._floats
+
+    def floats_of(self, one: ParameterSet) -> Mapping[str, float]:
+        """The parameters before quantising; none for a set that was never sent."""
+        return self._floats.get(content(one), {})
+
+    def has_clock(self, one: ParameterSet) -> bool:
+        """A spec that cannot mark a missing clock has zeros for it, which the fit knows of."""
+        return one.has_clock and self.floats_of(one).get("has_clock", 1) != 0
 
     def bit_at(self, time: int) -> int:
         return self._lead + int((time - self._origin) / SECOND * self._link.bit_rate)
@@ -38,22 +54,28 @@ class Transmitter:
     def time_of(self, bit: int) -> int:
         return self._origin + round((bit - self._lead) / self._link.bit_rate * SECOND)
 
+    def _sets_with(self, index: int) -> list[ParameterSet]:
+        one = self.held[index].set
+        return [self._shared[one.reference_time], one] if self._shared else [one]
+
     def _set_bits(self, index: int) -> Bits:
         if index not in self._frames:
-            one = self._held[index].set
-            sets = [self._shared[one.reference_time], one] if self._shared else [one]
-            size = sum(part.layout.bits for part in sets)
-            self._frames[index] = np.unpackbits(np.frombuffer(one.spec.encode(sets), np.uint8))[
-                :size
-            ]
+            sets = self._sets_with(index)
+            stream = np.frombuffer(sets[0].spec.encode(sets), np.uint8)
+            self._frames[index] = np.unpackbits(stream)[: sum(one.layout.bits for one in sets)]
         return self._frames[index]
+
+    def on_air(self, first: int, last: int) -> Ints:
+        """For each cycle between two bits, the index in `held` of its set; −1 if none is valid."""
+        cycles = range(first // self.cycle, last // self.cycle + 1)
+        ends = np.array([self.time_of((k + 1) * self.cycle) for k in cycles])
+        return choose_sets(self.held, ends)
 
     def bits(self, first: int, last: int, rng: np.random.Generator) -> Bits:
         """From one bit to before another. Where no set is valid, all bits are other bits."""
-        cycles = range(first // self.cycle, last // self.cycle + 1)
-        stream = rng.integers(0, 2, (len(cycles), self.cycle), dtype=np.uint8)
-        ends = np.array([self.time_of((k + 1) * self.cycle) for k in cycles])
-        for row, index in zip(stream, choose_sets(self._held, ends).tolist(), strict=True):
+        on_air = self.on_air(first, last)
+        stream = rng.integers(0, 2, (len(on_air), self.cycle), dtype=np.uint8)
+        for row, index in zip(stream, on_air.tolist(), strict=True):
             if index >= 0:
                 row[: len(self._set_bits(index))] = self._set_bits(index)
         return stream.ravel()[first % self.cycle :][: last - first]

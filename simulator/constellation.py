@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from navmsg.codec.toml_table import TomlTable
+from navmsg.errors import warn
 from navmsg.formats.orbit_files import read_orbits
-from navmsg.geo.names import satellite_name
+from navmsg.geo.names import NUMBERED, satellite_name
 from navmsg.geo.orbits import Track
 
 from .scenario_file import (
@@ -21,6 +22,7 @@ from .scenario_file import (
 )
 from .truth import Burn, Elements
 
+_TOO_MANY = "there are too many satellites to name with a letter and two digits"
 _LETTERS = (
     "LMNOPQTUVWXYZABDFHK"  # SP3 has two digits, so names run on through the letters of no GNSS
 )
@@ -63,7 +65,10 @@ def read_satellites(root: TomlTable, folder: Path, start: int) -> list[Satellite
         table.allow(("paths", "satellites"))
         paths, wanted = input_files(table, "paths", folder), table.get("satellites", str, None)
         with table.blame("paths"):
-            orbits |= read_orbits(paths).select(wanted)
+            tracks = read_orbits(paths).select(wanted)
+        if twice := sorted(orbits.keys() & tracks.keys()):
+            warn(f"{tracks.source}: replaces the scenario's earlier orbit of {', '.join(twice)}")
+        orbits |= tracks
     free = [f"{letter}{number:02d}" for letter in _LETTERS for number in range(1, 100)]
     for table in root.tables("walker", "walker", []):
         first = satellite_name(table.get("first", str, ""))
@@ -73,10 +78,15 @@ def read_satellites(root: TomlTable, folder: Path, start: int) -> list[Satellite
         names = (name for name in own if name >= first and name not in orbits)
         for elements in _walker(table):
             if not (name := next(names, "")):
-                table.fail("there are too many satellites to name with a letter and two digits")
+                table.fail(_TOO_MANY)
             orbits[name] = elements
     if not orbits:
         root.fail("there is no [[walker]], [[satellite]] or [[orbit_files]]")
+    for name in [name for name in orbits if not NUMBERED.fullmatch(name)]:
+        if not (number := next((one for one in free if one not in orbits), "")):
+            root.fail(_TOO_MANY)
+        warn(f"frames name a satellite by a letter and a number, so {name} is called {number}")
+        orbits[number] = orbits.pop(name)
     burns: dict[str, list[Burn]] = {
         name: [] for name, orbit in orbits.items() if isinstance(orbit, Elements)
     }

@@ -23,9 +23,8 @@ class Fixes(NamedTuple):
 
 
 def single_point_fixes(rows: Floats, place: Floats) -> Fixes:
-    """With light time and the Earth's rotation; the ranges have the clock and
-    relativity already.
-    """
+    """With light time and the Earth's rotation, from the ranges that a clock could correct."""
+    rows = rows[~np.isnan(rows[:, RANGE])]
     times, epoch = np.unique(rows[:, TIME], return_inverse=True)
     estimates = np.tile(np.r_[place + _FIRST_GUESS_OFF, 0.0], (len(times), 1))
     for _ in range(_ITERATIONS):

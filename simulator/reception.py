@@ -1,33 +1,33 @@
-"""One user listening to one satellite: passes, decoding, and pseudoranges."""
+"""One user listening to one satellite: the sets in use, and the pseudoranges."""
 
-import math
-import warnings
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from navmsg.api.receiver import Held, propagate, usable_sets
+from navmsg.api.receiver import Held, propagate
 from navmsg.arrays import Floats, Ints
-from navmsg.codec.decoder import Decoder
-from navmsg.codec.layout import ORIENTATION
-from navmsg.codec.sets import ParameterSet
-from navmsg.errors import NavmsgWarning
+from navmsg.errors import NavmsgError
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.frames import earth_turned, site_axes, unit
 from navmsg.geo.orbits import Track
 from navmsg.geo.time import SECOND
 
-from .broadcast import Transmitter, through_channel
+from .acquisition import Acquired, acquire
+from .broadcast import Transmitter, content
+from .passes import find_passes, in_view
 from .scenario import Setting, User
 
 RECEIVER_CLOCK = 1e-4  # s: unknown to the receiver
-_LONGEST_FLIGHT = SECOND // 2
+_FLIGHT_MARGIN = SECOND  # a set must hold when the signal left
 
-# Columns of the table of passes, and of that of measurements.
-RISE, SET, READY, EPOCHS, SERVED, FRAMES, REJECTED, WRONG = range(8)
-TIME, POSITION, RANGE, EXPLAINED = 0, slice(1, 4), 4, 5
+# Columns of the table of passes. Times are seconds from the start, and NaN for never.
+PASS_COLUMNS = 10
+RISE, SET, READY, IN_VIEW, SERVED, FRAMES, REJECTED, WRONG, READY_WITH_CLOCK, CLOCKLESS = range(
+    PASS_COLUMNS
+)
+# Columns of the table of measurements, in s and m. Without a clock, RANGE and EXPLAINED are NaN.
+ROW_COLUMNS = 7
+TIME, POSITION, RANGE, EXPLAINED, ORBIT_ERROR = 0, slice(1, 4), 4, 5, 6
 
 
 def light_paths(truth: Track, times: Ints, places: Floats) -> tuple[Track, Floats]:
@@ -36,10 +36,23 @@ def light_paths(truth: Track, times: Ints, places: Floats) -> tuple[Track, Float
     for _ in range(4):
         sent = truth.at(times - np.round(delays * SECOND).astype(np.int64))
         if len(sent) < len(times):
-            raise ValueError("the truth has a gap")
+            raise NavmsgError("the orbit has a gap while a signal is on its way")
         ranges = np.linalg.norm(earth_turned(sent.positions, delays) - places, axis=1)
         delays = ranges / SPEED_OF_LIGHT
     return sent, ranges
+
+
+def _period_of_use(one: Acquired) -> tuple[int, int]:
+    first, last = one.held.span
+    return max(one.time, first + _FLIGHT_MARGIN), last + 1
+
+
+def _in_use(sets: list[Acquired], times: Ints) -> Ints:
+    """At each time, the index of the valid set that was acquired last; −1 if there is none."""
+    chosen = np.full(len(times), -1)
+    for index, (start, stop) in enumerate(map(_period_of_use, sets)):
+        chosen[(times >= start) & (times < stop)] = index
+    return chosen
 
 
 @dataclass(frozen=True)
@@ -47,129 +60,109 @@ class Listener:
     setting: Setting
     user: User
     transmitter: Transmitter
-    sent: Mapping[ParameterSet, Mapping[str, float]]
-    """Every set that was sent, with its floats."""
-    rng: np.random.Generator
+    truth: Track
+    clock_is_zero: bool
+    """Whether the scenario says so, which spares the sets a clock."""
+    channel_rng: np.random.Generator
+    noise_rng: np.random.Generator
 
-    def listen(self, truth: Track) -> dict[str, Floats]:
-        """Tables of passes, measurements and jumps. Times are seconds from the start."""
+    def listen(self) -> dict[str, Floats]:
+        """Tables of passes, measurements and jumps. Only measurements depend on the step."""
         setting = self.setting
-        place, up = site_axes(self.user.latitude, self.user.longitude, self.user.height)
-        # The truth must also hold when the signal left.
-        before = np.arange(setting.start, setting.stop, setting.step) - _LONGEST_FLIGHT
-        seen = truth.at(truth.at(before).times + _LONGEST_FLIGHT)
-        times = seen.times[unit(seen.positions - place) @ up >= math.sin(self.user.mask)]
-        sessions = (times - setting.start) // self.user.restart
-        breaks = np.flatnonzero((np.diff(times) > setting.step) | (np.diff(sessions) > 0)) + 1
-        passes, rows, jumps = [np.empty((0, 8))], [np.empty((0, 6))], [np.empty(0)]
-        held: list[tuple[int, Held]] = []
-        for arc, session in zip(
-            np.split(times, breaks), sessions[np.r_[0, breaks]] if len(times) else [], strict=False
-        ):
-            held = [
-                item for item in held if (item[0] - setting.start) // self.user.restart == session
-            ][-1:]
-            record = np.zeros(8)
-            record[[RISE, SET, READY]] = (
-                np.r_[arc[0] - setting.start, arc[-1] - setting.start, np.nan] / SECOND
-            )
-            for time, item in self._decode(arc, record):
-                record[READY] = np.fmin(record[READY], (time - setting.start) / SECOND)
-                if not held or held[-1][1].set != item.set:
-                    held.append((time, item))
-            chosen = np.full(len(arc), -1)
-            for index, (time, (one, _)) in enumerate(held):
-                chosen[
-                    (arc >= max(time, one.valid_span[0] + SECOND)) & (arc <= one.valid_span[1])
-                ] = index
-            record[[EPOCHS, SERVED]] = len(arc), np.sum(chosen >= 0)
+        epochs = np.arange(setting.start, setting.stop, setting.step)
+        passes, rows = [np.empty((0, PASS_COLUMNS))], [np.empty((0, ROW_COLUMNS))]
+        jumps = [np.empty(0)]
+        sets: list[Acquired] = []
+        for rise, end in find_passes(setting, self.user, self.truth):
+            last_restart = rise - (rise - setting.start) % self.user.restart
+            remembered = [one for one in sets if last_restart < one.time <= rise][-1:]
+            found = acquire(setting, self.transmitter, rise, end, self.channel_rng)
+            sets = [*remembered, *found.sets]
+            # From one of these times to the next, the set in use stays the same.
+            limits = [time for one in sets for time in _period_of_use(one)]
+            turns = np.unique(np.clip([rise, end, *limits], rise, end))
+            served = np.diff(turns)[_in_use(sets, turns[:-1]) >= 0].sum()
+            measured = self._measure(sets, epochs[slice(*epochs.searchsorted([rise, end]))])
+            with_clock = [one for one in found.sets if self._has_clock(one.held)]
+
+            record = np.empty(PASS_COLUMNS)
+            record[[RISE, SET]] = self._elapsed(rise), self._elapsed(end)
+            record[READY] = self._elapsed(found.sets[0].time) if found.sets else np.nan
+            record[READY_WITH_CLOCK] = self._elapsed(with_clock[0].time) if with_clock else np.nan
+            record[[IN_VIEW, SERVED]] = (end - rise) / SECOND, served / SECOND
+            record[[FRAMES, REJECTED]] = found.frames, found.rejected_frames
+            record[WRONG] = found.wrong_sets
+            record[CLOCKLESS] = np.isnan(measured[:, EXPLAINED]).sum()
             passes.append(record[None])
-            if record[SERVED]:
-                found = self._measure(
-                    truth, place, [item for _, item in held], arc[chosen >= 0], chosen[chosen >= 0]
-                )
-                rows.append(found[0])
-                jumps.append(found[1])
+            rows.append(measured)
+            jumps.append(self._jumps(sets, turns[1:-1]))
         return {
             "passes": np.vstack(passes),
             "rows": np.vstack(rows),
             "jumps": np.concatenate(jumps),
         }
 
-    def _decode(self, arc: Ints, record: Floats) -> Iterator[tuple[int, Held]]:
-        """Each usable set with the time it became so. The receiver gets nothing but the bits."""
-        transmitter, link = self.transmitter, self.setting.link
-        first, last = transmitter.bit_at(int(arc[0])), transmitter.bit_at(int(arc[-1]))
-        data = np.packbits(
-            through_channel(transmitter.bits(first, last, self.rng), link, self.rng)
-        ).tobytes()
-        name = next(one.satellite for one in self.sent if one.kind != ORIENTATION)
-        decoder = Decoder(
-            self.setting.spec, near=self.setting.start, satellite=int(name[1:]) or None
+    @property
+    def _place(self) -> Floats:
+        return site_axes(self.user.latitude, self.user.longitude, self.user.height)[0]
+
+    def _elapsed(self, time: int) -> float:
+        return (time - self.setting.start) / SECOND
+
+    def _has_clock(self, held: Held) -> bool:
+        return self.clock_is_zero or self.transmitter.has_clock(held.set)
+
+    def _broadcast(self, sets: list[Acquired], chosen: Ints, times: Ints) -> Track:
+        """What the chosen sets say, with NaN for a clock that they lack."""
+        track = propagate([one.held for one in sets], chosen, times)
+        has_clock = np.array([self.transmitter.has_clock(one.held.set) for one in sets])[chosen]
+        otherwise = 0.0 if self.clock_is_zero else np.nan
+        return replace(track, clocks=np.where(has_clock, track.clocks, otherwise))
+
+    def _range_errors(self, broadcast: Track, sent: Track) -> tuple[Floats, Floats]:
+        """With the clock, and from the orbit alone."""
+        sight = unit(sent.positions - self._place)
+        orbit = np.sum(sight * (broadcast.positions - sent.positions), axis=1)
+        return orbit - SPEED_OF_LIGHT * (broadcast.clocks - sent.clocks), orbit
+
+    def _measure(self, sets: list[Acquired], epochs: Ints) -> Floats:
+        times = epochs[(_in_use(sets, epochs) >= 0) & in_view(self.truth, self.user, epochs)]
+        rows = np.full((len(times), ROW_COLUMNS), np.nan)
+        if not len(times):
+            return rows
+        chosen = _in_use(sets, times)
+        sent, ranges = light_paths(self.truth, times, self._place)
+        broadcast = self._broadcast(sets, chosen, sent.times)
+        rows[:, TIME] = (times - self.setting.start) / SECOND
+        rows[:, EXPLAINED], rows[:, ORBIT_ERROR] = self._range_errors(broadcast, sent)
+
+        pseudoranges = ranges + SPEED_OF_LIGHT * (RECEIVER_CLOCK - sent.clocks - sent.relativity)
+        pseudoranges += self.noise_rng.normal(0, self.user.noise, len(times))
+        corrected = pseudoranges + SPEED_OF_LIGHT * (broadcast.clocks + broadcast.relativity)
+        used = np.isfinite(corrected)
+        if used.any():
+            # The receiver has the time of sending from its own time tag and the pseudorange.
+            offsets = (RECEIVER_CLOCK - corrected[used] / SPEED_OF_LIGHT) * SECOND
+            sending = times[used] + np.round(offsets).astype(np.int64)
+            rows[used, POSITION] = self._broadcast(sets, chosen[used], sending).positions
+            rows[used, RANGE] = corrected[used]
+        return rows[np.isfinite(rows[:, ORBIT_ERROR])]  # a wrong set may describe no orbit
+
+    def _jumps(self, sets: list[Acquired], turns: Ints) -> Floats:
+        """The change in the range error wherever one set takes over from another."""
+        if not len(turns):
+            return np.empty(0)
+        old, new = _in_use(sets, turns - 1), _in_use(sets, turns)
+        changed = np.array(
+            [
+                min(a, b) >= 0 and content(sets[a].held.set) != content(sets[b].held.set)
+                for a, b in zip(old, new, strict=True)
+            ]
         )
-        latest: dict[str, ParameterSet] = {}
-        place = 0
-        while place < len(data):
-            # Byte by byte until the first set, which times that exactly; then a step at a time.
-            size = (
-                max(int(link.bit_rate * self.setting.step / SECOND) // 8, 1)
-                if len(latest) > self._shares
-                else 1
-            )
-            place += size
-            for one in decoder.feed(data[place - size : place]):
-                record[WRONG] += one not in self.sent
-                if latest.get(one.kind) != one:
-                    latest[one.kind] = one
-                    yield from (
-                        (transmitter.time_of(first + 8 * place), item)
-                        for item in self._usable(latest)
-                    )
-        record[[FRAMES, REJECTED]] = decoder.counts.frames, decoder.counts.rejected_frames
-
-    @cached_property
-    def _shares(self) -> bool:
-        return any(one.kind == ORIENTATION for one in self.sent)
-
-    def _usable(self, latest: dict[str, ParameterSet]) -> list[Held]:
-        if len(latest) <= self._shares or len({one.reference_time for one in latest.values()}) > 1:
-            return []
-        with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
-            held = [item for items in usable_sets(latest.values()).values() for item in items]
-        if self.setting.quantise:
-            return held
-        return [Held(one, {**values, **self.sent.get(one, {})}) for one, values in held]
-
-    def _measure(
-        self, truth: Track, place: Floats, held: list[Held], times: Ints, chosen: Ints
-    ) -> tuple[Floats, Floats]:
-        sent, ranges = light_paths(truth, times, place)
-        true_clocks = np.nan_to_num(sent.clocks)
-        pseudoranges = ranges + SPEED_OF_LIGHT * (RECEIVER_CLOCK - true_clocks - sent.relativity)
-        pseudoranges += self.rng.normal(0, self.user.noise, len(times))
-
-        # From here on, only what the receiver has: its own time tags, the ranges and its sets.
-        sending = times + np.round(
-            (RECEIVER_CLOCK - pseudoranges / SPEED_OF_LIGHT) * SECOND
-        ).astype(np.int64)
-        rough = propagate(held, chosen, sending)
-        sending -= np.round((np.nan_to_num(rough.clocks) + rough.relativity) * SECOND).astype(
-            np.int64
-        )
-        known = propagate(held, chosen, sending)
-        corrected = pseudoranges + SPEED_OF_LIGHT * (np.nan_to_num(known.clocks) + known.relativity)
-
-        sight = unit(sent.positions - place)
-
-        def range_error(track: Track, rows: Ints | slice) -> Floats:
-            along_sight = np.sum(
-                sight[rows] * (track.positions - truth.at(track.times).positions), axis=1
-            )
-            return along_sight - SPEED_OF_LIGHT * (np.nan_to_num(track.clocks) - true_clocks[rows])
-
-        errors, changes = range_error(known, slice(None)), np.flatnonzero(np.diff(chosen)) + 1
-        before = range_error(propagate(held, chosen[changes - 1], sending[changes]), changes)
-        rows = np.column_stack(
-            [(times - self.setting.start) / SECOND, known.positions, corrected, errors]
-        )
-        return rows, errors[changes] - before
+        changed &= in_view(self.truth, self.user, turns)
+        if not changed.any():
+            return np.empty(0)
+        sent, _ = light_paths(self.truth, turns[changed], self._place)
+        before, _ = self._range_errors(self._broadcast(sets, old[changed], sent.times), sent)
+        after, _ = self._range_errors(self._broadcast(sets, new[changed], sent.times), sent)
+        return after - before

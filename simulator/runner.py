@@ -1,85 +1,27 @@
-"""Running a scenario's satellites in parallel, with results kept as they come."""
+"""Running a scenario: its satellites in parallel, with results kept as they come."""
 
-import json
-import math
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
-
-import joblib
-import numpy as np
 
 from navmsg.accuracy.determination import Determination
 from navmsg.api.reports import write_report
-from navmsg.errors import NavmsgError, count, naming, warn
+from navmsg.errors import NavmsgError, count, offering
 from navmsg.formats.files import PathLike, as_paths, write_file
-from navmsg.progress import Progress
+from navmsg.progress import Progress, silent
 
-from .results import Simulation, UserResult
+from .notes import announce, collecting, merged
+from .output_folder import OutputFolder, claimed
+from .ownership import REPORTS, SPACE_FILES, satellite_files
+from .results import Simulation
 from .scenario import Scenario, load_scenario
-from .scenario_file import open_scenario
-from .space_scenario import load_space_scenario
+from .scenario_file import named_files, open_scenario
+from .space_scenario import SpaceScenario, load_space_scenario
 from .space_user import run_space_user
-from .task import run_satellite
-
-
-@contextmanager
-def _backend(dask: str | None, workers: int) -> Iterator[None]:
-    if dask is None:
-        yield
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise NavmsgError(
-            "a Dask cluster needs the extra dask: pip install 'dask[distributed]'"
-        ) from None
-    local: dict[str, Any] = {
-        "n_workers": workers,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-    }
-    try:
-        client: Any = Client(**local) if dask == "local" else Client(dask, timeout=10)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        raise NavmsgError(f"{dask}: cannot reach the Dask scheduler: {error}") from None
-    with client, joblib.parallel_config(backend="dask"):
-        yield
-
-
-def _gather(scenario: Scenario, tasks: Path) -> Simulation:
-    def joined(key: str) -> Any:
-        parts = []
-        for satellite in scenario.satellites:
-            with np.load(tasks / f"{satellite.name}.npz") as stored:
-                parts.append(stored[key])
-        return parts
-
-    users = [
-        UserResult.of(
-            scenario.setting,
-            user,
-            *(np.concatenate(joined(f"{key}{k}")) for key in ("passes", "rows", "jumps")),
-        )
-        for k, user in enumerate(scenario.setting.users)
-    ]
-    samples, orbit, whole = np.sum(joined("sisre"), axis=0)
-    notes = [
-        f"{s.name}: {note}"
-        for s, text in zip(scenario.satellites, joined("notes"), strict=True)
-        for note in json.loads(str(text))
-    ]
-    if notes:
-        warn(
-            f"{count(len(notes), 'note')} on the satellites, all in report.json; the"
-            f" first: {notes[0]}"
-        )
-    samples = max(samples, 1)
-    return Simulation(
-        scenario, users, math.sqrt(orbit / samples), math.sqrt(whole / samples), notes
-    )
+from .task import Outcome, attempt
+from .task_file import read_task, task_path
+from .workers import run_tasks
 
 
 def simulate(
@@ -91,59 +33,112 @@ def simulate(
     gnss: Iterable[PathLike] | PathLike = (),
     progress: Progress | None = None,
 ) -> Simulation | Determination:
-    """Run a scenario file, or a shipped one by name, and write its truth, streams and report.
+    """Run a scenario, and write its truth, streams and report.
 
-    `workers` defaults to all cores. `dask` is the address of a scheduler, or "local". Satellites
-    that an earlier run of the same scenario finished in `out` are not run again. For a receiver in
-    space, the orbit files `gnss` replace the scenario's satellites and start.
+    scenario: a TOML file, "-" for standard input, or the name of a shipped scenario.
+    out: the folder. Satellites that a run of the same scenario finished there are not run again.
+        Earlier results are replaced only once the new ones are whole, and other files are kept.
+    workers: the number of processes; one for each core if None.
+    dask: the address of a Dask scheduler, or "local".
+    gnss: for a receiver in space, orbit files in place of the scenario's satellites and start.
+    progress: is told the share that is done, from 0 to 1.
+
+    >>> simulate("polar", "polar").to_dict()["users"]["Svalbard"]["valid_share"]  # doctest: +SKIP
     """
-    root, folder = open_scenario(scenario)
-    result: Simulation | Determination
-    if "receiver" in root:
-        result = run_space_user(load_space_scenario(root, folder, as_paths(gnss)), out, progress)
-    elif gnss:
-        raise NavmsgError(f"{scenario}: --gnss is for a scenario with a [receiver]")
-    else:
-        loaded = load_scenario(root, folder)
-        with naming(scenario):
-            result = _run_tasks(loaded, out, workers, dask, progress)
-    write_report(result, out)
+    gnss_files = as_paths(gnss)
+    # A scenario has none of the options or arguments that the fitter and the readers advise.
+    with offering(()):
+        with collecting() as notes:
+            root, base = open_scenario(scenario)
+            loaded: Scenario | SpaceScenario
+            if "receiver" in root:
+                loaded = load_space_scenario(root, base, gnss_files)
+            elif gnss_files:
+                raise NavmsgError(f"{scenario}: GNSS orbits are for a scenario with a [receiver]")
+            else:
+                loaded = load_scenario(root, base)
+        announce(notes)
+        inputs = [Path(scenario), *map(Path, gnss_files), *named_files(root, base)]
+        with claimed(Path(out), inputs) as folder:
+            if isinstance(loaded, SpaceScenario):
+                return _run_in_space(loaded, folder, notes, progress)
+            folder.check(_result_files(satellite.name for satellite in loaded.satellites))
+            failures = _finish_tasks(loaded, folder.path, workers, dask, progress or silent)
+            return _publish(loaded, folder, failures, notes)
+
+
+def _run_in_space(
+    scenario: SpaceScenario, folder: OutputFolder, notes: list[str], progress: Progress | None
+) -> Determination:
+    names = [*SPACE_FILES, *REPORTS]
+    folder.check(names)
+    with collecting() as found:
+        result = run_space_user(scenario, folder.draft, progress)
+    further = [
+        note.replace(str(folder.draft), str(folder.path)) for note in found if note not in notes
+    ]
+    announce(further)
+    result = replace(result, run_notes=[*notes, *further])
+    write_report(result, folder.draft)
+    folder.publish(names, key=None)
     return result
 
 
-def _run_tasks(
-    loaded: Scenario,
-    out: PathLike,
-    workers: int | None,
-    dask: str | None,
-    progress: Progress | None,
+def _result_files(satellites: Iterable[str]) -> list[str]:
+    return [*(file for name in satellites for file in satellite_files(name)), *REPORTS]
+
+
+def _finish_tasks(
+    scenario: Scenario, out: Path, workers: int | None, dask: str | None, progress: Progress
+) -> dict[str, str]:
+    """Store the task of every satellite that has none; return why each of the others failed."""
+    left = [s for s in scenario.satellites if not read_task(task_path(out, scenario.key, s.name))]
+    failures: dict[str, str] = {}
+    done = 0
+
+    def keep(outcome: Outcome) -> None:
+        nonlocal done
+        if outcome.failure is None:
+            path = task_path(out, scenario.key, outcome.satellite)
+            if path.is_symlink():  # what it points to is not ours to replace
+                path.unlink()
+            write_file(path, outcome.task_file)
+        else:
+            failures[outcome.satellite] = outcome.failure
+            _stop_if_most_failed(scenario, failures)
+        done += 1
+        progress(done / len(left))
+
+    tasks = [partial(attempt, scenario.setting, satellite, scenario.key) for satellite in left]
+    run_tasks(tasks, keep, workers, dask)
+    return dict(sorted(failures.items()))
+
+
+def _stop_if_most_failed(scenario: Scenario, failures: dict[str, str]) -> None:
+    total = len(scenario.satellites)
+    if 2 * len(failures) > total:
+        name = min(failures)
+        most = f"most of the {count(total, 'satellite')} fail, such as " if total > 1 else ""
+        raise NavmsgError(f"{scenario.source}: {most}{name}: {failures[name]}")
+
+
+def _publish(
+    scenario: Scenario, folder: OutputFolder, failures: dict[str, str], notes: list[str]
 ) -> Simulation:
-    tasks = Path(out, "tasks", loaded.key)
-
-    def paths(name: str) -> dict[str, Path]:
-        # The last of them marks the task as done.
-        return {
-            "sp3": Path(out, "truth", f"{name}.sp3"),
-            "bin": Path(out, "streams", f"{name}.bin"),
-            "npz": tasks / f"{name}.npz",
-        }
-
-    for stale in (path for path in Path(out, "tasks").glob("*/*.npz") if path.parent != tasks):
-        for path in (*paths(stale.stem).values(), stale):
-            if path.parent != tasks:
-                path.unlink(missing_ok=True)
-    left = [
-        s for s in loaded.satellites if not all(path.exists() for path in paths(s.name).values())
-    ]
-    cores = workers or joblib.cpu_count()
-    with _backend(dask, cores):
-        parallel = joblib.Parallel(
-            -1 if dask else min(cores, len(left) or 1), return_as="generator_unordered"
-        )
-        jobs = (joblib.delayed(run_satellite)(loaded.setting, s) for s in left)
-        for done, (name, files) in enumerate(parallel(jobs), 1):
-            for ending, path in paths(name).items():
-                write_file(path, files[ending])
-            if progress:
-                progress(done / len(left))
-    return _gather(loaded, tasks)
+    tables, task_notes = [], {}
+    for name in (s.name for s in scenario.satellites if s.name not in failures):
+        path = task_path(folder.path, scenario.key, name)
+        if (task := read_task(path)) is None:
+            raise NavmsgError(f"{path}: the file was changed during the run")
+        truth, stream = satellite_files(name)
+        write_file(folder.draft / truth, task.truth)
+        write_file(folder.draft / stream, task.stream)
+        tables.append(task.tables)
+        task_notes[name] = task.notes
+    further = [f"{name} is left out: {cause}" for name, cause in failures.items()]
+    further += merged(task_notes, notes)
+    announce(further)
+    result = Simulation.of(scenario, tables, [*notes, *further], failures)
+    write_report(result, folder.draft)
+    folder.publish(_result_files(task_notes), scenario.key)
+    return result

@@ -2,8 +2,10 @@
 
 import hashlib
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
+
+import astropy_iers_data
 
 from navmsg.api.attitude import read_attitude
 from navmsg.api.catalog import load_spec
@@ -14,6 +16,7 @@ from navmsg.fitting.headers import schedule_for
 from navmsg.fitting.windows import Schedule
 from navmsg.formats.files import read_bytes
 from navmsg.geo.antenna import Antenna
+from navmsg.geo.orbits import Track
 from navmsg.geo.time import SECOND
 from navmsg.models import MODELS
 
@@ -23,14 +26,15 @@ from .constellation import Satellite, read_satellites
 from .scenario_file import (
     bounded,
     duration,
-    input_files,
     physics_of,
+    scenario_name,
     start_time,
     triple,
 )
 from .truth import Physics
 
 _MOST_EPOCHS = 2_000_000
+_TASK_VERSION = 2  # rises when a task's results change, so that stored ones are done again
 
 
 @dataclass(frozen=True)
@@ -89,6 +93,7 @@ class Scenario:
     """A hash of all that the results depend on."""
     setting: Setting
     satellites: list[Satellite]
+    source: str
 
 
 def _antenna(root: TomlTable, folder: Path) -> tuple[Antenna | None, str | None]:
@@ -185,17 +190,19 @@ def load_scenario(root: TomlTable, folder: Path) -> Scenario:
         users,
     )
     satellites = read_satellites(root, folder, start)
-    paths = [
-        path
-        for table in root.tables("orbit_files", "", [])
-        for path in input_files(table, "paths", folder)
-    ]
-    paths += [
-        folder / name for name in [root.table("antenna", {}).content.get("attitude_file")] if name
-    ]
-    digest = hashlib.sha256((repr(root.content) + spec.fingerprint).encode())
-    for path in paths:
-        digest.update(read_bytes(path))
     return Scenario(
-        root.get("name", str, Path(root.source).stem), digest.hexdigest()[:16], setting, satellites
+        scenario_name(root), _key(root, folder, spec, satellites), setting, satellites, root.source
     )
+
+
+def _key(root: TomlTable, folder: Path, spec: Spec, satellites: list[Satellite]) -> str:
+    versions = [_TASK_VERSION, astropy_iers_data.__version__]
+    digest = hashlib.sha256(repr([versions, root.content, spec.fingerprint]).encode())
+    for satellite in satellites:
+        if isinstance(satellite.orbit, Track):
+            digest.update(satellite.name.encode())
+            for column in fields(Track):
+                digest.update(getattr(satellite.orbit, column.name).tobytes())
+    if attitude_file := root.table("antenna", {}).content.get("attitude_file"):
+        digest.update(read_bytes(folder / attitude_file))
+    return digest.hexdigest()[:16]

@@ -8,7 +8,7 @@ from typing import Any
 from navmsg.codec.toml_table import TomlTable
 from navmsg.dynamics.atmosphere import SolarActivity
 from navmsg.errors import NavmsgError, suggestion
-from navmsg.formats.files import PathLike, read_text
+from navmsg.formats.files import PathLike, is_standard_stream, read_text
 from navmsg.geo.time import parse_duration, parse_time
 
 from .truth import Elements, Physics
@@ -29,7 +29,8 @@ def open_scenario(scenario: PathLike) -> tuple[TomlTable, Path]:
     """A scenario's tables and its folder, from a path or the name of a shipped one."""
     shipped = {path.stem: path for path in sorted(SHIPPED.glob("*.toml"))}
     path = shipped.get(str(scenario), Path(scenario))
-    if not path.suffix and not path.parent.name and not path.exists():
+    is_name = not path.suffix and not path.parent.name and not is_standard_stream(path)
+    if is_name and not path.exists():
         raise NavmsgError(
             f"no shipped scenario {str(scenario)!r}; {suggestion(str(scenario), shipped)}"
         )
@@ -39,6 +40,22 @@ def open_scenario(scenario: PathLike) -> tuple[TomlTable, Path]:
             f"this navmsg reads scenario format {FORMAT}, not {root.content['format']}", "format"
         )
     return root, path.parent
+
+
+def scenario_name(root: TomlTable) -> str:
+    default = "Scenario" if is_standard_stream(root.source) else Path(root.source).stem
+    return root.get("name", str, default)
+
+
+def named_files(root: TomlTable, folder: Path) -> list[Path]:
+    """Every file that a loaded scenario may refer to."""
+    names = [
+        root.table("message", {}).content.get("spec"),
+        root.table("antenna", {}).content.get("attitude_file"),
+    ]
+    for table in root.tables("orbit_files", "orbit_files", []):
+        names += table.get("paths", list, [])
+    return [folder / name for name in names if isinstance(name, str)]
 
 
 def duration(table: TomlTable, key: str, default: Any = None) -> int:

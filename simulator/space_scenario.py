@@ -22,6 +22,7 @@ from .scenario_file import (
     duration,
     elements_of,
     physics_of,
+    scenario_name,
     start_time,
 )
 from .truth import Elements, Physics
@@ -128,7 +129,7 @@ def load_space_scenario(root: TomlTable, folder: Path, gnss: Sequence[PathLike])
     estimator = root.table("determination", {})
     estimator.allow(("process_noise",))
     return SpaceScenario(
-        root.get("name", str, Path(root.source).stem),
+        scenario_name(root),
         int(bounded(root, "seed", 0, 2**63 - 1, 0)),
         start,
         start + span,

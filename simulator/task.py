@@ -1,35 +1,40 @@
 """All the work for one satellite. It depends on no other, and on no worker."""
 
-import io
-import json
-import warnings
+import threading
 import zlib
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from navmsg.accuracy.range_errors import RangeErrors
 from navmsg.api.forecast import Operator
 from navmsg.api.provider import fit
-from navmsg.api.receiver import evaluate, usable_sets
+from navmsg.api.receiver import choose_sets, propagate, usable_sets
 from navmsg.arrays import Floats
-from navmsg.errors import NavmsgWarning, naming
+from navmsg.errors import NavmsgError, offering
 from navmsg.fitting.results import FittedSets
 from navmsg.formats.eop import read_orientation
 from navmsg.formats.sp3_writer import format_sp3
 from navmsg.geo.antenna import oriented, shifted
 from navmsg.geo.orbits import Orbits, Track
-from navmsg.geo.time import SECOND
+from navmsg.geo.time import SECOND, format_time
 from navmsg.progress import silent
 
 from .attitude import attitude_scenario
 from .broadcast import Transmitter
 from .clocks import CLOCKS, clock_noise
 from .constellation import Satellite
+from .notes import collecting
 from .reception import Listener
 from .scenario import Setting
+from .task_file import TaskResult, packed
 from .truth import Elements, integrate
+
+_SOURCE = "the truth"
+# Warnings are caught for a whole process, and a Dask worker may have several threads.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 def random_stream(seed: int, *purpose: str) -> np.random.Generator:
@@ -40,6 +45,9 @@ def _truth(setting: Setting, satellite: Satellite) -> Track:
     first, last = setting.truth_span
     if not isinstance(satellite.orbit, Elements):
         track = satellite.orbit
+        if not np.any((track.times >= first) & (track.times <= last)):
+            begin, end = format_time(track.times[0]), format_time(track.times[-1])
+            raise NavmsgError(f"its orbit, from {begin} to {end}, has no sample near the run")
         return track[(track.times >= first) & (track.times <= last)]
     step = min(setting.step, (30 if satellite.orbit.altitude < 5e6 else 300) * SECOND)
     times = np.arange(first, last + step, step)
@@ -62,36 +70,62 @@ def _provide(setting: Setting, name: str, centre: Track) -> tuple[FittedSets, Tr
         fit, spec=setting.spec, window=schedule.window / SECOND, update=schedule.update / SECOND
     )
     if setting.predict:
-        known = Orbits({name: centre[centre.times <= setting.last_upload]}, "the truth")
+        known = Orbits({name: centre[centre.times <= setting.last_upload]}, _SOURCE)
         return Operator(schedule, fitting, read_orientation(), antenna).run(known, silent), truth
-    return fitting(Orbits({name: truth[truth.times <= setting.last_upload]}, "the truth")), truth
+    return fitting(Orbits({name: truth[truth.times <= setting.last_upload]}, _SOURCE)), truth
 
 
-def run_satellite(setting: Setting, satellite: Satellite) -> tuple[str, dict[str, bytes]]:
-    """The satellite's name, and the content of its files by their ending."""
+def _squared_errors(transmitter: Transmitter, truth: Track) -> dict[str, Floats]:
+    """The number of samples and the sum of the squared SISRE, without the clock and with it."""
+    chosen = choose_sets(transmitter.held, truth.times)
+    truth, chosen = truth[chosen >= 0], chosen[chosen >= 0]
+    errors = RangeErrors.between(propagate(transmitter.held, chosen, truth.times), truth)
+    has_clock = np.array([transmitter.has_clock(item.set) for item in transmitter.held])[chosen]
+    known = {"orbit_sisre": errors.orbit_sisre, "sisre": errors.sisre[has_clock]}
+    return {
+        name: np.array([np.sum(~np.isnan(sisre)), np.nansum(sisre**2)])
+        for name, sisre in known.items()
+    }
+
+
+def run_satellite(setting: Setting, satellite: Satellite) -> TaskResult:
     name = satellite.name
-    recording = warnings.catch_warnings(record=True, action="always", category=NavmsgWarning)
-    with recording as caught, naming(name):
-        centre = _truth(setting, satellite)
-        sets, truth = _provide(setting, name, centre)
-    sent = dict(zip(sets, sets.floats, strict=True))
+    centre = _truth(setting, satellite)
+    sets, truth = _provide(setting, name, centre)
+    if not (held := usable_sets(sets).get(name)):
+        raise NavmsgError("it has no set that a receiver may use")
     phase = random_stream(setting.seed, name, "phase").random()
-    transmitter = Transmitter(usable_sets(sets)[name], sets, setting.link, setting.start, phase)
-    tables: dict[str, Floats] = {}
+    transmitter = Transmitter(held, sets, setting.link, setting.start, phase)
+    during = truth[(truth.times >= setting.start) & (truth.times < setting.stop)]
+    tables = _squared_errors(transmitter, during)
+    clock_is_zero = isinstance(satellite.orbit, Elements) and setting.clock == "perfect"
     for index, user in enumerate(setting.users):
-        listener = Listener(
-            setting, user, transmitter, sent, random_stream(setting.seed, name, user.name)
-        )
-        tables |= {f"{key}{index}": table for key, table in listener.listen(truth).items()}
-    served = evaluate(
-        sets, truth.times[(truth.times >= setting.start) & (truth.times < setting.stop)]
-    ).get(name, truth[:0])
-    errors = RangeErrors.between(served, truth.at(served.times))
-    tables["sisre"] = np.array(
-        [len(errors), np.sum(errors.orbit_sisre**2), np.sum(np.fmax(errors.sisre, 0) ** 2)]
-    )
-    notes = [str(w.message) for w in caught or () if issubclass(w.category, NavmsgWarning)]
-    stored = io.BytesIO()
-    np.savez(stored, notes=np.array(json.dumps(notes)), allow_pickle=False, **tables)
+        channel = random_stream(setting.seed, name, user.name)
+        noise = random_stream(setting.seed, name, user.name, "range noise")
+        listener = Listener(setting, user, transmitter, truth, clock_is_zero, channel, noise)
+        tables |= {f"{key}{index}": table for key, table in listener.listen().items()}
     sp3 = format_sp3(Orbits({name: centre})).encode()
-    return name, {"sp3": sp3, "bin": setting.spec.encode(sets), "npz": stored.getvalue()}
+    return TaskResult(tables, [], sp3, setting.spec.encode(sets))
+
+
+class Outcome(NamedTuple):
+    satellite: str
+    task_file: bytes = b""
+    failure: str | None = None
+
+
+def attempt(setting: Setting, satellite: Satellite, key: str) -> Outcome:
+    """A satellite's task, with its warnings as notes and its error as a value."""
+    name = satellite.name
+    try:
+        with _ONE_AT_A_TIME, offering(()), collecting() as notes:
+            result = run_satellite(setting, satellite)
+    except NavmsgError as error:
+        return Outcome(name, failure=_plain(str(error), name))
+    result = replace(result, notes=[_plain(note, name) for note in notes])
+    return Outcome(name, packed(result, key, name))
+
+
+def _plain(message: str, name: str) -> str:
+    """Without the names that the fitter puts first, so that equal notes can be merged."""
+    return message.removeprefix(f"{_SOURCE}: ").removeprefix(f"{name}: ")

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from navmsg.arrays import Floats, Ints
+from navmsg.arrays import Floats
 from navmsg.dynamics.atmosphere import VACUUM, SolarActivity, density_table
 from navmsg.dynamics.gravity import gravity_field
 from navmsg.dynamics.inertial import Forces, Integrator
@@ -20,7 +20,7 @@ from navmsg.geo.frames import orbital_axes, spin_velocity
 from navmsg.geo.names import satellite_name
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.precise_sky import precise_sky
-from navmsg.geo.time import SECOND, Duration, as_times, format_time, parse_duration
+from navmsg.geo.time import SECOND, Duration, as_time, as_times, format_time, parse_duration
 
 _REFLECTIVITY, _DRAG_COEFFICIENT = 1.3, 2.2
 _STEPS_A_RADIAN = 90  # keeps the integration error to millimetres a day
@@ -85,9 +85,11 @@ class Physics:
 
 
 def integrate(
-    elements: Elements, times: Ints, physics: Physics, burns: Sequence[Burn] = ()
+    elements: Elements, times: Any, physics: Physics, burns: Sequence[Burn] = ()
 ) -> Track:
-    """From the elements at the first time."""
+    """From the elements at the earliest time. The track has each time once, in rising order."""
+    times = np.unique(as_times(times))
+    burns = [Burn(as_time(time), tuple(change)) for time, change in burns]
     epoch, state = int(times[0]), elements.state()
     elapsed = (times - epoch) / SECOND
     sky = precise_sky(epoch, 0, elapsed[-1], read_orientation().at)
@@ -124,7 +126,7 @@ def simulate_orbit(
     eccentricity: float = 0.001,
     node: float = 0.0,
     perigee: float = 0.0,
-    start: str | int = "2025-01-01",
+    start: Any = "2025-01-01",
     span: Duration = "1d",
     step: Duration = "10s",
     degree: int = 70,
@@ -133,10 +135,23 @@ def simulate_orbit(
 ) -> Orbits:
     """One satellite in the EGM2008 field, with Sun, Moon, solid tides, radiation and drag.
 
-    It starts at perigee, and `node` is a longitude. `altitude` is the osculating semi-major axis
-    less the equatorial radius, in metres. Angles are in radians, and `area_to_mass` in m²/kg.
+    Args:
+        altitude: The osculating semi-major axis less the equatorial radius, in metres.
+        inclination: In radians.
+        eccentricity: Osculating. The satellite starts at perigee.
+        node: The longitude of the ascending node at the start, in radians.
+        perigee: The argument of perigee, in radians.
+        start: One GPS time: nanoseconds, ISO 8601 text, a datetime or a datetime64.
+        span: The length of the track, as text such as "1d" or in seconds.
+        step: The time between samples, likewise.
+        degree: Of the gravity field, up to 120.
+        area_to_mass: For drag and radiation, in m²/kg.
+        satellite: Its name.
+
+    Example:
+        orbits = simulate_orbit(800e3, math.radians(98), start="2025-03-01", span="4h")
     """
-    times = as_times(start)[0] + np.arange(0, parse_duration(span) + 1, parse_duration(step))
+    times = as_time(start) + np.arange(0, parse_duration(span) + 1, parse_duration(step))
     elements = Elements(altitude, inclination, eccentricity, node, perigee)
     track = integrate(elements, times, Physics(degree, area_to_mass))
     return Orbits({satellite_name(satellite): track}, "simulated orbit")

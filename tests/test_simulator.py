@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import navmsg
-import simulator.runner
+import simulator.task
 from navmsg.geo.time import SECOND, parse_time
 from simulator import simulate
 from simulator.clocks import CLOCKS, clock_noise
@@ -109,7 +109,7 @@ def test_results_do_not_depend_on_the_workers(options, tmp_path):
 
 
 def test_an_interrupted_run_resumes(tmp_path, monkeypatch):
-    path, ran, real = scenario(tmp_path, *LEO), [], simulator.runner.run_satellite
+    path, ran, real = scenario(tmp_path, *LEO), [], simulator.task.run_satellite
     whole = simulate(path, tmp_path / "whole", workers=1).to_dict()
 
     def interrupted_once(setting, satellite):
@@ -118,7 +118,7 @@ def test_an_interrupted_run_resumes(tmp_path, monkeypatch):
             raise KeyboardInterrupt
         return real(setting, satellite)
 
-    monkeypatch.setattr(simulator.runner, "run_satellite", interrupted_once)
+    monkeypatch.setattr(simulator.task, "run_satellite", interrupted_once)
     with pytest.raises(KeyboardInterrupt):
         simulate(path, tmp_path / "out", workers=1)
     assert simulate(path, tmp_path / "out", workers=1).to_dict() == whole

@@ -5,7 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any, TextIO, cast
 
@@ -57,6 +57,28 @@ def printing_results(beside_data: bool = False) -> Iterator[None]:
     results = _Results(sys.stdout, sys.stderr if beside_data else sys.stdout)
     with redirect_stdout(cast(TextIO, results)):
         yield
+
+
+@contextmanager
+def workers_silenced() -> Iterator[None]:
+    """Processes started meanwhile have no standard error, where Ctrl-C would leave tracebacks.
+
+    Their errors and warnings reach us with their results.
+    """
+    if sys.stderr is not sys.__stderr__:  # a program that calls us has taken it over
+        yield
+        return
+    number = sys.stderr.fileno()
+    own = os.fdopen(os.dup(number), "w", 1, sys.stderr.encoding, sys.stderr.errors)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), number)
+        with redirect_stderr(own):
+            yield
+    finally:
+        os.dup2(own.fileno(), number)
+        with suppress(OSError):
+            own.close()
 
 
 def is_standard_output(path: str | Path) -> bool:

@@ -147,6 +147,11 @@ def run(arguments: Sequence[str]) -> int:
     return BAD_INPUT
 
 
+class _NoteHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
+
+
 def _prepare_streams() -> None:
     if sys.stdout is None:  # closed by the caller; writing results must fail, not vanish
         sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
@@ -164,7 +169,7 @@ def main() -> None:
     _prepare_streams()
     logger = logging.getLogger("navmsg")
     logger.setLevel(logging.INFO)
-    logger.addHandler(logging.StreamHandler())
+    logger.addHandler(_NoteHandler())
     # Imports make objects that last, and searching them for garbage takes a fifth of a short run.
     gc.set_threshold(100_000)
     status = run(sys.argv[1:])

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import navmsg
 from navmsg.cli import options as opt
-from navmsg.cli.console import note, progress_bar, refuse_overwrite, show
+from navmsg.cli.console import note, progress_bar, refuse_overwrite, show, workers_silenced
 from navmsg.errors import count
 
 
@@ -36,7 +36,7 @@ def predict(
 
 def simulate(
     scenario: Annotated[
-        str, Argument(help="A TOML file, or leo-258, polar, galileo-outage or geo-sidelobes.")
+        str, Argument(help="A TOML file, -, or leo-258, polar, galileo-outage or geo-sidelobes.")
     ],
     out: Annotated[Path, Option(metavar="DIR", help="For the report, the truth and the streams.")],
     workers: Annotated[
@@ -55,7 +55,7 @@ def simulate(
     """Simulate a constellation, from its orbits to a user's fix."""
     from navmsg import simulator
 
-    with progress_bar("Simulating") as progress:
+    with workers_silenced(), progress_bar("Simulating") as progress:
         result = simulator.simulate(
             scenario,
             out,
