@@ -93,8 +93,8 @@ def _run_with_dask(
     connection = _local_client(dask, processes) if address == "local" else _client(dask, address)
     with _dask_silenced(), connection as client:
         try:
-            running = dask.as_completed([client.submit(task, pure=False) for task in tasks])
-            for finished in running:
+            futures = [client.submit(task, pure=False) for task in tasks]
+            for finished in dask.as_completed(futures, loop=client.loop):
                 keep(finished.result())
                 finished.release()
         except dask.KilledWorker:
