@@ -57,7 +57,8 @@ def load_spec(spec: SpecLike) -> Spec:
     if isinstance(spec, Spec):
         return spec
     if isinstance(spec, str):
-        is_path = Path(spec).suffix or Path(spec).parent.name or os.access(spec, os.F_OK)
+        looks_like_path = spec == "-" or Path(spec).suffix or Path(spec).parent.name
+        is_path = looks_like_path or os.access(spec, os.F_OK)
         if spec in _builtin_paths() or not is_path:
             return builtin_spec(spec.lower())
     return spec_from_text(read_text(spec), str(spec))

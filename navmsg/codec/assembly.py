@@ -40,7 +40,7 @@ def _agree(frame: Frame, earlier: Frame) -> bool:
 
 
 class Assembler:
-    def __init__(self, counts: DecodeCounts, near: int | None) -> None:
+    def __init__(self, counts: DecodeCounts, near: int | None, screening: object = None) -> None:
         self._counts, self._near = counts, near
         self._clock: int | None = None  # the last time that the input itself made sure of
         self._waiting: dict[tuple[object, ...], list[Frame]] = {}
@@ -85,7 +85,8 @@ class Assembler:
         source = sum({part.channel.source for part in parts})
         return self.add_set(ParameterSet(spec, raw, kind, given, source))
 
-    def add_set(self, one: ParameterSet) -> list[ParameterSet]:
+    def add_set(self, one: ParameterSet, time: int | None = None) -> list[ParameterSet]:
+        self._clock = self._clock if time is None else time
         if one.kind == OTHER:
             self._counts.other_frames += 1
         elif len(one.layout.steady_fields) < len(one.raw):

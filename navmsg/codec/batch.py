@@ -28,6 +28,13 @@ class FrameGroup(NamedTuple):
     inverted: Ints
     columns: Columns
 
+    def rows(self) -> list[dict[str, int]]:
+        """The raw integers of each frame."""
+        if not self.columns:
+            return [{} for _ in self.starts]
+        rows = zip(*(column.tolist() for column in self.columns.values()), strict=True)
+        return [dict(zip(self.columns, row, strict=True)) for row in rows]
+
 
 def _conditions(message: Message) -> tuple[list[int], int, int]:
     """What each bit on the air adds to a frame's conditions, their sum if all hold, how many."""

@@ -1,14 +1,27 @@
 """Making a set for frames that say when they were sent."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from navmsg.codec.layout import EPHEMERIS
-from navmsg.codec.sets import SECOND, WEEK, ParameterSet, satellite_values
+from navmsg.codec.layout import EPHEMERIS, Field, SetLayout, UnfitValue
+from navmsg.codec.sets import (
+    SECOND,
+    WEEK,
+    WEEK_S,
+    ParameterSet,
+    satellite_values,
+    transmit_period_s,
+)
+from navmsg.codec.signals import SIGNALS
 
 if TYPE_CHECKING:
     from navmsg.codec.spec import Spec
 
+ONE_STEP = 0
+"""As a frame interval: one step of the transmit time, for signals whose rate is not known."""
+
+_LONGEST_LEAD = 3 * 86_400 * SECOND  # under half a week, with room for a coarse transmit time
 _CYCLIC = ("node0", "perigee", "m0")
 
 
@@ -19,8 +32,17 @@ def build_set(
     sent: int,
     kind: str = EPHEMERIS,
     source: int = 0,
+    *,
+    reference: int | None = None,
+    frame_interval: int | None = None,
 ) -> ParameterSet:
-    """Fields that are not given are zero, but for the satellite and the time of sending."""
+    """Fields that are not given are zero, but for the satellite and the time of sending.
+
+    sent: GPS ns that the first frame with a transmit time carries.
+    reference: the reference time in GPS ns. It fills the `week` field, which may roll over, and
+        keeps `sent` near enough for a receiver to tell the week of the one from the other.
+    frame_interval: ns from one frame to the next; by default as on the air.
+    """
     layout, given = spec.layouts[kind], {}
     whole = dict.fromkeys(layout.fields, 0) | dict(raw)
     if satellite and (spec.by_channel or "satellite_number" in layout.carriers):
@@ -29,18 +51,102 @@ def build_set(
             whole[field.name] = int(field.to_steps(number))
         else:
             given["satellite_number"] = number
-    if first := layout.carriers.get("transmit_time"):
-        step = round(first.step * SECOND)
-        week, start = divmod(sent // step * step, WEEK)
-        times = [field for field in layout.fields.values() if field.parameter == "transmit_time"]
-        for later, field in enumerate(times):  # each message follows the last by one step
-            whole[field.name] = (start + later * step) % WEEK // step
-        for field in (f for f in layout.fields.values() if f.parameter == "transmit_week"):
-            whole[field.name] = int(week - field.offset) % (1 << field.bits)
-        carrier = layout.carriers.get("transmit_week")
-        if carrier is None or carrier.to_value(whole[carrier.name]) != week:
-            given["transmit_week"] = week
+    if reference is not None:
+        sent = min(max(sent, reference - _LONGEST_LEAD), reference + _LONGEST_LEAD)
+        if "week" in layout.carriers:
+            given |= _write_week(layout, whole, reference // WEEK)
+    if "transmit_time" in layout.carriers:
+        interval = _frame_interval(spec, layout) if frame_interval is None else frame_interval
+        given |= _write_times(layout, whole, _times_from(layout, sent, interval))
     return ParameterSet(spec, whole, kind, given, source)
+
+
+def restamped(one: ParameterSet, times: Sequence[int]) -> ParameterSet:
+    """The set as sent at other times: GPS ns, one for each of its messages."""
+    if "transmit_time" not in one.layout.carriers:
+        return one
+    raw = dict(one.raw)
+    given = {name: value for name, value in one.given.items() if name != "transmit_week"}
+    given |= _write_times(one.layout, raw, times)
+    return ParameterSet(one.spec, raw, one.kind, given, one.source)
+
+
+def frame_times(one: ParameterSet) -> list[int]:
+    """GPS ns of each frame of a set that has a transmit time.
+
+    That is the frame's own time. One that carries none lies in step with the first that does.
+    """
+    layout, first = one.layout, one.transmit_time
+    times = _times_from(layout, first, _frame_interval(one.spec, layout))
+    for index, message in enumerate(layout.messages):
+        if field := message.carriers.get("transmit_time"):
+            later_s = field.to_value(one.raw[field.name]) - one.values["transmit_time"]
+            times[index] = first + round(math.remainder(later_s, transmit_period_s(field)) * SECOND)
+    return times
+
+
+def _frame_interval(spec: "Spec", layout: SetLayout) -> int:
+    signal = SIGNALS.get(spec.name)
+    return signal.frame_interval_s * SECOND if signal else ONE_STEP
+
+
+def _step(field: Field) -> int:
+    return max(round(field.step * SECOND), 1)
+
+
+def _times_from(layout: SetLayout, sent: int, interval: int) -> list[int]:
+    """A time for each message, where the first with a transmit time has `sent`."""
+    if interval == ONE_STEP:
+        interval = _step(layout.carriers["transmit_time"])
+    first = ["transmit_time" in message.carriers for message in layout.messages].index(True)
+    return [sent + (index - first) * interval for index in range(len(layout.messages))]
+
+
+def _write_week(layout: SetLayout, raw: dict[str, int], week: int) -> dict[str, int]:
+    """Fill the `week` fields. Returns what must be given beside them."""
+    for field in layout.fields.values():
+        if field.parameter == "week":
+            if week < field.range[0] or (layout.week_is_sure and week > field.range[1]):
+                raise UnfitValue(field.describe_misfit(week))
+            raw[field.name] = field.rolled_over(int(field.to_steps(week)))
+    carrier = layout.carriers["week"]
+    return {} if carrier.to_value(raw[carrier.name]) == week else {"week": week}
+
+
+def _week_and_count(field: Field, time: int, may_roll_over: bool) -> tuple[int, int]:
+    """A time as a week and a transmit-time field. One with an offset may count from the next."""
+    low, high = field.raw_range
+    offset = round(field.to_value(0) * SECOND)
+    weeks = (time // WEEK, time // WEEK + 1, time // WEEK - 1)
+    counts = [(time - week * WEEK - offset) // _step(field) for week in weeks]
+    if may_roll_over and transmit_period_s(field) < WEEK_S:
+        return weeks[0], field.rolled_over(counts[0])
+    for week, count in zip(weeks, counts, strict=True):
+        if low <= count <= high:
+            return week, count
+    raise UnfitValue(field.describe_misfit(time % WEEK / SECOND))
+
+
+def _write_times(layout: SetLayout, raw: dict[str, int], times: Sequence[int]) -> dict[str, int]:
+    """Fill each message's transmit time and week. Returns what must be given beside them."""
+    has_own_week = "week" in layout.carriers
+    weeks: dict[str, int] = {}  # by the name of the transmit-time field
+    for message, time in zip(layout.messages, times, strict=True):
+        field = message.carriers.get("transmit_time")
+        if field and field.name not in weeks:
+            weeks[field.name], raw[field.name] = _week_and_count(field, time, has_own_week)
+    first_week = weeks[layout.carriers["transmit_time"].name]
+    carrier = layout.carriers.get("transmit_week")
+    for message in layout.messages:
+        if field := message.carriers.get("transmit_week"):
+            # A set is dated by its first week and first time, so those two belong together.
+            beside = None if field == carrier else message.carriers.get("transmit_time")
+            week = weeks[beside.name] if beside else first_week
+            raw[field.name] = field.rolled_over(int(field.to_steps(week)))
+    if carrier is None:
+        return {} if has_own_week else {"transmit_week": first_week}
+    is_whole = carrier.to_value(raw[carrier.name]) == first_week
+    return {} if is_whole else {"transmit_week": first_week}
 
 
 def raw_of_values(

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from navmsg.codec.assembly import Assembler, Channel
+from navmsg.codec.assembly import Assembler, Channel, Frame
 from navmsg.codec.batch import Scanner
-from navmsg.codec.decoder import assembled, near_time
+from navmsg.codec.decoder import near_time
 from navmsg.codec.framing import DecodeCounts
+from navmsg.codec.layout import Message
+from navmsg.codec.screening import NO_SCREENING, Screening
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 
@@ -25,32 +25,63 @@ class Capture(NamedTuple):
     channel: Channel
 
 
+class WholeSet(NamedTuple):
+    """A set that a log holds decoded, as RTCM does."""
+
+    set: ParameterSet
+    time: int | None  # of the log, in GPS nanoseconds
+
+
 def decode_captures(
-    captures: Iterable[Capture],
+    captures: Iterable[Capture | WholeSet],
     specs: Callable[[str], Spec | None],
     counts: DecodeCounts,
     near: Any,
+    screening: Screening = NO_SCREENING,
 ) -> Iterator[ParameterSet]:
-    """`specs` gives the spec of a name, or None if its frames are not wanted."""
-    assembler, left = Assembler(counts, near_time(near)), iter(captures)
+    """Each distinct set of a log.
+
+    `specs` gives the spec of a name, or None if its frames are not wanted.
+    """
+    assembler, left = Assembler(counts, near_time(near), screening), iter(captures)
     scanners: dict[Spec, Scanner] = {}
     while batch := list(islice(left, BATCH)):
-        by_spec, groups = defaultdict(list), []
+        frames = _good_frames(batch, specs, scanners, counts)
         for index, capture in enumerate(batch):
-            if wanted := specs(capture.spec):
-                by_spec[wanted].append(index)
-            else:
-                counts.pass_over(f"{capture.spec} frames")
-        for spec, indices in by_spec.items():
-            if spec not in scanners:
-                scanners[spec] = Scanner([spec])
-            length = spec.messages[0].bits
-            stride = length + -length % 8
-            rows = (batch[k].bits % (1 << length) << stride - length for k in indices)
-            data = b"".join(row.to_bytes(stride // 8) for row in rows)
-            found, _, rejected = scanners[spec].scan(data, 0, 8 * len(data), True, stride)
-            groups += [g._replace(starts=np.array(indices)[g.starts // stride]) for g in found]
-            counts.frames += len(indices) - rejected
-            counts.rejected_frames += rejected
-        yield from assembled(assembler, groups, [c.channel for c in batch].__getitem__)
+            if isinstance(capture, WholeSet):
+                yield from assembler.add_set(capture.set, capture.time)
+            elif index in frames:
+                yield from assembler.add(Frame(*frames[index], capture.channel))
     yield from assembler.finish()
+
+
+def _good_frames(
+    batch: list[Capture | WholeSet],
+    specs: Callable[[str], Spec | None],
+    scanners: dict[Spec, Scanner],
+    counts: DecodeCounts,
+) -> dict[int, tuple[Spec, Message, dict[str, int]]]:
+    """The captures that pass their checks, unpacked, by their index in the batch."""
+    by_spec: dict[Spec, dict[int, int]] = defaultdict(dict)
+    for index, capture in enumerate(batch):
+        if isinstance(capture, WholeSet):
+            continue
+        if wanted := specs(capture.spec):
+            by_spec[wanted][index] = capture.bits
+        else:
+            counts.pass_over(f"{capture.spec} frames")
+    frames = {}
+    for spec, captured in by_spec.items():
+        if spec not in scanners:
+            scanners[spec] = Scanner([spec])
+        length, indices = spec.messages[0].bits, list(captured)
+        stride = length + -length % 8
+        rows = (bits % (1 << length) << stride - length for bits in captured.values())
+        data = b"".join(row.to_bytes(stride // 8) for row in rows)
+        groups, _, rejected = scanners[spec].scan(data, 0, 8 * len(data), True, stride)
+        for group in groups:
+            for start, raw in zip(group.starts.tolist(), group.rows(), strict=True):
+                frames[indices[start // stride]] = spec, group.message, raw
+        counts.frames += len(indices) - rejected
+        counts.rejected_frames += rejected
+    return frames

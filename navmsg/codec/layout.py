@@ -40,7 +40,8 @@ ORIENTATION_PARAMETERS = {
 }
 
 SATELLITE_PARAMETERS = ("satellite_system", "satellite_number")
-SURE_WEEK_BITS = 12  # such a count lasts 78 years
+TRANSMIT_PARAMETERS = ("transmit_week", "transmit_time")
+SURE_WEEKS = 1 << 12  # such a count lasts 78 years
 
 EPHEMERIS, ORIENTATION, OTHER = "ephemeris", "earth_orientation", "other"
 """The kinds of set."""
@@ -126,6 +127,11 @@ class Field:
     def to_steps(self, values: Any) -> Any:
         """The raw value before rounding."""
         return (values / self.factor - self.offset) / self.lsb
+
+    def rolled_over(self, raw: int) -> int:
+        """The integer in the field's range that differs from `raw` by whole cycles of it."""
+        low = self.raw_range[0]
+        return low + (raw - low) % (1 << self.bits)
 
     def nearest_turn(self, angles: Any) -> Any:
         """The same angles, by whole turns moved to where they round into the field if they can."""
@@ -217,6 +223,12 @@ class Message:
         return {slot.field.name: slot.field for slot in self.slots}
 
     @cached_property
+    def carriers(self) -> dict[str, Field]:
+        """The data field of this message that carries each parameter."""
+        data = (field for field in self.fields.values() if field.is_data)
+        return {field.parameter: field for field in data if field.parameter}
+
+    @cached_property
     def data_fields(self) -> tuple[str, ...]:
         return tuple(name for name, field in self.fields.items() if field.is_data)
 
@@ -226,11 +238,14 @@ class SetLayout:
     """The messages of which one frame each makes a set."""
 
     messages: tuple[Message, ...]
+    unavailable: tuple[Field, ...] = ()
+    """Fields that none of the messages carries. Each holds its lowest value, "not available"."""
 
     @cached_property
     def fields(self) -> dict[str, Field]:
         """The fields that hold data, by name."""
-        return {n: message.fields[n] for message in self.messages for n in message.data_fields}
+        sent = {n: message.fields[n] for message in self.messages for n in message.data_fields}
+        return sent | {field.name: field for field in self.unavailable}
 
     @cached_property
     def carriers(self) -> dict[str, Field]:
@@ -246,12 +261,23 @@ class SetLayout:
         return tuple(name for name, field in self.fields.items() if not field.volatile_in)
 
     @cached_property
+    def content_fields(self) -> tuple[str, ...]:
+        """The fields in which two copies of a set agree, whenever they were sent."""
+        names = dict.fromkeys([*self.steady_fields, *(f.name for f in self.carriers.values())])
+        return tuple(n for n in names if self.fields[n].parameter not in TRANSMIT_PARAMETERS)
+
+    @cached_property
+    def week_field(self) -> Field | None:
+        """The field that dates a set: its `week`, or else its `transmit_week`."""
+        return self.carriers.get("week") or self.carriers.get("transmit_week")
+
+    @cached_property
     def week_is_sure(self) -> bool:
         """Whether the bits alone say in which week they belong."""
-        field = self.carriers.get("transmit_week")
+        field = self.week_field
         if field is None:
-            return "week" in self.carriers or "transmit_time" not in self.carriers
-        return field.bits >= SURE_WEEK_BITS
+            return "transmit_time" not in self.carriers
+        return 1 << field.bits >= SURE_WEEKS and field.range[1] >= SURE_WEEKS - 1
 
     @property
     def bits(self) -> int:

@@ -9,7 +9,8 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
-from navmsg.codec.layout import EPHEMERIS, SetLayout
+from navmsg.codec.layout import EPHEMERIS, Field, SetLayout
+from navmsg.codec.usage import span_of_use
 from navmsg.errors import NavmsgError, RangeError, suggestion
 
 if TYPE_CHECKING:
@@ -18,7 +19,12 @@ if TYPE_CHECKING:
 SECOND = 10**9
 WEEK_S = 604_800
 WEEK = WEEK_S * SECOND
-GIVEN = {"satellite_number": range(1, 1 << 20), "transmit_week": range(14_000)}
+GIVEN = {
+    "satellite_number": range(1, 1 << 20),
+    "week": range(14_000),
+    "transmit_week": range(14_000),
+    "clock_message": range(31, 38),
+}
 _LETTERS = string.ascii_uppercase
 
 
@@ -32,6 +38,11 @@ def satellite_values(spec: "Spec", name: str) -> dict[str, int]:
     return {"satellite_system": _LETTERS.index(match[1]), "satellite_number": int(match[2])}
 
 
+def transmit_period_s(field: Field) -> float:
+    """Seconds after which a transmit time repeats: a week, unless its field is too short."""
+    return min(field.step * (1 << field.bits), WEEK_S)
+
+
 @dataclass(frozen=True)
 class ParameterSet:
     """The raw integer of every data field of a spec. All else is derived from those."""
@@ -40,7 +51,9 @@ class ParameterSet:
     raw: Mapping[str, int]
     kind: str = EPHEMERIS
     given: Mapping[str, int] = dataclasses.field(default_factory=dict)
-    """What the bits do not say: "satellite_number", and the whole "transmit_week"."""
+    """What the fields do not say: "satellite_number", the whole "week" or "transmit_week", and
+    for CNAV the "clock_message", if the clock came from another type than 30.
+    """
     source: int = dataclasses.field(default=0, compare=False)
     """The Galileo signals it came from, as the data-source bits of RINEX; 0 if unknown."""
 
@@ -48,6 +61,7 @@ class ParameterSet:
         if self.kind not in self.spec.layouts:
             known = suggestion(self.kind, self.spec.layouts)
             raise NavmsgError(f"{self.spec.name} has no set of the kind {self.kind!r}; {known}")
+        self._check_given()
         fields = self.layout.fields
         for name in self.raw.keys() - fields.keys():
             raise NavmsgError(f"{self.spec.name} has no field {name!r}; {suggestion(name, fields)}")
@@ -55,17 +69,26 @@ class ParameterSet:
             if name not in self.raw:
                 raise NavmsgError(f"the field {name!r} has no value")
             field.check_raw(self.raw[name])
+        for field in self.layout.unavailable:
+            if self.raw[field.name] != field.raw_range[0]:
+                raise NavmsgError(
+                    f"the set's messages do not carry {field.name!r}, so it must be"
+                    f" {field.raw_range[0]}, which means not available"
+                )
         for name, value in self.given.items():
             carrier = self.layout.carriers.get(name)
-            if type(value) is not int or value not in GIVEN.get(name, ()):
-                raise NavmsgError(
-                    f"{name} = {value!r} cannot be given; only {' and '.join(GIVEN)} can"
-                )
             if carrier and (value - carrier.to_value(self.raw[carrier.name])) % (1 << carrier.bits):
                 raise NavmsgError(
                     f"the given {name} {value} contradicts the field {carrier.name!r}"
                 )
         object.__setattr__(self, "raw", MappingProxyType({n: self.raw[n] for n in fields}))
+
+    def _check_given(self) -> None:
+        for name, value in self.given.items():
+            if type(value) is not int or value not in GIVEN.get(name, ()):
+                raise NavmsgError(
+                    f"{name} = {value!r} cannot be given; only {', '.join(GIVEN)} can"
+                )
 
     def __hash__(self) -> int:
         return hash((self.spec, self.kind, *self.raw.values()))
@@ -78,7 +101,7 @@ class ParameterSet:
 
     @property
     def layout(self) -> SetLayout:
-        return self.spec.layouts[self.kind]
+        return self.spec.layout_of(self.kind, self.given.get("clock_message"))
 
     @cached_property
     def values(self) -> Mapping[str, float]:
@@ -112,14 +135,24 @@ class ParameterSet:
     @property
     def transmit_time(self) -> int:
         """For frames that say when they were sent: the first such time, in GPS nanoseconds."""
-        week, seconds = int(self.values.get("transmit_week", 0)), self.values["transmit_time"]
-        return week * WEEK + round(seconds * SECOND)
+        carriers, seconds = self.layout.carriers, self.values["transmit_time"]
+        if "week" in carriers and "transmit_week" not in self.values:
+            period = transmit_period_s(carriers["transmit_time"])
+            seconds += period * round((self.values["time_of_week"] - seconds) / period)
+            return int(self.values["week"]) * WEEK + round(seconds * SECOND)
+        return int(self.values.get("transmit_week", 0)) * WEEK + round(seconds * SECOND)
 
     @property
     def valid_span(self) -> tuple[int, int]:
-        """The first and last time for which the set holds. The reference time lies midway."""
-        half = round(self.values.get("validity", self.spec.validity_s) * SECOND / 2)
-        return self.reference_time - half, self.reference_time + half
+        """The first and last time at which the set is used, in GPS nanoseconds.
+
+        That is about the reference time; for Galileo from toe on; for GPS LNAV by the fit flag
+        and IODC.
+        """
+        validity = self.values.get("validity", self.spec.validity_s)
+        first, last = span_of_use(self.spec.name, validity, self.raw)
+        reference = self.reference_time
+        return reference + round(first * SECOND), reference + round(last * SECOND)
 
     @property
     def issue(self) -> int:
@@ -127,6 +160,7 @@ class ParameterSet:
 
     @property
     def healthy(self) -> bool:
+        """By the health field alone. `evaluate` also heeds the accuracy and the alert flag."""
         field = self.layout.carriers.get("health")
         return field is None or not int(self.values["health"]) & (
             -1 if field.mask is None else field.mask
@@ -135,3 +169,15 @@ class ParameterSet:
     @property
     def has_clock(self) -> bool:
         return "af0" in self.values and self.values.get("has_clock", 1) != 0
+
+
+def decoded_set(
+    spec: "Spec", raw: dict[str, int], kind: str, given: dict[str, int], source: int
+) -> ParameterSet:
+    """A set from integers that were unpacked from frames, in the order of its layout's fields.
+
+    Such integers cannot be out of range, and checking them would take longer than decoding.
+    """
+    one = object.__new__(ParameterSet)
+    vars(one).update(spec=spec, raw=MappingProxyType(raw), kind=kind, given=given, source=source)
+    return one

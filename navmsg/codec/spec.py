@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from navmsg.codec.batch import Columns, Scanner
 from navmsg.codec.checks import GPS_WORD_DATA
+from navmsg.codec.clock_messages import clock_layouts
 from navmsg.codec.decoder import Decoded, Decoder
 from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field, Message, SetLayout
 from navmsg.codec.sets import ParameterSet
@@ -57,6 +58,19 @@ class Spec:
         kinds = dict.fromkeys(message.kind for message in self.messages)
         return {k: SetLayout(tuple(m for m in self.messages if m.kind == k)) for k in kinds}
 
+    @cached_property
+    def clock_layouts(self) -> dict[int, SetLayout]:
+        """For CNAV: the sets whose clock comes from another message than type 30, by its type."""
+        return clock_layouts(self.fingerprint, self.layouts[EPHEMERIS])
+
+    def layout_of(self, kind: str, clock_message: int | None = None) -> SetLayout:
+        """The layout of a kind of set; for CNAV, with the clock of that message type."""
+        if clock_message is None:
+            return self.layouts[kind]
+        if kind != EPHEMERIS or clock_message not in self.clock_layouts:
+            raise NavmsgError(f"this set of {self.name} has no clock message {clock_message!r}")
+        return self.clock_layouts[clock_message]
+
     @property
     def fields(self) -> dict[str, Field]:
         """The data fields of a satellite's set, by name."""
@@ -102,6 +116,13 @@ class Spec:
         return {message.name: message_schema(message) for message in self.messages}
 
     @cached_property
+    def _clock_schemas(self) -> dict[str, Any]:
+        from navmsg.codec.schema import message_schema
+
+        clocks = (layout.messages[-1] for layout in self.clock_layouts.values())
+        return self.schemas | {message.name: message_schema(message) for message in clocks}
+
+    @cached_property
     def struct(self) -> Any:
         """The construct schema of any one frame, padded to whole bytes, in raw integers."""
         import construct
@@ -113,7 +134,8 @@ class Spec:
         """A set's frames as on the air, each as an integer with its first bit highest."""
         if one.spec != self:
             raise NavmsgError(f"a set of {one.spec.name} cannot be encoded as {self.name}")
-        built = ((m, self.schemas[m.name].build(dict(one.raw))) for m in one.layout.messages)
+        schemas = self._clock_schemas if "clock_message" in one.given else self.schemas
+        built = ((m, schemas[m.name].build(dict(one.raw))) for m in one.layout.messages)
         return [int.from_bytes(data) >> -message.bits % 8 for message, data in built]
 
     def encode(self, sets: Iterable[ParameterSet]) -> bytes:

@@ -1,0 +1,61 @@
+"""CNAV's message types 31 to 37, which start with the same clock as type 30.
+
+IS-GPS-200, 30.3.3.2. The specs describe only type 30; the others are derived from it here.
+"""
+
+from dataclasses import replace
+
+from navmsg.codec.layout import Field, Message, SetLayout, Slot
+
+CLOCK_TYPES = range(31, 38)
+_CNAV_FINGERPRINTS = (
+    "0c6ffa285e074c563e8b6aadfb3edb9399dc4d4cbab98599c65de70574312d8b",  # gps-cnav
+    "a1282c333f9bac85ed1d286478f1cb043aad9f2a661415446b4bbed6f14b3a5e",  # qzss-cnav
+)
+_GROUP_DELAYS = ("tgd", "isc_l1ca", "isc_l2c", "isc_l5i", "isc_l5q")
+_PAYLOAD_BITS = 32
+
+
+def clock_layouts(fingerprint: str, ephemeris: SetLayout) -> dict[int, SetLayout]:
+    """The layout of a set whose clock came from each of these types. Empty for other signals."""
+    if fingerprint not in _CNAV_FINGERPRINTS:
+        return {}
+    *orbit, type30 = ephemeris.messages
+    delays = tuple(type30.fields[name] for name in _GROUP_DELAYS)
+    return {
+        number: SetLayout((*orbit, _clock_message(type30, number)), unavailable=delays)
+        for number in CLOCK_TYPES
+    }
+
+
+def _clock_message(type30: Message, number: int) -> Message:
+    """Type 30 up to the end of its clock, then the other type's content, uninterpreted."""
+    name, crc = f"type{number}", type30.slots[-1]
+    clock_end = next(slot.start for slot in type30.slots if slot.field.name == _GROUP_DELAYS[0])
+
+    def in_this_type(field: Field) -> Field:
+        if field.parameter == "message_type":
+            return replace(field, constant=number)
+        if field.volatile_in:
+            return replace(field, name=f"{name}_{field.stem}", volatile_in=name)
+        return field
+
+    shared = (slot for slot in type30.slots if slot.start < clock_end)
+    slots = [replace(slot, field=in_this_type(slot.field)) for slot in shared]
+    for index, start in enumerate(range(clock_end, crc.start, _PAYLOAD_BITS)):
+        bits = min(_PAYLOAD_BITS, crc.start - start)
+        slots.append(Slot(Field(f"{name}_payload{index}", bits, volatile_in=name), start, bits))
+    return Message(name, number, (*slots, crc))
+
+
+def reread(raw: dict[str, int], source: Message, target: Message) -> dict[str, int]:
+    """The raw integers that a CNAV frame, unpacked as one message, has as another."""
+    bits = 0
+    for slot in source.slots:
+        bits = bits << slot.bits | raw.get(slot.field.name, 0) % (1 << slot.bits)
+    length = target.bits
+    return {
+        slot.field.name: slot.field.rolled_over(bits >> length - slot.start - slot.bits)
+        for slot in target.slots
+        if slot.field.is_data
+    }

@@ -1,0 +1,37 @@
+"""What the interface documents say of the GNSS signals beyond their bits, by the spec's name."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+Limits = Mapping[str, tuple[float, float]]
+
+
+class Signal(NamedTuple):
+    frame_interval_s: int
+    """From the start of one frame to that of the next."""
+    limits: Limits
+    """The lowest and highest plausible value of parameters, in SI."""
+
+
+# No interface document bounds these. They leave room around the orbits that the systems fly.
+_ANY_ORBIT = {
+    "i0": (-0.2, 1.2),
+    "node_dot": (-1e-7, 1e-8),
+    **dict.fromkeys(("crc", "crs"), (-3000.0, 3000.0)),
+    **dict.fromkeys(("cuc", "cus", "cic", "cis"), (-2e-4, 2e-4)),
+}
+_MEDIUM_ORBIT = {**_ANY_ORBIT, "sqrt_a": (5000.0, 5600.0)}
+# The effective ranges of e and the node's rate: IS-GPS-200, Table 20-III.
+_GPS = {**_MEDIUM_ORBIT, "e": (0.0, 0.03), "node_dot": (-6.33e-7 * math.pi, 0.0)}
+_GALILEO = {**_MEDIUM_ORBIT, "e": (0.0, 0.2)}  # E14 and E18 have 0.17
+_QZSS = {**_ANY_ORBIT, "sqrt_a": (6400.0, 6600.0), "e": (0.0, 0.1)}
+
+SIGNALS = {
+    "gps-lnav": Signal(6, _GPS),
+    "qzss-lnav": Signal(6, _QZSS),
+    "gps-cnav": Signal(6, _GPS),  # as on L5; L2C takes twice as long
+    "qzss-cnav": Signal(6, _QZSS),
+    "galileo-inav": Signal(2, _GALILEO),
+    "galileo-fnav": Signal(10, _GALILEO),
+}
