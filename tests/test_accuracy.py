@@ -8,6 +8,7 @@ from navmsg.accuracy.range_errors import RangeErrors
 from navmsg.geo.constants import EARTH_MEAN_RADIUS, SPEED_OF_LIGHT
 from navmsg.geo.frames import spin_velocity, unit
 from navmsg.geo.visibility import sisre_weights
+from simulator import simulate_orbit
 from tests.helpers import only_track
 
 
@@ -75,3 +76,45 @@ def test_the_report_keeps_a_files_name_as_text(orbit, tmp_path):
     assert "&lt;script&gt;" in page
     assert "<script>" not in page
     assert page.count('src="data:image/png') == page.count("src=") == 3
+
+
+def test_the_round_trip_puts_the_clock_in_its_headline_and_budget(orbit):
+    track = only_track(orbit)
+    # No parabola follows a clock that alternates by 1 m; the second half has none.
+    clocks = (-1.0) ** np.arange(len(track)) / SPEED_OF_LIGHT
+    clocks[241:] = np.nan
+    orbits = navmsg.Orbits({"L74": navmsg.Track.of(track.times, track.positions, clocks=clocks)})
+    with pytest.warns(navmsg.NavmsgWarning, match="clock gap"):
+        result = navmsg.roundtrip(orbits, "leo-kepler22", simulated=False)
+    report = result.to_dict()
+    assert report["decoded_sisre_m"] < 0.03
+    assert report["decoded_sisre_with_clock_m"] == pytest.approx(1, abs=0.01)
+    assert report["service_sisre_with_clock_m"] == pytest.approx(1, abs=0.01)
+    assert (report["decoded_samples_with_clock"], report["decoded_samples"]) == (11 * 41, 23 * 41)
+    assert report["shares_with_clock"]["clock"] > 0.998
+    assert sum(report["shares_with_clock"].values()) == pytest.approx(1)
+    assert report["fit_share"] + report["quantisation_share"] == pytest.approx(1)
+    assert report["basis"]["input"] == "real"
+    assert "451 of 943" in str(result)
+
+
+def test_the_round_trip_says_what_its_figures_are(orbit, tmp_path):
+    result = navmsg.roundtrip(orbit, "leo-kepler20")
+    report = result.to_dict()
+    assert report["basis"] == {
+        "whole_windows": "fit with hindsight",
+        "in_service": "fit with hindsight",
+        "input": "simulated",
+        "with_clock": False,
+    }
+    assert report["service_sisre_with_clock_m"] is report["shares_with_clock"] is None
+    for text in (str(result), navmsg.write_report(result, tmp_path).read_text()):
+        assert "fit with hindsight" in text
+        assert "with clock" not in text
+
+
+def test_a_predicted_round_trip_says_so():
+    orbits = simulate_orbit(1300e3, 1.1, span="4.5h", step="60s", degree=20)
+    result = navmsg.roundtrip(orbits, "leo-kepler20", predict=True)
+    assert result.to_dict()["basis"]["whole_windows"] == "prediction"
+    assert "hindsight" not in str(result)

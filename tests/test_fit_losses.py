@@ -115,10 +115,10 @@ def test_noise_drift_and_holes_are_no_clock_steps(track):
 def test_a_clock_beyond_a_field_costs_no_orbit(track, field, extra):
     t = seconds(track)
     result = navmsg.roundtrip(
-        alone(with_clock(track, np.where(t <= 7200, extra(t), 0))), "leo-kepler20"
+        alone(with_clock(track, np.where(t <= 6900, extra(t), 0))), "leo-kepler20"
     )
     causes = [flag["cause"] for flag in result.without_clock]
-    assert causes == ["clock out of range"] * 11 + ["clock jump"]
+    assert causes == ["clock out of range"] * 10 + ["clock jump"] * 2
     assert f"field '{field}' cannot hold" in result.without_clock[0]["detail"]
     assert result.sets == 23
     assert result.decoded_sisre_with_clock < 0.05
@@ -284,3 +284,20 @@ def test_the_fit_command_shows_its_losses_and_keeps_standard_output_for_the_sets
     with open("sets.json") as file:
         assert piped.out == file.read()
     assert "Sets with no clock (2)" in piped.err
+
+
+@pytest.mark.parametrize("step", ["lsb = 60, offset = 7", "lsb = 11"])
+def test_reference_times_are_those_that_the_fields_can_state(track, step):
+    spec = edited_spec(
+        "leo-kepler20",
+        (r'"time_of_week", bits = 20,', f'"time_of_week", bits = 20, {step},'),
+        (
+            r'\{ name = "has_clock"',
+            '{ name = "toc", bits = 10, lsb = 600, unit = "s", parameter = "clock_time" },\n'
+            '{ name = "has_clock"',
+        ),
+    )
+    clocked = with_clock(track, 1e-8 * seconds(track))
+    result = navmsg.roundtrip(alone(clocked), spec, update="11min")
+    assert result.sets >= 20
+    assert result.decoded_sisre_with_clock < 0.05

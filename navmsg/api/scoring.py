@@ -50,7 +50,9 @@ def _whole_windows(
 
 def _received(spec: Spec, fitted: FittedSets, stream: bytes) -> list[ParameterSet]:
     """A receiver knows the date, and where frames do not name it, the satellite of a channel."""
-    near = fitted[0].reference_time
+    times = [one.reference_time for one in fitted]
+    # A short `week` field is resolved about `near`; times of sending are followed from it.
+    near = (min(times) + max(times)) // 2 if "week" in spec.carriers else times[0]
     if not spec.by_channel:
         return spec.decode(stream, near=near)
     channels = groupby(fitted, lambda one: one.satellite)

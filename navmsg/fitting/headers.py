@@ -52,7 +52,17 @@ def schedule_for(spec: Spec, window: Duration | None, update: Duration | None) -
                 f" {format_duration(validity)} is no multiple of that"
             )
     first, last = span_of_use(spec.name, validity / SECOND)
-    return Schedule(length, interval, tick, round((first + last) / 2 * SECOND))
+    lead = round((first + last) / 2 * SECOND)
+    phase = round(spec.carriers["time_of_week"].to_value(0) * SECOND) % tick
+    return Schedule(length, interval, tick, lead, phase)
+
+
+def clock_times(spec: Spec, references: Ints) -> Floats:
+    """The toc of each set in seconds of the week: as near its toe as the field allows."""
+    toe, field = references % WEEK / SECOND, spec.carriers.get("clock_time")
+    if field is None:
+        return toe
+    return np.asarray(field.to_value(np.floor(field.to_steps(toe) + 1e-6).clip(*field.raw_range)))
 
 
 def header_values(
@@ -63,7 +73,7 @@ def header_values(
         **(satellite_values(spec, satellite) if satellite else {}),
         "week": references // WEEK,
         "time_of_week": references % WEEK / SECOND,
-        "clock_time": references % WEEK / SECOND,
+        "clock_time": clock_times(spec, references),
         "validity": validity / SECOND,
         "health": 0,
     }
@@ -78,7 +88,13 @@ def header_faults(spec: Spec, satellite: str, references: Ints, validity: int) -
         header = header_values(spec, satellite, references, validity, np.zeros_like(references))
     except RangeError as error:
         return dict.fromkeys(range(len(references)), str(error))
-    return out_of_range(spec.layouts[EPHEMERIS], header)
+    field, toe = spec.carriers["time_of_week"], header["time_of_week"]
+    between_steps = np.abs(field.to_value(np.round(field.to_steps(toe))) - toe) > 1e-9
+    faults = {
+        k: f"field {field.name!r} cannot state {toe[k]:.9f} s exactly"
+        for k in np.flatnonzero(between_steps).tolist()
+    }
+    return faults | out_of_range(spec.layouts[EPHEMERIS], header)
 
 
 def unfit_header(spec: Spec, flag: Flag) -> Refusal:

@@ -28,7 +28,7 @@ from navmsg.fitting.results import (
     Flag,
     MisfitError,
 )
-from navmsg.fitting.set_clocks import blank_clocks, clock_powers, lose_clock
+from navmsg.fitting.set_clocks import about_clock_time, blank_clocks, clock_powers, lose_clock
 from navmsg.fitting.windows import Schedule
 from navmsg.geo.obstacles import GAP, MANOEUVRE, wild_samples
 from navmsg.geo.orbits import Orbits, Track
@@ -99,7 +99,8 @@ class LongArcFitter:
         orbits = _without_wild_samples(orbits, result)
         if len(times):
             first = (int(times[0]) + window + tick // 2) // tick * tick
-            epochs = range(first, int(times[-1]) + _END_SLACK + 1, self.schedule.update)
+            planned = np.arange(first, int(times[-1]) + _END_SLACK + 1, self.schedule.update)
+            epochs = self.schedule.statable(planned).tolist()
             for done, epoch in enumerate(epochs):
                 self._add_epoch(orbits, epoch, result, part_of(progress, done, len(epochs)))
         return result
@@ -224,6 +225,7 @@ class LongArcFitter:
         if isinstance(found, str):
             return blank, self._flag(name, epoch, found)
         clock = blank | {term: np.array([value]) for term, value in zip(terms, found, strict=False)}
+        clock = about_clock_time(self.spec, np.array([epoch]), clock)
         if faults := out_of_range(self.spec.layouts[EPHEMERIS], clock):
             return blank, self._flag(name, epoch, CLOCK_OUT_OF_RANGE, faults[0])
         return clock | {"has_clock": np.ones(1)}, None

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navmsg.arrays import Floats
+from navmsg.arrays import Floats, Ints
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.spec import Spec
 from navmsg.fitting.clock import covers_window, fit_polynomials
 from navmsg.fitting.clock_breaks import clock_breaks
+from navmsg.fitting.headers import clock_times
 from navmsg.fitting.least_squares import outliers
 from navmsg.fitting.quantiser import out_of_range
 from navmsg.fitting.results import (
@@ -22,7 +23,7 @@ from navmsg.fitting.results import (
 )
 from navmsg.fitting.windows import Windows
 from navmsg.geo.orbits import Track
-from navmsg.geo.time import SECOND
+from navmsg.geo.time import SECOND, WEEK
 from navmsg.models.clock import CLOCK_TERMS
 
 _OUTLIER_FLOOR = 1e-9  # s RMS
@@ -48,6 +49,14 @@ def blank_clocks(spec: Spec, total: int) -> dict[str, Floats]:
     """The parameters of sets with no clock: as near zero as each field allows."""
     terms = {t: np.zeros(total).clip(*spec.carriers[t].range) for t in clock_powers(spec)}
     return {"has_clock": np.zeros(total), **terms}
+
+
+def about_clock_time(spec: Spec, references: Ints, clock: dict[str, Floats]) -> dict[str, Floats]:
+    """The same polynomials about toc instead of toe, for a field too coarse to state toe."""
+    shift = clock_times(spec, references) - references % WEEK / SECOND
+    af0, af1, af2 = (clock.get(term, np.zeros(len(references))) for term in CLOCK_TERMS)
+    moved = {"af0": af0 + (af1 + af2 * shift) * shift, "af1": af1 + 2 * af2 * shift}
+    return {name: moved.get(name, column) for name, column in clock.items()}
 
 
 def lose_clock(spec: Spec, flag: Flag, result: FittedSets) -> bool:
@@ -104,6 +113,7 @@ def fit_clocks(spec: Spec, track: Track, windows: Windows, wanted: bool) -> Wind
 
     solution, residuals = _polynomials(windows, list(powers.values()))
     fitted = {"has_clock": np.ones(total), **dict(zip(powers, solution.T, strict=True))}
+    fitted = about_clock_time(spec, windows.references, fitted)
     faults: list[Flag | None] = [None] * total
     for index, detail in out_of_range(spec.layouts[EPHEMERIS], fitted).items():
         faults[index] = windows.flag(index, CLOCK_OUT_OF_RANGE, detail)

@@ -257,7 +257,8 @@ class ShortArcFitter:
         if chosen["has_clock"].any():
             powers = clock_powers(self.spec)
             fields = {term: carriers[term] for term in powers}
-            reach = (windows.length / 2 + abs(windows.lead)) / SECOND
+            toc_to_toe = np.abs(chosen["time_of_week"] - chosen["clock_time"]).max()
+            reach = (windows.length / 2 + abs(windows.lead)) / SECOND + toc_to_toe
             chosen.update(quantise_polynomial(fields, list(powers.values()), reach, chosen))
         return chosen
 

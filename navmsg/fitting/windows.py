@@ -13,7 +13,7 @@ from navmsg.fitting.results import Flag
 from navmsg.geo.interpolation import POINTS, interpolate, interpolation_error
 from navmsg.geo.obstacles import find_obstacles, smooth_arcs
 from navmsg.geo.orbits import Track
-from navmsg.geo.time import SECOND, format_duration
+from navmsg.geo.time import SECOND, WEEK, format_duration
 from navmsg.progress import Progress, silent
 
 SPARSE = "too few samples"
@@ -31,17 +31,25 @@ class Schedule:
 
     window: int
     update: int
-    tick: int = SECOND  # reference times are multiples of this
+    tick: int = SECOND  # the step of the reference times within a week
     lead: int = 0  # from a set's reference time to the middle of its window
+    phase: int = 0  # the first reference time of each week
+
+    def statable(self, times: Ints) -> Ints:
+        """For each time, the first from then on that a set can have as its reference time."""
+        week, within = np.divmod(times, WEEK)
+        within += (self.phase - within) % self.tick
+        return week * WEEK + np.minimum(within, WEEK + self.phase)
 
     def references(self, first: int, last: int) -> Ints:
         """The middles of the windows that lie within a span."""
         half = self.window // 2
-        start = -(-(first + half) // self.tick) * self.tick
+        start = int(self.statable(np.array([first + half]))[0])
         number = max((last - half - start) // self.update + 1, 0)
         if number > _MAX_WINDOWS:
             raise FitError(f"a set every {format_duration(self.update)} would make {number} sets")
-        return start + self.update * np.arange(number)
+        middles = np.unique(self.statable(start + self.update * np.arange(number)))
+        return middles[middles <= last - half]
 
 
 @dataclass(frozen=True)
