@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -216,7 +217,7 @@ def test_a_satellite_that_cannot_be_carried_costs_only_itself(track):
         "L16384": "name or time out of range",
     }
     with pytest.raises(navmsg.RangeError, match="5 of 7 windows cannot be fitted"):
-        navmsg.fit(navmsg.Orbits({"L74": track[:61], "L02": others["L02"]}), "leo-kepler20")
+        navmsg.fit(navmsg.Orbits({"L74": track[:61], "L01": others["L01"]}), "leo-kepler20")
 
 
 def test_a_sparse_stretch_costs_only_its_windows(track):
@@ -268,11 +269,11 @@ def test_a_fit_that_is_bad_everywhere_is_named(track):
 
 def test_an_orbit_in_a_simpler_field_is_told_so(orbit):
     simple = simulate_orbit(600e3, math.radians(53), span="1h", degree=2)
-    with pytest.raises(navmsg.RangeError, match="simpler gravity field.*leo-dynamic-lite will do"):
+    with pytest.raises(navmsg.RangeError, match=r"simpler gravity field.*leo-dynamic-lite will do"):
         navmsg.fit(simple, "leo-dynamic")
     narrow = edited_spec("leo-dynamic", (r'"x", bits = \d+', '"x", bits = 12'))
     with pytest.raises(navmsg.RangeError, match="leo-dynamic will do") as caught:
-        navmsg.fit(orbit, narrow)
+        navmsg.fit(alone(only_track(orbit)[:61]), narrow)
     assert "simpler" not in str(caught.value)
 
 
@@ -281,8 +282,7 @@ def test_the_fit_command_shows_its_losses_and_keeps_standard_output_for_the_sets
     shown = cli("fit", "in.sp3", "--spec", "leo-kepler16", "-o", "sets.json")
     assert "Sets with no clock (2)" in shown.out
     piped = cli("fit", "in.sp3", "--spec", "leo-kepler16", "-o", "-")
-    with open("sets.json") as file:
-        assert piped.out == file.read()
+    assert piped.out == Path("sets.json").read_text()
     assert "Sets with no clock (2)" in piped.err
 
 

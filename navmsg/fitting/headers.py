@@ -99,5 +99,5 @@ def header_faults(spec: Spec, satellite: str, references: Ints, validity: int) -
 
 def unfit_header(spec: Spec, flag: Flag) -> Refusal:
     """For a window whose detail is one of the `header_faults`."""
-    error = RangeError(f"{flag.satellite}: in {spec.name}, {flag.detail}")
+    error = RangeError(f"{flag.satellite} does not fit {spec.name}: {flag.detail}")
     return Refusal(flag, error)
