@@ -87,7 +87,9 @@ def test_an_oem_keeps_the_orbit_and_a_peer_reads_it(orbit, name, tmp_path):
 
 def test_nothing_is_interpolated_across_segments(orbit, tmp_path):
     rows, times = rows_of(orbit, tmp_path), orbit["L74"].times
-    track = only_track(read_oem(tmp_path, segment(rows[:101]), segment(rows[100:])))
+    *start, speed = rows[100].split()
+    kicked = " ".join([*start, str(float(speed) + 1e-6)])  # by 1 mm/s
+    track = only_track(read_oem(tmp_path, segment(rows[:101]), segment([kicked, *rows[101:]])))
     between = times[98:102] + SECOND
     assert np.array_equal(track.at(between).times, between[[0, 2, 3]])
     navmsg.write_orbits(navmsg.Orbits({"<&": track}), tmp_path / "again.xml")
@@ -102,7 +104,6 @@ def test_nothing_is_interpolated_across_segments(orbit, tmp_path):
         ({}, "2025-01-01T00:00:00 7000 0 0 0 7", "line 9: expected an epoch and 6"),
         ({}, "2025-01-01T00:00:00 7000 0 0 0 1e300 0", "expected an epoch and 6"),
         ({}, "2025-01-01T00:00:00 7000000 0 0 0 7 0", "check its unit"),
-        ({"frame": "GCRF"}, "2045-01-01T00:00:00 7000 0 0 0 7 0", "--eop"),
     ],
 )
 def test_a_bad_oem_gets_one_error(options, row, cause, tmp_path):

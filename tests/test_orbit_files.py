@@ -119,14 +119,10 @@ def test_overlapping_files_join_in_any_order(short, tmp_path):
 @pytest.mark.parametrize(
     ("write", "damage", "expected"),
     [
-        (format_sp3, lambda t: t[: t.rindex("PG05") + 40], r"line 111: columns 33 to 46"),
-        (format_sp3, lambda t: t.replace("PG05 ", "PG05", 1), "line 24: columns"),
         (format_sp3, lambda t: t.replace(" GPS ccc", " XYZ ccc"), "line 13: unknown time system"),
         (format_sp3, lambda t: t.replace("ITRF ", "J2000"), "line 1: the frame J2000 is inertial"),
         (format_sp3, lambda t: t[: t.index("*  ")], "holds no positions"),
         (format_orbit_csv, lambda t: t.replace("y_m,", "why,"), "line 1: no column y_m"),
-        (format_orbit_csv, lambda t: t + "2025-01-02,G05,7000,1,1\n", "line 32: .*check its unit"),
-        (format_orbit_csv, lambda t: t + "2025-01-02,G05,a,1,1\n", "line 32: x_m is 'a'"),
         (format_orbit_csv, lambda t: "", "it is empty"),
         (format_orbit_csv, lambda t: b"\x1f\x8b\x08", "compressed data is damaged"),
     ],

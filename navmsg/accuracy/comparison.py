@@ -13,9 +13,10 @@ from navmsg.accuracy.report import Figures, Report
 from navmsg.accuracy.tables import LengthUnit, Table, satellite_table, statistics_table
 from navmsg.errors import NavmsgError, count
 from navmsg.geo.constants import EARTH_RADIUS
+from navmsg.geo.names import listed
 from navmsg.geo.obstacles import with_found_manoeuvres
 from navmsg.geo.orbits import Orbits, Track
-from navmsg.geo.time import DAY, as_times, format_time
+from navmsg.geo.time import DAY, as_time, format_time
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,33 @@ class Comparison(Report):
         return rms(self.errors.orbit_sisre)
 
     def to_dict(self) -> dict[str, Any]:
-        return self.statistics() | {"prediction": self.prediction and self.prediction.to_dict()}
+        return self.statistics() | {
+            "compared": self.source,
+            "samples_with_clock": self._samples_with_clock,
+            "prediction": self.prediction and self.prediction.to_dict(),
+        }
+
+    @property
+    def _samples_with_clock(self) -> int:
+        return int(np.sum(~np.isnan(self.errors.clock)))
+
+    def _legend(self) -> Table:
+        """What the figures are."""
+        clock = "left out: no sample has one on both sides, so all figures are of the orbit alone"
+        if self._samples_with_clock:
+            clock = (
+                f"on both sides at {self._samples_with_clock} of {len(self.errors)} samples;"
+                " no common offset is removed"
+            )
+        rows = [
+            ["files", self.source],
+            [
+                "figures",
+                "the first less the second, whose own errors they include; nothing is fitted",
+            ],
+            ["clock", clock],
+        ]
+        return Table("What is compared", ["", ""], rows, text_columns=2)
 
     def statistics(self) -> dict[str, Any]:
         return {
@@ -75,6 +102,8 @@ class Comparison(Report):
         }
         if rows := [[label, str(value)] for label, value in notes.items() if value]:
             tables.append(Table("Coverage", ["", ""], rows, text_columns=2))
+        if self.source:
+            tables.append(self._legend())
         return tables
 
     def figures(self) -> Figures:
@@ -111,8 +140,8 @@ def _span(orbits: Orbits) -> str:
     times, names = orbits.times, list(orbits)
     if not names:
         return f"{orbits.source} has no positions"
-    listed = ", ".join(names[:3]) + ", ..." * (len(names) > 3)
-    return f"{orbits.source} has {listed} from {format_time(times[0])} to {format_time(times[-1])}"
+    span = f"from {format_time(times[0])} to {format_time(times[-1])}"
+    return f"{orbits.source} has {listed(names, 3)} {span}"
 
 
 def compare(
@@ -120,9 +149,11 @@ def compare(
 ) -> Comparison:
     """Errors of the first orbits against the second, wherever both cover a satellite.
 
-    They are also given by day since `epoch`, with the position error at `site` (latitude and
-    longitude in radians). For more than a day of high orbits, the epoch defaults to the first
-    tested time.
+    epoch: a GPS time of any kind that `Track.of` takes; errors are also given by day since then.
+        For more than a day of high orbits it defaults to the first tested time.
+    site: latitude and longitude in radians, for the position error by day
+
+    For example, `compare(read_orbits("rapid.sp3"), read_orbits("final.sp3")).orbit_sisre`.
     """
     errors, pairs, interpolated, left_out = {}, {}, 0, 0
     for name in (name for name in reference if name in tested):
@@ -138,7 +169,7 @@ def compare(
     high = all(part.radius.min() > 2 * EARTH_RADIUS for part in errors.values())
     prediction = None
     if epoch is not None or (high and np.ptp(tested.times) > DAY):
-        start = int(as_times(tested.times if epoch is None else epoch)[0])
+        start = int(tested.times[0]) if epoch is None else as_time(epoch)
         prediction = Prediction.of({start: score_days(start, pairs, site)}, site)
     source = f"{tested.source} against {reference.source}"
     return Comparison(errors, interpolated, left_out, tuple(unmatched), prediction, source)

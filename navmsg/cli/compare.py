@@ -10,8 +10,16 @@ from navmsg.cli.console import progress_bar, show_with_report
 
 
 def compare(
-    tested: Annotated[Path, Argument(metavar="A", help="An orbit file, a stream or a set file.")],
-    reference: Annotated[Path, Argument(metavar="B", help="The reference, of the same kinds.")],
+    tested: Annotated[
+        Path,
+        Argument(metavar="A", help="An orbit file, a stream or a set file; - is standard input."),
+    ],
+    reference: Annotated[
+        list[Path],
+        Argument(
+            metavar="B...", help="The reference, of the same kinds; several files are joined."
+        ),
+    ],
     spec: opt.StreamSpec = None,
     satellites: opt.Satellites = None,
     epoch: Annotated[

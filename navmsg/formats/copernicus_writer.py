@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 
 from navmsg.arrays import Ints
-from navmsg.errors import NavmsgError, warn
+from navmsg.errors import NavmsgError, advice, warn
 from navmsg.formats.copernicus import STATE
 from navmsg.formats.eop import read_orientation
 from navmsg.formats.samples import with_velocities
@@ -66,7 +66,10 @@ def _vectors(track: Track) -> list[str]:
 
 def format_eof(orbits: Orbits, file_name: str) -> str:
     if len(orbits) > 1:
-        raise NavmsgError(f"an EOF file holds one satellite, not {len(orbits)}; choose with --sat")
+        raise NavmsgError(
+            f"an EOF file holds one satellite, not {len(orbits)}"
+            + advice("--sat", "choose with --sat", "choose with select()")
+        )
     ((name, track),) = with_velocities(orbits, "an EOF file").items()
     if np.any(track.times % _MICROSECOND):
         raise NavmsgError("an EOF file holds whole microseconds only; write OEM or CSV instead")

@@ -3,11 +3,14 @@
 import csv
 import math
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
-from navmsg.errors import NavmsgError
-from navmsg.geo.time import parse_time
+from navmsg.errors import NavmsgError, naming, warn
+from navmsg.formats.damage import CUT_SHORT, Damage, cut_line
+from navmsg.geo.time import parse_file_time
+
+_Row = TypeVar("_Row")
 
 _DELIMITERS = ",;\t|"
 _HEADER_LINES = 20  # titles and comments may come first
@@ -16,6 +19,11 @@ _MONTHS = {name: number for number, name in enumerate(_MONTH_NAMES, 1)}
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*([Ee][-+]?\d+)?")
 _ORDERED = re.compile(r"^(date|time)_(?:dmy|mdy)$")
 _DATE = re.compile(r"(\d{1,4})([./ -])(\d\d?|[a-z]{3,9})\2(\d{1,4})(?:[t ]+(\d\d?)(:.*))?")
+_OTHER_SCALE = re.compile(r"(?i)(?<![a-z])(UTC|TAI|TDB|TT|UT1)G?(?![a-z])")
+
+
+class _AmbiguousDateError(NavmsgError):
+    """The order of day and month concerns every row."""
 
 
 def _column_name(cell: str) -> str:
@@ -45,7 +53,7 @@ def _iso(text: str, order: str = "") -> str:
             month, day = day, month
         elif not order and mark != ".":
             if month != day and max(month, day) <= 12:
-                raise NavmsgError(
+                raise _AmbiguousDateError(
                     f"the date {text!r} may be day or month first; write the year first, or end"
                     " the column's name in _dmy or _mdy"
                 )
@@ -67,53 +75,80 @@ def _delimiter_of(line: str) -> str:
     return next((delimiter for delimiter in _DELIMITERS[1:] if delimiter in line), ",")
 
 
+def header_names(text: str, required: Sequence[str]) -> list[str]:
+    """The columns of the header that has two of the required names, if there is one."""
+    if (header := find_header(text, required)) is None:
+        return []
+    index, delimiter = header
+    cells = text.split("\n", index + 1)[index].split(delimiter)
+    return [_ORDERED.sub(r"\1", _column_name(cell)) for cell in cells]
+
+
 class CsvTable:
     """`columns` stand in for the header, which then need not be there."""
 
     def __init__(
         self, text: str, source: str, required: Sequence[str], columns: Sequence[str] = ()
     ) -> None:
-        self._source, self._required, lines = source, required, text.split("\n")
+        self._source, self._required, self._lines = source, required, text.split("\n")
+        self._cut, self.damage = cut_line(text), Damage(source)
+        self.part = 1
+        """The line of the latest header; files that were concatenated have several."""
         if columns:
             self._start = first_data_line(text) or 0
-            self._delimiter = _delimiter_of(lines[self._start])
+            self._delimiter = _delimiter_of(self._lines[self._start])
+            self._header_line = self._lines[self._start - 1] if self._start else None
+            self._place, header = f"{source}: line {self._start + 1}", list(columns)
+            if scale := _OTHER_SCALE.search(self._header_line or ""):
+                warn(f"{source}: the header speaks of {scale[1]}, but times are read as GPS time")
         else:
-            self._start, self._delimiter = find_header(text, required) or (0, ",")
-        self._reader = csv.reader(
-            lines[self._start :], delimiter=self._delimiter, skipinitialspace=True
-        )
-        with self.placing():
-            self._header = list(columns) or next(self._reader)
-            names = list(map(_column_name, self._header))
-            self._order = next((name[-3:] for name in names if _ORDERED.fullmatch(name)), "")
-            self.names = [_ORDERED.sub(r"\1", name) for name in names]
-            for name in {name for name in self.names if name and self.names.count(name) > 1}:
-                raise NavmsgError(f"the column {name} stands twice")
+            index, self._delimiter = find_header(text, required) or (0, ",")
+            self._start, self._header_line = index + 1, self._lines[index]
+            self._place = f"{source}: line {index + 1}"
+            with naming(self._place):
+                header = self._cells(self._lines[index])
+        names = list(map(_column_name, header))
+        self._order = next((name[-3:] for name in names if _ORDERED.fullmatch(name)), "")
+        self.names = [_ORDERED.sub(r"\1", name) for name in names]
+        for name in {name for name in self.names if name and self.names.count(name) > 1}:
+            raise NavmsgError(f"{self._place}: the column {name} stands twice")
 
-    @contextmanager
-    def placing(self) -> Iterator[None]:
+    def _cells(self, line: str) -> list[str]:
+        """Line by line, so that a stray quotation mark does not swallow the rows after it."""
+        if '"' not in line:
+            return line.split(self._delimiter)
         try:
-            yield
-        except (NavmsgError, csv.Error) as error:
-            raise NavmsgError(
-                f"{self._source}: line {self._start + self._reader.line_num}: {error}"
-            ) from None
+            return next(csv.reader([line], delimiter=self._delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise NavmsgError(str(error)) from None
 
-    def rows(self, required: Sequence[str] | None = None) -> Iterator[dict[str, str]]:
-        needed = required or self._required
+    def require(self, needed: Sequence[str], remedy: str = "") -> None:
         if absent := [name for name in needed if name not in self.names]:
-            raise NavmsgError(f"no column {', '.join(absent)}; needed are {','.join(needed)}")
-        least = max(map(self.names.index, needed)) + 1
-        for cells in self._reader:
-            if (
-                not "".join(cells).strip(" \x1a")
-                or cells[0].startswith("#")
-                or cells == self._header
-            ):
+            cause = f"no column {', '.join(absent)}; needed are {','.join(needed)}"
+            raise NavmsgError(f"{self._place}: {cause}{remedy}")
+        self._required = needed
+
+    def rows(self, convert: Callable[[dict[str, str]], _Row]) -> Iterator[_Row]:
+        """The good rows, converted. The bad ones go to `damage`."""
+        self.require(self._required)
+        least = max(map(self.names.index, self._required)) + 1
+        for number, line in enumerate(self._lines[self._start :], self._start + 1):
+            if not line.strip(f' "\t\x1a{self._delimiter}') or line.lstrip(' "').startswith("#"):
                 continue
-            if len(cells) < least or "".join(cells[len(self.names) :]).strip():
-                raise NavmsgError(f"{len(cells)} cells, where the header has {len(self.names)}")
-            yield dict(zip(self.names, map(str.strip, cells), strict=False))
+            if line == self._header_line:
+                self.part = number
+                continue
+            try:
+                cells = self._cells(line)
+                if len(cells) < least or "".join(cells[len(self.names) :]).strip():
+                    raise NavmsgError(f"{len(cells)} cells, where the header has {len(self.names)}")
+                if number == self._cut:
+                    raise NavmsgError(CUT_SHORT)
+                yield convert(dict(zip(self.names, map(str.strip, cells), strict=False)))
+            except _AmbiguousDateError as error:
+                raise NavmsgError(f"{self._source}: line {number}: {error}") from None
+            except NavmsgError as error:
+                self.damage.add(number, error)
 
     def number(self, row: dict[str, str], name: str) -> float:
         """NaN for an empty or absent cell."""
@@ -134,4 +169,4 @@ class CsvTable:
             else row["time"]
         )
         is_iso = text[4:5] == "-" and text[13:14] == ":" and "," not in text
-        return parse_time(text if is_iso else _iso(text, self._order))
+        return parse_file_time(text if is_iso else _iso(text, self._order))

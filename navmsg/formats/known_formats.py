@@ -20,12 +20,12 @@ _BINARY = (
     (rb"%PDF-", "a PDF document"),
     (rb"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "an Excel or Word file (xls, doc)"),
     (rb"MATLAB \d\.\d MAT-file", "a MATLAB file"),
-    (rb"\x89HDF\r\n\x1a\n", "an HDF5 or netCDF-4 file"),
+    (rb"\x89HDF\r?\n\x1a\n", "an HDF5 or netCDF-4 file"),
     (rb"CDF[\x01\x02\x05]", "a netCDF file"),
     (rb"\x93NUMPY", "a NumPy array"),
     (rb"PAR1\x15", "a Parquet table"),
     (rb"SQLite format 3\x00", "an SQLite database"),
-    (rb"\x89PNG\r\n|\xff\xd8\xff[\xe0\xe1]", "an image"),
+    (rb"\x89PNG\r?\n|\xff\xd8\xff[\xe0\xe1]", "an image"),
     (rb"DAF/SPK|NAIF/DAF", "a SPICE kernel (SPK)"),
     (rb"(?>.*?\xaa\x44(\x12\x1c|\x13)){2}|\xaa\x44\x12\x1c", "a NovAtel binary log"),
     (rb"\xb5\x62[\x01-\x28]|(?>.*?\xb5\x62[\x01\x02\x0a\x0d]){3}", "a u-blox log (UBX)"),
@@ -82,10 +82,10 @@ _TEXT = (
     (r"\"format\"\s*:\s*\"navmsg-sets\"", "a navmsg set file"),
     (r"\"format\"\s*:\s*\"navmsg-vectors\"", "a file of navmsg conformance vectors"),
     (
-        r"^format *= *[\"']navmsg-scenario|^\[\[?(constellation|link|user|orbit|satellite)\]",
+        r"^\[\[?(walker|link|receiver|truth|satellite)\]",
         "a navmsg scenario",
     ),
-    (r"^format *= *[\"']navmsg-spec|^\[\[message\]\]", "a navmsg spec"),
+    (r"^\[\[message\]\]", "a navmsg spec"),
 )
 
 

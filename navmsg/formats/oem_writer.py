@@ -6,6 +6,7 @@ from html import escape
 
 import numpy as np
 
+from navmsg.errors import advice, warn
 from navmsg.formats.oem import KM, STATE
 from navmsg.formats.samples import with_velocities
 from navmsg.geo.orbits import Orbits, unbroken_runs
@@ -13,6 +14,12 @@ from navmsg.geo.time import format_times
 
 
 def _segments(orbits: Orbits) -> Iterator[tuple[dict[str, str], list[list[str]]]]:
+    if len(orbits) > 1:
+        warn(
+            f"the standard allows an OEM one object, and this one holds {len(orbits)}: navmsg reads"
+            " it, but other programs may refuse it"
+            + advice("--sat", "write one at a time with --sat", "write one at a time with select()")
+        )
     for name, moving in with_velocities(orbits, "an OEM").items():
         for part in (moving[rows] for rows in unbroken_runs(moving)):
             times, states = (

@@ -18,6 +18,8 @@ class Columns(NamedTuple):
     lines: Ints  # counted from 1
     names: Ints  # the three characters as one number
     values: Floats  # (n, 4)
+    clock_events: Ints  # the rows that have the flag
+    manoeuvres: Ints
     other: list[tuple[int, str]]  # all the other lines, with their numbers
 
 
@@ -44,7 +46,7 @@ def _numbers(cells: Ints) -> Floats | None:
 
 
 def read_columns(text: str) -> Columns | None:
-    """None if there are velocities, flags of manoeuvres, or any record out of the ordinary."""
+    """None if there are velocities, or any record out of the ordinary."""
     data = np.frombuffer(
         text.encode("latin-1", "replace") + b"\n" * (MANOEUVRE_COLUMN + 2), np.uint8
     )
@@ -53,15 +55,7 @@ def read_columns(text: str) -> Columns | None:
     kinds = data[starts]
     rows = np.flatnonzero(kinds == ord("P"))
     lengths = (ends - starts)[rows]
-    flagged = np.zeros(len(rows), bool)
-    for column in (CLOCK_EVENT_COLUMN, MANOEUVRE_COLUMN):
-        flagged |= (lengths > column) & (data[starts[rows] + column] != _SPACE)
-    if (
-        not len(rows)
-        or lengths.min() < _RECORD
-        or flagged.any()
-        or np.isin(kinds, list(b"pVv")).any()
-    ):
+    if not len(rows) or lengths.min() < _RECORD or np.isin(kinds, list(b"pVv")).any():
         return None
     records = sliding_window_view(data, _RECORD)[starts[rows]]
     values = _numbers(np.ascontiguousarray(records[:, 4:].reshape(-1, WIDTH).T))
@@ -69,4 +63,10 @@ def read_columns(text: str) -> Columns | None:
         return None
     names = np.ascontiguousarray(records[:, :4]).view(">u4")[:, 0].astype(np.int64) & 0xFFFFFF
     other = [(k + 1, text[starts[k] : ends[k]]) for k in np.flatnonzero(kinds != ord("P")).tolist()]
-    return Columns(rows + 1, names, values.reshape(-1, 4), other)
+
+    def flagged(column: int, letters: bytes) -> Ints:
+        marks = data[starts[rows] + column]
+        return np.flatnonzero((lengths > column) & ((marks == letters[0]) | (marks == letters[1])))
+
+    flags = flagged(CLOCK_EVENT_COLUMN, b"Ee"), flagged(MANOEUVRE_COLUMN, b"Mm")
+    return Columns(rows + 1, names, values.reshape(-1, 4), *flags, other)

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from navmsg.errors import NavmsgError
-from navmsg.formats.sp3 import DM, KM, MICROSECOND, MISSING
+from navmsg.formats.sp3 import DM, KM, MICROSECOND, MISSING, OUR_COMMENT
 from navmsg.formats.sp3_columns import CLOCK_EVENT_COLUMN, MANOEUVRE_COLUMN
 from navmsg.geo.orbits import Orbits, rows_after_clock_jumps, rows_after_manoeuvres
 from navmsg.geo.time import (
@@ -53,7 +53,7 @@ def _header(orbits: Orbits, version: str, with_velocities: bool) -> list[str]:
         ),
         *["%f  0.0000000  0.000000000  0.00000000000  0.000000000000000"] * 2,
         *["%i    0    0    0    0      0      0      0      0         0"] * 2,
-        "/* Written by navmsg. Earth-fixed, GPS time.",
+        f"{OUR_COMMENT} Earth-fixed, GPS time.",
         "/* Clocks have no periodic relativistic term.",
         "/* ",
         "/* ",

@@ -1,5 +1,6 @@
 """XML as a flat series of elements, with no entities and a limit on nesting."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 from xml.parsers import expat
@@ -8,6 +9,9 @@ from navmsg.errors import NavmsgError
 
 MAX_DEPTH = 32
 _CHUNK = 1 << 16
+
+BROKEN = "!"
+"""The name of the element that stands for a record that is no XML. Its text is the cause."""
 
 
 class Element(NamedTuple):
@@ -21,42 +25,113 @@ class Element(NamedTuple):
         return self.attributes.get("unit") or self.attributes.get("units", "")
 
 
-def elements(text: str, source: str) -> Iterator[Element]:
-    """Each element as it closes, so children come before their parent."""
-    parser, text = expat.ParserCreate("utf-8"), text.rstrip(" \t\n\x1a")
-    start = len(text) - len(text.lstrip())
-    blank = text.count("\n", 0, start)
-    done: list[Element] = []
-    stack: list[tuple[list[str], dict[str, str], int]] = []
+class _MalformedError(Exception):
+    def __init__(self, cause: str, line: int, offset: int) -> None:
+        self.cause, self.line, self.offset = f"not valid XML: {cause}", line, offset
 
-    def refuse(cause: str) -> None:
-        raise NavmsgError(f"{source}: line {blank + parser.CurrentLineNumber}: {cause}")
 
-    def opened(_: str, attributes: dict[str, str]) -> None:
-        if len(stack) >= MAX_DEPTH:
-            refuse(f"XML may be nested {MAX_DEPTH} deep at most")
-        folded = {key.lower(): value.strip().lower() for key, value in attributes.items()}
-        stack.append(([], folded, blank + parser.CurrentLineNumber))
+class _Open(NamedTuple):
+    tag: str  # as written
+    parts: list[str]
+    attributes: dict[str, str]
+    line: int
 
-    def closed(name: str) -> None:
-        parts, attributes, line = stack.pop()
-        done.append(
-            Element(name.rpartition(":")[2].upper(), "".join(parts).strip(), attributes, line)
+
+def _plain(tag: str) -> str:
+    return tag.rpartition(":")[2].upper()
+
+
+class _Run:
+    """One parser's way through the data, from a place inside the given ancestors."""
+
+    def __init__(self, source: str, record: str, first_line: int, ancestors: list[str]) -> None:
+        self._source, self._record, self._first_line = source, record, first_line
+        self._opening = "".join(f"<{tag}>" for tag in ancestors).encode()
+        self._done: list[Element] = []
+        self._in_record = False
+        self.stack: list[_Open] = []
+        self._parser = parser = expat.ParserCreate("utf-8")
+        parser.StartElementHandler, parser.EndElementHandler = self._opened, self._closed
+        parser.CharacterDataHandler = self._characters
+        parser.StartDoctypeDeclHandler = lambda *_: self._refuse(
+            "a DOCTYPE, and so any entity, is not taken"
         )
+        parser.buffer_text = True
 
-    parser.StartElementHandler, parser.EndElementHandler = opened, closed
-    parser.CharacterDataHandler = lambda data: None if data.isspace() else stack[-1][0].append(data)
-    parser.StartDoctypeDeclHandler = lambda *_: refuse("a DOCTYPE, and so any entity, is not taken")
-    parser.buffer_text = True
-    for place in range(start, len(text), _CHUNK):
+    @property
+    def _line(self) -> int:
+        return self._first_line + self._parser.CurrentLineNumber - 1
+
+    def _refuse(self, cause: str) -> None:
+        raise NavmsgError(f"{self._source}: line {self._line}: {cause}")
+
+    def _malformed(self, cause: str) -> _MalformedError:
+        offset = max(self._parser.CurrentByteIndex - len(self._opening), 0)
+        return _MalformedError(cause, self._line, offset)
+
+    def _opened(self, tag: str, attributes: dict[str, str]) -> None:
+        if len(self.stack) >= MAX_DEPTH:
+            self._refuse(f"XML may be nested {MAX_DEPTH} deep at most")
+        if _plain(tag) == self._record:
+            if self._in_record:
+                raise self._malformed("the record before is not closed")
+            self._in_record = True
+        folded = {key.lower(): value.strip().lower() for key, value in attributes.items()}
+        self.stack.append(_Open(tag, [], folded, self._line))
+
+    def _characters(self, data: str) -> None:
+        if not data.isspace():
+            self.stack[-1].parts.append(data)
+
+    def _closed(self, tag: str) -> None:
+        _, parts, attributes, line = self.stack.pop()
+        if (name := _plain(tag)) == self._record:
+            self._in_record = False
+        self._done.append(Element(name, "".join(parts).strip(), attributes, line))
+
+    def elements(self, data: memoryview) -> Iterator[Element]:
+        self._parser.Parse(self._opening, False)
+        for place in range(0, len(data), _CHUNK):
+            fault = None
+            try:
+                self._parser.Parse(data[place : place + _CHUNK], place + _CHUNK >= len(data))
+            except expat.ExpatError as error:
+                fault = self._malformed(expat.ErrorString(error.code))
+            except _MalformedError as error:
+                fault = error
+            yield from self._done
+            self._done.clear()
+            if fault:
+                raise fault
+
+
+def elements(text: str, source: str, records: tuple[str, str]) -> Iterator[Element]:
+    """Each element as it closes, so children come before their parent.
+
+    `records` names a list and its items. A fault inside the list gives a BROKEN element, and the
+    reading goes on at the next item or the list's end. So does a text that ends early.
+    """
+    container, record = records
+    text = text.rstrip(" \t\n\x1a")
+    line = 1 + text.count("\n", 0, len(text) - len(text.lstrip()))
+    data = text.lstrip().encode(errors="replace")
+    landmark = re.compile(rf"(?i)<(\w+:)?{record}[\s>]|</(\w+:)?{container}\s*>".encode())
+    start, ancestors = 0, list[str]()
+    while True:
+        run = _Run(source, record, line, ancestors)
         try:
-            parser.Parse(
-                text[place : place + _CHUNK].encode(errors="replace"), place + _CHUNK >= len(text)
-            )
-        except expat.ExpatError as error:
-            cause = expat.ErrorString(error.code)
-            raise NavmsgError(
-                f"{source}: line {blank + error.lineno}: not valid XML: {cause}"
-            ) from None
-        yield from done
-        done.clear()
+            yield from run.elements(memoryview(data)[start:])
+            return
+        except _MalformedError as error:
+            fault = error
+        names = [_plain(element.tag) for element in run.stack]
+        resumption = landmark.search(data, start + max(fault.offset - len("</"), 1))
+        is_cut = resumption is None and re.search(rf"(?i)<(\w+:)?{record}[\s>]".encode(), data)
+        if container not in names and not is_cut:
+            raise NavmsgError(f"{source}: line {fault.line}: {fault.cause}")
+        yield Element(BROKEN, fault.cause, {}, fault.line)
+        if resumption is None:
+            return
+        ancestors = [element.tag for element in run.stack[: names.index(container) + 1]]
+        line += data.count(b"\n", start, resumption.start())
+        start = resumption.start()

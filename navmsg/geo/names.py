@@ -1,7 +1,7 @@
 """The names of satellites."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from navmsg.errors import NavmsgError
 
@@ -12,6 +12,12 @@ def satellite_name(text: str) -> str:
     """One spelling for a letter and a number: "g 1" and "G001" are "G01"."""
     match = NUMBERED.fullmatch(text.strip())
     return f"{match[1].upper()}{int(match[2]):02d}" if match else text.strip()
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """The first few names, and how many more there are."""
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
 
 
 def select_names(
@@ -29,8 +35,8 @@ def select_names(
         else:
             found = [name for name in known if name == satellite_name(word)]
         if strict and not found:
-            listed = ", ".join(known[:8]) + (f" and {len(known) - 8} more" * (len(known) > 8))
-            raise NavmsgError(f"no satellite {word!r} in the input, which has {listed or 'none'}")
+            present = listed(known) or "none"
+            raise NavmsgError(f"no satellite {word!r} in the input, which has {present}")
         chosen.update(found)
     return [name for name in known if name in chosen]
 
