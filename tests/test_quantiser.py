@@ -11,7 +11,7 @@ from navmsg.fitting.joint import quantise_jointly
 from navmsg.fitting.lattice import closest_integers
 from navmsg.fitting.lattice_list import nearby_integers
 from navmsg.fitting.least_squares import Samples, window_sisre
-from navmsg.fitting.survey import fit_batch, window_samples
+from navmsg.fitting.survey import survey_windows
 from navmsg.geo.time import SECOND
 from simulator import simulate_orbit, sweep_orbits
 from tests.helpers import edited_spec, only_track
@@ -58,11 +58,10 @@ def test_windows_whose_nearest_point_lies_outside_the_fields_are_still_quantised
     """Near the equator, only long moves of narrow fields make up for a node step of 2.8 m."""
     orbits = simulate_orbit(950e3, math.radians(60), span="4h", step="10s", degree=30)
     _, model = short_arc_model("kepler", ["crc3", "crs3"])
-    ((name, samples),) = window_samples(orbits, 600 * SECOND, 10 * SECOND)
-    batch = fit_batch(model, name, samples)
+    (batch,) = survey_windows(model, orbits, 600 * SECOND, 10 * SECOND).batches
     bits = np.array([12, 12, 9, 24, 24, 22, 9, 7, 7, 10, 11, 10, 9, 7, 7, 8, 8])
     fields = Designer(model, [batch], 2, True).fields(bits)
-    sine_of_latitude = np.abs(samples.positions[:, 30, 2]) / 7.33e6
+    sine_of_latitude = np.abs(batch.samples.positions[:, 30, 2]) / 7.33e6
     batch = batch[np.flatnonzero((sine_of_latitude > 0.015) & (sine_of_latitude < 0.2))]
     assert len(batch.sisre) > 150
     assert joint_sisre(model, fields, batch.samples, batch.values).max() < 0.08
@@ -71,8 +70,9 @@ def test_windows_whose_nearest_point_lies_outside_the_fields_are_still_quantised
 @pytest.mark.parametrize("eccentricity", [0, 3e-8, 1e-7, 1e-5])
 def test_an_eccentricity_at_the_end_of_its_field_costs_little(orbit, eccentricity):
     spec, model = short_arc_model("leo-kepler22-compact")
-    ((name, samples),) = window_samples(orbit, 1200 * SECOND, 120 * SECOND)
-    values = fit_batch(model, name, samples).values | {"e": np.full(len(samples), eccentricity)}
+    (batch,) = survey_windows(model, orbit, 1200 * SECOND, 120 * SECOND).batches
+    samples = batch.samples
+    values = batch.values | {"e": np.full(len(samples), eccentricity)}
     exact = np.moveaxis(positions_of(model, samples, values), 0, -1)
     samples = Samples(samples.elapsed, exact, samples.used, samples.length)
     assert joint_sisre(model, spec.carriers, samples, values).max() < 0.025

@@ -1,21 +1,24 @@
 """Designing a spec from orbits."""
 
-import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from navmsg.accuracy.range_errors import rms
 from navmsg.api.catalog import SpecLike, load_spec, spec_from_text
+from navmsg.api.design_check import budget_limit, check_design
 from navmsg.api.design_report import Design
 from navmsg.api.provider import check_quantiser
-from navmsg.api.scoring import roundtrip
-from navmsg.arrays import Ints
+from navmsg.codec.layout import Field
 from navmsg.codec.spec import Spec
 from navmsg.codec.spec_writer import format_spec
-from navmsg.errors import NavmsgError, RangeError, suggestion
-from navmsg.fitting.designer import MIN_BITS, Designer
-from navmsg.fitting.survey import Batch, survey
+from navmsg.errors import NavmsgError, count, suggestion, warn
+from navmsg.fitting.designer import PROBED_WINDOWS, Designer
+from navmsg.fitting.layout_choice import Choice, Goal, choose_layout
+from navmsg.fitting.results import SINGULAR, TOO_SPARSE, Flag, tally
+from navmsg.fitting.survey import Batch, Survey, survey, survey_windows
 from navmsg.geo.orbits import Orbits
 from navmsg.geo.time import SECOND, Duration, format_duration, parse_duration
 from navmsg.models import MODELS
@@ -29,8 +32,7 @@ _BASIC_SPECS = {
 }
 _DESIGN_SHARE = 2 / 3  # of each orbit; the rest checks the design
 _CURVE_POINTS = 14
-_CURVE_REACH = 4  # the curve goes on until quantising is this many times worse than the choice
-_FINE = 0.15  # of the floats' SISRE: less quantisation error makes no difference
+_CLOSEST_PROBES = 10 * SECOND
 
 
 def short_arc_model(model: SpecLike, terms: Iterable[str] = ()) -> tuple[Spec, ShortArcModel]:
@@ -58,41 +60,47 @@ def _split(orbits: Orbits) -> tuple[Orbits, Orbits]:
     )
 
 
-def _choose(designer: Designer, sisre: float | None, bits: int | None) -> tuple[Ints, list[Ints]]:
-    """The layout that meets the goal, and those around it from long to short."""
-    floats = designer.float_sisre
-    if sisre is not None and not sisre > floats:
-        raise NavmsgError(
-            f"no layout reaches {sisre:.3g} m: the model itself gives {floats:.3g} m; take more"
-            " terms or a shorter window"
+def _probes(model: ShortArcModel, orbits: Orbits, lengths: list[int]) -> list[Batch]:
+    """Closely spaced windows, where the half-overlapping ones are too few to show a rare fault."""
+    span = sum(int(track.times[-1] - track.times[0]) for track in orbits.values())
+    spacing = max(span // PROBED_WINDOWS, _CLOSEST_PROBES)
+    if spacing >= max(lengths) // 2:
+        return []
+    surveys = (survey_windows(model, orbits, n, min(spacing, n // 2)) for n in lengths)
+    return [batch for found in surveys for batch in found.batches]
+
+
+def _without_unusable(orbits: Orbits, found: Survey) -> Orbits:
+    """Less the satellites that the design left out whole, as singular or too sparse."""
+    refused = {flag.satellite for flag in found.left_out if flag.cause in (SINGULAR, TOO_SPARSE)}
+    unusable = refused - {batch.satellite for batch in found.batches}
+    return Orbits({name: orbits[name] for name in orbits if name not in unusable}, orbits.source)
+
+
+def _frame_outline(spec: Spec) -> list[list[Field]]:
+    """The fields of each message, less what follows from the orbit's bits and the spec's name."""
+    ignored = {*spec.orbit_fields, "spec_id", "spec_version"}
+    return [
+        [
+            replace(field, covers=())
+            for field in message.fields.values()
+            if field.parameter not in ignored and field.name != "spare"
+        ]
+        for message in spec.messages
+    ]
+
+
+def _notes(base: Spec, spec: Spec, source: str, left_out: list[Flag]) -> list[str]:
+    notes = []
+    if _frame_outline(base) != _frame_outline(spec):
+        notes.append(
+            f"the frame and pages of {base.name} are not kept: {spec.name} takes only its model"
+            " and terms, and is one message in the built-in frame"
         )
-    allowed = math.sqrt(sisre**2 - floats**2) if sisre else floats
-    layouts: list[Ints] = []
-    for layout in designer.layouts((bits or 0) + 10, min(_FINE * floats, allowed / 2)):
-        layouts.append(layout)
-        if layout.sum() == bits:
-            allowed = max(math.sqrt(designer.expected(layout)), floats / 2)
-        past = bits is None or layout.sum() < bits
-        if (
-            past
-            and len(layouts) % 5 == 0
-            and designer.expected(layout) > (_CURVE_REACH * allowed) ** 2
-        ):
-            break
-    if sisre is None:
-        fitting = [layout for layout in layouts if layout.sum() <= (bits or 0)]
-        if not fitting:
-            raise NavmsgError(f"{bits} bits are too few: each field needs {MIN_BITS}")
-        return fitting[0], layouts
-    good, bad = -1, len(layouts)
-    while bad - good > 1:
-        middle = (good + bad) // 2
-        good, bad = (middle, bad) if designer.measure(layouts[middle]) <= sisre else (good, middle)
-    if good < 0:
-        raise NavmsgError(
-            f"no layout reaches {sisre:.6g} m, so near the {floats:.6g} m of the floats"
-        )
-    return layouts[good], layouts
+    if left_out:
+        windows = count(len(left_out), "window")
+        notes.append(f"{source}: {windows} left out of the design ({tally(left_out)})")
+    return notes
 
 
 def _range_used(spec: Spec, name: str, batches: Sequence[Batch]) -> float:
@@ -108,21 +116,24 @@ def _range_used(spec: Spec, name: str, batches: Sequence[Batch]) -> float:
     )
 
 
-def _check(spec: Spec, orbits: Orbits, windows: list[int], quantiser: str) -> dict[str, Any]:
-    try:
-        results = [
-            roundtrip(orbits, spec, window=length / SECOND, clock=False, quantiser=quantiser)
-            for length in windows
-        ]
-    except RangeError as error:
-        return {"error": str(error)}
-    return {
-        "error": None,
-        "sets": sum(result.sets for result in results),
-        "sets_held_at_edge": sum(result.held_at_edge for result in results),
-        "fit_sisre_m": results[0].fit_sisre,
-        "decoded_sisre_m": results[0].decoded_sisre,
-    }
+def _field_rows(
+    spec: Spec, shares: dict[str, float], known: Survey, unseen: Survey
+) -> list[dict[str, Any]]:
+    return [
+        {
+            **{key: getattr(field, key) for key in ("name", "unit", "bits", "lsb", "offset")},
+            "error_share": shares[name],
+            "range_used": _range_used(spec, name, known.batches),
+            "range_used_in_check": _range_used(spec, name, unseen.batches),
+        }
+        for name, field in spec.orbit_fields.items()
+    ]
+
+
+def _curve(designer: Designer, choice: Choice) -> dict[int, float]:
+    """SISRE by orbit bits, from short to long."""
+    shown = (*choice.layouts[:: len(choice.layouts) // _CURVE_POINTS + 1], choice.chosen)
+    return dict(sorted((int(layout.sum()), designer.measure(layout)) for layout in shown))
 
 
 def design(
@@ -140,11 +151,25 @@ def design(
     description: str | None = None,
     progress: Progress | None = None,
 ) -> Design:
-    """Lay out a spec for a SISRE in metres, or for a number of orbit bits.
+    """Lay out a spec for a SISRE or for a number of orbit bits, and check it on other data.
 
-    `model` is "kepler", "equinoctial", "dynamic" or a spec whose model is wanted, and `terms` adds
-    to it. The ranges hold all `windows`; the goal is for the first. Without `check`, the last third
-    of each orbit is kept aside for checking.
+    orbits: the design data. Without `check`, the last third of each is kept aside for the check.
+    model: "kepler", "equinoctial", "dynamic", or a spec whose model and terms are wanted. The
+        frame and pages of such a spec are not kept.
+    terms: optional terms to add to the model.
+    sisre: the target in metres, orbit only. The design keeps a reserve below it.
+    bits: or the budget of orbit bits.
+    windows: the lengths of the fit window. The ranges hold all; the goal is for the first.
+    margin: the ranges, as a multiple of what one orbit varies by.
+    check: orbits for the check, which the design never sees.
+    quantiser: "joint" or "round", as the provider will use.
+    name, description: of the new spec.
+    progress: is told the share of the work that is done.
+
+    The result's `passed` is false if the check data miss the goal or lose a window to the spec.
+
+    >>> result = design(orbits, "kepler", terms=["crc3", "crs3"], sisre=0.05)  # doctest: +SKIP
+    >>> result.passed, result.spec.orbit_bits  # doctest: +SKIP
     """
     if (sisre is None) == (bits is None):
         raise NavmsgError("give either a SISRE target or a bit budget")
@@ -153,32 +178,52 @@ def design(
     check_quantiser(quantiser)
     report, lengths = progress or silent, list(map(parse_duration, windows))
     base, algorithm = short_arc_model(model, terms)
-    known, aside = (orbits, check) if check else _split(orbits)
-    batches, unseen = (list(survey(algorithm, part, lengths)) for part in (known, aside))
-    designer = Designer(algorithm, batches, margin, quantiser == "joint")
+    if not lengths:
+        raise NavmsgError("give at least one length of window")
+    own, aside = _split(orbits) if check is None else (orbits, check)
+    known, unseen = (survey(algorithm, part, lengths) for part in (own, aside))
+    if check is None:
+        aside = _without_unusable(aside, known)
+    check_floats = np.concatenate(
+        [batch.sisre for batch in unseen.batches if batch.samples.length == lengths[0] / SECOND]
+    )
+    probes = _probes(algorithm, own, lengths)
+    designer = Designer(algorithm, known.batches, margin, quantiser == "joint", probes)
     report(0.2)
-    chosen, layouts = _choose(designer, sisre, bits)
-    report(0.7)
-    fields = designer.fields(chosen)
+
+    choice = choose_layout(designer, Goal(sisre, bits), len(check_floats))
     described = description or f"{base.model} model for windows of {format_duration(lengths[0])}"
+    fields = list(designer.fields(choice.chosen).values())
     text = format_spec(
-        name, described, base.model, base.constants, lengths[0] / SECOND, [*fields.values()]
+        name,
+        described,
+        base.model,
+        base.constants,
+        lengths[0] / SECOND,
+        fields,
+        max(lengths) / SECOND,
     )
     spec = spec_from_text(text, name)
-    shown = {int(k.sum()): k for k in (*layouts[:: len(layouts) // _CURVE_POINTS + 1], chosen)}
-    curve = {size: designer.measure(layout) for size, layout in sorted(shown.items())}
-    rows = [
-        {
-            **{key: getattr(item, key) for key in ("name", "unit", "bits", "lsb", "offset")},
-            "error_share": float(share),
-            "range_used": _range_used(spec, item.name, batches),
-            "range_used_in_check": _range_used(spec, item.name, unseen),
-        }
-        for item, share in zip(fields.values(), designer.shares(chosen), strict=True)
-    ]
+    report(0.7)
+
+    curve, reached = _curve(designer, choice), designer.measure(choice.chosen)
+    shares = dict(zip(algorithm.parameters, designer.shares(choice.chosen).tolist(), strict=True))
     report(0.9)
-    checked = _check(spec, aside, lengths, quantiser)
-    reached = curve[spec.orbit_bits]
+
+    limit = sisre or budget_limit(reached, designer.float_sisre, rms(check_floats))
+    notes = _notes(base, spec, own.source, known.left_out)
+    for note in notes:
+        warn(note)
     return Design(
-        spec, orbits.source, designer.float_sisre, reached, [*curve.items()], rows, checked
+        spec,
+        orbits.source,
+        designer.float_sisre,
+        reached,
+        list(curve.items()),
+        _field_rows(spec, shares, known, unseen),
+        check_design(spec, aside, lengths, quantiser, limit),
+        target=sisre,
+        design_source=own.source,
+        left_out=[flag.to_dict() for flag in known.left_out],
+        notes=notes,
     )

@@ -2,19 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
+from navmsg.accuracy.loss_tables import flag_table
 from navmsg.accuracy.range_errors import rms
 from navmsg.accuracy.tables import Table
 from navmsg.api.catalog import SpecLike
+from navmsg.api.design_report import origin
 from navmsg.api.layouts import short_arc_model
-from navmsg.errors import NavmsgError
+from navmsg.errors import FitError, NavmsgError, count, warn
 from navmsg.fitting.least_squares import Samples
-from navmsg.fitting.survey import fit_batch, window_samples
+from navmsg.fitting.results import tally
+from navmsg.fitting.survey import fit_batch, is_sound, survey
 from navmsg.geo.constants import EARTH_RADIUS
 from navmsg.geo.frames import orbital_axes
 from navmsg.geo.orbits import Orbits
@@ -24,6 +27,10 @@ from navmsg.models.short_arc import ShortArcModel
 from navmsg.progress import Progress
 
 _MOST_WINDOWS = 75  # of each orbit and length
+_FIGURES = (
+    "orbit-only RMS of floats fitted with hindsight, on the data that rank the terms;"
+    " no quantisation, prediction or clock"
+)
 
 
 def term_choices(model: ElementModel, added: int) -> Iterator[tuple[str, ...]]:
@@ -41,14 +48,20 @@ def term_choices(model: ElementModel, added: int) -> Iterator[tuple[str, ...]]:
 
 
 def _errors(model: ShortArcModel, name: str, samples: Samples) -> dict[str, float]:
+    """RMS errors in metres, and the number of windows that these terms fit too poorly to count."""
     batch = fit_batch(model, name, samples)
+    sound = np.flatnonzero(is_sound(batch))
+    if len(sound) == 0:
+        raise FitError(f"{name}: no window can be fitted with {' '.join(model.parameters)}")
+    batch = batch[sound]
     sets, times = np.nonzero(batch.samples.used)
     found, velocities = model.states(batch.values, sets, batch.samples.elapsed[sets, times])
     misses = found - batch.samples.positions[sets, times]
     radial, along, cross = map(
         rms, np.einsum("nij,nj->in", orbital_axes(found, velocities), misses)
     )
-    return {"along_m": along, "cross_m": cross, "radial_m": radial, "sisre_m": rms(batch.sisre)}
+    errors = {"along_m": along, "cross_m": cross, "radial_m": radial, "sisre_m": rms(batch.sisre)}
+    return errors | {"windows": len(sound), "poor_windows": len(samples) - len(sound)}
 
 
 @dataclass(frozen=True)
@@ -56,6 +69,9 @@ class TermSearch:
     rows: list[dict[str, Any]]
     """For each orbit, window and choice of terms; the best first within each number of terms."""
     top: int = 4
+    source: str = ""
+    left_out: list[dict[str, str]] = field(default_factory=list, repr=False)
+    """The windows that no choice of terms was tried on."""
 
     def ranking(self) -> list[dict[str, Any]]:
         """Over all orbits and windows, by the geometric mean of SISRE."""
@@ -70,7 +86,14 @@ class TermSearch:
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"ranking": self.ranking(), "rows": self.rows}
+        return {
+            "figures": _FIGURES,
+            "source": self.source,
+            "input": origin(self.source),
+            "ranking": self.ranking(),
+            "rows": self.rows,
+            "windows_left_out": self.left_out,
+        }
 
     def _table(self, title: str, rows: list[dict[str, Any]], keys: dict[str, str]) -> Table:
         sizes = sorted({row["added"] for row in rows})
@@ -79,20 +102,34 @@ class TermSearch:
             [f"+{row['added']}", " ".join(row["terms"]), *(f"{100 * row[key]:.2f}" for key in keys)]
             for row in best
         ]
-        return Table(f"{title} (cm)", ["", "terms", *keys.values()], cells, text_columns=2)
+        header = ["", "terms", *keys.values()]
+        if any(row.get("poor_windows") for row in best):
+            header.append("poor windows left out")
+            for line, row in zip(cells, best, strict=True):
+                line.append(str(row["poor_windows"]))
+        return Table(f"{title} (cm)", header, cells, text_columns=2)
 
     def __str__(self) -> str:
         cases = defaultdict(list)
         for row in self.rows:
             window = format_duration(round(row["window_s"] * SECOND))
-            cases[f"{row['sat']} at {row['altitude_m'] / 1e3:.0f} km, {window}"].append(row)
+            height = f"{row['altitude_m'] / 1e3:.0f} km"
+            cases[f"{row['sat']} at {height} mean height, {window}"].append(row)
         keys = {"along_m": "along", "cross_m": "cross", "radial_m": "radial", "sisre_m": "SISRE"}
         tables = [self._table(title, rows, keys) for title, rows in cases.items()]
         if len(cases) > 1:
             tables.append(
                 self._table("All cases, geometric mean", self.ranking(), {"sisre_m": "SISRE"})
             )
-        return "\n\n".join(map(str, tables))
+        if self.left_out:
+            tables.append(flag_table("Windows left out", self.left_out))
+        about = Table(
+            "Search",
+            ["", ""],
+            [["figures", _FIGURES], ["orbits", self.source], ["input", origin(self.source)]],
+            2,
+        )
+        return "\n\n".join(map(str, [about, *tables]))
 
 
 def search(
@@ -103,7 +140,16 @@ def search(
     windows: Iterable[Duration] = ("20min",),
     progress: Progress | None = None,
 ) -> TermSearch:
-    """Fit every choice of so many added terms to every orbit and window length, as floats."""
+    """Fit every choice of so many added terms to every orbit and window length, as floats.
+
+    orbits: those on which the terms are ranked.
+    model: "kepler", "equinoctial", or a spec to whose terms more are added.
+    added: the numbers of terms to add.
+    windows: the lengths of the fit window.
+    progress: is told the share of the work that is done.
+
+    >>> search(orbits, "kepler", added=[2], windows=["20min"]).ranking()  # doctest: +SKIP
+    """
     base, basic = short_arc_model(model)
     if not isinstance(basic, ElementModel):
         raise NavmsgError(
@@ -114,11 +160,12 @@ def search(
         if not (found := list(term_choices(basic, number))):
             raise NavmsgError(f"there is no way to add {number} terms to {base.name}")
         choices += found
-    cases = [
-        case for w in map(parse_duration, windows) for case in window_samples(orbits, w, w // 2)
-    ]
+    cases, left_out = survey(basic, orbits, map(parse_duration, windows))
+    if left_out:
+        warn(f"{orbits.source}: {count(len(left_out), 'window')} left out ({tally(left_out)})")
     rows: list[dict[str, Any]] = []
-    for done, (name, samples) in enumerate(cases):
+    for done, batch in enumerate(cases):
+        name, samples = batch.satellite, batch.samples
         altitude = float(np.linalg.norm(orbits[name].positions, axis=1).mean() - EARTH_RADIUS)
         thinned, scored = samples[:: len(samples) // _MOST_WINDOWS + 1], []
         case = {"sat": name, "altitude_m": altitude, "window_s": samples.length}
@@ -128,4 +175,4 @@ def search(
             if progress:
                 progress((done + number / len(choices)) / len(cases))
         rows += sorted(scored, key=lambda row: (row["added"], row["sisre_m"]))
-    return TermSearch(rows)
+    return TermSearch(rows, source=orbits.source, left_out=[flag.to_dict() for flag in left_out])

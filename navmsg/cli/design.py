@@ -13,6 +13,9 @@ from navmsg.cli import options as opt
 from navmsg.cli.console import note, progress_bar, refuse_overwrite, show, show_with_report
 from navmsg.errors import NavmsgError
 
+_LEAST_SPAN_S, _LONGEST_SPAN_S = 43_200, 30 * 86_400  # of each simulated orbit of a design
+_WINDOWS_A_SPAN = 12
+
 Files = Annotated[
     list[Path] | None,
     Argument(metavar="[ORBIT...]", help="Orbit files; or simulate with --altitude."),
@@ -23,11 +26,12 @@ Model = Annotated[
         "--model",
         "--spec",
         metavar="MODEL",
-        help="kepler, equinoctial, dynamic, or a spec to take it from.",
+        help="kepler, equinoctial, dynamic, or a spec to take its terms from (not its frame).",
     ),
 ]
 Altitudes = Annotated[
-    str | None, Option("--altitude", metavar="KM,...", help="Simulate these altitudes.")
+    str | None,
+    Option("--altitude", metavar="KM,...", help="Simulate these, as a scenario's altitude_km."),
 ]
 Inclinations = Annotated[
     str, Option("--inclination", metavar="DEG,...", help="Of the simulated orbits.")
@@ -59,27 +63,35 @@ def _length(text: str) -> float:
     return float(match[1]) * {"mm": 1e-3, "cm": 1e-2}.get(match[2], 1)
 
 
-def _orbits(
-    files: list[Path] | None,
-    satellites: list[str] | None,
-    columns: str | None,
-    altitudes: str | None,
-    inclinations: str,
-    eccentricities: str,
+def _read(
+    files: list[Path] | None, satellites: list[str] | None, columns: str | None
 ) -> "navmsg.Orbits":
+    with progress_bar("Reading"):
+        return navmsg.read_orbits(files or [], columns=columns).select(satellites)
+
+
+def _require_one_source(files: list[Path] | None, altitudes: str | None) -> None:
     if bool(files) == bool(altitudes):
         raise NavmsgError("give either orbit files or --altitude")
-    with progress_bar("Reading" if files else "Simulating"):
-        if files:
-            return navmsg.read_orbits(files, columns=columns).select(satellites)
-        from navmsg.simulator import sweep_orbits
 
-        return sweep_orbits(
-            [km * 1e3 for km in _numbers("--altitude", altitudes or "", 100_000)],
-            map(math.radians, _numbers("--inclination", inclinations, 180)),
-            _numbers("--eccentricity", eccentricities, 0.9),
-            step="30s",
-        )
+
+def _envelope(
+    altitudes: str, inclinations: str, eccentricities: str
+) -> tuple[list[float], list[float], list[float]]:
+    """In metres and radians."""
+    return (
+        [km * 1e3 for km in _numbers("--altitude", altitudes, 100_000)],
+        [math.radians(degrees) for degrees in _numbers("--inclination", inclinations, 180)],
+        _numbers("--eccentricity", eccentricities, 0.9),
+    )
+
+
+def _span_s(lengths: list[str]) -> float:
+    """How long to simulate, so that the last third still holds several of the longest window."""
+    from navmsg.geo.time import SECOND, parse_duration
+
+    longest = max(map(parse_duration, lengths)) / SECOND
+    return min(max(_WINDOWS_A_SPAN * longest, _LEAST_SPAN_S), _LONGEST_SPAN_S)
 
 
 def design(
@@ -112,7 +124,16 @@ def design(
 
     refuse_overwrite(output, [*(orbits or ()), *(check or ())])
     target = None if sisre is None else _length(sisre)
-    data = _orbits(orbits, satellites, columns, altitudes, inclinations, eccentricities)
+    _require_one_source(orbits, altitudes)
+    lengths = _words(windows) or [windows]
+    if altitudes:
+        from navmsg.simulator.sweep import sweep_phases
+
+        envelope = _envelope(altitudes, inclinations, eccentricities)
+        with progress_bar("Simulating"):
+            data = sweep_phases(*envelope, span=_span_s(lengths))
+    else:
+        data = _read(orbits, satellites, columns)
     with progress_bar("Designing") as progress:
         result = navmsg.design(
             data,
@@ -120,7 +141,7 @@ def design(
             terms=_words(terms),
             sisre=target,
             bits=bits,
-            windows=_words(windows) or [windows],
+            windows=lengths,
             margin=margin,
             check=navmsg.read_orbits(check, columns=columns) if check else None,
             quantiser=quantiser,
@@ -131,7 +152,8 @@ def design(
     show_with_report(result, out, as_json)
     if not result.passed:
         note(
-            f"{output}: the check data left the fields' ranges; take more data or a larger --margin"
+            f"{output}: the check failed: {result.check['error']}; design on more data, or with a"
+            " larger --margin, more --terms or a looser goal"
         )
         raise Exit(1)
 
@@ -153,7 +175,14 @@ def search(
 ) -> None:
     """Rank the choices of optional terms over orbits and window lengths."""
     numbers = [round(number) for number in _numbers("--add", added, 18)]
-    data = _orbits(orbits, satellites, columns, altitudes, inclinations, eccentricities)
+    _require_one_source(orbits, altitudes)
+    if altitudes:
+        from navmsg.simulator import sweep_orbits
+
+        with progress_bar("Simulating"):
+            data = sweep_orbits(*_envelope(altitudes, inclinations, eccentricities), step="30s")
+    else:
+        data = _read(orbits, satellites, columns)
     with progress_bar("Searching") as progress:
         lengths = _words(windows) or [windows]
         result = navmsg.search(data, model, added=numbers, windows=lengths, progress=progress)

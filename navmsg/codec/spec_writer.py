@@ -20,12 +20,9 @@ _HEADER = (
     _count("satellite_number", 14),
     _count("issue", 8),
 )
-_TIME = (
-    _count("week", 13),
-    _count("time_of_week", 20, "s"),
-    _count("validity", 13, "s"),
-    _count("health", 2),
-)
+_TIME = (_count("week", 13), _count("time_of_week", 20, "s"))
+_VALIDITY_BITS = 13  # or more, for windows of more than two hours
+_HEALTH = _count("health", 2)
 _CLOCK = (  # each step is worth about 2 mm at the end of a 20-minute window
     _count("has_clock", 1),
     Field("af0", 31, True, 2**-37, unit="s", parameter="af0"),
@@ -70,10 +67,14 @@ def format_spec(
     constants: Mapping[str, float],
     window_s: float,
     orbit: Sequence[Field],
+    longest_window_s: float = 0.0,
 ) -> str:
-    fields = [*_TIME, *orbit, *_CLOCK]
+    needed_bits = math.ceil(max(window_s, longest_window_s)).bit_length()
+    validity = _count("validity", max(needed_bits, _VALIDITY_BITS), "s")
+    fields = [*_TIME, validity, _HEALTH, *orbit, *_CLOCK]
     bits = sum(field.bits for field in (*_HEADER, *fields, _TRAILER))
-    fields += [Field("spare", -bits % 8)] * (bits % 8 > 0)
+    if bits % 8:
+        fields.append(Field("spare", -bits % 8))
     lines = [
         "format = 1",
         f"name = {json.dumps(name, ensure_ascii=False)}",

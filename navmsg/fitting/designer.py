@@ -17,6 +17,10 @@ from navmsg.models.short_arc import ShortArcModel
 
 MIN_BITS = 2
 _LATTICE_WINDOWS, _SCORED_WINDOWS = 64, 600
+PROBED_WINDOWS = 1000  # of each length: enough to meet a geometry that one window in 200 has
+_POOR_RATIO, _POOR_FLOOR = 2.5, 0.03  # of a window's usual SISRE, and m: half of what `fit` drops
+_ATTENDED = 8  # poor windows in each round
+_COST_AT_EDGE = 3  # in units of the RMS quantisation error
 _RECHECKS = 2
 _NARROW = 8  # bits: a narrower field cannot spare a step to be symmetric about its offset
 _EVENNESS = 0.01  # among equally cheap bits, drop that of the finest field
@@ -55,21 +59,31 @@ def needed_range(name: str, batches: Sequence[Batch], margin: float) -> tuple[fl
 
 
 class Designer:
-    """Layouts for one model. The batches of the first window length set the steps."""
+    """Layouts for one model. The batches of the first window length set the steps.
+
+    `probes` are closely spaced windows of the same orbits, in which poor windows are looked for.
+    """
 
     def __init__(
-        self, model: ShortArcModel, batches: Sequence[Batch], margin: float, joint: bool
+        self,
+        model: ShortArcModel,
+        batches: Sequence[Batch],
+        margin: float,
+        joint: bool,
+        probes: Sequence[Batch] = (),
     ) -> None:
         self.model, self._joint = model, joint
         self._ranges = {
             name: (-math.pi, math.pi)
             if name in model.angles
-            else needed_range(name, batches, margin)
+            else needed_range(name, [*batches, *probes], margin)
             for name in model.parameters
         }
         self._widths = np.array([high - low for low, high in self._ranges.values()])
         main = [batch for batch in batches if batch.samples.length == batches[0].samples.length]
         self._scored = _thinned(main, _SCORED_WINDOWS)
+        self._probed = probes or batches
+        self._measured: dict[tuple[int, ...], list[Floats]] = {}
         self.float_sisre = math.sqrt(np.mean(np.concatenate([b.sisre for b in self._scored]) ** 2))
         metrics = [Metric(model, b.samples, b.values) for b in _thinned(main, _LATTICE_WINDOWS)]
         self._triangles = np.concatenate(
@@ -109,27 +123,57 @@ class Designer:
         triangles = self._triangles * steps
         return float(closest_integers(triangles, np.zeros(triangles.shape[:2]), 0)[2].mean())
 
+    def _quantised_sisre(self, fields: dict[str, Field], batch: Batch) -> Floats:
+        if self._joint:
+            values = quantise_jointly(self.model, fields, batch.samples, batch.values)
+        else:
+            values = dict(batch.values)
+            for name, field in fields.items():
+                if name in self.model.angles:
+                    values[name] = field.nearest_turn(values[name])
+                values[name] = field.to_value(field.to_raw(values[name]))
+        unknowns = batch.samples.named(self.model.to_unknowns(values))
+        return window_sisre(batch.samples, self.model.positions(unknowns, batch.samples.elapsed))
+
+    def window_errors(self, bits: Ints) -> list[Floats]:
+        """The SISRE of the design windows by satellite, quantised for real, the poor included."""
+        key = tuple(bits.tolist())
+        if key not in self._measured:
+            fields = self.fields(bits)
+            self._measured[key] = [self._quantised_sisre(fields, batch) for batch in self._scored]
+        return self._measured[key]
+
     def measure(self, bits: Ints) -> float:
-        """The SISRE of the design windows, quantised for real."""
-        fields, squares = self.fields(bits), []
-        for batch in self._scored:
-            if self._joint:
-                values = quantise_jointly(self.model, fields, batch.samples, batch.values)
-            else:
-                values = dict(batch.values)
-                for name, field in fields.items():
-                    turned = (
-                        field.nearest_turn(values[name])
-                        if name in self.model.angles
-                        else values[name]
-                    )
-                    values[name] = field.to_value(field.to_raw(turned))
-            unknowns = batch.samples.named(self.model.to_unknowns(values))
-            squares.append(
-                window_sisre(batch.samples, self.model.positions(unknowns, batch.samples.elapsed))
-                ** 2
-            )
-        return math.sqrt(np.mean(np.concatenate(squares)))
+        """The RMS of those."""
+        return math.sqrt(np.mean(np.concatenate(self.window_errors(bits)) ** 2))
+
+    def poor_windows(self, bits: Ints) -> list[Batch]:
+        """Single windows that quantise far worse than their satellite's others, the worst first.
+
+        They are rare, as when only the node itself can move a satellite that is over the equator.
+        """
+        if not self._joint:  # plain rounding errs by chance
+            return []
+        fields, poor = self.fields(bits), []
+        for batch in self._probed:
+            sisre = self._quantised_sisre(fields, batch)
+            usual = np.maximum(batch.sisre, np.median(sisre))
+            excess = sisre / np.maximum(_POOR_RATIO * usual, _POOR_FLOOR)
+            poor += [(excess[k], batch[k : k + 1]) for k in np.flatnonzero(excess > 1)]
+        return [window for _, window in sorted(poor, key=lambda pair: -pair[0])]
+
+    def attend_to(self, poor: list[Batch], bits: Ints) -> None:
+        """Let the windows that a layout served poorly weigh in all later layouts.
+
+        Their lattices get a prior on the ranges, since what they lack is room within the fields.
+        """
+        is_angle = np.array([name in self.model.angles for name in self.model.parameters])
+        cost_at_edge = _COST_AT_EDGE * math.sqrt(self.expected(bits))
+        range_prior = np.where(is_angle, 0.0, cost_at_edge / (self._widths / 2))
+        for window in poor[:_ATTENDED]:
+            metric = Metric(self.model, window.samples, window.values)
+            triangle = metric.triangles(np.hypot(metric.linearity_prior, range_prior))
+            self._triangles = np.concatenate([self._triangles, triangle])
 
     def shares(self, bits: Ints) -> Floats:
         """Each field's part in the quantisation error, by what two more bits in it would save."""

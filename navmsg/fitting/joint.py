@@ -166,7 +166,7 @@ class _Search:
                 break
         return np.flatnonzero(retried)
 
-    def _attainable_error(self, sets: Ints) -> Floats:
+    def attainable_error(self, sets: Ints) -> Floats:
         """The quantisation error that each window would have if its fields had no ends.
 
         That is the distance of its nearest lattice point, but no less than the RMS of a cubic
@@ -183,7 +183,7 @@ class _Search:
         """Where these windows are poor, list lattice points under ever tighter priors."""
         if len(sets) == 0:
             return
-        attainable = self._attainable_error(sets)
+        attainable = self.attainable_error(sets)
         float_sisre = window_sisre(self._samples[sets], self._metric.position[:, sets])
         goal = np.hypot(float_sisre, attainable)
         poor = self._sisre[sets] > _POOR_RATIO * goal + _POOR_MARGIN
@@ -232,6 +232,14 @@ def quantise_jointly(
     unsettled = search.search_near_floats()
     search.search_within_fields(unsettled)
     return grid.to_values(search.best) | {"time_of_week": values["time_of_week"]}
+
+
+def attainable_error(
+    model: ShortArcModel, fields: Mapping[str, Field], samples: Samples, values: Values
+) -> Floats:
+    """The metres of SISRE that quantising would add to each window if the fields had no ends."""
+    search = _Search(model, _Grid(model, fields), samples, values)
+    return search.attainable_error(np.arange(len(samples)))
 
 
 def quantise_polynomial(
