@@ -11,15 +11,17 @@ import pytest
 import navmsg
 from navmsg.api.set_reader import SetReader
 from navmsg.codec.batch import Scanner
-from navmsg.codec.building import build_set, field_values, raw_of_values
+from navmsg.codec.building import field_values
 from navmsg.codec.decoder import Decoder
 from navmsg.codec.framing import DecodeCounts
-from navmsg.formats import hex_log, sbf, ubx
+from navmsg.formats import hex_log
 from navmsg.formats.eop import read_orientation
+from navmsg.formats.receiver_log import ReceiverLog
 from navmsg.formats.rinex_records import record_of
 from navmsg.geo.series import ARCSECOND
 from navmsg.geo.time import SECOND, WEEK, format_time, parse_time
 from simulator import simulate_orbit
+from tests.gnss import made, steady
 from tests.helpers import only_track, to_bits, to_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
@@ -44,32 +46,16 @@ def identity(one):
     return one.spec.name, one.satellite, one.reference_time, one.issue
 
 
-def made(name, satellite, toe, sent=None, **fields):
-    spec, seconds = navmsg.load_spec(name), toe % WEEK / SECOND
-    orbit = {
-        "sqrt_a": 5153.6,
-        "a": 26.56e6,
-        "e": 0.01,
-        "i0": 0.96,
-        "m0": -2.0,
-        "crs": -50.0,
-        "af0": -1e-4,
-    }
-    raw = raw_of_values(spec, orbit | {"node_dot": -8e-9, "toe": seconds, "toc": seconds} | fields)
-    return build_set(spec, raw, satellite, toe - 3600 * SECOND if sent is None else sent)
-
-
 @pytest.mark.parametrize("name", RECORDINGS)
 def test_every_set_equals_its_keys_in_every_field_and_none_is_missed(data, name):
     ours = {identity(one): one for one in reversed(recorded(data, name)) if one.kind == "ephemeris"}
     seen = set()
     for path in data.glob(f"bits/keys/{name}*"):
         for key in read(path):
-            # Two keys of 046r cover more signals and time than its recording. RTCM 1044 is not
-            # read.
+            # Two keys of 046r cover more signals and time than its recording.
             longer = name == "046r" and "convbin" not in path.name
             if identity(key) not in ours:
-                assert longer or (name, key.spec.name) == ("20221213-010900", "qzss-lnav")
+                assert longer
                 continue
             differing = {
                 n for n in key.layout.steady_fields if key.raw[n] != ours[identity(key)].raw[n]
@@ -81,6 +67,29 @@ def test_every_set_equals_its_keys_in_every_field_and_none_is_missed(data, name)
             )
             seen.add(identity(key))
     assert {unseen[0] for unseen in ours.keys() - seen} <= {"galileo-fnav"}
+
+
+@pytest.mark.parametrize(
+    ("pattern", "key"),
+    [
+        ("legacy-20080526.ubx.gz", "legacy-20080526.convbin.nav"),
+        ("multi-20240202.ubx.gz", "multi-20240202.convbin.nav"),
+        ("sbf-log_0000.sbf.gz", "sbf-log_0000.convbin.nav"),
+        ("233h_*.txt.gz", "233h_rnx.nav.gz"),
+    ],
+)
+def test_older_and_rarer_logs_equal_their_keys(data, pattern, key):
+    folder = data / "signals"
+    ours = [one for path in folder.glob(pattern) for one in read(path) if one.kind == "ephemeris"]
+    ours, keys = {identity(one): one for one in reversed(ours)}, read(folder / key)
+    pairs = [(ours[identity(one)], one) for one in keys if identity(one) in ours]
+    assert len(pairs) == len(keys) or key.startswith("233h")  # that key has more signals
+    assert len(pairs) >= 18
+    for one, other in pairs:
+        shared = set(one.layout.steady_fields) & set(other.raw) - {"fit_flag"}
+        assert {name: one.raw[name] for name in shared} == {
+            name: other.raw[name] for name in shared
+        }
 
 
 def test_decoded_numbers_equal_the_keys_text_to_its_precision(data):
@@ -128,10 +137,8 @@ def test_every_valid_frame_encodes_back_to_its_bits(data, pattern):
         if path.suffix == ".txt":
             found = hex_log.captures(path.read_text().splitlines(), DecodeCounts())
         else:
-            found = (ubx if path.suffix == ".ubx" else sbf).captures(
-                [path.read_bytes()], DecodeCounts()
-            )
-        frames |= {(capture.spec, capture.bits) for capture in found}
+            found = ReceiverLog(path.name).captures([path.read_bytes()], navmsg.load_spec, None)
+        frames |= {(capture.spec, capture.bits) for capture in found if hasattr(capture, "bits")}
     checked = 0
     for name in {name for name, _ in frames}:
         spec = navmsg.load_spec(name)
@@ -228,12 +235,6 @@ def test_cnav_agrees_with_lnav_of_the_same_hour(data):
         assert len(errors) >= 40
         assert np.percentile(errors.position, 95) < 3
         assert np.percentile(np.abs(errors.clock), 95) < 2
-
-
-def steady(sets):
-    return sorted(
-        (identity(one), one.kind, [one.raw[n] for n in one.layout.steady_fields]) for one in sets
-    )
 
 
 @pytest.mark.parametrize("name", ["a.rnx", "a.nav"])
@@ -337,14 +338,14 @@ def test_blank_spares_and_unknown_systems_shift_nothing(tmp_path):
     with pytest.warns(navmsg.NavmsgWarning, match="1 system X records"):
         assert steady(navmsg.read_sets(tmp_path / "a.nav")) == steady(sets)
     (tmp_path / "a.nav").write_text(f"{header}END OF HEADER\n{body}"[:-30])
-    with pytest.raises(navmsg.NavmsgError, match=r"a\.nav: line 19: columns 5 to 23"):
-        navmsg.read_sets(tmp_path / "a.nav")
+    with pytest.warns(navmsg.NavmsgWarning, match=r"a\.nav: 1 bad .* line 20: columns 5 to 23"):
+        assert steady(navmsg.read_sets(tmp_path / "a.nav")) == steady(sets[:1])
 
 
 def test_rinex_2_is_read(tmp_path):
     one = made("gps-lnav", "G07", TOE)
     navmsg.write_sets([one], tmp_path / "a.nav")
-    first, *rest = (tmp_path / "a.nav").read_text().splitlines()[3:]
+    first, *rest = (tmp_path / "a.nav").read_text().splitlines()[4:]
     lines = [f"{'     2.11           N':60}RINEX VERSION / TYPE", f"{'':60}END OF HEADER"]
     lines += [
         (" 7 23  1  4 12  0  0.0" + first[23:]).replace("E", "D"),
@@ -363,7 +364,8 @@ def test_the_pieces_in_which_a_log_is_read_change_nothing(data, name, monkeypatc
     content = (data / "bits" / name).read_bytes()[:150_001].rpartition(b"\n")[0]
     whole = SetReader([content], name, None, "2023-01-01").read()
     monkeypatch.setattr("navmsg.codec.captures.BATCH", 50)
-    pieces = [content[:70_000], *(content[k : k + 7] for k in range(70_000, len(content), 7))]
+    monkeypatch.setattr("navmsg.api.set_reader.CHUNK", 701)
+    pieces = [content[k : k + 7] for k in range(0, len(content), 7)]
     cut = SetReader(pieces, name, None, "2023-01-01").read()
     assert (cut, cut.other, cut.counts) == (whole, whole.other, whole.counts)
 

@@ -5,18 +5,19 @@ import struct
 from collections.abc import Iterable, Iterator
 
 from navmsg.codec.assembly import Channel
+from navmsg.codec.building import frame_times
 from navmsg.codec.captures import Capture
 from navmsg.codec.framing import DecodeCounts
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError
-from navmsg.formats.packets import gps_frame, lnav_words
+from navmsg.formats.packets import QZSS_PRN_BASE, gps_frame, lnav_words
+from navmsg.formats.record_faults import Faults
 from navmsg.geo.time import SECOND, WEEK
 
 _LINE = re.compile(
     r"\s*(\d{1,4})\s+(\d{1,6})(?:\.\d*)?\s+(\d{1,3})\s+(\d{1,3})\s+(\d{1,4})\s+([0-9a-fA-F]+)\s*"
 )
-_QZSS_BASE = 192
-_GALILEO = {30: ("galileo-inav", 240), 31: ("galileo-fnav", 244)}  # by length in bytes
+_GALILEO_LENGTHS, _GPS_LENGTHS = (30, 31, 32), (38, 40)  # bytes
 _INAV_SOURCES = {0: 1, 2: 4}
 _SIGNALS = {
     "gps-lnav": 0,
@@ -29,30 +30,49 @@ _SIGNALS = {
 
 
 def is_hex_log(text: str) -> bool:
-    return any(_LINE.fullmatch(line) for line in text.strip().split("\n", 20)[:20])
+    return any(_LINE.fullmatch(line) for line in text.split("\n"))
 
 
-def captures(lines: Iterable[str], counts: DecodeCounts) -> Iterator[Capture]:
+def _capture(line: str, counts: DecodeCounts) -> Capture | None:
+    """None for a frame of another signal, which is counted."""
+    match = _LINE.fullmatch(line)
+    if match is None:
+        raise NavmsgError("expected week, time, PRN, signal, length and hex")
+    week, seconds, prn, signal, length = map(int, match.groups()[:5])
+    channel, digits = Channel(prn, week * WEEK + seconds * SECOND), match[6]
+    if length not in (*_GALILEO_LENGTHS, *_GPS_LENGTHS):
+        counts.pass_over(f"frames of {length} bytes")
+        return None
+    if len(digits) < 2 * length:
+        raise NavmsgError(f"{len(digits)} hex digits are too few for a frame of {length} bytes")
+    if length in _GPS_LENGTHS:
+        words = struct.unpack(">10I", bytes.fromhex(digits[:80].ljust(80, "0")))
+        frame = gps_frame(words, "qzss" if prn > QZSS_PRN_BASE else "gps")
+        return Capture(*frame, channel._replace(satellite=prn % QZSS_PRN_BASE))
+    bits, width = int(digits, 16), 4 * len(digits)
+    # 32 bytes are a receiver's eight words, and only the signal says of which page.
+    if length == 31 or (length == 32 and signal not in _INAV_SOURCES):
+        return Capture("galileo-fnav", bits >> width - 244, channel)
+    channel = channel._replace(source=_INAV_SOURCES.get(signal, 0))
+    return Capture("galileo-inav", bits >> width - 240, channel)
+
+
+def captures(lines: Iterable[str], counts: DecodeCounts, source: str = "") -> Iterator[Capture]:
+    """A bad line costs only itself, unless most are bad."""
+    faults, good = Faults("line"), 0
     for number, line in enumerate(lines, 1):
         if not line.strip(" \t\x1a") or line.lstrip().startswith("#"):
             continue
-        match = _LINE.fullmatch(line)
-        if match is None:
-            raise NavmsgError(f"line {number}: expected week, time, PRN, signal, length and hex")
-        week, seconds, prn, signal, length = map(int, match.groups()[:5])
-        channel, digits = Channel(prn, week * WEEK + seconds * SECOND), match[6]
-        if length in _GALILEO and len(digits) >= 2 * length:
-            name, bits = _GALILEO[length]
-            channel = channel._replace(source=_INAV_SOURCES.get(signal, 0) * (length == 30))
-            yield Capture(name, int(digits, 16) >> 4 * len(digits) - bits, channel)
-        elif length in (38, 40) and len(digits) == 80:
-            words = struct.unpack(">10I", bytes.fromhex(digits))
-            frame = gps_frame(words, "qzss" if prn > _QZSS_BASE else "gps")
-            yield Capture(*frame, channel._replace(satellite=prn % _QZSS_BASE))
-        elif length in (*_GALILEO, 38, 40):
-            counts.rejected_frames += 1
-        else:
-            counts.pass_over(f"frames of {length} bytes")
+        try:
+            capture = _capture(line, counts)
+        except NavmsgError as error:
+            faults.add(f"line {number}: {error}")
+            continue
+        good += 1
+        if capture:
+            yield capture
+    faults.report(source, good)
+    counts.rejected_frames += faults.bad
 
 
 def format_hex_log(sets: Iterable[ParameterSet]) -> str:
@@ -62,9 +82,10 @@ def format_hex_log(sets: Iterable[ParameterSet]) -> str:
         if name not in _SIGNALS:
             raise NavmsgError(f"hex text holds only the GNSS signals, not {name}")
         dated = "transmit_time" in one.values and ("transmit_week" in one.values)
-        time = one.transmit_time if dated else time
-        prn = int(one.satellite[1:]) + _QZSS_BASE * name.startswith("qzss")
-        for frame in one.spec.frames(one):
+        frames = one.spec.frames(one)
+        times = frame_times(one) if dated else [time] * len(frames)
+        prn = int(one.satellite[1:]) + (QZSS_PRN_BASE if name.startswith("qzss") else 0)
+        for frame, time in zip(frames, times, strict=True):
             if name.endswith("lnav"):
                 data = struct.pack(">10I", *lnav_words(frame))
             else:
