@@ -252,6 +252,28 @@ def test_sets_whose_integers_are_bad_are_not_broadcast(orbit, track, monkeypatch
     assert len(sets) == 23 - len(spoilt)
 
 
+def test_a_single_window_with_bad_integers_is_not_broadcast(track, monkeypatch):
+    def shifted(model, fields, samples, values):
+        return values | {"crc": values["crc"] + 3.0}
+
+    monkeypatch.setattr(joint, "quantise_jointly", shifted)
+    with pytest.raises(navmsg.FitError, match="poorly quantised: 1"):
+        navmsg.fit(alone(track[:41]), "leo-kepler22")
+
+
+def test_a_short_week_field_rolls_over(orbit):
+    spec = edited_spec("leo-kepler20", ('"week", bits = 13', '"week", bits = 10'))
+    assert navmsg.fit(orbit, spec)[0].raw["week"] == 2347 - 2048
+    assert navmsg.roundtrip(orbit, spec).decoded_sisre < 0.04
+
+
+def test_only_earth_orientation_counts_as_such(orbit):
+    spec = edited_spec("leo-kepler20", (r"\[frame\]", "[frame]\npass_other_types = true"))
+    result = navmsg.roundtrip(orbit, spec)
+    assert result.constellation_bits == 0
+    assert "Earth orientation" not in str(result)
+
+
 def test_a_coarse_layout_and_plain_rounding_lose_no_window(orbit):
     coarse = edited_spec(
         "leo-dynamic", (r'"x", bits = (\d+)(.*?)lsb = [^,]+', r'"x", bits = \1\2lsb = 8')

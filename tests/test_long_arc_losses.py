@@ -10,6 +10,7 @@ from navmsg.fitting import long_arc
 from navmsg.formats.eop import read_orientation
 from navmsg.geo.sky import make_sky
 from navmsg.geo.time import DAY
+from tests.helpers import edited_spec
 from tests.test_long_term import ELAPSED, EPOCH, simulated
 from tools.data import between
 
@@ -85,3 +86,12 @@ def test_a_wild_position_is_left_out_of_the_arc(past, metres):
         result = navmsg.roundtrip(navmsg.Orbits({"E01": wild}), "longterm")
     assert len(result.wild_samples) == result.sets == 1
     assert result.decoded.position.max() < 1
+
+
+def test_a_layout_too_coarse_for_two_weeks_is_named(past):
+    coarse = edited_spec("longterm", (r'("vx", bits = .*?)lsb = [^,]+', r"\1lsb = 0.1"))
+    with pytest.warns(navmsg.NavmsgWarning, match="poor orbit fit in 1 of 1 set"):
+        navmsg.fit(past, coarse, satellites="E01")
+    assert (
+        max(figures.integers for figures in navmsg.fit(past, "longterm").residuals.values()) < 0.3
+    )

@@ -13,6 +13,7 @@ from navmsg.dynamics.rotation import to_fixed
 from navmsg.errors import FitError, NavmsgError
 from navmsg.fitting.dynamic_fit import ArcFit, fit_arc
 from navmsg.fitting.headers import header_faults, header_values, unfit_header
+from navmsg.fitting.least_squares import Samples, window_sisre
 from navmsg.fitting.long_clock import fit_long_clock, without_midnight_steps
 from navmsg.fitting.orientation import fit_orientation
 from navmsg.fitting.quantiser import out_of_range, record_sets
@@ -27,6 +28,7 @@ from navmsg.fitting.results import (
     FittedSets,
     Flag,
     MisfitError,
+    Residuals,
 )
 from navmsg.fitting.set_clocks import about_clock_time, blank_clocks, clock_powers, lose_clock
 from navmsg.fitting.windows import Schedule
@@ -212,7 +214,24 @@ class LongArcFitter:
         header = header_values(self.spec, name, references, self._validity, np.zeros(1, np.int64))
         header["issue"] = np.array([float(orientation.issue)])
         values = header | orbit | clock
-        record_sets(self.spec, name, references, values, values, (), result)
+        (one,) = record_sets(self.spec, name, references, values, values, (), result)
+        integers = {**orientation.values, **one.values}
+        floats = integers | result.floats[-1]
+        result.residuals[one] = Residuals(
+            self._sisre(floats, track, epoch), self._sisre(integers, track, epoch), clock=np.nan
+        )
+
+    @np.errstate(all="ignore")
+    def _sisre(self, parameters: Mapping[str, float], track: Track, epoch: int) -> float:
+        """The orbit-only SISRE over the fitted arc, by the receiver's algorithm, in metres."""
+        model = LongTerm(self.spec.carriers, self.spec.constants)
+        values = {name: np.array([value]) for name, value in parameters.items()}
+        values.setdefault("validity", np.array([self.spec.validity_s]))
+        elapsed = (track.times - epoch) / SECOND
+        positions, _ = model.states(values, np.zeros_like(track.times), elapsed)
+        used = np.ones((1, len(track)), dtype=bool)
+        samples = Samples(elapsed[None], track.positions[None], used, self.schedule.window / SECOND)
+        return float(window_sisre(samples, positions.T[:, None])[0])
 
     def _clock(self, name: str, track: Track, epoch: int) -> tuple[dict[str, Floats], Flag | None]:
         """The clock's parameters, and if a clock was wanted and there is none, why."""

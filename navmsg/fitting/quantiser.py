@@ -20,7 +20,7 @@ def _carried(
 ) -> Iterator[tuple[Field, Floats]]:
     """The field of each parameter that the set carries, and the values for it."""
     for name, field in layout.carriers.items():
-        if name in values:
+        if name in values and name != "week":  # that rolls over, and `build_set` writes it
             yield field, field.nearest_turn(values[name]) if name in angles else values[name]
 
 
@@ -48,10 +48,12 @@ def make_sets(
     """Sets from columns of integers, each sent when it becomes valid."""
     rows = zip(*(column.tolist() for column in raw.values()), strict=True)
     first, _ = span_of_use(spec.name, spec.validity_s)
-    times = (references + round(first * SECOND)).tolist()
+    sent = round(first * SECOND)  # from the reference time
     return [
-        build_set(spec, dict(zip(raw, row, strict=True)), satellite, sent, kind)
-        for row, sent in zip(rows, times, strict=True)
+        build_set(
+            spec, dict(zip(raw, row, strict=True)), satellite, time + sent, kind, reference=time
+        )
+        for row, time in zip(rows, references.tolist(), strict=True)
     ]
 
 

@@ -78,7 +78,7 @@ class Residuals(NamedTuple):
 
     floats: float  # orbit-only SISRE
     integers: float  # the same after quantising
-    clock: float  # NaN for a set with no clock
+    clock: float  # NaN for a set with no clock, and for a two-week set
 
 
 def tally(flags: list[Flag]) -> str:
@@ -100,7 +100,7 @@ class FittedSets(list[ParameterSet]):
         self.wild_samples: list[Flag] = []
         """Positions that were left out of a long arc, and of `truth`."""
         self.residuals: dict[ParameterSet, Residuals] = {}
-        """Of each short-arc set."""
+        """Of each satellite's set."""
         self.without_clock: list[Flag] = []
         """Sets with no clock, although the input has one for the satellite."""
         self.held_at_edge: list[tuple[float, float]] = []

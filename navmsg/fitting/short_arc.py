@@ -5,6 +5,7 @@ result, where the caller judges whether too many were lost.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -13,8 +14,9 @@ from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.spec import Spec
 from navmsg.errors import FitError, advice
 from navmsg.fitting.headers import header_faults, header_values, unfit_header
-from navmsg.fitting.least_squares import first_guess, outliers, window_sisre
-from navmsg.fitting.quantiser import out_of_range, record_sets, round_values
+from navmsg.fitting.integer_check import poorly_quantised, sisre_of_integers
+from navmsg.fitting.least_squares import first_guess, outliers
+from navmsg.fitting.quantiser import out_of_range, record_sets
 from navmsg.fitting.results import (
     OUT_OF_RANGE,
     POOR_FIT,
@@ -44,8 +46,6 @@ MAX_INTERPOLATION_ERROR = 0.01  # m
 ORBIT_OUTLIER_FLOOR = 0.3  # m
 
 _RANGE_RATIO, _RANGE_MARGIN = 2, 0.01  # staying in range may double a SISRE and add 1 cm
-_QUANTISED_RATIO = 5  # sound windows stay within 3 times their satellite's lower quartile
-_QUANTISED_FLOOR = 0.05  # m
 
 
 def _sparse_error(track: Track, windows: Windows, error: float) -> FitError:
@@ -68,17 +68,6 @@ def _sparse_error(track: Track, windows: Windows, error: float) -> FitError:
 def check_sampling(name: str, track: Track, windows: Windows) -> None:
     if windows.interpolation_error > MAX_INTERPOLATION_ERROR:
         raise _sparse_error(track, windows, windows.interpolation_error)
-
-
-def poorly_quantised(floats: Floats, integers: Floats) -> Mask:
-    """The sets whose SISRE is far above both that of their floats and that of the other sets.
-
-    The lower quartile stands for the others, so that bad sets show even if they are the majority.
-    """
-    finite = integers[np.isfinite(integers)]
-    usual = np.percentile(finite, 25, method="lower") if len(finite) else 0.0
-    limit = np.maximum(_QUANTISED_RATIO * np.maximum(floats, usual), _QUANTISED_FLOOR)
-    return ~(integers <= limit)
 
 
 def _passing(windows: Windows, failed: dict[int, str]) -> Mask:
@@ -262,26 +251,21 @@ class ShortArcFitter:
             chosen.update(quantise_polynomial(fields, list(powers.values()), reach, chosen))
         return chosen
 
-    @np.errstate(all="ignore")
-    def _sisre_of_integers(self, windows: Windows, chosen: Values) -> Floats:
-        """Each window's SISRE from the integers that would be broadcast."""
-        model, fields = self.model, self.spec.orbit_fields
-        raw = round_values(self.spec.layouts[EPHEMERIS], chosen, model.angles)
-        values = {**chosen, **{name: f.to_value(raw[f.name]) for name, f in fields.items()}}
-        parts = []
-        for batch in windows.batches():
-            samples = windows.samples(batch)
-            unknowns = samples.named(model.to_unknowns(_rows(values, batch)))
-            parts.append(window_sisre(samples, model.positions(unknowns, samples.elapsed)))
-        return np.concatenate(parts)
+    def _attainable(self, drafts: _Drafts, sets: Mask) -> Floats:
+        from navmsg.fitting.joint import attainable_error  # loads numba
+
+        samples, values = drafts.windows[sets].samples(), _rows(drafts.values, sets)
+        return attainable_error(self.model, self.spec.carriers, samples, values)
 
     def _quantise(self, drafts: _Drafts, result: FittedSets, progress: Progress) -> None:
         """Choose the integers, check them, and record the sets that pass."""
         joint = self.options.quantiser == "joint"
         chosen = self._jointly(drafts, progress) if joint else drafts.values
-        sisre = self._sisre_of_integers(drafts.windows, chosen)
+        sisre = sisre_of_integers(self.spec, self.model, drafts.windows, chosen)
         # Plain rounding errs by chance, so that its windows differ widely with no fault in any.
-        bad = poorly_quantised(drafts.held_sisre, sisre) if joint else ~np.isfinite(sisre)
+        bad = ~np.isfinite(sisre)
+        if joint:
+            bad |= poorly_quantised(drafts.held_sisre, sisre, partial(self._attainable, drafts))
         for k in np.flatnonzero(bad).tolist():
             detail = (
                 f"the integers err by {sisre[k]:.3g} m, the floats by {drafts.held_sisre[k]:.3g} m"
