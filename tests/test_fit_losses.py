@@ -323,3 +323,11 @@ def test_reference_times_are_those_that_the_fields_can_state(track, step):
     result = navmsg.roundtrip(alone(clocked), spec, update="11min")
     assert result.sets >= 20
     assert result.decoded_sisre_with_clock < 0.05
+
+
+def test_inertial_positions_are_called_so(track):
+    x, y, z = track.positions.T
+    turned = (x + 1j * y) * np.exp(7.292115e-5j * seconds(track))
+    inertial = navmsg.Track.of(track.times, np.column_stack([turned.real, turned.imag, z]))
+    with pytest.raises(navmsg.RangeError, match="positions look inertial"):
+        navmsg.fit(alone(inertial), "leo-kepler20")

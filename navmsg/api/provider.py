@@ -11,10 +11,11 @@ from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, count, naming, suggestion, warn
 from navmsg.fitting.fitters import fit_sets
 from navmsg.fitting.headers import schedule_for
-from navmsg.fitting.results import QUANTISERS, FitOptions, FittedSets
+from navmsg.fitting.results import QUANTISERS, FitOptions, FittedSets, MisfitError
 from navmsg.fitting.set_clocks import always_states_a_clock
 from navmsg.formats.eop import read_orientation
 from navmsg.formats.files import PathLike, as_paths
+from navmsg.geo.inertial_check import refuse_inertial
 from navmsg.geo.orbits import Orbits, numbered
 from navmsg.geo.time import Duration
 from navmsg.models import MODELS
@@ -24,6 +25,14 @@ from navmsg.progress import Progress, silent
 def check_quantiser(name: str) -> None:
     if name not in QUANTISERS:
         raise NavmsgError(f"unknown quantiser {name!r}; {suggestion(name, QUANTISERS)}")
+
+
+def check_frame(orbits: Orbits) -> None:
+    """No spec can carry inertial positions, and its fields' complaints would hide the cause."""
+    try:
+        refuse_inertial(orbits)
+    except NavmsgError as error:
+        raise MisfitError(str(error)) from None
 
 
 def _own_system(spec: Spec, orbits: Orbits) -> Orbits:
@@ -75,6 +84,7 @@ def fit(
     check_quantiser(quantiser)
     spec = load_spec(spec)
     orbits = _own_system(spec, numbered(orbits.select(satellites)))
+    check_frame(orbits)
     orientation = read_orientation(as_paths(eop)) if MODELS[spec.model].needs_orientation else None
     schedule = schedule_for(spec, window, update)
     with_clock = clock and any(not np.isnan(track.clocks).all() for track in orbits.values())

@@ -14,7 +14,7 @@ from navmsg.accuracy.prediction import Prediction, score_days
 from navmsg.accuracy.range_errors import RangeErrors
 from navmsg.accuracy.round_trip import Basis, RoundTrip
 from navmsg.api.catalog import SpecLike, load_spec
-from navmsg.api.provider import fit
+from navmsg.api.provider import check_frame, fit
 from navmsg.api.receiver import Held, choose_sets, propagate, usable_sets
 from navmsg.codec.layout import ORIENTATION
 from navmsg.codec.sets import ParameterSet
@@ -202,6 +202,7 @@ def roundtrip(
                 held_attitude_errors(antenna, orbits) if antenna and antenna.attitude else {}
             )
     if predict:
+        check_frame(orbits)
         fitted = Operator(schedule, fitting, read_orientation(as_paths(eop)), antenna).run(
             orbits, stages[0]
         )
