@@ -40,8 +40,6 @@ from navmsg.models.base import Values
 from navmsg.models.short_arc import ShortArcModel
 from navmsg.progress import Progress, part_of
 
-__all__ = ["ORBIT_OUTLIER_FLOOR", "ShortArcFitter", "check_sampling", "outliers"]
-
 MAX_INTERPOLATION_ERROR = 0.01  # m
 ORBIT_OUTLIER_FLOOR = 0.3  # m
 
