@@ -37,7 +37,7 @@ def find_passes(setting: Setting, user: User, truth: Track) -> list[tuple[int, i
     times = times[times < setting.stop]
     visible = np.r_[False, in_view(truth, user, times), False]
     edges = np.r_[times, setting.stop][np.flatnonzero(np.diff(visible))].tolist()
-    passes = []
+    passes: list[tuple[int, int]] = []
     for rise, end in zip(edges[::2], edges[1::2], strict=True):
         next_restart = rise + user.restart - (rise - setting.start) % user.restart
         starts = [rise, *range(next_restart, end, user.restart)]

@@ -70,9 +70,7 @@ def _cost_of_messages() -> None:
 def main() -> None:
     warnings.simplefilter("ignore", navmsg.NavmsgWarning)
     runs = np.array([_figures(seed) for seed in SEEDS])
-    print(
-        "| Systems | Noise | In view | Residual | Overlap | Against truth (range) | Overlap better |"
-    )
+    print("| Systems | Noise | In view | Residual | Overlap | Against truth (range) | Better |")
     for (systems, noise), case in zip(CASES, runs.transpose(1, 0, 2), strict=True):
         _, _, overlaps, errors = case.T
         _, _, classic_overlaps, _ = runs[:, CASES.index((systems, 0))].T

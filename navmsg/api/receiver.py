@@ -78,7 +78,8 @@ def _with_orientation(
 
 
 def _warn_of_unused_sets(satellites: Mapping[str, _Satellite]) -> None:
-    flagged, cut = defaultdict(list), defaultdict(list)
+    flagged: dict[str, list[str]] = defaultdict(list)
+    cut: dict[str, list[str]] = defaultdict(list)
     for name, satellite in satellites.items():
         for one, _, cause in satellite.verdicts:
             if cause:

@@ -65,7 +65,7 @@ def workers_silenced() -> Iterator[None]:
 
     Their errors and warnings reach us with their results.
     """
-    if sys.stderr is not sys.__stderr__:  # a program that calls us has taken it over
+    if sys.__stderr__ is None or sys.stderr is not sys.__stderr__:  # a program that calls us has taken it over
         yield
         return
     number = sys.stderr.fileno()

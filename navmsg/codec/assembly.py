@@ -1,134 +1,187 @@
-"""Joining frames into sets, and placing those in time."""
+"""From good frames to the sets that are delivered: joined, dated, screened and each once."""
 
-from collections import defaultdict, deque
-from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable
 
+from navmsg.codec.collector import Collector
+from navmsg.codec.dating import dated, refuse_undated
+from navmsg.codec.frames import Channel as Channel
+from navmsg.codec.frames import Frame
 from navmsg.codec.framing import DecodeCounts
-from navmsg.codec.layout import ORIENTATION, OTHER, SATELLITE_PARAMETERS, Message
-from navmsg.codec.sets import SECOND, WEEK, ParameterSet
-from navmsg.errors import NavmsgError
-
-if TYPE_CHECKING:
-    from navmsg.codec.spec import Spec
-
-_STALE = 3600 * SECOND  # an issue of data can come round again, but not this soon
-_RECENT = 8  # sets of each satellite, among which repeats are looked for
-
-
-class Channel(NamedTuple):
-    """What a receiver knows of a frame beside its bits."""
-
-    satellite: int | None = None
-    time: int | None = None  # GPS nanoseconds
-    source: int = 0  # the signal, as the Galileo data-source bits of RINEX
-
-
-class Frame(NamedTuple):
-    spec: "Spec"
-    message: Message
-    raw: dict[str, int]
-    channel: Channel
-
-
-def _agree(frame: Frame, earlier: Frame) -> bool:
-    """Every field they share, the issue of data among them, must be equal."""
-    now, then = frame.channel.time, earlier.channel.time
-    fresh = now is None or then is None or abs(now - then) < _STALE
-    same = all(frame.raw.get(name, raw) == raw for name, raw in earlier.raw.items())
-    return fresh and same and frame.message is not earlier.message
+from navmsg.codec.layout import EPHEMERIS, ORIENTATION, OTHER, SATELLITE_PARAMETERS, SetLayout
+from navmsg.codec.plausibility import implausibility
+from navmsg.codec.repeats import Content, Repeats, content_of, orbit_and_clock_of
+from navmsg.codec.screening import NO_SCREENING, Screen, Screening
+from navmsg.codec.sets import SECOND, WEEK, ParameterSet, decoded_set
+from navmsg.codec.stand_ins import StandInCollector, StandIns
 
 
 class Assembler:
-    def __init__(self, counts: DecodeCounts, near: int | None, screening: object = None) -> None:
-        self._counts, self._near = counts, near
+    """Takes the good frames of one input in order.
+
+    near: GPS ns that settle week numbers which roll over.
+    distinct: leave out repeats also where they are equal in every bit, as those of LEO sets are.
+    """
+
+    def __init__(
+        self,
+        counts: DecodeCounts,
+        near: int | None,
+        screening: Screening = NO_SCREENING,
+        distinct: bool = True,
+    ) -> None:
+        self._counts, self._near, self._distinct = counts, near, distinct
+        self._is_screened = screening != NO_SCREENING
         self._clock: int | None = None  # the last time that the input itself made sure of
-        self._waiting: dict[tuple[object, ...], list[Frame]] = {}
-        self._recent: dict[tuple[object, ...], deque[object]] = defaultdict(
-            lambda: deque(maxlen=_RECENT)
-        )
-        self._undated: list[ParameterSet] = []
+        self._collectors: dict[tuple[object, ...], Collector] = {}
+        self._stand_in_collectors: dict[tuple[object, ...], StandInCollector] = {}
+        self._undated: list[tuple[ParameterSet, bool]] = []
+        self._screen, self._stand_ins = Screen(screening, counts), StandIns()
+        self._repeats = Repeats(counts)
 
     def add(self, frame: Frame) -> list[ParameterSet]:
         """The sets that this frame completes, or makes it possible to date."""
-        spec, kind, channel = frame.spec, frame.message.kind, frame.channel
+        spec, kind = frame.spec, frame.message.kind
         layout = spec.layouts[kind]
-        named = layout.carriers.get("satellite_number")
-        if (
-            named
-            and named.name in frame.raw
-            and channel.satellite not in (None, named.to_value(frame.raw[named.name]))
-        ):
+        if frame.channel.satellite is not None and _names_another_satellite(frame):
             self._counts.frames -= 1  # the receiver had locked on to another satellite
             self._counts.rejected_frames += 1
             return []
-        if channel.time is not None:
-            self._clock = channel.time
-        naming = (
-            () if spec.by_channel else (layout.carriers.get(name) for name in SATELLITE_PARAMETERS)
-        )
-        key = (spec, kind, channel.satellite, *(frame.raw[field.name] for field in naming if field))
-        earlier = self._waiting.pop(key, [])
-        parts = [*(other for other in earlier if _agree(frame, other)), frame]
-        repeats = (
-            o
-            for o in earlier
-            if all(o.raw.get(n) == frame.raw.get(n) for n in layout.steady_fields)
-        )
-        self._counts.unused_frames += len(earlier) + 1 - len(parts) - len(list(repeats))
-        if len(parts) < len(layout.messages):
-            self._waiting[key] = parts
-            return []
-        raw = {name: value for part in parts for name, value in part.raw.items()}
-        number = None if named or kind == ORIENTATION else channel.satellite
-        given = {"satellite_number": number} if number else {}
-        source = sum({part.channel.source for part in parts})
-        return self.add_set(ParameterSet(spec, raw, kind, given, source))
+        sets = self._set_clock(frame.channel.time or _own_time(frame, layout))
+        if len(layout.messages) == 1:
+            complete = [[frame]]
+        else:
+            key = (kind, *_transmitter(frame))
+            if key not in self._collectors:
+                self._collectors[key] = Collector(spec, layout, self._counts)
+            complete = self._collectors[key].add(frame)
+        if spec.clock_layouts:
+            key = _transmitter(frame)
+            if key not in self._stand_in_collectors:
+                self._stand_in_collectors[key] = StandInCollector(spec, self._counts)
+            complete += self._stand_in_collectors[key].add(frame)
+        for frames in complete:
+            sets += self._date(_set_of(frames), is_whole=False)
+        return sets
 
     def add_set(self, one: ParameterSet, time: int | None = None) -> list[ParameterSet]:
-        self._clock = self._clock if time is None else time
-        if one.kind == OTHER:
-            self._counts.other_frames += 1
-        elif len(one.layout.steady_fields) < len(one.raw):
-            recent = self._recent[one.spec, one.kind, one.satellite]
-            content = tuple(one.raw[name] for name in one.layout.steady_fields)
-            if content in recent:
-                self._counts.repeated_sets += 1
-                return []
-            recent.append(content)
-        self._undated.append(one)
-        if self._clock is None and one.layout.week_is_sure and "transmit_time" in one.values:
-            self._clock = one.transmit_time
-        near = self._clock if self._near is None else self._near
-        if near is None and not one.layout.week_is_sure:
-            return []
-        if near is None:
-            return self._counted([self._undated.pop()])
-        sets, self._undated = self._undated, []
-        return self._counted([_near(one, near) for one in sets])
-
-    def _counted(self, sets: list[ParameterSet]) -> list[ParameterSet]:
-        self._counts.sets += sum(one.kind != OTHER for one in sets)
-        return sets
+        """Like `add`, for a set that came decoded. `time` is that of its log, in GPS ns."""
+        if time is None and one.layout.week_is_sure and "transmit_time" in one.values:
+            time = one.transmit_time
+        return self._set_clock(time) + self._date(one, is_whole=True)
 
     def finish(self) -> list[ParameterSet]:
-        self._counts.unused_frames += sum(map(len, self._waiting.values()))
-        self._waiting.clear()
-        for one in (one for one in self._undated if one.kind != OTHER):
-            raise NavmsgError(
-                f"the frames of {one.spec.name} do not say in which year they were sent, and the"
-                " input has no time of its own; give a date within a few years with --near"
-            )
-        sets, self._undated = self._undated, []
+        """The sets that were waiting for more input. What is left over is counted."""
+        sets = []
+        for collector in self._collectors.values():
+            for frames in collector.finish():
+                sets += self._date(_set_of(frames), is_whole=False)
+        undated, self._undated = self._undated, []
+        if self._near is None:
+            for one in {one.spec: one for one, _ in undated if one.kind != OTHER}.values():
+                refuse_undated(one)
+        for one, is_whole in undated:
+            sets += self._screened(dated(one, self._near or 0), is_whole)
+        self._screen.finish()
+        sets += self._new_stand_ins(self._stand_ins.finish())
+        return sets + self._counted(self._repeats.finish())
+
+    def _set_clock(self, time: int | None) -> list[ParameterSet]:
+        """The sets that were waiting for the input to tell the time."""
+        if time is None:
+            return []
+        self._clock = time
+        undated, self._undated = self._undated, []
+        return [one for waiting in undated for one in self._date(*waiting)]
+
+    def _date(self, one: ParameterSet, is_whole: bool) -> list[ParameterSet]:
+        layout = one.layout
+        if layout.week_is_sure:
+            return self._screened(one, is_whole)
+        if layout.week_field:
+            near = self._clock if self._near is None else self._near
+        else:
+            # `near` is good only to some years, so frames with no week at all go by the input.
+            is_waiting = self._clock is None and one.kind != OTHER
+            near = None if is_waiting else self._clock or self._near
+        if near is None:
+            self._undated.append((one, is_whole))
+            return []
+        one = dated(one, near)
+        if layout.week_field and "transmit_time" in one.values and self._near is not None:
+            return self._screened(one, is_whole) + self._set_clock(one.transmit_time)
+        return self._screened(one, is_whole)
+
+    def _screened(self, one: ParameterSet, is_whole: bool) -> list[ParameterSet]:
+        if one.kind == OTHER:
+            self._counts.other_frames += 1
+            return [one]
+        keeps_repeats = not self._distinct and len(one.layout.steady_fields) == len(one.raw)
+        if keeps_repeats and not self._is_screened:
+            return self._counted([one])
+        is_stand_in = "clock_message" in one.given
+        content = orbit_and_clock_of(one) if is_stand_in else content_of(one)
+        copies = self._screen.passed(one, content, is_whole)
+        if keeps_repeats:
+            return self._counted(copies)
+        return [new for copy in copies for new in self._news(copy, content)]
+
+    def _news(self, one: ParameterSet, content: Content) -> list[ParameterSet]:
+        if one.kind != EPHEMERIS or not one.spec.clock_layouts:
+            return self._counted(self._repeats.news(one, content))
+        if "clock_message" in one.given:
+            return self._new_stand_ins(self._stand_ins.due(one, content))
+        shared = orbit_and_clock_of(one)
+        sets = self._new_stand_ins(self._stand_ins.due(one, shared))
+        sets += self._counted(self._repeats.news(one, content))
+        self._repeats.cover(shared)
+        return sets
+
+    def _new_stand_ins(self, due: Iterable[tuple[ParameterSet, Content]]) -> list[ParameterSet]:
+        sets = []
+        for one, content in due:
+            if not self._repeats.is_known(content):
+                sets += self._counted(self._repeats.news(one, content))
+        return sets
+
+    def _counted(self, sets: list[ParameterSet]) -> list[ParameterSet]:
+        self._counts.sets += len(sets)
+        for one in sets:
+            if one.layout.has_parity_only and implausibility(one):
+                self._counts.doubtful_sets += 1
         return sets
 
 
-def _near(one: ParameterSet, time: int) -> ParameterSet:
-    """The set with the transmission week, of those its bits allow, that is nearest a time."""
-    if one.layout.week_is_sure or "transmit_time" not in one.values:
-        return one
-    field = one.layout.carriers.get("transmit_week")
-    cycle = 1 << field.bits if field else 1
-    cycles = round((time - one.transmit_time) / (cycle * WEEK))
-    week = int(one.values.get("transmit_week", 0)) + cycles * cycle
-    return replace(one, given={**one.given, "transmit_week": week}) if cycles > 0 else one
+def _names_another_satellite(frame: Frame) -> bool:
+    return frame.value("satellite_number") not in (None, frame.channel.satellite)
+
+
+def _own_time(frame: Frame, layout: SetLayout) -> int | None:
+    """GPS ns, from a frame that carries both its time and a week that does not roll over."""
+    if "transmit_week" not in frame.message.carriers or not layout.week_is_sure:
+        return None
+    week, seconds = frame.value("transmit_week"), frame.value("transmit_time")
+    if week is None or seconds is None:
+        return None
+    return int(week) * WEEK + round(seconds * SECOND)
+
+
+def _transmitter(frame: Frame) -> tuple[object, ...]:
+    names = () if frame.spec.by_channel else SATELLITE_PARAMETERS
+    return frame.spec.fingerprint, frame.channel.satellite, *map(frame.value, names)
+
+
+def _set_of(frames: list[Frame]) -> ParameterSet:
+    last = frames[-1]
+    spec, kind, given = last.spec, last.message.kind, {}
+    layout, raw, source = spec.layouts[kind], {}, 0
+    for frame in frames:
+        raw.update(frame.raw)
+        source |= frame.channel.source
+    if kind == EPHEMERIS and last.message.type in spec.clock_layouts:
+        given["clock_message"] = last.message.type
+        unavailable = spec.clock_layouts[last.message.type].unavailable
+        raw.update({field.name: field.raw_range[0] for field in unavailable})
+    is_unnamed = kind != ORIENTATION and "satellite_number" not in layout.carriers
+    if is_unnamed and last.channel.satellite:
+        given["satellite_number"] = last.channel.satellite
+    return decoded_set(spec, raw, kind, given, source)

@@ -9,7 +9,7 @@ import numpy as np
 from navmsg.arrays import Ints
 from navmsg.codec.checks import CHECKS
 from navmsg.codec.layout import Message, Slot
-from navmsg.codec.scan import CHUNK_BITS, HEAD, PREFIX_BITS, scan
+from navmsg.codec.scan import CHAIN, CHUNK_BITS, EVERY, GREEDY, HEAD, PREFIX_BITS, scan
 
 if TYPE_CHECKING:
     from navmsg.codec.spec import Spec
@@ -27,6 +27,15 @@ class FrameGroup(NamedTuple):
     starts: Ints
     inverted: Ints
     columns: Columns
+
+    def take(self, rows: Any) -> "FrameGroup":
+        """The frames at some indices, or in a slice."""
+        columns = {name: column[rows] for name, column in self.columns.items()}
+        return FrameGroup(self.spec, self.message, self.starts[rows], self.inverted[rows], columns)
+
+    def shifted(self, bits: int) -> "FrameGroup":
+        """The same frames in a stream that has so many more bits before them."""
+        return self._replace(starts=self.starts + bits)
 
     def rows(self) -> list[dict[str, int]]:
         """The raw integers of each frame."""
@@ -89,8 +98,10 @@ def _compiled_scan() -> Any:
 class Scanner:
     """A spec's tables are made when its sync word is first seen. The earlier of two specs wins."""
 
+    _work = 0  # of all scanners: the compiled loop is loaded once for them all
+
     def __init__(self, specs: Sequence["Spec"], compiled: bool = False) -> None:
-        self._specs, self._work = specs, _WORTH_COMPILING * compiled
+        self._specs, self._wants_compiled = specs, compiled
         self._prefixes, self._rows = np.zeros(1 << PREFIX_BITS, dtype=np.int64), []
         for spec in specs:
             value, bits = spec.sync
@@ -134,12 +145,12 @@ class Scanner:
         return self._tables[compiled]
 
     def scan(
-        self, data: bytes, place: int, last: int, final: bool, stride: int = 0
+        self, data: bytes, place: int, last: int, final: bool, stride: int = 0, mode: int = GREEDY
     ) -> tuple[list[FrameGroup], int, int]:
         """The frames from bit `place` to before `last`, the bit reached, and how many failed."""
-        unsynced = not stride and min(spec.sync.bits for spec in self._specs) < 8
-        self._work += len(data) * (64 if unsynced else 1)
-        compiled = self._work >= _WORTH_COMPILING
+        unsynced = mode != CHAIN and not stride and min(s.sync.bits for s in self._specs) < 8
+        Scanner._work += len(data) * (64 if unsynced else 1)
+        compiled = self._wants_compiled or Scanner._work >= _WORTH_COMPILING
         # Little-endian words of the reversed bytes are the stream's big-endian ones, uncopied.
         backwards = np.zeros(len(data) + 16, dtype=np.uint8)
         backwards[16:] = np.frombuffer(data, np.uint8)[::-1]
@@ -147,9 +158,10 @@ class Scanner:
         run: Any = _compiled_scan() if compiled else scan
         stream = words if compiled else words.tolist()
         groups, rejected, needed = [], 0, 0
+        most = max(last - place, 0) if mode == EVERY else 8 * len(data) // self._shortest
         while needed >= 0:
-            out = np.empty((self._columns, 8 * len(data) // self._shortest + 1), dtype=np.int64)
-            limits = (place, last, 8 * len(data), final, stride)
+            out = np.empty((self._columns, most + 1), dtype=np.int64)
+            limits = (place, last, 8 * len(data), final, stride, mode)
             found, place, failed, needed = run(stream, *self._arguments(compiled), out, *limits)
             rejected += failed
             for index in np.flatnonzero(np.bincount(out[1, :found])):

@@ -11,7 +11,6 @@ from navmsg.codec.sets import (
     WEEK_S,
     ParameterSet,
     satellite_values,
-    transmit_period_s,
 )
 from navmsg.codec.signals import SIGNALS
 
@@ -81,7 +80,7 @@ def frame_times(one: ParameterSet) -> list[int]:
     for index, message in enumerate(layout.messages):
         if field := message.carriers.get("transmit_time"):
             later_s = field.to_value(one.raw[field.name]) - one.values["transmit_time"]
-            times[index] = first + round(math.remainder(later_s, transmit_period_s(field)) * SECOND)
+            times[index] = first + round(math.remainder(later_s, field.period_s) * SECOND)
     return times
 
 
@@ -119,7 +118,7 @@ def _week_and_count(field: Field, time: int, may_roll_over: bool) -> tuple[int, 
     offset = round(field.to_value(0) * SECOND)
     weeks = (time // WEEK, time // WEEK + 1, time // WEEK - 1)
     counts = [(time - week * WEEK - offset) // _step(field) for week in weeks]
-    if may_roll_over and transmit_period_s(field) < WEEK_S:
+    if may_roll_over and field.period_s < WEEK_S:
         return weeks[0], field.rolled_over(counts[0])
     for week, count in zip(weeks, counts, strict=True):
         if low <= count <= high:

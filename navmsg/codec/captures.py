@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
-from navmsg.codec.assembly import Assembler, Channel, Frame
+from navmsg.codec.assembly import Assembler
 from navmsg.codec.batch import Scanner
-from navmsg.codec.decoder import near_time
+from navmsg.codec.dating import near_time
+from navmsg.codec.frames import Channel, Frame
 from navmsg.codec.framing import DecodeCounts
 from navmsg.codec.layout import Message
 from navmsg.codec.screening import NO_SCREENING, Screening

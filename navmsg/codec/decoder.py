@@ -1,23 +1,22 @@
 """From bytes to complete parameter sets."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from datetime import datetime
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from navmsg.codec.assembly import Assembler, Channel, Frame
+from navmsg.codec.assembly import Assembler
 from navmsg.codec.batch import FrameGroup
+from navmsg.codec.dating import near_time as near_time
+from navmsg.codec.frames import Channel, Frame
 from navmsg.codec.framing import DecodeCounts, FrameFinder
 from navmsg.codec.layout import OTHER
-from navmsg.codec.sets import SECOND, ParameterSet
+from navmsg.codec.repeats import RepeatedFrames
+from navmsg.codec.screening import Screening
+from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError
 
 if TYPE_CHECKING:
     from navmsg.codec.spec import Spec
-
-_GPS_EPOCH, _LAST_DATE = datetime(1980, 1, 6), datetime(2200, 1, 1)
 
 
 class Decoded(list[ParameterSet]):
@@ -32,20 +31,7 @@ class Decoded(list[ParameterSet]):
         self.counts = counts
 
 
-def near_time(near: Any) -> int | None:
-    """GPS nanoseconds from those, or from a date. Its time scale does not matter."""
-    if near is None or isinstance(near, int | np.integer):
-        return None if near is None else int(near)
-    try:
-        moment = datetime.fromisoformat(str(near).strip()).replace(tzinfo=None)
-    except ValueError:
-        raise NavmsgError(f"{near!r} is not a date; write it like 2024-01-11") from None
-    if not _GPS_EPOCH <= moment < _LAST_DATE:
-        raise NavmsgError(f"the date {near} is outside {_GPS_EPOCH.year} to {_LAST_DATE.year - 1}")
-    return round((moment - _GPS_EPOCH).total_seconds()) * SECOND
-
-
-def _sender(satellite: str | int | None) -> int | None:
+def _satellite_number(satellite: str | int | None) -> int | None:
     if satellite is None:
         return None
     match = re.fullmatch(r"[A-Za-z]?0*([1-9][0-9]{0,2})", str(satellite).strip())
@@ -54,35 +40,40 @@ def _sender(satellite: str | int | None) -> int | None:
     return int(match[1])
 
 
-def assembled(
-    assembler: Assembler, groups: list[FrameGroup], channel_at: Callable[[int], Channel]
-) -> list[ParameterSet]:
-    """The sets that frames complete, taken in the order of their places."""
-    frames = {}
-    for spec, message, places, _, columns in groups:
-        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-        for place, row in zip(places.tolist(), rows, strict=True):
-            frames[place] = Frame(
-                spec, message, dict(zip(columns, row, strict=True)), channel_at(place)
-            )
-    return [one for place in sorted(frames) for one in assembler.add(frames[place])]
-
-
 class Decoder:
     """Decodes a stream of one or several specs, in chunks of any size.
 
-    `near` is a date that settles week numbers which roll over, and `satellite`, such as "G05",
-    names the sender of frames that do not.
+    near: a time, of any kind, that settles week numbers which roll over. It must lie within half
+        a cycle of the field: 9 years for ten bits.
+    satellite: such as "G05", the transmitter of frames that name none.
+    confirm: deliver a set only once a second copy of it has arrived.
+    plausible: hold back sets whose times or orbit the signal cannot have.
+    distinct: deliver each distinct set once. Without it, a spec with no volatile field, such as
+        the LEO ones, gives a set for each time that it was sent.
+
+    >>> import navmsg
+    >>> decoder = navmsg.Decoder(navmsg.load_spec("gps-lnav"), near="2024-01-11", confirm=True)
+    >>> decoder.feed(bytes(100)) + decoder.finish(), decoder.counts.skipped_bits
+    ([], 800)
     """
 
     def __init__(
-        self, *specs: "Spec", near: Any = None, satellite: str | int | None = None
+        self,
+        *specs: "Spec",
+        near: Any = None,
+        satellite: str | int | None = None,
+        confirm: bool = False,
+        plausible: bool = False,
+        distinct: bool = False,
     ) -> None:
         if not specs:
             raise NavmsgError("a decoder needs at least one spec")
-        self.counts, self._channel = DecodeCounts(), Channel(_sender(satellite))
+        self.counts, self._channel = DecodeCounts(), Channel(_satellite_number(satellite))
         self._finder = FrameFinder(specs, self.counts)
-        self._assembler = Assembler(self.counts, near_time(near))
+        screening = Screening(confirm, plausible)
+        self._assembler = Assembler(self.counts, near_time(near), screening, distinct)
+        self._repeated_frames = RepeatedFrames() if distinct else None
+        self._end_of_last_frame = self._skipped = 0  # in bits
 
     def feed(self, data: bytes) -> list[ParameterSet]:
         """The sets that these bytes complete, and any frames that pass through, of kind "other"."""
@@ -91,7 +82,8 @@ class Decoder:
 
     def finish(self) -> list[ParameterSet]:
         """End the stream: the last sets, if any. What is left over is counted."""
-        return self._assemble(self._finder.finish()) + self._assembler.finish()
+        sets = self._assemble(self._finder.finish())
+        return sets + self._without_repeated_frames(self._assembler.finish())
 
     def decode(self, data: bytes | Iterable[bytes]) -> Decoded:
         """Feed a whole stream and finish."""
@@ -100,4 +92,22 @@ class Decoder:
         return Decoded(sets + self.finish(), self.counts)
 
     def _assemble(self, groups: list[FrameGroup]) -> list[ParameterSet]:
-        return assembled(self._assembler, groups, lambda _: self._channel)
+        by_start = {}
+        for group in groups:
+            for start, raw in zip(group.starts.tolist(), group.rows(), strict=True):
+                by_start[start] = Frame(group.spec, group.message, raw, self._channel)
+        sets = []
+        for start in sorted(by_start):
+            frame = by_start[start]
+            gap = start - self._end_of_last_frame
+            if gap >= 8:  # less may be the padding of a byte
+                self._skipped += gap
+            frame.skipped_before = self._skipped
+            self._end_of_last_frame = start + frame.message.bits
+            sets += self._assembler.add(frame)
+        return self._without_repeated_frames(sets)
+
+    def _without_repeated_frames(self, sets: list[ParameterSet]) -> list[ParameterSet]:
+        if self._repeated_frames is None:
+            return sets
+        return [one for one in sets if one.kind != OTHER or self._repeated_frames.is_new(one)]

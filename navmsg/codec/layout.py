@@ -39,6 +39,7 @@ ORIENTATION_PARAMETERS = {
     "ut1r_dot": "s/s",
 }
 
+WEEK_S = 604_800
 SATELLITE_PARAMETERS = ("satellite_system", "satellite_number")
 TRANSMIT_PARAMETERS = ("transmit_week", "transmit_time")
 SURE_WEEKS = 1 << 12  # such a count lasts 78 years
@@ -107,6 +108,11 @@ class Field:
     def step(self) -> float:
         """The LSB in SI."""
         return self.lsb * self.factor
+
+    @cached_property
+    def period_s(self) -> float:
+        """For a time of week, the seconds after which it repeats: less if the field is short."""
+        return min(self.step * (1 << self.bits), WEEK_S)
 
     @property
     def range(self) -> tuple[float, float]:
@@ -214,7 +220,7 @@ class Message:
             bits ^= mask * (bits >> self.bits - 1 - control & 1)
         return bits
 
-    @property
+    @cached_property
     def bits(self) -> int:
         return self.slots[-1].start + self.slots[-1].bits
 
@@ -261,10 +267,41 @@ class SetLayout:
         return tuple(name for name, field in self.fields.items() if not field.volatile_in)
 
     @cached_property
+    def standalone(self) -> frozenset[str]:
+        """The messages that do not say to which issue of data they belong, as I/NAV's word 5."""
+        label = "issue" if "issue" in self.carriers else "time_of_week"
+        names = {
+            message.name
+            for message in self.messages
+            if label not in message.carriers or message.carriers[label].volatile_in
+        }
+        return frozenset(names if len(names) < len(self.messages) else ())
+
+    @cached_property
+    def shared_fields(self) -> dict[tuple[str, str], tuple[str, ...]]:
+        """For each two messages, by name, the fields in which frames of one set must agree."""
+        content = set(self.content_fields).intersection(self.steady_fields)
+        return {
+            (one.name, other.name): tuple(
+                name
+                for name in one.data_fields
+                if name in other.fields and (name in content or one is not other)
+            )
+            for one in self.messages
+            for other in self.messages
+        }
+
+    @cached_property
     def content_fields(self) -> tuple[str, ...]:
         """The fields in which two copies of a set agree, whenever they were sent."""
         names = dict.fromkeys([*self.steady_fields, *(f.name for f in self.carriers.values())])
         return tuple(n for n in names if self.fields[n].parameter not in TRANSMIT_PARAMETERS)
+
+    @cached_property
+    def has_parity_only(self) -> bool:
+        """Whether a message relies on parity bits, which let far more errors through than a CRC."""
+        checks = ({f.check for f in message.fields.values()} - {None} for message in self.messages)
+        return any(kinds and "crc24q" not in kinds for kinds in checks)
 
     @cached_property
     def week_field(self) -> Field | None:
@@ -279,6 +316,6 @@ class SetLayout:
             return "transmit_time" not in self.carriers
         return 1 << field.bits >= SURE_WEEKS and field.range[1] >= SURE_WEEKS - 1
 
-    @property
+    @cached_property
     def bits(self) -> int:
         return sum(message.bits for message in self.messages)

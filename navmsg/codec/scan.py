@@ -12,11 +12,15 @@ _CHUNK = 7  # bytes that one word holds at any bit offset
 CHUNK_BITS = 8 * _CHUNK
 _POSITIVE = (1 << 62) - 1  # spares the compiled code its checks for negative indices
 HEAD = 3  # columns of the output before the fields: first bit, message, inverted
+GREEDY, CHAIN, EVERY = 0, 1, 2
+"""After a good frame the search goes on at its end, or with EVERY at its second bit. A CHAIN
+stops at the first place without a good frame, and counts that as rejected.
+"""
 
 
 def scan(
     words: Any, prefixes: Any, specs: Any, messages: Any, slots: Any, sums: Any, out: Any,
-    place: int, last: int, total: int, final: bool, stride: int,
+    place: int, last: int, total: int, final: bool, stride: int, mode: int,
 ) -> tuple[int, int, int, int]:  # fmt: skip
     """Unpack the good frames that start from `place` to before `last`, of `total` bits.
 
@@ -75,6 +79,8 @@ def scan(
                 out[slot[5], found] = value + out[slot[5], found] if slot[6] else value
             found, length = found + 1, needed
             break
+        if mode == CHAIN and length == 0:
+            return found, place, 1, -1
         rejected += meant and length == 0
-        place += stride or length or 1
+        place += 1 if mode == EVERY else stride or length or 1
     return found, place, rejected, -1

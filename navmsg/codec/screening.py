@@ -2,6 +2,11 @@
 
 from typing import NamedTuple
 
+from navmsg.codec.framing import DecodeCounts
+from navmsg.codec.plausibility import implausibility
+from navmsg.codec.repeats import Content
+from navmsg.codec.sets import ParameterSet
+
 
 class Screening(NamedTuple):
     confirm: bool = False
@@ -11,3 +16,34 @@ class Screening(NamedTuple):
 
 
 NO_SCREENING = Screening()
+
+
+class Screen:
+    """Applies a screening to the sets of one input, and counts what it holds back."""
+
+    def __init__(self, screening: Screening, counts: DecodeCounts) -> None:
+        self._screening, self._counts = screening, counts
+        self._implausible: set[Content] = set()
+        self._first_copies: dict[Content, ParameterSet] = {}
+        self._confirmed: set[Content] = set()
+
+    def passed(self, one: ParameterSet, content: Content, is_whole: bool) -> list[ParameterSet]:
+        """The copies of this set that may go on now, earliest first.
+
+        `is_whole` marks a set that came decoded under a CRC, as in RTCM; it needs no second copy.
+        """
+        if self._screening.plausible and implausibility(one):
+            self._implausible.add(content)
+            self._counts.implausible_sets = len(self._implausible)
+            return []
+        if is_whole or not self._screening.confirm or content in self._confirmed:
+            return [one]
+        if content not in self._first_copies:
+            self._first_copies[content] = one
+            return []
+        self._confirmed.add(content)
+        return [self._first_copies.pop(content), one]
+
+    def finish(self) -> None:
+        self._counts.unconfirmed_sets += len(self._first_copies)
+        self._first_copies.clear()

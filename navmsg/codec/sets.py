@@ -9,7 +9,8 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
-from navmsg.codec.layout import EPHEMERIS, Field, SetLayout
+from navmsg.codec.layout import EPHEMERIS, SetLayout
+from navmsg.codec.layout import WEEK_S as WEEK_S
 from navmsg.codec.usage import span_of_use
 from navmsg.errors import NavmsgError, RangeError, suggestion
 
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from navmsg.codec.spec import Spec
 
 SECOND = 10**9
-WEEK_S = 604_800
 WEEK = WEEK_S * SECOND
 GIVEN = {
     "satellite_number": range(1, 1 << 20),
@@ -36,11 +36,6 @@ def satellite_values(spec: "Spec", name: str) -> dict[str, int]:
     if "satellite_system" not in spec.carriers and match[1] != spec.system:
         raise RangeError(f"{spec.name} carries only satellites of system {spec.system}, not {name}")
     return {"satellite_system": _LETTERS.index(match[1]), "satellite_number": int(match[2])}
-
-
-def transmit_period_s(field: Field) -> float:
-    """Seconds after which a transmit time repeats: a week, unless its field is too short."""
-    return min(field.step * (1 << field.bits), WEEK_S)
 
 
 @dataclass(frozen=True)
@@ -137,7 +132,7 @@ class ParameterSet:
         """For frames that say when they were sent: the first such time, in GPS nanoseconds."""
         carriers, seconds = self.layout.carriers, self.values["transmit_time"]
         if "week" in carriers and "transmit_week" not in self.values:
-            period = transmit_period_s(carriers["transmit_time"])
+            period = carriers["transmit_time"].period_s
             seconds += period * round((self.values["time_of_week"] - seconds) / period)
             return int(self.values["week"]) * WEEK + round(seconds * SECOND)
         return int(self.values.get("transmit_week", 0)) * WEEK + round(seconds * SECOND)

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from navmsg.codec.batch import Columns, Scanner
+from navmsg.codec.batch import Columns
 from navmsg.codec.checks import GPS_WORD_DATA
 from navmsg.codec.clock_messages import clock_layouts
 from navmsg.codec.decoder import Decoded, Decoder
+from navmsg.codec.framing import columns_of_stream
 from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field, Message, SetLayout
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError
@@ -154,11 +155,14 @@ class Spec:
         *,
         near: Any = None,
         satellite: str | int | None = None,
+        confirm: bool = False,
+        plausible: bool = False,
+        distinct: bool = False,
     ) -> Decoded:
         """Every complete set in a stream, given whole or in chunks. The options are Decoder's."""
-        return Decoder(self, near=near, satellite=satellite).decode(data)
+        options = {"confirm": confirm, "plausible": plausible, "distinct": distinct}
+        return Decoder(self, near=near, satellite=satellite, **options).decode(data)
 
     def decode_batch(self, data: bytes) -> dict[str, Columns]:
         """The raw integers of every good frame in a stream, by message and field."""
-        groups, _, _ = Scanner([self], compiled=True).scan(bytes(data), 0, 8 * len(data), True)
-        return {group.message.name: group.columns for group in groups}
+        return columns_of_stream(self, bytes(data))

@@ -136,7 +136,7 @@ def _record(block: Lines, version: int, system: str, faults: Faults) -> Record |
         if not lines:
             raise NavmsgError("the record is cut short")
         indent = 3 if version == 2 and not first[0].isalpha() else 4
-        number, numbers = lines[0][0], []
+        number, numbers = lines[0][0], list[float]()
         epoch = _epoch(lines[0][1][indent - 1 : indent + _WIDTH])
         for number, line in lines:
             for column in range(1 if number == lines[0][0] else 0, 4):

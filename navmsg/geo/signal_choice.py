@@ -47,7 +47,7 @@ class Tracking:
 
     def has_any_code(self) -> Mask:
         codes = [values for name, values in self.values.items() if name[0] in _CODE]
-        return np.isfinite(np.reshape(codes, (-1, len(self.times)))).any(axis=0)
+        return np.asarray(np.isfinite(np.reshape(codes, (-1, len(self.times)))).any(axis=0))
 
     def best_bands(self, choices: list[tuple[str, ...]]) -> tuple[str, ...]:
         """The first choice that has nearly as many measurements as any."""

@@ -1,0 +1,150 @@
+"""Telling a set that is news from one that is only sent again."""
+
+import hashlib
+from array import array
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from navmsg.codec.framing import DecodeCounts
+from navmsg.codec.layout import EPHEMERIS, OTHER, SATELLITE_PARAMETERS
+from navmsg.codec.sets import ParameterSet
+from navmsg.codec.usage import signal_warning
+
+_REMEMBERED_OTHER_FRAMES = 1 << 16  # nearly all differ, so they must not fill the memory
+
+
+class Content(NamedTuple):
+    """Equal for two copies of a set, whenever they were sent."""
+
+    transmitter: tuple[str | float | None, ...]  # spec, kind of set and satellite
+    digest: bytes  # of the week and of the fields that do not change from frame to frame
+    status: tuple[bool, str | None]  # health, and a warning by alert flag or accuracy
+
+
+def _digest(numbers: list[int]) -> bytes:
+    return hashlib.blake2b(array("q", numbers), digest_size=16).digest()
+
+
+def content_of(one: ParameterSet) -> Content:
+    """What stays the same when a set is sent again."""
+    return _content(one, one.layout.content_fields)
+
+
+def orbit_and_clock_of(one: ParameterSet) -> Content:
+    """For CNAV, the content that is the same whichever message the clock came from."""
+    layout = next(iter(one.spec.clock_layouts.values()))
+    return _content(one, layout.content_fields[: -len(layout.unavailable)])
+
+
+def _content(one: ParameterSet, names: Iterable[str]) -> Content:
+    raw, values = one.raw, one.values
+    numbers = [raw[name] for name in names]
+    numbers.append(int(values.get("week", 0)))
+    satellite = map(values.get, SATELLITE_PARAMETERS)
+    warning = signal_warning(one.spec.name, raw) if one.kind == EPHEMERIS else None
+    transmitter = (one.spec.fingerprint, one.kind, *satellite)
+    return Content(transmitter, _digest(numbers), (one.healthy, warning))
+
+
+@dataclass(slots=True)
+class _History:
+    """Of one transmitter."""
+
+    delivered: set[tuple[object, ...]]
+    status: object = None  # of the last set delivered
+    returned: tuple[ParameterSet, Content] | None = None
+
+
+class Repeats:
+    """Lets each distinct set through once, and again where it changes the satellite's status.
+
+    A receiver obeys the latest word, so a return from unhealthy to an earlier healthy set is news.
+    Of such returns without a transmit time, only the last before a new set can matter.
+    """
+
+    def __init__(self, counts: DecodeCounts) -> None:
+        self._counts = counts
+        self._histories: dict[object, _History] = {}
+
+    def news(self, one: ParameterSet, content: Content) -> list[ParameterSet]:
+        """The sets to deliver now that this one has arrived."""
+        history = self._histories.get(content.transmitter)
+        if history is None:
+            history = self._histories[content.transmitter] = _History(set())
+        key = (content.digest, content.status)
+        if key not in history.delivered:
+            sets = self._pending_return(history)
+            return [*sets, self._deliver(one, content, history)]
+        history.returned = None
+        if content.status != history.status:
+            if "transmit_time" not in one.values:
+                history.returned = one, content
+            elif (*key, one.transmit_time) not in history.delivered:
+                return [self._deliver(one, content, history)]
+        self._counts.repeated_sets += 1
+        return []
+
+    def is_known(self, content: Content) -> bool:
+        """Whether a set of this content would be a repeat, and would change no status."""
+        history = self._histories.get(content.transmitter)
+        if history is None or history.status != content.status:
+            return False
+        return (content.digest, content.status) in history.delivered
+
+    def cover(self, content: Content) -> None:
+        """Take a content as delivered, since a set that was delivered holds all of it."""
+        self._histories[content.transmitter].delivered.add((content.digest, content.status))
+
+    def finish(self) -> list[ParameterSet]:
+        """The returns to an earlier status with which the input ends."""
+        histories = self._histories.values()
+        return [one for history in histories for one in self._pending_return(history)]
+
+    def _pending_return(self, history: _History) -> list[ParameterSet]:
+        if history.returned is None:
+            return []
+        self._counts.repeated_sets -= 1
+        return [self._deliver(*history.returned, history)]
+
+    def _deliver(self, one: ParameterSet, content: Content, history: _History) -> ParameterSet:
+        history.delivered.add((content.digest, content.status))
+        if "transmit_time" in one.values:
+            history.delivered.add((content.digest, content.status, one.transmit_time))
+        history.status, history.returned = content.status, None
+        return one
+
+
+class RepeatedFrames:
+    """Recognises frames that pass through and are equal in every bit to an earlier one."""
+
+    def __init__(self) -> None:
+        self._seen: set[tuple[str, bytes]] = set()
+
+    def is_new(self, one: ParameterSet) -> bool:
+        key = (one.spec.fingerprint, _digest([*one.raw.values(), *one.given.values()]))
+        if key in self._seen:
+            return False
+        if len(self._seen) < _REMEMBERED_OTHER_FRAMES:
+            self._seen.add(key)
+        return True
+
+
+def in_sending_order(sets: Iterable[ParameterSet]) -> list[ParameterSet]:
+    """Each distinct set once, in the order of first sending, and each return to an earlier status.
+
+    Sets whose frames carry no transmit time keep their places.
+    """
+    ordered = list(sets)
+    places = [k for k, one in enumerate(ordered) if _is_dated(one)]
+    by_time = sorted((ordered[k] for k in places), key=lambda one: one.transmit_time)
+    for place, one in zip(places, by_time, strict=True):
+        ordered[place] = one
+    repeats, distinct = Repeats(DecodeCounts()), []
+    for one in ordered:
+        distinct += [one] if one.kind == OTHER else repeats.news(one, content_of(one))
+    return distinct + repeats.finish()
+
+
+def _is_dated(one: ParameterSet) -> bool:
+    return one.kind != OTHER and "transmit_time" in one.values
