@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test firmware-test lint bench fuzz clean
+.PHONY: demo test firmware-test lint mutations bench fuzz clean
 
 demo: $(VENV)/installed
 	$(BIN)/navmsg demo
@@ -15,6 +15,10 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# make mutations ONLY="drag antenna.py" tries those with one of the words in their name or file.
+mutations: $(VENV)/installed-dev
+	$(BIN)/python -m tools.mutations $(ONLY)
 
 # Needs the Debian packages gcc-arm-none-eabi, libnewlib-arm-none-eabi and qemu-system-arm.
 firmware-test: $(VENV)/installed

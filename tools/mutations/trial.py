@@ -1,0 +1,111 @@
+"""One run of pytest on a copy of the project, in a process of its own."""
+
+import gc
+import multiprocessing
+import os
+import sys
+from collections.abc import Sequence
+from enum import Enum
+from importlib import import_module
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+# Imported once, by the process that every trial is forked from: that saves each two seconds.
+_LIBRARIES = [
+    *("pytest", "hypothesis", "numba", "numba.np.arrayobj", "numba.np.linalg", "scipy.linalg"),
+    *("scipy.integrate", "scipy.optimize", "scipy.sparse.linalg", "scipy.spatial.transform"),
+    *("allantools", "brahe", "construct", "erfa", "jinja2", "joblib", "pymsis", "pyrtklib"),
+    *("matplotlib.figure", "rich.console", "typer"),
+]
+_LOG = "pytest.log"
+_LONGEST_TRIAL = 600  # s: enough to compile every kernel
+# These show that the code is malformed, and not that a test knows the right answer.
+_MALFORMED = (ImportError, NameError, SyntaxError)
+
+
+class Result(Enum):
+    PASSED = "passed"
+    FAILED = "failed"
+    BROKEN = "broken"  # no test came to a verdict
+
+
+class Outcome(NamedTuple):
+    result: Result
+    detail: str = ""
+
+
+class _Verdict:
+    """A plugin for pytest that keeps the first failure."""
+
+    def __init__(self) -> None:
+        self.failure: Outcome | None = None
+        self.passes = 0
+
+    def pytest_runtest_makereport(self, item: pytest.Item, call: pytest.CallInfo[None]) -> None:
+        if call.excinfo is None:
+            self.passes += call.when == "call"
+        elif self.failure is None and not call.excinfo.errisinstance(pytest.skip.Exception):
+            result = Result.BROKEN if call.excinfo.errisinstance(_MALFORMED) else Result.FAILED
+            self.failure = Outcome(result, f"{item.nodeid}: {call.excinfo.typename}")
+
+
+def _enter(copy: Path, uncompiled: bool) -> None:
+    """Make this process, and any that it starts, see the copy alone and no real data."""
+    os.chdir(copy)
+    os.environ["PYTHONPATH"] = str(copy)
+    os.environ["NAVMSG_DATA"] = str(copy / "no-data")
+    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    sys.path.insert(0, str(copy))
+    for name in list(sys.modules):
+        if name.partition(".")[0] in ("navmsg", "simulator", "tests", "tools"):
+            del sys.modules[name]
+    if uncompiled:
+        os.environ["NUMBA_DISABLE_JIT"] = "1"
+        import_module("numba.core.config").reload_config()
+        sys.modules["navmsg.dynamics.lanes"] = import_module("tools.mutations.plain_lanes")
+
+
+def _run_pytest(copy: Path, tests: Sequence[str]) -> Outcome:
+    verdict = _Verdict()
+    options = ["--exitfirst", "--quiet", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
+    status = pytest.main([*options, f"--basetemp={copy / 'scratch'}", *tests], plugins=[verdict])
+    if verdict.failure:
+        return verdict.failure
+    if status == pytest.ExitCode.OK and verdict.passes:
+        return Outcome(Result.PASSED)
+    sys.stdout.flush()
+    last_lines = (copy / _LOG).read_text().strip().splitlines()[-3:]
+    return Outcome(Result.BROKEN, "no test ran: " + " ".join(last_lines))
+
+
+def _trial(copy: Path, tests: Sequence[str], uncompiled: bool, answer: Connection) -> None:
+    with (copy / _LOG).open("w") as log:
+        os.dup2(log.fileno(), sys.stdout.fileno())
+        os.dup2(log.fileno(), sys.stderr.fileno())
+    gc.freeze()  # or each collection would walk, and so copy, all that the libraries hold
+    _enter(copy, uncompiled)
+    result, detail = _run_pytest(copy, tests)
+    answer.send((result.value, detail))  # as text, since this module is no longer importable
+
+
+def run_tests(copy: Path, tests: Sequence[str], uncompiled: bool) -> Outcome:
+    """Run some tests of a copy of the project, up to the first that fails."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(_LIBRARIES)
+    receiving, sending = context.Pipe(duplex=False)
+    process = context.Process(target=_trial, args=(copy, tests, uncompiled, sending))
+    process.start()
+    sending.close()
+    try:
+        if receiving.poll(_LONGEST_TRIAL):
+            value, detail = receiving.recv()
+            return Outcome(Result(value), detail)
+        return Outcome(Result.BROKEN, f"the tests did not end in {_LONGEST_TRIAL} s")
+    except EOFError:
+        return Outcome(Result.BROKEN, "the tests' process died")
+    finally:
+        process.kill()
+        process.join()
