@@ -19,7 +19,7 @@ Result = TypeVar("Result")
 
 _WATCH_INTERVAL = 0.5  # s
 _GRACE = 0.1  # s that a Dask worker has to stop before it is killed
-_START_TIMEOUT = 300  # s
+_START_TIMEOUT, _START_POLL = 300, 0.05  # s
 _KILLED = (
     "a worker process was killed, perhaps for lack of memory; run again to go on from the"
     " finished satellites"
@@ -136,6 +136,18 @@ def _client(dask: Any, address: str) -> Iterator[Any]:
         client.close()
 
 
+def _start_dask_workers(cluster: Any, processes: int) -> None:
+    """Dask would go on waiting for a worker that is killed as it starts."""
+    cluster.scale(processes)
+    deadline = time.monotonic() + _START_TIMEOUT
+    while len(cluster.workers) < processes:  # each is listed once it has started or failed to
+        if time.monotonic() > deadline:
+            raise NavmsgError(f"the Dask workers did not start within {_START_TIMEOUT} s")
+        time.sleep(_START_POLL)
+    if not all(nanny.is_alive() for nanny in list(cluster.workers.values())):
+        raise NavmsgError(_KILLED)
+
+
 @contextmanager
 def _local_client(dask: Any, processes: int) -> Iterator[Any]:
     cluster = dask.LocalCluster(
@@ -149,8 +161,7 @@ def _local_client(dask: Any, processes: int) -> Iterator[Any]:
     )
     try:
         with _client(dask, cluster.scheduler_address) as client:
-            cluster.scale(processes)
-            client.wait_for_workers(1, timeout=_START_TIMEOUT)
+            _start_dask_workers(cluster, processes)
             yield client
     finally:
         # Left to itself, the cluster waits for each busy worker.

@@ -65,7 +65,8 @@ def workers_silenced() -> Iterator[None]:
 
     Their errors and warnings reach us with their results.
     """
-    if sys.__stderr__ is None or sys.stderr is not sys.__stderr__:  # a program that calls us has taken it over
+    taken_over = sys.stderr is not sys.__stderr__  # by a program that calls us
+    if taken_over:
         yield
         return
     number = sys.stderr.fileno()

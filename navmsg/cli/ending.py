@@ -44,7 +44,24 @@ def machine_fault(error: BaseException) -> str | None:
 def _interrupt(number: int, frame: FrameType | None) -> None:
     """As an exception, a signal lets half-written files be removed and workers be stopped."""
     interrupted.set()
-    if not is_interruption(sys.exception()):  # a second Ctrl-C must not break off that tidying
+    if is_interruption(sys.exception()):  # a second Ctrl-C must not break off that tidying
+        return
+    if _is_returning_from_compiled_code(frame):
+        sys.setprofile(_interrupt_once_returned)
+    else:
+        raise KeyboardInterrupt
+
+
+def _is_returning_from_compiled_code(frame: FrameType | None) -> bool:
+    """Numba calls Python to build a result, and may crash the process if that call raises."""
+    while frame is not None and frame.f_code.co_name != "_numba_unpickle":
+        frame = frame.f_back
+    return frame is not None
+
+
+def _interrupt_once_returned(frame: FrameType, event: str, argument: object) -> None:
+    """Python calls this at every call and return, until it raises."""
+    if not _is_returning_from_compiled_code(frame):
         raise KeyboardInterrupt
 
 
