@@ -39,7 +39,7 @@ _SATELLITES_A_FIX = 4
 _MEASURES = {
     "time_to_first_ephemeris_s": "time to first ephemeris (s)",
     "time_to_first_fix_s": "time to first fix (s)",
-    "range_error_m": "range error of the sets held (m)",
+    "range_error_m": "range error with clock (m)",
     "orbit_range_error_m": "range error, orbit only (m)",
     "jump_m": "jump in range at a change of set (m)",
     "fix_error_m": "3D fix error (m)",
@@ -189,10 +189,14 @@ class Simulation(Report):
         clocks = " and ".join(clock if own else "from files" for own in sorted(simulated))
         predicted = setting.predict or MODELS[setting.spec.model].predicts
         sets = "predicted from the past orbit" if predicted else "fitted with hindsight"
+        if not setting.quantise:
+            sets += ", used before quantising"
+        if predicted and any(simulated):
+            sets += "; optimistic, as simulated orbits are easier to predict than real ones"
         return {
             "orbits": orbits,
             "clocks": clocks if self.sisre is not None else f"{clocks}; none in the sets",
-            "sets": sets if setting.quantise else f"{sets}, used before quantising",
+            "sets": sets,
             "signals": "simulated, with no atmosphere",
         }
 

@@ -127,5 +127,6 @@ def attempt(setting: Setting, satellite: Satellite, key: str) -> Outcome:
 
 
 def _plain(message: str, name: str) -> str:
-    """Without the names that the fitter puts first, so that equal notes can be merged."""
-    return message.removeprefix(f"{_SOURCE}: ").removeprefix(f"{name}: ")
+    """Without the names that the fitter adds, so that equal notes can be merged."""
+    message = message.removeprefix(f"{_SOURCE}: ").removeprefix(f"{name}: ")
+    return message.removesuffix(f" for {name}")
