@@ -1,5 +1,6 @@
 import gzip
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -20,6 +21,7 @@ from tools.freeze_vectors import FROZEN
 
 needs_compiler = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
 NAMES = [spec.name for spec in navmsg.builtin_specs()]
+GNSS = [name for name in NAMES if name.endswith("nav")]
 SANITISED = (
     "-O1",
     "-fsanitize=address,undefined,float-cast-overflow",
@@ -71,6 +73,46 @@ def test_users_specs_conform_and_cannot_inject_code(cli):
         assert "conforms" in cli("conform", "--spec", "my.toml", "--self").out
     navmsg.write_icd(hostile, "icd.html")
     assert "<script" not in Path("icd.html").read_text()
+
+
+def named(name, spec="leo-kepler16"):
+    return edited_spec(spec, (f'"{spec}"', f'"{name}"'))
+
+
+@needs_compiler
+@pytest.mark.parametrize(
+    ("name", "stem"),
+    [
+        ("Math", "math_navmsg"),
+        ("stdint", "stdint_navmsg"),
+        ("features", "features_navmsg"),
+        ("protocol", "protocol_navmsg"),
+        *((name, name) for name in ("driver", "read", "start", "orbit", "time", "printf")),
+    ],
+)
+def test_the_c_builds_under_names_that_c_or_our_programs_use(name, stem, tmp_path):
+    header, source, *_ = navmsg.generate_c(named(name, "leo-dynamic-lite"), tmp_path)
+    assert (header.name, source.name) == (f"{stem}.h", f"{stem}.c")
+    assert f" {name.lower()}_unpack(" in header.read_text()
+    targets = ("example", "driver", "selftest", "fuzz")
+    subprocess.run(
+        ["make", "-s", *targets, "CFLAGS=-fsyntax-only"], cwd=tmp_path / "programs", check=True
+    )
+
+
+@needs_compiler
+@pytest.mark.parametrize("spec", ["leo-equinoctial16", "leo-dynamic-lite", "longterm", "gps-lnav"])
+def test_no_name_can_turn_an_identifier_into_one_that_is_taken(spec, tmp_path):
+    files = navmsg.generate_c(named("zqz", spec), tmp_path)
+    sources = [path for path in files if path.suffix == ".c"]
+    expanded = subprocess.check_output(
+        ["cc", "-std=c99", "-E", "-P", "-dD", f"-I{tmp_path}", *sources], text=True
+    )
+    words = set(re.findall(r"\b[A-Za-z]\w*", re.sub(r'".*"', "", expanded)))
+    endings = tuple(word[3:] for word in words if word.startswith(("zqz_", "ZQZ_")))
+    assert "_frame" in endings
+    others = (word for word in words if not word.startswith(("zqz_", "ZQZ_")))
+    assert [word for word in others if word.endswith(endings)] == []
 
 
 @needs_compiler
@@ -235,7 +277,7 @@ def test_explain_shows_fields_and_damage(cli, sets):
     assert "not hex" in cli("explain", "xyz", status=2).err
 
 
-@pytest.mark.parametrize("name", ["gps-lnav", "leo-dynamic-lite", "leo-equinoctial22", "longterm"])
+@pytest.mark.parametrize("name", [*GNSS, "leo-dynamic-lite", "leo-equinoctial22", "longterm"])
 def test_the_documents_example_decodes_to_its_position(cli, name):
     cli("icd", "--spec", name, "-o", "icd.md")
     example = Path("icd.md").read_text().split("## Worked example")[1].split("## Conformance")[0]
@@ -252,3 +294,22 @@ def test_the_documents_example_decodes_to_its_position(cli, name):
     elapsed = float(example.split("At t = ")[1].split()[0])
     (track,) = navmsg.evaluate(found, [found[-1].reference_time + round(elapsed * 1e9)]).values()
     assert f"| x (m) | {track.positions[0, 0]:.3f}"[:-1] in example
+
+
+@pytest.mark.parametrize(
+    ("name", "rules"),
+    [
+        # IS-GPS-200, 20.3.3.3.1.3, 30.3.3.1.1.4 and Table 20-XII; Galileo OS SIS ICD, 5.1.12
+        ("gps-lnav", ["`alert` is 1", "`ura` is 15", "| 8 | 240 to 247 |", "t = -7200 s to"]),
+        ("qzss-lnav", ["`ura` is 15", "t = -3600 s to t = 3600 s.\n"]),
+        ("gps-cnav", ["`alert` is 1", "`ura_ed` is -16, 15", "type 31 to 37"]),
+        ("galileo-inav", ["`sisa` is 126 to 255", "t = 0 s to t = 14400 s"]),
+    ],
+)
+def test_the_document_of_a_gnss_signal_states_its_rules_of_use(name, rules, tmp_path):
+    navmsg.write_icd(name, tmp_path / "icd.md")
+    text = (tmp_path / "icd.md").read_text()
+    assert [rule for rule in rules if rule not in text] == []
+    assert "The set holds for" not in text
+    navmsg.write_icd(named("copy", name), tmp_path / "copy.md")
+    assert "Rules of use" not in (tmp_path / "copy.md").read_text()

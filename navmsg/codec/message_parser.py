@@ -143,6 +143,8 @@ class SlotPlacer:
             table.fail(f"parts must be widths that add up to {field.bits}", "parts")
         if table.get("volatile", bool, False):
             field = replace(field, name=f"{self._message}_{name}", volatile_in=self._message)
+        if any(field.name == earlier.name for earlier, _ in self._fields.values()):
+            table.fail(f"a volatile field takes its message's name, so two are {field.name!r}")
         self._fields[name], self._parts_left[name] = (field, table), list(parts)
         return name
 

@@ -135,6 +135,8 @@ def read_messages(
     if frame.get("pass_other_types", bool, False):
         if len({message.bits for message in messages}) != 1 or messages[0].type is None:
             frame.fail("to pass other types through, all messages need a type and one length")
+        if any(message.name == OTHER for message in messages):
+            frame.fail(f"frames that are passed through are called {OTHER!r}; rename that message")
         opaque = SetFields(OTHER, units[EPHEMERIS])
         messages.append(
             _message(_opaque(next(root.tables("message", "message"))), frame, opaque, version)

@@ -29,6 +29,18 @@ _PROGRAMS = (
     "Makefile",
 )
 _DOUBLES_UP_TO = 20  # the degree; above it the table is of floats
+# A header of one of these names would hide one that the programs, or the C library itself, include.
+_TAKEN_HEADERS = (
+    "features",
+    "math",
+    "protocol",
+    "stdarg",
+    "stddef",
+    "stdint",
+    "stdio",
+    "stdlib",
+    "string",
+)
 
 
 def identifier(name: str) -> str:
@@ -42,17 +54,29 @@ def _naming(spec: Spec) -> dict[str, str]:
     return {
         "p": prefix,
         "P": prefix.upper(),
+        "stem": f"{prefix}_navmsg" if prefix in _TAKEN_HEADERS else prefix,
         "title": f"{spec.name}, version {spec.version}: {description}",
     }
 
 
+def _message_identifiers(spec: Spec) -> dict[str, str]:
+    """By name. Where only punctuation tells two names apart, the later gains an underscore."""
+    identifiers: dict[str, str] = {}
+    for message in spec.messages:
+        word = identifier(message.name)
+        while word in identifiers.values():
+            word += "_"
+        identifiers[message.name] = word
+    return identifiers
+
+
 def _layout(spec: Spec) -> dict[str, Any]:
-    names = {identifier(message.name) for message in spec.messages}
-    if len(names) < len(spec.messages) or len(names) > MAX_MESSAGES:
+    if len(spec.messages) > MAX_MESSAGES:
         raise NavmsgError(
-            f"{spec.name}: C needs at most {MAX_MESSAGES} messages, whose names differ in"
-            " their letters"
+            f"{spec.name} has {len(spec.messages)} messages, and the generated C holds at most"
+            f" {MAX_MESSAGES}"
         )
+    identifiers = _message_identifiers(spec)
     bit = {message.name: 1 << index for index, message in enumerate(spec.messages)}
     firsts = list(accumulate((len(layout.fields) for layout in spec.layouts.values()), initial=0))
     kinds = [
@@ -87,7 +111,7 @@ def _layout(spec: Spec) -> dict[str, Any]:
             slots.append({**vars(slot), "name": field.name, "role": role, "place": place})
         messages.append(
             {
-                "name": identifier(message.name),
+                "name": identifiers[message.name],
                 "title": message.name,
                 "type": -1 if message.type is None else message.type,
                 "bits": message.bits,
@@ -175,7 +199,7 @@ def c_files(spec: Spec) -> dict[str, str]:
     context = {**_naming(spec), **_layout(spec), **_algorithm(spec)}
     name, header = vector_header(spec)
     return {
-        **{f"{context['p']}.{end}": render(f"c/library.{end}", context) for end in "hc"},
+        **{f"{context['stem']}.{end}": render(f"c/library.{end}", context) for end in "hc"},
         **{f"programs/{file}": render(f"programs/{file}", context) for file in _PROGRAMS},
         f"programs/{name}": header,
     }

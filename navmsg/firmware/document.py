@@ -3,12 +3,16 @@
 import re
 from typing import Any
 
+from navmsg.codec.building import build_set
 from navmsg.codec.checks import GPS_PARITY_SUMS
 from navmsg.codec.layout import Field, Message
+from navmsg.codec.sets import ParameterSet
+from navmsg.codec.signals import SIGNALS
 from navmsg.codec.spec import Spec
 from navmsg.codec.spec_writer import spell_number
 from navmsg.firmware.explanation import frame_rows
 from navmsg.firmware.rendering import model_context, render
+from navmsg.firmware.rules_of_use import rules_of_use, without_warnings
 from navmsg.firmware.samples import half_validity, sample_sets
 from navmsg.firmware.vectors import state_case
 from navmsg.models import MODELS
@@ -72,8 +76,15 @@ def _message(message: Message) -> dict[str, Any]:
     }
 
 
+def _as_on_the_air(one: ParameterSet) -> ParameterSet:
+    """With its frames stamped at the signal's own rate."""
+    if one.spec.name not in SIGNALS or "transmit_time" not in one.layout.carriers:
+        return one
+    return build_set(one.spec, one.raw, one.satellite, one.transmit_time, one.kind)
+
+
 def _example(spec: Spec) -> dict[str, Any]:
-    sets = sample_sets(spec)
+    sets = [_as_on_the_air(without_warnings(one)) for one in sample_sets(spec)]
     elapsed = min(half_validity(sets[-1]) / 2, 10_000.0)
     frames = [
         {
@@ -105,6 +116,7 @@ def markdown_document(spec: Spec) -> str:
         "units": {field.unit: field.factor for field in fields if field.factor != 1},
         "gps_sums": GPS_PARITY_SUMS,
         "absent": [name for name in MODELS[spec.model].units if name not in spec.carriers],
+        "rules": rules_of_use(spec),
         "example": _example(spec),
     }
     return render("icd/document.md", model_context(spec) | context)

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from navmsg.arrays import Floats
-from navmsg.codec.building import build_set
+from navmsg.codec.building import ONE_STEP, build_set
 from navmsg.codec.layout import EPHEMERIS, ORIENTATION, Field
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
@@ -70,12 +70,21 @@ def _plausible(field: Field, known: Mapping[str, float], half: float, seed: obje
     return field.nearest_raw(min(max(value, low), high))
 
 
+def _weeks_until_countable(spec: Spec) -> int:
+    """How far to put off the samples of a spec whose count of weeks starts after the equinox."""
+    field = spec.layouts[EPHEMERIS].week_field
+    return max(int(field.range[0]) - EQUINOX // WEEK, 0) if field else 0
+
+
 def sample_sets(
     spec: Spec, time: int = EQUINOX, seed: int = 0, sent: int | None = None, **changes: float
 ) -> list[ParameterSet]:
     """A satellite's set near a time, after the Earth orientation if it needs one."""
     tick = round(spec.carriers["time_of_week"].step * SECOND) or 1
     time -= time % WEEK % tick
+    sent = time - 600 * SECOND if sent is None else sent
+    delay = _weeks_until_countable(spec) * WEEK
+    time, sent = time + delay, sent + delay
     seconds = time % WEEK / SECOND
     known = (
         _ELEMENTS
@@ -97,7 +106,8 @@ def sample_sets(
         number = spec.carriers.get("satellite_number")
         low, high = number.range if number else (7, 7)
         name = f"{spec.system}{int(min(max(7, low), high))}"
-        sets.append(build_set(spec, raw, name, time - 600 * SECOND if sent is None else sent, kind))
+        # The released vectors have their frames one step of the transmit time apart.
+        sets.append(build_set(spec, raw, name, sent, kind, reference=time, frame_interval=ONE_STEP))
     return sets
 
 

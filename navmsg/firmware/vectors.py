@@ -224,8 +224,9 @@ def _state_cases(spec: Spec) -> Iterator[Case]:
     if tick <= near * SECOND / 2:
         late = sample_sets(spec, new_week - tick, sent=new_week + 60 * SECOND)
         yield state_case("rollover", "after the week of the reference time", late, near)
-    if not spec.layouts[EPHEMERIS].week_is_sure:
-        wrap = 2 << carried["transmit_week"].bits
+    week_field = spec.layouts[EPHEMERIS].week_field
+    if week_field and not spec.layouts[EPHEMERIS].week_is_sure:
+        wrap = int(week_field.range[0]) + (2 << week_field.bits)
         yield state_case(
             "rollover", "the week number rolls over", sample_sets(spec, wrap * WEEK), 1.0
         )

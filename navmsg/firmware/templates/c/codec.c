@@ -120,7 +120,7 @@ static int fits(const field_entry *field, int64_t raw)
 }
 
 /* The frame that starts at a bit, of which so many are there. `flip` is 1 for inverted polarity. */
-static {{ p }}_status read_frame(const uint8_t *from, size_t start, size_t available, unsigned flip,
+static {{ p }}_status frame_at(const uint8_t *from, size_t start, size_t available, unsigned flip,
     {{ p }}_frame *frame)
 {
     uint8_t bytes[{{ P }}_MAX_BYTES] = { 0 };
@@ -165,7 +165,7 @@ static {{ p }}_status read_frame(const uint8_t *from, size_t start, size_t avail
 {{ p }}_status {{ p }}_unpack(const uint8_t *bytes, size_t size, {{ p }}_frame *frame)
 {
     const size_t bits = 8 * (size < {{ P }}_MAX_BYTES ? size : {{ P }}_MAX_BYTES);
-    return read_frame(bytes, 0, bits, 0, frame) == {{ P }}_OK ? {{ P }}_OK : {{ P }}_BAD_FRAME;
+    return frame_at(bytes, 0, bits, 0, frame) == {{ P }}_OK ? {{ P }}_OK : {{ P }}_BAD_FRAME;
 }
 
 {{ p }}_status {{ p }}_pack(const {{ p }}_frame *frame, uint8_t bytes[{{ P }}_MAX_BYTES], size_t *bits)
@@ -207,7 +207,7 @@ static {{ p }}_status read_frame(const uint8_t *from, size_t start, size_t avail
     for (; stream->place < 8 * stream->size; stream->place++, stream->skipped_bits++) {
         for (unsigned flip = 0; flip < 2; flip++) {
             const size_t available = 8 * stream->size - stream->place;
-            const {{ p }}_status status = read_frame(stream->held, stream->place, available, flip, frame);
+            const {{ p }}_status status = frame_at(stream->held, stream->place, available, flip, frame);
             if (status == {{ P }}_OK) stream->place += MESSAGES[frame->message].bits;
             if (status == {{ P }}_OK || (status == {{ P }}_WAIT && !ended)) return status;
         }

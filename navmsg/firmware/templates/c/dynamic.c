@@ -14,7 +14,7 @@ static void slope({{ p }}_orbit *orbit, double t, const double state[6], double 
 }
 
 /* Integrates from mid-window to both ends. */
-static void start_orbit({{ p }}_orbit *orbit)
+static void start_integration({{ p }}_orbit *orbit)
 {
     const double start[6] = { orbit->x, orbit->y, orbit->z, orbit->vx, orbit->vy, orbit->vz };
     const double inertial[3] = { start[3] - EARTH_RATE * start[1], start[4] + EARTH_RATE * start[0], start[5] };
@@ -38,7 +38,7 @@ static void start_orbit({{ p }}_orbit *orbit)
     cross(orbit->axes[2], orbit->axes[0], orbit->axes[1]);
 }
 
-static void orbit_state(const {{ p }}_orbit *orbit, double t, double position[3], double velocity[3])
+static void motion_at(const {{ p }}_orbit *orbit, double t, double position[3], double velocity[3])
 {
     const double half = orbit->validity / 2, step = half / STEPS, place = t / step + STEPS, scaled = t / half;
     const int row = place > 0.0 ? (int)fmin(place, 2 * STEPS - 1) : 0;

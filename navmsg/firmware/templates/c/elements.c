@@ -24,7 +24,7 @@ static void turn(double position[3], double velocity[3], int axis, double angle,
 }
 
 /* Each pair below is a quantity and its rate. */
-static void orbit_state(const {{ p }}_orbit *orbit, double t, double position[3], double velocity[3])
+static void motion_at(const {{ p }}_orbit *orbit, double t, double position[3], double velocity[3])
 {
     const double a0 = {{ "orbit->a" if "a" in parameters else "orbit->sqrt_a * orbit->sqrt_a" }};
     const double a[2] = { a0{{ grown("a") }}, {{ rate("a") }} };

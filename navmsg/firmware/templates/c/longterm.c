@@ -80,7 +80,7 @@ static void slope({{ p }}_orbit *orbit, double t, const double state[6], double 
 }
 
 /* Goes back to the epoch, with the broadcast state made inertial. */
-static void start_orbit({{ p }}_orbit *orbit)
+static void start_integration({{ p }}_orbit *orbit)
 {
     double row[COLUMNS], axes[3][3], spin[3];
     for (int k = 0; k < 4; k++) orbit->hours[k] = INT32_MAX;
@@ -97,7 +97,7 @@ static int step_towards({{ p }}_orbit *orbit, double t, uint32_t steps)
 {
     const double step = t < 0 ? -STEP : STEP;
     double slopes[7][6], end[6];
-    if ((t - orbit->reached) * orbit->reached < 0) start_orbit(orbit);
+    if ((t - orbit->reached) * orbit->reached < 0) start_integration(orbit);
     for (uint32_t done = 0; done < steps && fabs(t - orbit->reached) > STEP; done++) {
         if (done == 0) slope(orbit, orbit->reached, orbit->state, slopes[0]);
         take_step(orbit, orbit->reached, step, orbit->state, slopes, end);
@@ -110,7 +110,7 @@ static int step_towards({{ p }}_orbit *orbit, double t, uint32_t steps)
     return fabs(t - orbit->reached) <= STEP;
 }
 
-static void orbit_state({{ p }}_orbit *orbit, double t, double position[3], double velocity[3])
+static void motion_at({{ p }}_orbit *orbit, double t, double position[3], double velocity[3])
 {
     static const double DENSE[7] = { {{ runge_kutta.DENSE_WEIGHTS | listed(", ") }} };
     const double step = t < 0 ? -STEP : STEP;

@@ -11,14 +11,13 @@
     if ((int64_t){{ value("health") }}{{ "" if mask is none else " & %d" % mask }}) return {{ P }}_UNUSABLE;
 {% endif %}
     orbit->time_of_week = {{ value("time_of_week") }};
-{% if "week" in spec.carriers %}
-    week = {{ value("week") }};
-{% else %}
-    week = {{ value("transmit_week") }};
+{% set week_field = spec.layouts.ephemeris.week_field %}
+    week = {{ value(week_field.parameter) }};
 {% if not spec.layouts.ephemeris.week_is_sure %}
-{% set cycle = 2 ** spec.carriers.transmit_week.bits %}
+{% set cycle = 2 ** week_field.bits %}
     week += {{ cycle }}.0 * fmax(round((near_week - week) / {{ cycle }}.0), 0.0);
 {% endif %}
+{% if "week" not in spec.carriers %}
     /* The reference time is the one within half a week of the sending. */
     week += round(({{ value("transmit_time") }} - orbit->time_of_week) / WEEK);
 {% endif %}
@@ -37,14 +36,19 @@
 {% set shared = spec.layouts.earth_orientation.carriers %}
     if (!orientation || orientation->kind != {{ P }}_SET_earth_orientation) return {{ P }}_UNUSABLE;
 {% for name in ("week", "time_of_week", "issue") if name in shared and name in spec.carriers %}
-    if (value_of(orientation, {{ P }}_EOP_{{ shared[name].name }}) != {{ value(name) }}) return {{ P }}_UNUSABLE;
+{% set own = "value_of(orientation, %s_EOP_%s)" % (P, shared[name].name) %}
+{% if name == "week" and not (spec.layouts.ephemeris.week_is_sure and spec.layouts.earth_orientation.week_is_sure) %}
+    if (fmod({{ own }} - week, {{ 2 ** shared.week.bits }}.0) != 0.0) return {{ P }}_UNUSABLE;
+{% else %}
+    if ({{ own }} != {{ value(name) }}) return {{ P }}_UNUSABLE;
+{% endif %}
 {% endfor %}
 {% for name in parameters if name not in spec.carriers %}
     orbit->{{ name }} = value_of(orientation, {{ P }}_EOP_{{ shared[name].name }});
 {% endfor %}
 {% endif %}
 {% if algorithm != "elements" %}
-    start_orbit(orbit);
+    start_integration(orbit);
 {% endif %}
     (void)orientation;
     (void)near_week;
@@ -70,7 +74,7 @@ static {{ p }}_status elapsed(const {{ p }}_orbit *orbit, int32_t week, double t
 {
     double t;
     if (elapsed(orbit, week, time_of_week, &t) != {{ P }}_OK) return {{ P }}_NOT_VALID;
-    orbit_state(orbit, t, state->position, state->velocity);
+    motion_at(orbit, t, state->position, state->velocity);
     t += orbit->clock_lead;
     state->has_clock = orbit->has_clock;
     state->clock = orbit->has_clock ? orbit->af0 + t * (orbit->af1 + t * orbit->af2) : 0.0;

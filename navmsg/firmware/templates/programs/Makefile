@@ -1,7 +1,7 @@
-# The library is ../{{ p }}.c and its header. These programs show and test it.
+# The library is ../{{ stem }}.c and its header. These programs show and test it.
 CFLAGS ?= -O2
 FLAGS = -std=c99 -Wall -Wextra -Wconversion -pedantic -Werror -I.. $(CFLAGS)
-LIBRARY = ../{{ p }}.c
+LIBRARY = ../{{ stem }}.c
 
 all: example driver selftest
 

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "{{ p }}.h"
+#include "{{ stem }}.h"
 
 int main(int argc, char **argv)
 {

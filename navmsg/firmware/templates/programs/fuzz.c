@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "{{ p }}.h"
+#include "{{ stem }}.h"
 
 static const struct { int kind, bits, is_signed; } FIELDS[] = {
 {% for kind in kinds %}

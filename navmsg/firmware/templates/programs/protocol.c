@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "{{ p }}.h"
+#include "{{ stem }}.h"
 
 static const char *const KINDS[] = { {% for kind in kinds %}"{{ kind.name }}", {% endfor %}};
 static const int FIELD_COUNTS[] = { {% for kind in kinds %}{{ kind.fields | length }}, {% endfor %}};

@@ -1,6 +1,6 @@
 /* Answers one request of the navmsg conformance protocol. */
-#ifndef PROTOCOL_H
-#define PROTOCOL_H
+#ifndef PROTOCOL_INCLUDED
+#define PROTOCOL_INCLUDED
 
 #define LINE_SIZE 262144
 
