@@ -1,12 +1,16 @@
 import json
 import math
+import re
+import warnings
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import navmsg
 from navmsg.geo.time import DAY
-from simulator import simulate_orbit
+from simulator import simulate_orbit, sweep_orbits, sweep_phases
+from tests.helpers import only_track, two_message_spec
 
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
 
@@ -88,3 +92,63 @@ def test_check_data_out_of_range_fails_the_check(cli, day):
 def test_impossible_designs_are_explained(day, options, expected):
     with pytest.raises(navmsg.NavmsgError, match=expected):
         navmsg.design(day, "kepler", **options)
+
+
+def test_check_data_that_miss_the_target_fail_the_check(cli, day):
+    """The check orbit stays within the ranges, but has 20 cm of noise that no set can follow."""
+    track = only_track(day)[:300]
+    noise = np.random.default_rng(1).normal(0, 0.2, track.positions.shape)
+    noisy = navmsg.Track.of(track.times, track.positions + noise)
+    navmsg.write_orbits(day, "day.sp3")
+    navmsg.write_orbits(navmsg.Orbits({"L01": noisy}), "noisy.sp3")
+    line = "design day.sp3 --model leo-kepler18 --sisre 8cm --margin 8 --check noisy.sp3 -o my.toml"
+    assert "above the limit of 8.00 cm" in cli(*line.split(), "--quantiser", "round", status=1).err
+
+
+def test_a_frame_that_is_not_kept_is_warned_of(day):
+    with pytest.warns(navmsg.NavmsgWarning, match="frame and pages of leo-kepler16 are not kept"):
+        navmsg.design(day, two_message_spec(), bits=250, quantiser="round")
+    with warnings.catch_warnings(action="error"):
+        navmsg.design(day, "leo-kepler16", bits=250, quantiser="round")
+
+
+@pytest.mark.parametrize("sweep", [sweep_orbits, sweep_phases])
+def test_the_altitude_of_a_sweep_is_the_osculating_one(sweep):
+    for track in sweep([900e3], [1.2], [0.002], span="10min").values():
+        position = track.positions[0]
+        velocity = track.velocities[0] + np.cross([0, 0, 7.292115e-5], position)
+        axis = 1 / (2 / np.linalg.norm(position) - velocity @ velocity / 3.986004415e14)  # vis viva
+        assert axis - 6_378_137 == pytest.approx(900e3, abs=20)
+
+
+def test_a_spec_designed_for_an_altitude_serves_a_whole_shell_at_it(cli):
+    orbits = sweep_phases([1250e3], [math.radians(80)], span="4h", step="60s")
+    designed = navmsg.design(
+        orbits, "leo-kepler18", sisre=0.06, windows=["10min"], quantiser="round"
+    )
+    assert designed.passed
+    Path("my.toml").write_text(designed.spec.text)
+    Path("shell.toml").write_text(
+        """
+        format = 1
+        start = "2025-06-01T00:00:00"
+        span = "30min"
+        [[walker]]
+        satellites = 8
+        planes = 1
+        altitude_km = 1250
+        inclination_deg = 80
+        [message]
+        spec = "my.toml"
+        [link]
+        bit_rate = 500
+        [[user]]
+        name = "pole"
+        latitude_deg = 85
+        longitude_deg = 0
+        """
+    )
+    run = cli("simulate", "shell.toml", "--out", "run")
+    assert "warning" not in run.err
+    assert float(re.search(r"with a valid set +([\d.]+)%", run.out)[1]) > 95
+    assert float(re.search(r"range error, orbit only \(m\) +([\d.]+)", run.out)[1]) < 0.1

@@ -127,7 +127,7 @@ def design(
     _require_one_source(orbits, altitudes)
     lengths = _words(windows) or [windows]
     if altitudes:
-        from navmsg.simulator.sweep import sweep_phases
+        from navmsg.simulator import sweep_phases
 
         envelope = _envelope(altitudes, inclinations, eccentricities)
         with progress_bar("Simulating"):
