@@ -11,7 +11,7 @@ import navmsg
 import simulator.results
 from navmsg.geo.time import SECOND, parse_time
 from simulator import simulate, simulate_orbit
-from tests.scenarios import SETTINGS, satellite, write_scenario
+from tests.scenarios import satellite, write_scenario
 
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
 
@@ -103,10 +103,9 @@ def test_a_fit_that_fails_advises_no_option_that_simulate_lacks(cli, track, tmp_
     [("galileo-inav", "E11", 23222), ("galileo-fnav", "E11", 23222), ("gps-lnav", "G07", 20180)],
 )
 def test_a_clean_channel_lets_no_wrong_set_through(spec, name, altitude_km, run):
-    meo = satellite(name, altitude_km=altitude_km, inclination_deg=55, anomaly_deg=-40)
-    # Each restart joins the stream at another frame, whose time of sending the set then bears.
-    joining = [SETTINGS["user"][0] | {"restart": "203s"}]
-    _, user = run(satellite=[meo], span="3h", step="5min", message={"spec": spec}, user=joining)
+    """The pass spans changes of set, where frames of the old and the new one meet."""
+    meo = satellite(name, altitude_km=altitude_km, inclination_deg=55, anomaly_deg=-10)
+    _, user = run(satellite=[meo], span="5h", step="5min", message={"spec": spec})
     assert user["frames"] > 100
     assert user["undetected_errors"] == user["rejected_frames"] == 0
     assert user["range_error_m"]["max"] < 1
