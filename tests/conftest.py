@@ -3,7 +3,7 @@ import os
 from types import SimpleNamespace
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 
 import navmsg
 from navmsg.cli.main import run
@@ -11,7 +11,14 @@ from simulator import simulate_orbit
 from tools.data import DATA
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=30,
+    database=None,
+    phases=(Phase.explicit, Phase.generate),  # shrinking a set of sixty fields takes minutes
+)
 settings.load_profile("seeded")
 
 

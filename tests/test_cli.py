@@ -71,7 +71,7 @@ def test_specs_lists_shows_and_prints(cli):
         ("fit orbit.sp3 --spec leo-kepler20 -o orbit.sp3", "would replace an input"),
         ("fit orbit.sp3 --spec leo-kepler20 -o .", "cannot write"),
         ("fit orbit.sp3 -o out", "Missing option '--spec'"),
-        ("decode orbit.sp3 -o out", "orbit.sp3: line 1: text"),
+        ("decode orbit.sp3 -o out", "orbit.sp3: it is an SP3 orbit file"),
         ("decode stream.bin --spec leo-kepler16 -o out", "no complete set of leo-kepler16"),
         ("eval stream.bin -o out", "must end in .csv, .sp3"),
         ("eval stream.bin --start 2030-01-01 --stop 2030-01-02 -o out.csv", "the sets span 2025"),

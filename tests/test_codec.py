@@ -103,7 +103,8 @@ def test_batch_decoding_is_identical_to_construct(spec, data, offset, flips):
         np.array([*f"{f:0{m.bits}b}"], int)
         for f, m in zip(spec.frames(one), one.layout.messages, strict=True)
     ]
-    for flip in flips if spec.sync.bits else ():  # without a sync word, damage can pass as a shift
+    # A damaged F/NAV page of nearly all zeros is another good one. test_damage.py has real ones.
+    for flip in () if spec.name == "galileo-fnav" else flips:
         frames[flip % len(frames)][flip % len(frames[flip % len(frames)])] ^= 1
     batch = spec.decode_batch(to_bytes(np.ones(offset), *frames))
     for frame, message in zip(frames, one.layout.messages, strict=True):

@@ -171,7 +171,8 @@ def test_a_galileo_set_is_fitted_and_used_from_toe_on(meo):
     sets = navmsg.fit(orbits, "galileo-inav")
     assert sets[0].reference_time == meo.times[0]
     assert sets[0].valid_span == (meo.times[0], meo.times[0] + 4 * HOUR)
-    assert_sent_clocks_are_right(sets, orbits["E01"], 2e-10)
+    # Half a step each of af0, af1 and af2, four hours from toc.
+    assert_sent_clocks_are_right(sets, orbits["E01"], 3.2e-10)
     result = navmsg.roundtrip(orbits, "galileo-inav")
     assert result.service.left_out == 0
     assert result.service.errors.position.max() < 0.5

@@ -12,6 +12,7 @@ import navmsg
 from tests.two_body import dates, oem_segment, oem_text, read_texts, track_at
 
 pytestmark = pytest.mark.filterwarnings("error::navmsg.NavmsgWarning")
+TT_LESS_GPS_S = 51.184
 GCRF = track_at(np.arange(12) * 60, rate=0)
 
 
@@ -57,7 +58,7 @@ def turned(track, matrix):
     ],
 )
 def test_the_frame_epoch_freezes_frames_of_date_only(tmp_path, frame, matrix):
-    given = turned(GCRF, matrix(*erfa.cal2jd(2020, 1, 1)))
+    given = turned(GCRF, matrix(sum(erfa.cal2jd(2020, 1, 1)), TT_LESS_GPS_S / 86_400))
     found = read(tmp_path, given, REF_FRAME=frame, REF_FRAME_EPOCH="2020-001T00:00:00")
     expected = read(tmp_path, GCRF, REF_FRAME="GCRF")
     assert found.positions == pytest.approx(expected.positions, abs=1e-3, rel=0)

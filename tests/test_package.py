@@ -102,7 +102,7 @@ def test_decoding_a_longer_stream_takes_no_more_memory(sets, cli, monkeypatch):
         cli("decode", "s.bin", "-o", "s.json")
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert navmsg.read_sets("s.json") == list(sets) * 30
+    assert navmsg.read_sets("s.json") == sets
     assert peaks[2] < 1.3 * peaks[1]
 
 

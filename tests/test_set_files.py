@@ -1,8 +1,10 @@
+import gzip
 import json
 
 import pytest
 
 import navmsg
+from navmsg.formats.json_stream import JsonStream
 
 
 @pytest.fixture
@@ -51,5 +53,49 @@ def test_an_edit_is_never_silently_lost(reread, edit, expected):
 
 def test_text_of_another_kind_is_not_taken_for_a_stream(orbit, tmp_path):
     navmsg.write_orbits(orbit, tmp_path / "a.sp3")
-    with pytest.raises(navmsg.NavmsgError, match=r"a\.sp3: line 1: text, but no set file"):
+    with pytest.raises(navmsg.NavmsgError, match=r"a\.sp3: it is an SP3 orbit file"):
         navmsg.read_sets(tmp_path / "a.sp3")
+    (tmp_path / "a.txt").write_text("Minutes of the meeting.\n" * 9)
+    with pytest.raises(navmsg.NavmsgError, match=r"a\.txt: line 1: text, but no set file"):
+        navmsg.read_sets(tmp_path / "a.txt")
+
+
+@pytest.mark.parametrize("chunk", [5, 64, 1000])
+def test_a_set_file_of_any_size_is_read_and_repeats_cost_no_memory(
+    sets, tmp_path, monkeypatch, chunk
+):
+    navmsg.write_sets(list(sets[:3]) * 5, tmp_path / "a.json")
+    monkeypatch.setattr("navmsg.formats.files.MAX_BYTES", 100)
+    monkeypatch.setattr("navmsg.formats.files._GREATEST_COMPRESSION", 0)
+    found = navmsg.read_sets(tmp_path / "a.json")
+    assert found == list(sets[:3]) * 5
+    assert len(set(map(id, found))) == 3
+
+    text = '{"a": 12.5e+3, "b": [1, {"c": "]"} ,22], "d": []}'
+    stream = JsonStream(text[k : k + chunk] for k in range(0, len(text), chunk))
+    members = {
+        key: list(map(json.loads, stream.item_texts())) if stream.is_at_list() else stream.value()
+        for key in stream.keys()  # noqa: SIM118
+    }
+    assert members == json.loads(text)
+
+
+def test_broken_json_is_refused_by_its_line(sets, tmp_path):
+    navmsg.write_sets(list(sets) * 20, tmp_path / "a.json")
+    lines = (tmp_path / "a.json").read_text().split("\n")
+    lines[30_000] = "oops"
+    (tmp_path / "a.json").write_text("\n".join(lines))
+    with pytest.raises(navmsg.NavmsgError, match=r"a\.json: not valid JSON: line 30001: "):
+        navmsg.read_sets(tmp_path / "a.json")
+
+
+def test_a_plain_file_may_exceed_the_limit_that_guards_against_archives(
+    orbit, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("navmsg.formats.files.MAX_BYTES", 1000)
+    for name in ("a.csv", "a.sp3.gz"):
+        navmsg.write_orbits(orbit, tmp_path / name)
+        assert len(navmsg.read_orbits(tmp_path / name)["L74"]) == len(orbit["L74"])
+    (tmp_path / "b.sp3.gz").write_bytes(gzip.compress(bytes(10**6)))
+    with pytest.raises(navmsg.NavmsgError, match="at most, unpacked"):
+        navmsg.read_orbits(tmp_path / "b.sp3.gz")

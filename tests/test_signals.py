@@ -66,7 +66,9 @@ def test_every_set_equals_its_keys_in_every_field_and_none_is_missed(data, name)
                 {"fit_flag"} if "convbin" in path.name and key.satellite[0] == "J" else set()
             )
             seen.add(identity(key))
-    assert {unseen[0] for unseen in ours.keys() - seen} <= {"galileo-fnav"}
+    # The keys take a CNAV clock from type 30 alone.
+    unseen = [ours[key] for key in ours.keys() - seen if "clock_message" not in ours[key].given]
+    assert {one.spec.name for one in unseen} <= {"galileo-fnav"}
 
 
 @pytest.mark.parametrize(

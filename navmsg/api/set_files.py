@@ -18,14 +18,21 @@ _RINEX_VERSIONS = {".rnx": 4, ".nav": 3}
 
 
 def read_sets(
-    path: PathLike, spec: SpecLike | None = None, *, near: Any = None, satellite: str | None = None
+    path: PathLike,
+    spec: SpecLike | None = None,
+    *,
+    near: Any = None,
+    satellite: str | None = None,
+    confirm: bool = False,
+    plausible: bool = False,
 ) -> Decoded:
     """The sets of a set file, RINEX navigation file, UBX, SBF, RTCM or hex log, or plain stream.
 
     With `spec`, only its sets are read. A plain stream of a user's own spec needs it. The other
-    options are those of `decode`.
+    options are those of `decode`. Of a stream or a log, each distinct set is given once.
     """
-    return SetReader(read_chunks(path), str(path), spec, near, satellite).read()
+    screening = {"confirm": confirm, "plausible": plausible}
+    return SetReader(read_chunks(path), str(path), spec, near, satellite, (), **screening).read()
 
 
 def write_sets(

@@ -18,7 +18,7 @@ from navmsg.codec.spec import Spec
 from navmsg.codec.usage import is_gnss_signal
 from navmsg.errors import NavmsgError, advice, count, naming, warn
 from navmsg.formats import hex_log
-from navmsg.formats.files import CHUNK, as_lines, as_text, joined
+from navmsg.formats.files import CHUNK, as_lines, as_text, as_text_pieces, joined
 from navmsg.formats.known_formats import known_format
 from navmsg.formats.packets import LogState
 from navmsg.formats.receiver_log import ReceiverLog
@@ -116,7 +116,9 @@ class SetReader:
             if may_be_log and log.probe(chunk) >= _SURE_PACKETS:
                 yield from self._from_log(log, chunks)
                 return
-            decoder = decoder or stream_decoder(chunk, self._spec, self._near, self._sender)
+            decoder = decoder or stream_decoder(
+                chunk, self._spec, self._near, self._sender, self._screening
+            )
             self.counts = decoder.counts
             found += decoder.feed(chunk)
             may_be_log = may_be_log and decoder.counts.frames < _SURE_FRAMES
@@ -135,15 +137,14 @@ class SetReader:
         """A set file, unless the JSON only precedes a log, as gpsd's does."""
         source = self._source
         is_wide = b"\0" in self._start[:4]
-        if is_wide or '"navmsg-sets"' in head:
-            text = joined(chunks, source)
-        else:
+        if not is_wide and '"navmsg-sets"' not in head:
             text, binary = _leading_text(chunks, source)
             if binary:
                 with naming(source):
                     yield from self._from_binary(_even_chunks(chain([text, binary], chunks)))
                 return
-        sets = parse_sets(as_text(text), source, spec_from_text, builtin_spec)
+            chunks = iter([text])
+        sets = parse_sets(as_text_pieces(chunks), source, spec_from_text, builtin_spec)
         self.counts.sets = len(sets)
         yield from sets
 
@@ -192,6 +193,13 @@ class SetReader:
             if is_chosen[name]:
                 yield one
         self._report(senders)
+        if self.counts.doubtful_sets:
+            warn(
+                f"{self._source}: word parity lets some damage through, and these sets may show it"
+                + advice(
+                    "--confirm", "give --confirm or --plausible", "give confirm= or plausible="
+                )
+            )
         with naming(self._source):
             select_names(sorted(senders.keys() - {""}), self._chosen)
 

@@ -103,6 +103,12 @@ Near = Annotated[
     str | None,
     Option(metavar="DATE", help="A date near the recording, for week numbers that roll over."),
 ]
+Confirm = Annotated[
+    bool, Option("--confirm", help="Take a set from frames only once a second copy has come.")
+]
+Plausible = Annotated[
+    bool, Option("--plausible", help="Leave out sets whose times or orbit the signal cannot have.")
+]
 RinexVersion = Annotated[
     int | None,
     Option("--rinex", metavar="3|4", help="Write RINEX; else 4 for .rnx and 3 for .nav."),

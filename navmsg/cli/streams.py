@@ -27,7 +27,12 @@ Sets = Annotated[
 
 
 def _reader(
-    path: Path, spec: str | None, near: str | None, satellites: list[str] | None
+    path: Path,
+    spec: str | None,
+    near: str | None,
+    satellites: list[str] | None,
+    confirm: bool,
+    plausible: bool,
 ) -> "SetReader":
     """A single GNSS satellite also names the sender of frames that name none."""
     from navmsg.api.set_reader import SetReader
@@ -35,7 +40,10 @@ def _reader(
 
     named = " ".join(satellites or ())
     sender = named if re.fullmatch(r"[GEJgej]\d\d?", named) else None
-    return SetReader(read_chunks(path), str(path), spec, near, sender, satellites or ())
+    screening = {"confirm": confirm, "plausible": plausible}
+    return SetReader(
+        read_chunks(path), str(path), spec, near, sender, satellites or (), **screening
+    )
 
 
 def encode(
@@ -49,18 +57,22 @@ def encode(
     spec: opt.StreamSpec = None,
     satellites: opt.Satellites = None,
     near: opt.Near = None,
+    confirm: opt.Confirm = False,
+    plausible: opt.Plausible = False,
 ) -> None:
-    """Write the frames of sets back to back."""
+    """Write the frames of each distinct set back to back, in the order of first sending."""
+    from navmsg.codec.repeats import in_sending_order
     from navmsg.formats.files import content_suffix, write_file
     from navmsg.formats.hex_log import format_hex_log
 
     refuse_overwrite(output, [source])
     with progress_bar("Encoding"):
-        sets = _reader(source, spec, near, satellites).read()
+        found = _reader(source, spec, near, satellites, confirm, plausible).read()
+        sets = in_sending_order(found)
         if content_suffix(output) == ".txt":
-            stream = format_hex_log([*sets, *sets.other]).encode()
+            stream = format_hex_log([*sets, *found.other]).encode()
         else:
-            stream = navmsg.encode([*sets, *sets.other])
+            stream = navmsg.encode([*sets, *found.other])
             if len({one.satellite for one in sets if one.spec.by_channel}) > 1:
                 warn(
                     f"{output}: these frames do not all name their satellite; choose one"
@@ -76,13 +88,15 @@ def decode(
     spec: opt.StreamSpec = None,
     satellites: opt.Satellites = None,
     near: opt.Near = None,
+    confirm: opt.Confirm = False,
+    plausible: opt.Plausible = False,
     rinex: opt.RinexVersion = None,
     as_json: opt.AsJson = False,
 ) -> None:
     """Find the frames in a stream or a log, and write their sets."""
 
     refuse_overwrite(output, [source])
-    sets = _reader(source, spec, near, satellites)
+    sets = _reader(source, spec, near, satellites, confirm, plausible)
     with progress_bar("Decoding"):
         navmsg.write_sets(sets, output, rinex_version=rinex)
     counts = sets.counts
@@ -92,7 +106,12 @@ def decode(
         f"{count(counts.frames, 'frame')}, {counts.other_frames} of other types,"
         f" {counts.rejected_frames} rejected"
     )
-    note(f"{output}: {count(sets.kept, 'set')}" + f" from {frames}" * (counts.frames > 0))
+    summary = f"{output}: {count(sets.kept, 'set')}"
+    if counts.frames:
+        summary += f" from {frames}"
+    if counts.repeated_sets:
+        summary += f"; {count(counts.repeated_sets, 'repeat')} left out"
+    note(summary)
 
 
 def _distinct(sets: Iterable["ParameterSet"]) -> list["ParameterSet"]:
@@ -130,6 +149,8 @@ def evaluate(
     spec: opt.StreamSpec = None,
     satellites: opt.Satellites = None,
     near: opt.Near = None,
+    confirm: opt.Confirm = False,
+    plausible: opt.Plausible = False,
 ) -> None:
     """Compute position, velocity and clock from sets, as a receiver does."""
     import numpy as np
@@ -141,7 +162,7 @@ def evaluate(
     refuse_overwrite(output, [source])
     interval = parse_duration(step)
     with progress_bar("Reading"):
-        sets = _distinct(_reader(source, spec, near, satellites))
+        sets = _distinct(_reader(source, spec, near, satellites, confirm, plausible))
     orbit_sets = [one for one in sets if one.kind == EPHEMERIS]
     names = {one.satellite for one in orbit_sets}
     with naming(source):

@@ -111,23 +111,29 @@ def true_frames(
     if most <= _link(before, after):
         return []
     best = [one for one, total in zip(candidates, totals, strict=True) if total == most]
-    return _with_evidence([one for one in best if not _has_rival(one, best)], before, after)
+    row = [before, *(one for one in best if not _has_rival(one, best)), after]
+    known = [one for one in candidates if one.group.message.kind != OTHER]
+    return [
+        one
+        for earlier, one, later in zip(row, row[1:], row[2:], strict=False)
+        if one and _has_evidence(earlier, one, later, known)
+    ]
 
 
-def _has_rival(one: Candidate, best: Sequence[Candidate]) -> bool:
-    overlaps = (min(one.end, o.end) - max(one.start, o.start) for o in best if o is not one)
+def _has_rival(one: Candidate, others: Sequence[Candidate]) -> bool:
+    overlaps = (min(one.end, o.end) - max(one.start, o.start) for o in others if o is not one)
     return any(overlap > LONGEST_OVERLAP for overlap in overlaps)
 
 
-def _with_evidence(
-    frames: list[Candidate], before: Candidate | None, after: Candidate | None
-) -> list[Candidate]:
-    """Without lone frames of unknown type: noise passes a CRC once in some millions of bits."""
-    row = [before, *frames, after]
-    return [
-        one
-        for earlier, one, later in zip(row, frames, row[2:], strict=False)
-        if one.group.message.kind != OTHER
-        or not one.slides
-        or max(_link(earlier, one), _link(one, later)) > 0
-    ]
+def _has_evidence(
+    earlier: Candidate | None, one: Candidate, later: Candidate | None, known: Sequence[Candidate]
+) -> bool:
+    """A frame of unknown type needs a neighbour: noise passes a CRC once in some millions of bits.
+
+    If it also reads as a known message, the neighbour must touch it, or a slip may lie between.
+    """
+    if one.group.message.kind != OTHER or not one.slides:
+        return True
+    if _has_rival(one, known):
+        return bool((earlier and earlier.end == one.start) or (later and one.end == later.start))
+    return max(_link(earlier, one), _link(one, later)) > 0

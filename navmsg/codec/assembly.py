@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from navmsg.codec.collector import Collector
-from navmsg.codec.dating import dated, refuse_undated
+from navmsg.codec.dating import assumed_time, dated
 from navmsg.codec.frames import Channel as Channel
 from navmsg.codec.frames import Frame
 from navmsg.codec.framing import DecodeCounts
@@ -76,11 +76,10 @@ class Assembler:
             for frames in collector.finish():
                 sets += self._date(_set_of(frames), is_whole=False)
         undated, self._undated = self._undated, []
-        if self._near is None:
-            for one in {one.spec: one for one, _ in undated if one.kind != OTHER}.values():
-                refuse_undated(one)
+        examples = {one.spec: one for one, _ in undated if one.kind != OTHER}
+        assumed = {spec: assumed_time(one) for spec, one in examples.items() if self._near is None}
         for one, is_whole in undated:
-            sets += self._screened(dated(one, self._near or 0), is_whole)
+            sets += self._screened(dated(one, assumed.get(one.spec, self._near or 0)), is_whole)
         self._screen.finish()
         sets += self._new_stand_ins(self._stand_ins.finish())
         return sets + self._counted(self._repeats.finish())

@@ -21,7 +21,8 @@ Draft = dict[str, Frame]
 _STALE_S = 3600  # an issue of data can come round again, but not this soon
 _CLOSE_S = 120  # a few rounds of I/NAV's words
 _LEAST_TELLING_COUNT = 1024  # smaller integers lie in step too often by chance
-_LEAST_INCLINATION = 1e-4  # rad; geostationary satellites have more
+_ELEMENTS = ("e", "i0", "m0", "node0")
+_LEAST_ELEMENT = 1e-5  # test patterns have zeros; real satellites, also geostationary ones, more
 
 
 def _log_seconds_apart(one: Frame, other: Frame) -> float:
@@ -238,8 +239,8 @@ class Collector:
         one = ParameterSet(self._spec, raw | _joined(frames), frames[0].message.kind, given)
         if out_of_range(one):
             return False
-        if signal:
-            return abs(one.values.get("i0", 0)) > _LEAST_INCLINATION
+        if signal and any(abs(one.values.get(name, 0)) < _LEAST_ELEMENT for name in _ELEMENTS):
+            return False
         return any(self._is_timely(frame, frames) for _, frame in timed)
 
     def _take(self, frames: list[Frame]) -> list[Frame]:

@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from navmsg.codec.sets import WEEK, WEEK_S, ParameterSet, decoded_set
+from navmsg.codec.signals import SIGNALS
 from navmsg.errors import NavmsgError, advice, warn
 from navmsg.geo.time import as_time
 
@@ -42,19 +43,26 @@ def dated(one: ParameterSet, near: int) -> ParameterSet:
     return decoded_set(one.spec, dict(one.raw), one.kind, given, one.source)
 
 
-def refuse_undated(one: ParameterSet) -> None:
-    """Raise, unless the spec itself names the week from which its short `week` field counts."""
-    field = one.layout.week_field
+def assumed_time(one: ParameterSet) -> int:
+    """What stands in for `near` if the input has no time, in GPS ns, with a warning.
+
+    It is an error unless the spec or the signal has a week from which its short count starts.
+    """
+    field, signal = one.layout.week_field, SIGNALS.get(one.spec.name)
     remedy = advice(
         "--near",
         "give a date within a few years with --near",
         library="give a date within a few years with near= (--near)",
     )
     if field and field.parameter == "week" and field.offset:
-        first, last = field.range
-        warn(f"the weeks of {one.spec.name} are taken to lie in {first:.0f} to {last:.0f}{remedy}")
-        return
-    raise NavmsgError(
-        f"the frames of {one.spec.name} do not say in which year they were sent, and the"
-        f" input has no time of its own{remedy}"
-    )
+        first = int(field.range[0])
+    elif field and signal and signal.first_week:
+        first = signal.first_week
+    else:
+        raise NavmsgError(
+            f"the frames of {one.spec.name} do not say in which year they were sent, and the"
+            f" input has no time of its own{remedy}"
+        )
+    weeks = 1 << field.bits
+    warn(f"the weeks of {one.spec.name} are taken to lie in {first} to {first + weeks - 1}{remedy}")
+    return (first + weeks // 2) * WEEK

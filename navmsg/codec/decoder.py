@@ -1,7 +1,7 @@
 """From bytes to complete parameter sets."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from navmsg.codec.assembly import Assembler
@@ -77,8 +77,11 @@ class Decoder:
 
     def feed(self, data: bytes) -> list[ParameterSet]:
         """The sets that these bytes complete, and any frames that pass through, of kind "other"."""
-        blocks = self._finder.feed(bytes(memoryview(data)))
-        return [one for groups in blocks for one in self._assemble(groups)]
+        return list(self._sets_of(data))
+
+    def _sets_of(self, data: bytes) -> Iterator[ParameterSet]:
+        for groups in self._finder.feed(bytes(memoryview(data))):
+            yield from self._assemble(groups)
 
     def finish(self) -> list[ParameterSet]:
         """End the stream: the last sets, if any. What is left over is counted."""
@@ -88,7 +91,9 @@ class Decoder:
     def decode(self, data: bytes | Iterable[bytes]) -> Decoded:
         """Feed a whole stream and finish."""
         chunks = [bytes(data)] if isinstance(data, bytes | bytearray | memoryview) else data
-        sets = [one for chunk in chunks for one in self.feed(chunk)]
+        first_copies: dict[ParameterSet, ParameterSet] = {}  # repeats share their memory
+        found = (one for chunk in chunks for one in self._sets_of(chunk))
+        sets = [first_copies.setdefault(one, one) for one in found]
         return Decoded(sets + self.finish(), self.counts)
 
     def _assemble(self, groups: list[FrameGroup]) -> list[ParameterSet]:

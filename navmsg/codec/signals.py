@@ -12,6 +12,8 @@ class Signal(NamedTuple):
     """From the start of one frame to that of the next."""
     limits: Limits
     """The lowest and highest plausible value of parameters, in SI."""
+    first_week: int | None = None
+    """That of the first launch, if the signal is younger than one cycle of its week number."""
 
 
 # No interface document bounds these. They leave room around the orbits that the systems fly.
@@ -29,7 +31,7 @@ _QZSS = {**_ANY_ORBIT, "sqrt_a": (6400.0, 6600.0), "e": (0.0, 0.1)}
 
 SIGNALS = {
     "gps-lnav": Signal(6, _GPS),
-    "qzss-lnav": Signal(6, _QZSS),
+    "qzss-lnav": Signal(6, _QZSS, first_week=1600),
     "gps-cnav": Signal(6, _GPS),  # as on L5; L2C takes twice as long
     "qzss-cnav": Signal(6, _QZSS),
     "galileo-inav": Signal(2, _GALILEO),

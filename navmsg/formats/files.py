@@ -17,6 +17,7 @@ from navmsg.formats.compression import BoundedBuffer, CutShortError, unpacked
 PathLike = str | os.PathLike[str]
 
 MAX_BYTES = 512 << 20
+_GREATEST_COMPRESSION = 20  # orbit and navigation files shrink to a third or a fifth
 CHUNK = 1 << 18
 _LONGEST_LINE = 100_000
 
@@ -30,9 +31,17 @@ def as_paths(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
     return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
+def _most_bytes(path: PathLike) -> int:
+    """The limit keeps a small archive from filling the memory. A large file may be large."""
+    is_file = not is_standard_stream(path) and os.path.isfile(path)  # noqa: PTH113 (never raises)
+    size = Path(path).stat().st_size if is_file else 0
+    return max(MAX_BYTES, _GREATEST_COMPRESSION * size)
+
+
 def _too_large(path: PathLike) -> NavmsgError:
     return NavmsgError(
-        f"{path}: an input may hold {MAX_BYTES >> 20} MiB at most, unpacked; split it"
+        f"{path}: this input may hold {_most_bytes(path) >> 20} MiB at most, unpacked; give it as"
+        " a plain file"
     )
 
 
@@ -74,7 +83,7 @@ def read_chunks(path: PathLike, salvage: bool = True) -> Iterator[bytes]:
     """
     try:
         with _opened(path) as file, naming(path):
-            yield from _chunks(unpacked(file, MAX_BYTES), path, salvage)
+            yield from _chunks(unpacked(file, _most_bytes(path)), path, salvage)
     except OverflowError:
         raise _too_large(path) from None
     except OSError as error:
@@ -82,7 +91,7 @@ def read_chunks(path: PathLike, salvage: bool = True) -> Iterator[bytes]:
 
 
 def joined(chunks: Iterable[bytes], path: PathLike) -> bytes:
-    whole = BoundedBuffer(MAX_BYTES)
+    whole = BoundedBuffer(_most_bytes(path))
     try:
         for chunk in chunks:
             whole.write(chunk)
@@ -120,13 +129,28 @@ def as_text(data: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def as_lines(chunks: Iterator[bytes]) -> Iterator[str]:
-    """For text that is ASCII but for its comments, and may be of any length."""
-    start, rest = next(chunks, b""), ""
-    decoder = codecs.getincrementaldecoder(_wide_encoding(start) or "utf-8-sig")("replace")
+def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("latin-1"), error.end
+
+
+codecs.register_error("navmsg-latin-1", _as_latin_1)
+
+
+def as_text_pieces(chunks: Iterator[bytes]) -> Iterator[str]:
+    """Like `as_text`, for text of any length."""
+    start = next(chunks, b"")
+    decoder = codecs.getincrementaldecoder(_wide_encoding(start) or "utf-8-sig")("navmsg-latin-1")
     newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
     for chunk in chain([start], chunks, [b""]):
-        *lines, rest = (rest + newlines.decode(chunk, final=not chunk)).split("\n")
+        yield newlines.decode(chunk, final=not chunk)
+
+
+def as_lines(chunks: Iterator[bytes]) -> Iterator[str]:
+    """The lines of text of any length."""
+    rest = ""
+    for piece in as_text_pieces(chunks):
+        *lines, rest = (rest + piece).split("\n")
         yield from lines
         if len(rest) > _LONGEST_LINE:
             raise NavmsgError(f"a line may hold {_LONGEST_LINE} characters at most")

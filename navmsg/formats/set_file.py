@@ -10,11 +10,13 @@ from typing import Any
 from navmsg.codec.layout import EPHEMERIS, OTHER, SetLayout
 from navmsg.codec.sets import GIVEN, ParameterSet
 from navmsg.codec.spec import Spec
-from navmsg.errors import NavmsgError, spelled_as, suggestion
+from navmsg.errors import NavmsgError, naming, spelled_as, suggestion
+from navmsg.formats.json_stream import JsonStream
 from navmsg.geo.time import format_time
 
 FORMAT, VERSION = "navmsg-sets", 1
 _FILE_KEYS = ("format", "version", "specs", "sets", "other")
+_LISTS_OF_SETS = ("sets", "other")
 _SET_KEYS = ("spec", "kind", "sat", "reference_time", "values", "raw", "given", "source")
 
 
@@ -105,6 +107,10 @@ def _raw_of(layout: SetLayout, entry: dict[str, Any]) -> dict[str, Any]:
     return {name: 0 for name, field in layout.fields.items() if not field.parameter} | raw
 
 
+def _clock_message(given: dict[str, Any]) -> int | None:
+    return _member(given, "clock_message", int) if "clock_message" in given else None
+
+
 def _parse_set(entry: Any, spec_named: Callable[[str], Spec]) -> ParameterSet:
     if not isinstance(entry, dict):
         raise NavmsgError("must be an object")
@@ -115,11 +121,12 @@ def _parse_set(entry: Any, spec_named: Callable[[str], Spec]) -> ParameterSet:
     kind = _member(entry, "kind", str, EPHEMERIS).lower()
     if kind not in spec.layouts:
         raise NavmsgError(f"unknown kind {kind!r}; {suggestion(kind, spec.layouts)}")
+    given = _respelled(_member(entry, "given", dict, {}), GIVEN)
     one = ParameterSet(
         spec,
-        _raw_of(spec.layouts[kind], entry),
+        _raw_of(spec.layout_of(kind, _clock_message(given)), entry),
         kind,
-        _respelled(_member(entry, "given", dict, {}), GIVEN),
+        given,
         _member(entry, "source", int, 0),
     )
     for key, derived in _derived(one).items():
@@ -128,43 +135,48 @@ def _parse_set(entry: Any, spec_named: Callable[[str], Spec]) -> ParameterSet:
     return one
 
 
+def _document(pieces: Iterator[str]) -> dict[str, Any]:
+    """The file's members. Sets stay text, since their specs come last; equal ones share it."""
+    stream, document, texts = JsonStream(pieces), dict[str, Any](), dict[str, str]()
+    for key in stream.keys():  # noqa: SIM118 (it is no dictionary)
+        if key.lower() in _LISTS_OF_SETS and stream.is_at_list():
+            document[key] = [texts.setdefault(text, text) for text in stream.item_texts()]
+        else:
+            document[key] = stream.value()
+    document = _respelled(document, _FILE_KEYS)
+    if str(document.get("format")).lower() != FORMAT:
+        raise NavmsgError(f'not a set file: it lacks "format": "{FORMAT}"')
+    if document.get("version") != VERSION:
+        found = document.get("version")
+        raise NavmsgError(f"this navmsg reads set files of version {VERSION}, not {found!r}")
+    return document
+
+
 def parse_sets(
-    text: str,
+    pieces: Iterator[str],
     source: str,
     parse_spec: Callable[[str, str], Spec],
     builtin_spec: Callable[[str], Spec],
 ) -> list[ParameterSet]:
-    """`builtin_spec` serves the sets whose spec the file names but does not hold."""
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise NavmsgError(f"{source}: not valid JSON: {error}") from None
-    place = ""
-    try:
-        document = _respelled(document, _FILE_KEYS) if isinstance(document, dict) else {}
-        if str(document.get("format")).lower() != FORMAT:
-            raise NavmsgError(f'not a set file: it lacks "format": "{FORMAT}"')
-        if document.get("version") != VERSION:
-            found = document.get("version")
-            raise NavmsgError(f"this navmsg reads set files of version {VERSION}, not {found!r}")
+    """The sets of a file of any size, whose text comes in pieces. Repeats share one object.
+
+    `builtin_spec` serves the sets whose spec the file names but does not hold.
+    """
+    with naming(source):
+        document = _document(pieces)
         held = _member(document, "specs", dict, {})
         specs = {
             label: parse_spec("\n".join(map(str, _member(held, label, list))), f"spec {label!r}")
             for label in held
         }
-        sets = []
-        for number, entry in enumerate(
-            _member(document, "sets", list) + _member(document, "other", list, []), 1
-        ):
-            place = f"set {number}: "
-            sets.append(
-                _parse_set(
-                    entry,
-                    lambda label: (
-                        specs.get(spelled_as(label, specs)) or builtin_spec(label.lower())
-                    ),
-                )
-            )
-    except NavmsgError as error:
-        raise type(error)(f"{source}: {place}{error}") from None
-    return sets
+
+        def spec_named(label: str) -> Spec:
+            return specs.get(spelled_as(label, specs)) or builtin_spec(label.lower())
+
+        texts = _member(document, "sets", list) + _member(document, "other", list, [])
+        by_text: dict[str, ParameterSet] = {}
+        for number, text in enumerate(texts, 1):
+            if text not in by_text:
+                with naming(f"set {number}"):
+                    by_text[text] = _parse_set(json.loads(text), spec_named)
+    return [by_text[text] for text in texts]
