@@ -134,8 +134,11 @@ def _integrate_leg(
     boundaries: bool,
     times: Floats,
     states: Floats,
-) -> _Progress:
-    """Write the `states` at more of the `times`. After the last, `state` is its step's start."""
+) -> tuple[float, float, int, int]:
+    """Write the `states` at more of the `times`. After the last, `state` is its step's start.
+
+    The new progress is a plain tuple: numba crashes if Ctrl-C comes while it builds a named one.
+    """
     time, node, done, first = progress
     end = np.empty(6)
     for _ in range(_STEPS_A_LEG):
@@ -158,7 +161,7 @@ def _integrate_leg(
             node += step
         for axis in range(6):
             state[axis], slopes[0, axis] = end[axis], slopes[STAGES - 1, axis]
-    return _Progress(time, node, done, first)
+    return time, node, done, first
 
 
 @dataclass(frozen=True)
@@ -192,9 +195,10 @@ class Integrator:
         states, slopes = np.empty((len(times), 6)), np.zeros((STAGES, 6))
         progress = _Progress(float(time), float(time + step), done=0, first_stage=0)
         while progress.done < len(times):
-            progress = _integrate_leg(
+            reached = _integrate_leg(
                 world, progress, latest, slopes, step, self.boundaries, ordered, states
             )
+            progress = _Progress(*reached)
         return states, progress.time, latest
 
     def states(self, time: float, state: Floats, times: Floats) -> Floats:
