@@ -75,7 +75,7 @@ class Propagator:
             if (document["format"], document["version"]) != (_FORMAT, _VERSION):
                 raise ValueError(f"its format is not {_FORMAT} version {_VERSION}")
             sets = parse_sets(
-                json.dumps(document["sets"]), "its sets", spec_from_text, builtin_spec
+                iter([json.dumps(document["sets"])]), "its sets", spec_from_text, builtin_spec
             )
             self = cls(sets, sets[-1].satellite)
             self._elapsed = float(document["elapsed_s"])
