@@ -34,15 +34,17 @@ def _reader(
     confirm: bool,
     plausible: bool,
 ) -> "SetReader":
-    """A single GNSS satellite also names the sender of frames that name none."""
+    """A single satellite also names the sender of frames that name none."""
     from navmsg.api.set_reader import SetReader
     from navmsg.formats.files import read_chunks
 
     named = " ".join(satellites or ())
-    sender = named if re.fullmatch(r"[GEJgej]\d\d?", named) else None
+    own = navmsg.load_spec(spec) if spec else None
+    systems = own.system if own and own.by_channel else "GEJ"
+    sender = named if re.fullmatch(rf"[{systems}]\d\d?", named.upper()) else None
     screening = {"confirm": confirm, "plausible": plausible}
     return SetReader(
-        read_chunks(path), str(path), spec, near, sender, satellites or (), **screening
+        read_chunks(path), str(path), own, near, sender, satellites or (), **screening
     )
 
 
