@@ -57,6 +57,19 @@ def test_the_round_trip_reports_the_sisre_that_rtklib_gets_from_the_bits(low_orb
     assert result.fit_sisre < result.decoded_sisre
 
 
+@pytest.mark.parametrize("share", [1.0, 1e-4])
+def test_an_orbit_that_rtklib_made_from_a_set_is_fitted_to_a_millimetre(low_orbit, share):
+    """With a small share of the corrections, the first guess is already within decimetres."""
+    track = low_orbit["L01"][:41]
+    (made,) = navmsg.fit(navmsg.Orbits({"L01": track}), "leo-kepler16", window="20min").floats
+    corrections = ("delta_n", "node_dot", "i_dot", "crc", "crs", "cuc", "cus", "cic", "cis")
+    made |= {name: share * made[name] for name in corrections}
+    positions = rtklib.broadcast_states(made, np.arange(-600.0, 601, 30))[0]
+    given = navmsg.Track.of(track.times, positions)
+    (found,) = navmsg.fit(navmsg.Orbits({"L01": given}), "leo-kepler16", window="20min").floats
+    assert length(weighted_misses(found, given)) < 1e-3
+
+
 ECCENTRIC_GPS = KeplerOrbit(26_560e3, 0.02, 0.96, 1.0, 2.0, 0.5)
 
 
@@ -90,3 +103,11 @@ def test_a_receiver_counts_the_clock_from_its_own_reference_time_as_rtklib_does(
     track = navmsg.evaluate([one], gps_times(elapsed) + one.reference_time - START)["G01"]
     expected = rtklib.broadcast_states(one.values, elapsed)[1]
     assert track.clocks + track.relativity == pytest.approx(expected, abs=1e-11, rel=0)
+
+
+def test_a_track_gives_keplers_orbit_and_a_straight_clock_between_its_samples():
+    orbit = replace(ECCENTRIC_GPS, clock_offset=1e-4, clock_drift=1e-9)
+    seconds = np.array([1.0, 3333.0, 7200.0])
+    found = orbit.track(np.arange(0.0, 7201.0, 300.0)).at(gps_times(seconds))
+    assert found.positions == pytest.approx(orbit.track(seconds).positions, abs=1e-3, rel=0)
+    assert found.clocks == pytest.approx(orbit.clock(seconds), abs=1e-15, rel=0)

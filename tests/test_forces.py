@@ -14,7 +14,7 @@ from navmsg.dynamics.earth_fixed import window_states
 from navmsg.dynamics.gravity import gravity_field
 from navmsg.dynamics.inertial import Forces, Integrator
 from navmsg.geo.precise_sky import precise_sky
-from navmsg.geo.sky import MOON, SUN
+from navmsg.geo.sky import MOON, NODE_STEP, SUN
 from tests.closed_forms import (
     AU,
     EARTH_RATE,
@@ -215,17 +215,23 @@ def test_the_moons_shadow_is_the_share_of_rays_that_it_stops(sky, distance, asid
     assert lit_share(sky, position, moon) == pytest.approx(passing.mean(), abs=3e-3)
 
 
-def test_steps_that_end_at_the_shadows_edges_follow_scipy(sky):
-    """A body that coasts into the shadow, in steps longer than the penumbra."""
-    sun, start, push = np.array([AU, 0, 0]), np.array([-2.9e7, 7.1e6, 0, 0, -3.7e3, 0]), 1e-3
+@pytest.mark.parametrize(("speed", "sweep"), [(3.7e3, 0.0), (0.0, 3.7e3)])
+def test_steps_that_end_at_the_shadows_edges_follow_scipy(sky, speed, sweep):
+    """A body coasts into the shadow, or that sweeps over it, in steps longer than the penumbra."""
+    start, push = np.array([-2.9e7, 7.1e6, 0, 0, -speed, 1e-3]), 1e-3
 
-    def slope(_, state):
+    def sun_at(time):
+        return AU * np.array([1, -sweep * time / 2.9e7, 0])
+
+    def slope(time, state):
+        sun = sun_at(time)
         away = state[:3] - sun
         light = brahe.eclipse_conical(state[:3], sun)
         return np.r_[state[3:], light * push * AU**2 * away / length(away) ** 3]
 
     expected = solve_ivp(slope, (0, 600), start, max_step=5, rtol=1e-9).y[:, -1]
-    plain = Integrator(with_bodies_at(sky, sun), NO_FIELD, Forces(), 300.0, boundaries=True)
+    suns = [sun_at(sky.start + NODE_STEP * row) for row in range(len(sky.table))]
+    plain = Integrator(with_bodies_at(sky, suns), NO_FIELD, Forces(), 300.0, boundaries=True)
     pushed = replace(plain, forces=Forces(box_wing=(0.0, 0.0, push)))
     with_push, without = (one.states(0, start, np.array([600.0]))[0] for one in (pushed, plain))
     assert with_push[0] - without[0] == pytest.approx(expected[0] - start[0], rel=2e-3)

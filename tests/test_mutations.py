@@ -18,10 +18,11 @@ def test_only_a_failed_test_kills_and_the_project_is_left_alone(tmp_path, capsys
         (tmp_path / folder).mkdir()
     (tmp_path / "navmsg/__init__.py").write_text(source)
     (tmp_path / "tests/test_area.py").write_text(
-        "from navmsg import area\n\ndef test_area():\n    assert area(2, 2) == 4\n"
+        "from navmsg import area\nSQUARE = area(2, 2)\ndef test_area():\n    assert SQUARE == 4\n"
     )
     changes = {
         "ratio": ("a * b", "a / b"),
+        "fails-when-read": ("a * b", "a / (a - b)"),
         "sum": ("a * b", "a + b"),
         "unknown-name": ("a * b", "a * c"),
         "no-import": ("def area", "def size"),
@@ -38,11 +39,12 @@ def test_only_a_failed_test_kills_and_the_project_is_left_alone(tmp_path, capsys
         ["STALE", "gone"],
         ["STALE", "twice"],
         ["killed", "ratio"],
+        ["killed", "fails-when-read"],
         ["SURVIVED", "sum"],
         ["BROKEN", "unknown-name"],
         ["BROKEN", "no-import"],
     ]
-    assert score == "1 of 6 mutations killed"
+    assert score == "2 of 7 mutations killed"
     assert (tmp_path / "navmsg/__init__.py").read_text() == source
     assert try_mutations(tmp_path, mutations[:1])
 

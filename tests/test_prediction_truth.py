@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+import brahe
 import numpy as np
 import pytest
 
 import navmsg
+from navmsg.api.forecast import _Upload
 from navmsg.dynamics.rotation import to_fixed
 from navmsg.fitting.force_model import ForceModel
 from navmsg.formats.eop import read_orientation
@@ -38,6 +40,15 @@ def test_the_estimators_forces_start_from_those_of_the_peers(altitude):
     found = acceleration(replace(model.integrator(0 * model.sigmas), field=NO_FIELD), state)
     tolerance = 0.03 * length(msis_drag(state, 0.02)) if altitude < 1000e3 else 3e-10
     assert found == pytest.approx(expected, abs=tolerance)
+
+
+def test_a_high_orbit_has_schwarzschilds_term():
+    """At 0.3 nm/s² it is lost in the errors of Sun and Moon, so those are switched off."""
+    state = np.hstack(KeplerOrbit(26_560e3, 0.01, 0.96).state([0.0]))[0]
+    model = ForceModel(precise_sky(START, 0, 0, steady_earth), 20_182e3, (0.0, HOUR))
+    whole = model.integrator(0 * model.sigmas)
+    alone = replace(whole, field=NO_FIELD, forces=whole.forces._replace(bodies=False))
+    assert acceleration(alone, state) == pytest.approx(brahe.accel_relativity(state), abs=1e-11)
 
 
 @pytest.mark.parametrize(("axis", "degree", "reach"), [(7.72e6, 70, 0.015), (26.56e6, 12, 0.006)])
@@ -101,3 +112,10 @@ def test_predicted_sets_owe_nothing_to_the_future_and_are_scored_against_it():
     assert errors.radial[-1] == pytest.approx(-6.0, abs=0.1)
     assert errors.clock[-1] == pytest.approx(-2.998, abs=0.01)
     assert surprised.shares["prediction"] > 0.99
+
+
+def test_an_upload_and_its_lost_windows_reach_half_a_window_round_the_reference_times():
+    upload = _Upload("L01", gps_times([600, 1200]), half_window=600 * 10**9)
+    assert np.array_equal(upload.times[[0, -1]], gps_times([0, 1800]))
+    spans = [(flag.start, flag.stop) for flag in upload.flags(upload.references, "lost")]
+    assert np.array_equal(spans, gps_times([(0, 1200), (600, 1800)]))

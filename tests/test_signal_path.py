@@ -6,11 +6,15 @@ import pyrtklib as rtk
 import pytest
 
 import navmsg
-from navmsg.fitting.initial_orbit import code_fixes
+from navmsg.api.determination import _arc_spans
+from navmsg.fitting.force_model import ForceModel
+from navmsg.fitting.initial_orbit import code_fixes, state_through
 from navmsg.fitting.ranging import Ranges
-from navmsg.geo.observations import ionosphere_free, wavelength
+from navmsg.geo.observations import Observations, ionosphere_free, wavelength
+from navmsg.geo.precise_sky import precise_sky
 from simulator import simulate_orbit
 from tests.closed_forms import (
+    START,
     START_TEXT,
     C,
     KeplerOrbit,
@@ -24,7 +28,7 @@ from tests.closed_forms import (
     shapiro,
     unit,
 )
-from tests.outside_forces import TT, sun_and_moon
+from tests.outside_forces import TT, steady_earth, sun_and_moon
 from tests.rtklib import doubles
 
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
@@ -68,6 +72,18 @@ def test_the_first_fixes_find_the_receiver():
     # Bancroft's method turns the Earth for the receiver's clock too, which makes 0.2 m here.
     true_times = tags - RECEIVER.clock(tags)
     assert places == pytest.approx(RECEIVER.track(true_times).positions, abs=0.3, rel=0)
+
+
+def test_a_first_orbit_grows_from_the_densest_fixes_and_not_from_stray_early_ones():
+    """Kepler's orbit lacks J2, Sun and Moon, which make kilometres in the day and a half."""
+    orbit = KeplerOrbit(42_164e3, 0.01, 0.1, 3.0)
+    seconds = np.r_[-130_000.0, -90_000, -50_000, np.arange(0.0, 7200, 120)]
+    fixes = orbit.position(seconds) + np.random.default_rng(7).normal(0, 30, (len(seconds), 3))
+    span = (seconds[0], seconds[-1])
+    model = ForceModel(precise_sky(START, *span, steady_earth), 35_786e3, span)
+    state = state_through(seconds, fixes, model)
+    assert state[:3] == pytest.approx(orbit.position([0.0])[0], abs=1000, rel=0)
+    assert state[3:] == pytest.approx(orbit.state([0.0])[1][0], abs=0.2, rel=0)
 
 
 @pytest.mark.parametrize(
@@ -200,4 +216,28 @@ def test_the_orbit_comes_back_from_signals_that_hold_every_correction(known_offs
     assert length(found.positions - truth["L01"].at(found.times).positions).max() < 0.002
     assert result.signals.code.std() < 0.0012  # the file's millimetres, three times magnified
     assert result.signals.carrier.std() < 0.0003
+    for one in np.unique(result.signals.passes):  # only the ambiguity parts code and carrier
+        assert np.ptp(result.signals.code_minus_carrier[result.signals.passes == one]) < 0.01
     assert result.antenna_height == (None if known_offset else pytest.approx(0.9, abs=0.005))
+
+
+@pytest.mark.parametrize(
+    ("hours", "arcs"),
+    [
+        (2, [(0, 2)]),
+        (41, [(0, 41)]),
+        (43, [(0, 30), (24, 43)]),
+        (78, [(0, 30), (24, 54), (48, 78)]),
+    ],
+)
+def test_arcs_of_30_hours_begin_a_day_apart_and_the_last_takes_under_half_a_day_more(hours, arcs):
+    spans = _arc_spans(START, int(gps_times(hours * 3600)), 30 * 3600 * 10**9)
+    assert np.array_equal(spans, gps_times(3600 * np.array(arcs)))
+
+
+def test_each_satellites_rarer_code_has_a_bias_of_its_own():
+    satellites = np.array(["G01", "G02", "G03", "G04", "G05", "E01", "G05"])
+    types = np.array(["C1C", "C1C", "C1C", "C1W", "C1W", "C1X", "C1C"])
+    times, code, lost = gps_times([0] * 6 + [30]), np.zeros(7), np.zeros(7, bool)
+    seen = Observations(times, satellites, code, code, code, lost, {}, "", code_types=types)
+    assert seen.code_biases().tolist() == [0, 0, 0, 1, 2, 0, 0]

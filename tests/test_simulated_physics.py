@@ -12,15 +12,16 @@ from simulator.broadcast import through_channel
 from simulator.clocks import Stability, clock_noise
 from simulator.constellation import read_satellites
 from simulator.fixes import single_point_fixes
-from simulator.reception import light_paths
+from simulator.reception import IN_VIEW, RISE, SERVED, light_paths
 from simulator.scenario import Link
 from simulator.scenario_file import open_scenario
-from simulator.side_lobes import observe
-from simulator.space_scenario import load_space_scenario
+from simulator.side_lobes import _inconsistency, observe
+from simulator.space_scenario import Pattern, load_space_scenario
 from simulator.truth import Burn, Elements, Physics, integrate
 from tests import rtklib
 from tests.closed_forms import (
     EQUATORIAL_RADIUS,
+    GM,
     START,
     START_TEXT,
     C,
@@ -254,3 +255,56 @@ def test_the_noise_has_the_triple_differences_of_lis_figure_7(strength, code, cy
     assert np.sqrt(20) * (noisy.code - exact.code)[rows].std() == pytest.approx(code, rel=0.12)
     in_cycles = (noisy.carrier - exact.carrier)[rows] * 1575.42e6 / C
     assert np.sqrt(20) * in_cycles.std() == pytest.approx(cycles, rel=0.12)
+
+
+def test_the_thermal_noises_variance_falls_tenfold_in_ten_decibels(tmp_path):
+    """As a tracking loop's does. The runs share their draws, and differences remove the floor."""
+    exact = observed_from_above(tmp_path)
+    runs = [observed_from_above(tmp_path, noise=1, noise_dbw_hz=-203 - db) for db in (0, 10, 20)]
+    weak, middle, strong = (np.var(run.code - exact.code) for run in runs)
+    assert (weak - middle) / (middle - strong) == pytest.approx(10, rel=0.01)
+
+
+def test_the_carrier_steps_on_each_falling_flank_and_by_1_over_e_as_much_25_degrees_on():
+    """The nulls are at 25° and 50°. A step is half done 3° before its null."""
+    pattern = Pattern(np.radians([0, 25, 35, 50, 60]), np.array([30.0, 0, 15, 0, 10]))
+    rng, nadir = np.random.default_rng(6), np.radians([10, 22, 24, 35, 60])
+    before, half, later, between, after = np.transpose(
+        [_inconsistency(pattern, nadir, rng) for _ in range(2000)]
+    )
+    step = between - before
+    assert [step.std(), (after - between).std()] == pytest.approx([1, 1 / np.e], rel=0.05)
+    assert half - before == pytest.approx(step / 2, abs=1e-4)
+    assert later - half == pytest.approx(step * np.tanh(1) / 2, abs=1e-4)
+
+
+def test_a_satellite_has_re_entered_at_20_km_and_not_yet_at_60():
+    """A Hohmann transfer down from 200 km, with its burn from the vis-viva equation."""
+
+    def perigee_height(height):
+        apogee = EQUATORIAL_RADIUS + 200e3
+        axis = (apogee + EQUATORIAL_RADIUS + height) / 2
+        change = np.sqrt(GM * (2 / apogee - 1 / axis)) - np.sqrt(GM / apogee)
+        times = gps_times([0, np.pi * np.sqrt(axis**3 / GM)])
+        physics, burn = Physics(0, gravity_only=True), Burn(START, (0, change, 0))
+        track = integrate(Elements(200e3, 1.0, 0.0), times, physics, [burn])
+        return length(track.positions[-1]) - EQUATORIAL_RADIUS
+
+    assert perigee_height(60e3) == pytest.approx(60e3, abs=10)
+    with pytest.raises(navmsg.NavmsgError, match="re-enters"):
+        perigee_height(20e3)
+
+
+def test_a_receiver_waits_for_a_two_week_set_only_in_its_first_pass_after_a_restart(tmp_path):
+    (tmp_path / "a.toml").write_text(
+        f'{HEADER}span = "2d"\nstep = "1h"\n'
+        "truth = { gravity_degree = 4, box_wing_nm_s2 = [15, 4.6, 85] }\n"
+        'satellite = [{ name = "G01", altitude_km = 20000, inclination_deg = 80 }]\n'
+        'message = { spec = "longterm", fit = "1d", uploads_for = "1s" }\n'
+        "link = { bit_rate = 2 }\n"
+        'user = [{ name = "a", latitude_deg = 85, longitude_deg = 0, restart = "1d" }]\n'
+    )
+    passes = simulate(tmp_path / "a.toml", tmp_path / "out", workers=1).users[0].passes
+    first_of_its_day = np.diff(passes[:, RISE] // 86_400, prepend=-1) > 0
+    assert len(passes) >= 4
+    assert np.array_equal(passes[:, SERVED] < passes[:, IN_VIEW], first_of_its_day)

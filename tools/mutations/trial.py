@@ -51,6 +51,14 @@ class _Verdict:
             result = Result.BROKEN if call.excinfo.errisinstance(_MALFORMED) else Result.FAILED
             self.failure = Outcome(result, f"{item.nodeid}: {call.excinfo.typename}")
 
+    def pytest_exception_interact(
+        self, node: pytest.Item | pytest.Collector, call: pytest.CallInfo[object]
+    ) -> None:
+        """A test file can fail as it is read, on a value that it works out for all its tests."""
+        unreadable = (*_MALFORMED, pytest.Collector.CollectError)
+        if call.when == "collect" and call.excinfo and not call.excinfo.errisinstance(unreadable):
+            self.failure = Outcome(Result.FAILED, f"{node.nodeid}: {call.excinfo.typename}")
+
 
 def _enter(copy: Path, uncompiled: bool) -> None:
     """Make this process, and any that it starts, see the copy alone and no real data."""
