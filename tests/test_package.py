@@ -95,6 +95,7 @@ def test_with_nowhere_to_cache_it_says_that_it_compiles_and_works(orbit, tmp_pat
 
 def test_decoding_a_longer_stream_takes_no_more_memory(sets, cli, monkeypatch):
     monkeypatch.setattr("navmsg.formats.files.CHUNK", 1 << 12)
+    monkeypatch.setattr("navmsg.api.set_reader.CHUNK", 1 << 12)
     peaks = []
     for copies in (100, 3, 30):  # the first run loads all that the others need
         Path("s.bin").write_bytes(navmsg.encode(sets) * copies)

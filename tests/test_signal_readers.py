@@ -274,3 +274,51 @@ def test_a_dash_is_standard_input_and_standard_output_holds_only_the_data(cli, m
     assert len(json.loads(sets)["sets"]) == 3
     assert piped(log, "decode", "--rinex", "3").startswith("     3.04")
     assert piped(sets.encode(), "eval", "--step", "1h").count(",G02,") == 5
+
+
+def rinex_text(folder, sets, suffix=".nav"):
+    navmsg.write_sets(sets, folder / f"made{suffix}")
+    return (folder / f"made{suffix}").read_text()
+
+
+def test_rinex_files_of_any_versions_may_follow_each_other(tmp_path):
+    sets = [made("gps-lnav", f"G0{k}", 2300 * WEEK + 12 * HOUR) for k in (1, 2, 3)]
+    parts = [
+        rinex_text(tmp_path, [one], end)
+        for one, end in zip(sets, (".rnx", ".nav", ".nav"), strict=True)
+    ]
+    (tmp_path / "all.nav").write_text("".join(parts))
+    assert steady(navmsg.read_sets(tmp_path / "all.nav")) == steady(sets)
+
+
+def test_an_implausible_rinex_record_is_pointed_out_or_held_back(tmp_path):
+    toe = 2300 * WEEK + 12 * HOUR
+    sets = [made("gps-lnav", "G01", toe), made("gps-lnav", "G02", toe, sqrt_a=2000)]
+    rinex_text(tmp_path, sets)
+    with pytest.warns(navmsg.NavmsgWarning, match="1 implausible set kept, such as that of G02"):
+        assert len(navmsg.read_sets(tmp_path / "made.nav")) == 2
+    with pytest.warns(navmsg.NavmsgWarning, match="1 implausible set held back"):
+        assert steady(navmsg.read_sets(tmp_path / "made.nav", plausible=True)) == steady(sets[:1])
+
+
+def test_an_unhealthy_record_with_a_bad_value_still_begins_its_outage(tmp_path):
+    toe = 2300 * WEEK + 12 * HOUR
+    sick = made("gps-lnav", "G01", toe + 2 * HOUR, health=63, tgd=2**-26)
+    text = rinex_text(tmp_path, [made("gps-lnav", "G01", toe), sick])
+    (tmp_path / "a.nav").write_text(text.replace("1.490116119385E-08", "9.999000000000E+08"))
+    with pytest.warns(navmsg.NavmsgWarning) as said:
+        orbits = navmsg.evaluate(navmsg.read_sets(tmp_path / "a.nav"), [toe, toe + 3 * HOUR // 2])
+    assert "kept for its health word alone" in str(said[0].message)
+    assert orbits["G01"].times.tolist() == [toe]
+
+
+def test_a_frame_of_an_impossible_prn_costs_only_itself(cli):
+    sets = [made("gps-lnav", name, 2300 * WEEK + 12 * HOUR) for name in ("G01", "G02", "G03")]
+    navmsg.write_sets(sets, "a.json")
+    cli("encode", "a.json", "-o", "a.txt")
+    text = Path("a.txt").read_text()
+    Path("a.txt").write_text(text.replace("\t  2\t", "\t150\t").replace("\t  3\t", "\t  0\t"))
+    said = cli("decode", "a.txt", "-o", "a.rnx").err
+    assert "PRN 150" in said
+    assert "RINEX cannot name G00; 1 set left out" in said
+    assert steady(navmsg.read_sets("a.rnx")) == steady(sets[:1])

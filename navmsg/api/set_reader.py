@@ -12,6 +12,7 @@ from navmsg.codec.captures import Capture, WholeSet, decode_captures
 from navmsg.codec.decoder import Decoded, near_time
 from navmsg.codec.framing import DecodeCounts
 from navmsg.codec.layout import OTHER
+from navmsg.codec.plausibility import implausibility
 from navmsg.codec.screening import Screening
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
@@ -25,6 +26,7 @@ from navmsg.formats.receiver_log import ReceiverLog
 from navmsg.formats.rinex_nav import parse_rinex_nav, rinex_type
 from navmsg.formats.set_file import is_set_file, parse_sets
 from navmsg.geo.names import select_names
+from navmsg.geo.time import format_time
 
 _SNIFFED = 1 << 16  # bytes
 _CONTROL_CHARACTER = r"[\x00-\x08\x0e-\x19]"
@@ -146,7 +148,24 @@ class SetReader:
             chunks = iter([text])
         sets = parse_sets(as_text_pieces(chunks), source, spec_from_text, builtin_spec)
         self.counts.sets = len(sets)
-        yield from sets
+        yield from self._screened(sets) if self._screening.plausible else sets
+
+    def _screened(self, sets: list[ParameterSet]) -> list[ParameterSet]:
+        """Text has no check at all, so its implausible sets are held back or else pointed out."""
+        faults = [None if one.kind == OTHER else implausibility(one) for one in sets]
+        doubted = [(one, fault) for one, fault in zip(sets, faults, strict=True) if fault]
+        if self._screening.plausible:
+            self.counts.implausible_sets = len(doubted)
+            self.counts.sets -= len(doubted)
+            return [one for one, fault in zip(sets, faults, strict=True) if not fault]
+        if usable := [(one, fault) for one, fault in doubted if one.healthy]:
+            one, fault = usable[0]
+            warn(
+                f"{self._source}: {count(len(usable), 'implausible set')} kept, such as that of"
+                f" {one.satellite} for {format_time(one.reference_time)}: {fault}"
+                + advice("--plausible", "--plausible leaves them out", "plausible= leaves them out")
+            )
+        return sets
 
     def _all(self) -> Iterator[ParameterSet]:
         first, source = next(self._chunks, b""), self._source
@@ -158,7 +177,8 @@ class SetReader:
             yield from self._from_json(head, chunks)
         elif rinex_type(head):
             text = as_text(joined(chunks, source))
-            yield from parse_rinex_nav(text, source, builtin_spec, self.counts)
+            sets = parse_rinex_nav(text, source, builtin_spec, self.counts)
+            yield from self._screened(sets)
         elif hex_log.is_hex_log(head):
             with naming(source):
                 yield from self._decoded(hex_log.captures(as_lines(chunks), self.counts, source))

@@ -18,6 +18,7 @@ _LINE = re.compile(
     r"\s*(\d{1,4})\s+(\d{1,6})(?:\.\d*)?\s+(\d{1,3})\s+(\d{1,3})\s+(\d{1,4})\s+([0-9a-fA-F]+)\s*"
 )
 _GALILEO_LENGTHS, _GPS_LENGTHS = (30, 31, 32), (38, 40)  # bytes
+_HIGHEST_PRN = 99  # that orbit and RINEX files can name
 _INAV_SOURCES = {0: 1, 2: 4}
 _SIGNALS = {
     "gps-lnav": 0,
@@ -45,6 +46,8 @@ def _capture(line: str, counts: DecodeCounts) -> Capture | None:
         return None
     if len(digits) < 2 * length:
         raise NavmsgError(f"{len(digits)} hex digits are too few for a frame of {length} bytes")
+    if prn % QZSS_PRN_BASE > _HIGHEST_PRN or (prn > _HIGHEST_PRN and length not in _GPS_LENGTHS):
+        raise NavmsgError(f"no satellite of this signal has the PRN {prn}")
     if length in _GPS_LENGTHS:
         words = struct.unpack(">10I", bytes.fromhex(digits[:80].ljust(80, "0")))
         frame = gps_frame(words, "qzss" if prn > QZSS_PRN_BASE else "gps")

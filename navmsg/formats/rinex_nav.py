@@ -9,7 +9,7 @@ from navmsg.codec.framing import DecodeCounts
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.codec.usage import has_alert
-from navmsg.errors import NavmsgError, advice, count, warn
+from navmsg.errors import NavmsgError, RangeError, advice, count, warn
 from navmsg.formats.known_formats import what_it_is
 from navmsg.formats.record_faults import Faults
 from navmsg.formats.rinex_records import (
@@ -17,6 +17,7 @@ from navmsg.formats.rinex_records import (
     Record,
     galileo_message,
     is_spare_slot,
+    outage_of,
     record_lines,
     record_of,
     set_of,
@@ -40,21 +41,31 @@ def rinex_type(text: str) -> str | None:
     return match[2].upper() if match else None
 
 
-def _blocks(text: str, source: str, version: int) -> Iterator[Lines]:
+def _joined_files(text: str) -> list[Lines]:
+    """The lines of each file, where several were put one after the other."""
+    files: list[Lines] = [[]]
+    for number, padded in enumerate(text.split("\n"), 1):
+        line = padded.rstrip(" \t\x00\x1a")
+        starts_a_file = line.upper().endswith("RINEX VERSION / TYPE")
+        if starts_a_file and files[-1]:
+            files.append([])
+        if line:
+            files[-1].append((number, line))
+    return files
+
+
+def _blocks(lines: Lines, source: str, version: int) -> Iterator[Lines]:
     """Records are told apart by how they start, so one of unknown length shifts no other."""
-    lines = [
-        (number, line.rstrip(" \t\x00\x1a")) for number, line in enumerate(text.split("\n"), 1)
-    ]
-    body = next((n for n, line in lines if line.upper().endswith("END OF HEADER")), None)
-    if body is None:
-        raise NavmsgError(f"{source}: line {len(lines)}: the header has no END OF HEADER")
+    ends = (k for k, (_, line) in enumerate(lines) if line.upper().endswith("END OF HEADER"))
+    if (end_of_header := next(ends, None)) is None:
+        last_number, _ = lines[-1]
+        raise NavmsgError(f"{source}: line {last_number}: the header has no END OF HEADER")
     block: Lines = []
-    for number, line in lines[body:]:
+    for number, line in lines[end_of_header + 1 :]:
         if block and (line.startswith(">") if version >= 4 else line[:2].strip()):
             yield block
             block = []
-        if line:
-            block.append((number, line.upper()))
+        block.append((number, line.upper()))
     if block:
         yield block
 
@@ -149,14 +160,14 @@ def _record(block: Lines, version: int, system: str, faults: Faults) -> Record |
     return Record(kind, satellite, message, epoch, numbers)
 
 
-def _version_and_system(text: str, source: str) -> tuple[int, str]:
+def _version_and_system(text: str, source: str, number: int) -> tuple[int, str]:
     """The system is that of the records that name none, as in version 2."""
     match = _FIRST_LINE.match(text.lstrip("\n")[:200])
     kind, rest = (match[2].upper(), match[3].upper()) if match else ("", "")
     is_navigation = kind in _VERSION_2_SYSTEMS or (kind in _VERSION_2_OTHERS and "NAV" in rest)
     if match is None or not is_navigation or match[1] not in "234":
         raise NavmsgError(
-            f"{source}: line 1: not a RINEX navigation file of version 2, 3 or 4:"
+            f"{source}: line {number}: not a RINEX navigation file of version 2, 3 or 4:"
             f" {what_it_is(text)}"
         )
     if named := re.search(r"\b([GREJCIS]): ", rest):
@@ -164,28 +175,35 @@ def _version_and_system(text: str, source: str) -> tuple[int, str]:
     return int(match[1]), _VERSION_2_SYSTEMS.get(kind, kind)
 
 
-def _set(block: Lines, record: Record, specs: Callable[[str], Spec]) -> ParameterSet:
+def _set(block: Lines, record: Record, source: str, specs: Callable[[str], Spec]) -> ParameterSet:
     try:
         return set_of(record, specs)
     except NavmsgError as error:
-        raise NavmsgError(f"line {block[0][0]}, {record.satellite}: {error}") from None
+        fault = f"line {block[0][0]}, {record.satellite}: {error}"
+        # Without its word against the satellite, other sets would be used during the outage.
+        if isinstance(error, RangeError) and (outage := outage_of(record, specs)):
+            warn(f"{source}: {fault}; the record is kept for its health word alone")
+            return outage
+        raise NavmsgError(fault) from None
 
 
 def parse_rinex_nav(
     text: str, source: str, specs: Callable[[str], Spec], counts: DecodeCounts
 ) -> list[ParameterSet]:
     """A bad record costs only itself, unless most are bad."""
-    version, system = _version_and_system(text, source)
     sets, faults = [], Faults("record")
-    for block in _blocks(text, source, version):
-        try:
-            record = _record(block, version, system, faults)
-            if isinstance(record, str):
-                counts.pass_over(record)
-            else:
-                sets.append(_set(block, record, specs))
-        except NavmsgError as error:
-            faults.add(str(error))
+    for lines in _joined_files(text):
+        number, first_line = lines[0] if lines else (1, "")
+        version, system = _version_and_system(first_line, source, number)
+        for block in _blocks(lines, source, version):
+            try:
+                record = _record(block, version, system, faults)
+                if isinstance(record, str):
+                    counts.pass_over(record)
+                else:
+                    sets.append(_set(block, record, source, specs))
+            except NavmsgError as error:
+                faults.add(str(error))
     faults.report(source, len(sets))
     counts.sets, counts.rejected_frames = len(sets), faults.bad
     return sets
@@ -204,20 +222,23 @@ def _lines(record: Record, version: int) -> Iterator[str]:
 def format_rinex_nav(sets: Iterable[ParameterSet], version: int) -> str:
     if version not in (3, 4):
         raise NavmsgError(f"RINEX is written in version 3 or 4, not {version}")
-    records, alerted, left_out = [], [], DecodeCounts()
+    records, alerted, unnamed, left_out = [], [], [], DecodeCounts()
     for one in sets:
         record = record_of(one)
         if record is None or (version == 3 and record.message in ("CNAV", "CNVX")):
             left_out.pass_over(one.spec.name)
         elif not re.fullmatch(r"[A-Z](?!00)\d\d", one.satellite):
-            raise NavmsgError(
-                f"RINEX cannot name {one.satellite}"
-                + advice("--sat", "say which satellite it is with --sat", "read it with satellite=")
-            )
+            unnamed.append(one.satellite)
         else:
             records.append(record)
             if record.message == "LNAV" and has_alert(one.raw):
                 alerted.append(one.satellite)
+    if unnamed:
+        fault = f"RINEX cannot name {', '.join(sorted(set(unnamed)))}"
+        if not records:
+            remedy = "say which satellite it is with --sat"
+            raise NavmsgError(fault + advice("--sat", remedy, "read it with satellite="))
+        warn(f"{fault}; {count(len(unnamed), 'set')} left out")
     lost = ", ".join(f"{count(n, 'set')} of {name}" for name, n in left_out.passed_over.items())
     if not records:
         raise NavmsgError(f"RINEX {version} has no record for {lost or 'an empty list'}")

@@ -10,7 +10,7 @@ from navmsg.codec.layout import EPHEMERIS, ORIENTATION
 from navmsg.codec.sets import WEEK_S, ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.codec.usage import gps_fit_hours, has_alert, span_of_use
-from navmsg.errors import NavmsgError
+from navmsg.errors import NavmsgError, RangeError
 from navmsg.geo.series import ARCSECOND
 from navmsg.geo.time import SECOND, WEEK
 
@@ -205,6 +205,23 @@ def set_of(record: Record, specs: Callable[[str], Spec]) -> ParameterSet:
     sent = _time_of_sending(record, given.get("sent", math.inf), spec, raw)
     source = int(given.get("source", 0)) & _INAV_SIGNALS
     return build_set(spec, raw, record.satellite, sent, kind, source)
+
+
+def outage_of(record: Record, specs: Callable[[str], Spec]) -> ParameterSet | None:
+    """An unhealthy record's set, with zeros for the values that no field holds. Else None."""
+    spec = specs(SPECS[record.kind, record.satellite[0], record.message])
+    numbers = list(record.numbers)
+    for place, (name, value) in enumerate(zip(SLOTS[record.message], numbers, strict=False)):
+        if name in spec.fields and name not in ("health", "toe") and not math.isnan(value):
+            try:
+                raw_of_values(spec, {name: value})
+            except RangeError:
+                numbers[place] = spec.fields[name].to_value(0)
+    try:
+        one = set_of(record._replace(numbers=numbers), specs)
+    except RangeError:
+        return None
+    return None if one.healthy else one
 
 
 def record_of(one: ParameterSet) -> Record | None:
