@@ -13,7 +13,7 @@ from navmsg.errors import FitError, NavmsgError, NavmsgWarning, RangeError, coun
 from navmsg.fitting.clock_prediction import has_recent_clock
 from navmsg.fitting.prediction import predict_track
 from navmsg.fitting.results import CLOCK_GAP, CLOCK_JUMP, FittedSets, Flag, tally
-from navmsg.fitting.windows import MIN_STEPS, Schedule
+from navmsg.fitting.windows import MIN_STEPS, Schedule, long_gap_flags
 from navmsg.formats.eop import read_orientation
 from navmsg.formats.files import PathLike, as_paths
 from navmsg.geo.antenna import Antenna, oriented, shifted
@@ -170,6 +170,7 @@ class Operator:
         planned, done, log = sum(map(len, plans.values())), 0, _Log()
         for name, track in orbits.items():
             log.sets.truth[name], angles = self._truth(track)
+            log.sets.skipped += long_gap_flags(name, self.schedule.long_gaps(track.times))
             for upload in plans[name]:
                 self._upload(upload, track, angles, log)
                 if len(log.errors) > planned / 2:
@@ -188,10 +189,12 @@ class Operator:
 
     def _uploads(self, name: str, track: Track) -> list[_Upload]:
         window = self.schedule.window
-        references = self.schedule.references(int(track.times[0]) + ARC, int(track.times[-1]))
+        gaps = self.schedule.long_gaps(track.times)
+        runs = self.schedule.reference_runs(int(track.times[0]) + ARC, int(track.times[-1]), gaps)
         at_once = max((SPAN - window) // self.schedule.update, 0) + 1
         return [
             _Upload(name, references[first : first + at_once], window // 2)
+            for references in runs
             for first in range(0, len(references), at_once)
         ]
 

@@ -31,7 +31,7 @@ from navmsg.fitting.results import (
     Residuals,
 )
 from navmsg.fitting.set_clocks import about_clock_time, blank_clocks, clock_powers, lose_clock
-from navmsg.fitting.windows import Schedule
+from navmsg.fitting.windows import Schedule, long_gap_flags
 from navmsg.geo.obstacles import GAP, MANOEUVRE, wild_samples
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.sky import Sky
@@ -101,8 +101,11 @@ class LongArcFitter:
         orbits = _without_wild_samples(orbits, result)
         if len(times):
             first = (int(times[0]) + window + tick // 2) // tick * tick
-            planned = np.arange(first, int(times[-1]) + _END_SLACK + 1, self.schedule.update)
-            epochs = self.schedule.statable(planned).tolist()
+            gaps = self.schedule.long_gaps(times)
+            runs = self.schedule.updates(first, int(times[-1]) + _END_SLACK, gaps, behind=window)
+            epochs = np.concatenate(runs).tolist()
+            for name in orbits:
+                result.skipped += long_gap_flags(name, gaps)
             for done, epoch in enumerate(epochs):
                 self._add_epoch(orbits, epoch, result, part_of(progress, done, len(epochs)))
         return result

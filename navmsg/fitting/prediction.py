@@ -29,12 +29,21 @@ def predict_track(track: Track, arc: int, times: Ints, orientation: OrientationT
     """
     end = int(track.times[-1])
     recent = track[track.times >= end - arc]
-    past = smooth_arcs(recent, find_obstacles(recent, 10 * _SPACING))[-1]
+    obstacles = find_obstacles(recent, 10 * _SPACING)
+    past = smooth_arcs(recent, obstacles)[-1]
     if end - past.times[0] < SHORTEST_ARC or len(past) <= POINTS:
+        latest = max(obstacles, key=lambda one: one.before, default=None)
+        cause = (
+            f": a {latest.cause} lies between {format_time(latest.after)} and"
+            f" {format_time(latest.before)}"
+            if latest
+            else ""
+        )
         raise FitError(
             f"a prediction needs {format_duration(SHORTEST_ARC)} of orbit without a gap"
             " or manoeuvre"
             f" before {format_time(end)}, and there is {format_duration(end - past.times[0])}"
+            f"{cause}"
         )
     span, ahead = ((past.times[0] - end) / SECOND, 0.0), (times - end) / SECOND
     sky = precise_sky(end, span[0], ahead.max(), orientation.known_at(end).at)

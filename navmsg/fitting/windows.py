@@ -1,8 +1,9 @@
 """Cutting a track into fit windows, each with samples enough to tell the truth about its fit."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -11,9 +12,9 @@ from navmsg.errors import FitError
 from navmsg.fitting.least_squares import Samples
 from navmsg.fitting.results import Flag
 from navmsg.geo.interpolation import POINTS, interpolate, interpolation_error
-from navmsg.geo.obstacles import find_obstacles, smooth_arcs
+from navmsg.geo.obstacles import GAP, Obstacle, find_obstacles, smooth_arcs
 from navmsg.geo.orbits import Track
-from navmsg.geo.time import SECOND, WEEK, format_duration
+from navmsg.geo.time import DAY, SECOND, WEEK, format_duration, format_time
 from navmsg.progress import Progress, silent
 
 SPARSE = "too few samples"
@@ -22,6 +23,7 @@ MIN_STEPS = 20
 MAX_FIT_SAMPLES = 121  # more do not change the fit; all are scored
 _EDGE_SLACK = 100  # a window's edge needs a sample within this fraction of its length
 _MAX_WINDOWS = 10**7
+_LISTED_IN_GAP = 100  # windows; a gap that holds more, and lasts over a day, is listed as one
 _BATCH = 64  # windows at a time, so that the work stays in the cache
 
 
@@ -41,15 +43,49 @@ class Schedule:
         within += (self.phase - within) % self.tick
         return week * WEEK + np.minimum(within, WEEK + self.phase)
 
-    def references(self, first: int, last: int) -> Ints:
-        """The middles of the windows that lie within a span."""
+    def long_gaps(self, times: Ints) -> list[Obstacle]:
+        """The gaps whose windows are too many to go through, as after a mistyped year."""
+        longest = self.window + self.tick + max(DAY, _LISTED_IN_GAP * self.update)
+        rows = np.flatnonzero(np.diff(times) > longest)
+        return [Obstacle(int(times[k]), int(times[k + 1]), GAP) for k in rows]
+
+    def updates(self, start: int, stop: int, gaps: Sequence[Obstacle], behind: int) -> list[Ints]:
+        """A time for each update from `start` to `stop`, in runs that the long gaps separate.
+
+        A time's window begins `behind` it. Those that lie wholly within a gap are left out.
+        """
+        firsts = [start, *(gap.before + behind - self.window - self.tick for gap in gaps)]
+        lasts = [*(gap.after + behind for gap in gaps), stop]
+        runs = [
+            range(
+                max(math.ceil(Fraction(first - start, self.update)), 0),
+                (min(last, stop) - start) // self.update + 1,
+            )
+            for first, last in zip(firsts, lasts, strict=True)
+        ]
+        if (number := sum(map(len, runs))) > _MAX_WINDOWS:
+            raise FitError(f"a set every {format_duration(self.update)} would make {number} sets")
+        return [self.statable(start + self.update * np.arange(r.start, r.stop)) for r in runs]
+
+    def reference_runs(self, first: int, last: int, gaps: Sequence[Obstacle]) -> list[Ints]:
+        """The middles of the windows within a span, in runs that the long gaps separate."""
         half = self.window // 2
         start = int(self.statable(np.array([first + half]))[0])
-        number = max((last - half - start) // self.update + 1, 0)
-        if number > _MAX_WINDOWS:
-            raise FitError(f"a set every {format_duration(self.update)} would make {number} sets")
-        middles = np.unique(self.statable(start + self.update * np.arange(number)))
-        return middles[middles <= last - half]
+        runs = self.updates(start, last - half, gaps, behind=half)
+        return [np.unique(middles[middles <= last - half]) for middles in runs]
+
+    def references(self, first: int, last: int, gaps: Sequence[Obstacle] = ()) -> Ints:
+        """The middles of the windows that lie within a span, but not within a long gap."""
+        return np.unique(np.concatenate(self.reference_runs(first, last, gaps)))
+
+
+def long_gap_flags(name: str, gaps: Sequence[Obstacle]) -> list[Flag]:
+    """One entry for all the windows within each long gap."""
+    detail = "no sample until {}; the windows in between count as one"
+    return [
+        Flag(name, after, before, cause, detail.format(format_time(before)))
+        for after, before, cause in gaps
+    ]
 
 
 @dataclass(frozen=True)
@@ -166,8 +202,9 @@ def _filled(arc: Track, times: Ints) -> tuple[Track, Floats]:
 
 def cut_windows(name: str, track: Track, schedule: Schedule) -> Windows:
     half = schedule.window // 2
-    middles = schedule.references(int(track.times[0]), int(track.times[-1]))
-    obstacles = find_obstacles(track, schedule.window // (2 * MIN_STEPS))
+    long_gaps = schedule.long_gaps(track.times)
+    middles = schedule.references(int(track.times[0]), int(track.times[-1]), long_gaps)
+    obstacles = sorted({*find_obstacles(track, schedule.window // (2 * MIN_STEPS)), *long_gaps})
     causes: dict[int, str] = {}
     for after, before, cause in obstacles:
         hit = slice(*np.searchsorted(middles, [after - half + 1, before + half]))
@@ -186,6 +223,7 @@ def cut_windows(name: str, track: Track, schedule: Schedule) -> Windows:
         kept.append(inside)
         pieces.append(piece)
         errors.append(error)
+    skipped = [Flag(name, time - half, time + half, cause) for time, cause in causes.items()]
     return Windows(
         name,
         np.concatenate(kept) - schedule.lead,
@@ -193,5 +231,5 @@ def cut_windows(name: str, track: Track, schedule: Schedule) -> Windows:
         schedule.lead,
         Track.concatenate(pieces),
         np.concatenate(errors),
-        [Flag(name, time - half, time + half, cause) for time, cause in sorted(causes.items())],
+        sorted(skipped + long_gap_flags(name, long_gaps), key=lambda flag: flag.start),
     )

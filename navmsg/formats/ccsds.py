@@ -35,8 +35,10 @@ _UNDEFINED_SCALES = {
     "SCLK": "is a spacecraft's own clock",
     "GMST": "is an angle, which does not fix a date",
 }
-_MARKERS = ("COMMENT", "META_STOP", "DATA_START", "DATA_STOP", "\x1a")
+_MARKERS = ("COMMENT", "META_START", "META_STOP", "DATA_START", "DATA_STOP", "\x1a")
 _HEADER_KEYS = ("CCSDS_", "CREATION_DATE", "ORIGINATOR", "MESSAGE_ID", "CLASSIFICATION")
+_SEGMENT_KEYS = ("OBJECT_NAME", "OBJECT_ID", "CENTER_NAME", "REF_FRAME", "TIME_SYSTEM")
+_DATED = re.compile(r"\d{4}-\d")
 _KEYWORD = re.compile(r"[A-Z][A-Z0-9_]*")
 _LARGEST = 1e12
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(?=[Tt]|$)")
@@ -117,16 +119,25 @@ def _numbers(words: list[str], least: int) -> list[float]:
 
 
 def kvn_segments(text: str, damage: Damage) -> list[Segment]:
+    """A lost marker loses no data: a segment's keywords and dated lines speak for themselves."""
     segments: list[Segment] = []
     covariance, cut = False, cut_line(text)
+    is_past_metadata = True
     for number, line in enumerate(text.split("\n"), 1):
         key, equals, value = line.partition("=")
         first = (key.upper().split() or ["COMMENT"])[0]
+        is_dated = bool(_DATED.match(first))
+        opens_segment = is_past_metadata and bool(equals) and first.startswith(_SEGMENT_KEYS)
+        if first == "META_START" or opens_segment:
+            segments.append(Segment(number))
+            covariance = is_past_metadata = False
+        elif is_dated:
+            covariance, is_past_metadata = False, True
         if first.startswith("COVARIANCE_"):
             covariance = first.endswith("START")
-        elif first == "META_START":
-            segments.append(Segment(number))
-            covariance = False
+            is_past_metadata = True
+        elif is_dated and not segments:
+            damage.add(number, "the line belongs to no segment, for no metadata precede it")
         elif not segments or covariance or first in _MARKERS or first.startswith(_HEADER_KEYS):
             continue
         elif equals and _KEYWORD.fullmatch(first):

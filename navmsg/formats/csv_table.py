@@ -3,8 +3,8 @@
 import csv
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
 
 from navmsg.errors import NavmsgError, naming, warn
 from navmsg.formats.damage import CUT_SHORT, Damage, cut_line
@@ -19,11 +19,27 @@ _MONTHS = {name: number for number, name in enumerate(_MONTH_NAMES, 1)}
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*([Ee][-+]?\d+)?")
 _ORDERED = re.compile(r"^(date|time)_(?:dmy|mdy)$")
 _DATE = re.compile(r"(\d{1,4})([./ -])(\d\d?|[a-z]{3,9})\2(\d{1,4})(?:[t ]+(\d\d?)(:.*))?")
-_OTHER_SCALE = re.compile(r"(?i)(?<![a-z])(UTC|TAI|TDB|TT|UT1)G?(?![a-z])")
+_OTHER_SCALE = re.compile(r"(?i)(?<![a-z])(UTC|TAI|TDB|TDT|TT|UT1|BDT)G?(?![a-z])")
+_INERTIAL_FRAME = re.compile(
+    r"(?i)(?<![a-z])(inertial|ECI|[GI]CR[FS]|EME ?2000|J2000|TEME|(?-i:[TM]OD)"
+    r"|(?:true|mean).of.date)(?![a-z])"
+)
+_LEAST_COLUMNS = 4  # a time and a vector
 
 
 class _AmbiguousDateError(NavmsgError):
     """The order of day and month concerns every row."""
+
+
+class _Header(NamedTuple):
+    names: list[str]
+    date_order: str  # "dmy", "mdy" or empty
+
+    @classmethod
+    def of(cls, cells: Iterable[str]) -> "_Header":
+        names = list(map(_column_name, cells))
+        order = next((name[-3:] for name in names if _ORDERED.fullmatch(name)), "")
+        return cls([_ORDERED.sub(r"\1", name) for name in names], order)
 
 
 def _column_name(cell: str) -> str:
@@ -85,11 +101,23 @@ def header_names(text: str, required: Sequence[str]) -> list[str]:
 
 
 class CsvTable:
-    """`columns` stand in for the header, which then need not be there."""
+    """`columns` stand in for the header, which then need not be there.
+
+    With `earth_fixed`, a title or comment that speaks of an inertial frame is pointed out.
+    """
 
     def __init__(
-        self, text: str, source: str, required: Sequence[str], columns: Sequence[str] = ()
+        self,
+        text: str,
+        source: str,
+        required: Sequence[str],
+        columns: Sequence[str] = (),
+        earth_fixed: bool = False,
     ) -> None:
+        self._has_given_columns, self._known = bool(columns), set(required)
+        self._assumptions = {_OTHER_SCALE: "times are read as GPS time"}
+        if earth_fixed:
+            self._assumptions[_INERTIAL_FRAME] = "vectors are read as Earth-fixed"
         self._source, self._required, self._lines = source, required, text.split("\n")
         self._cut, self.damage = cut_line(text), Damage(source)
         self.part = 1
@@ -99,19 +127,59 @@ class CsvTable:
             self._delimiter = _delimiter_of(self._lines[self._start])
             self._header_line = self._lines[self._start - 1] if self._start else None
             self._place, header = f"{source}: line {self._start + 1}", list(columns)
-            if scale := _OTHER_SCALE.search(self._header_line or ""):
-                warn(f"{source}: the header speaks of {scale[1]}, but times are read as GPS time")
+            self._known.update(_Header.of((self._header_line or "").split(self._delimiter)).names)
         else:
             index, self._delimiter = find_header(text, required) or (0, ",")
             self._start, self._header_line = index + 1, self._lines[index]
             self._place = f"{source}: line {index + 1}"
             with naming(self._place):
                 header = self._cells(self._lines[index])
-        names = list(map(_column_name, header))
-        self._order = next((name[-3:] for name in names if _ORDERED.fullmatch(name)), "")
-        self.names = [_ORDERED.sub(r"\1", name) for name in names]
+        self.names, self._order = _Header.of(header)
+        self._readable = set(self.names)
+        self._known = self._known.union(self.names) - {""}
         for name in {name for name in self.names if name and self.names.count(name) > 1}:
             raise NavmsgError(f"{self._place}: the column {name} stands twice")
+        for number, line in enumerate(self._lines[: self._start], 1):
+            self._check_remark(number, line, "the header")
+
+    def _check_remark(self, number: int, line: str, kind: str) -> None:
+        """Warn, once for each, if a line of text contradicts what is assumed of every table."""
+        for pattern, assumption in list(self._assumptions.items()):
+            if found := pattern.search(line):
+                warn(
+                    f"{self._source}: line {number}: {kind} speaks of {found[1]}, but {assumption}"
+                )
+                del self._assumptions[pattern]
+
+    def _follows_header(self, number: int, line: str) -> bool:
+        """Whether a line that is no row is a further header, which then holds for later rows."""
+        if line in self._lines[: self._start - 1 if self._start else 0]:
+            return False
+        delimiter = _delimiter_of(line)
+        cells = line.split(delimiter)
+        names, order = _Header.of(cells)
+        known = len(self._known.intersection(names))
+        if any(_NUMBER.fullmatch(cell.strip(' "')) for cell in cells):
+            # A file with no last line end leaves the next one's header on its last row.
+            is_header = known > 1 and not line.endswith(self._header_line or "\n")
+        else:
+            is_header = len(cells) >= _LEAST_COLUMNS and known > (1 if "#" in cells[0] else 0)
+        if not is_header:
+            return False
+        named = [name for name in names if name]
+        if self._has_given_columns:
+            first = _Header.of((self._header_line or "").split(self._delimiter))
+            if names in (first.names, self.names):
+                self.part = number
+                return True
+        elif set(self._required) <= set(named) <= self._readable and len(set(named)) == len(named):
+            self.names, self._order, self._delimiter, self.part = names, order, delimiter, number
+            self._header_line = line
+            return True
+        raise NavmsgError(
+            f"{self._source}: line {number}: a further header names other columns; give each"
+            " table as a file of its own"
+        )
 
     def _cells(self, line: str) -> list[str]:
         """Line by line, so that a stray quotation mark does not swallow the rows after it."""
@@ -131,12 +199,17 @@ class CsvTable:
     def rows(self, convert: Callable[[dict[str, str]], _Row]) -> Iterator[_Row]:
         """The good rows, converted. The bad ones go to `damage`."""
         self.require(self._required)
-        least = max(map(self.names.index, self._required)) + 1
+        least = self._least_cells()
         for number, line in enumerate(self._lines[self._start :], self._start + 1):
-            if not line.strip(f' "\t\x1a{self._delimiter}') or line.lstrip(' "').startswith("#"):
+            if not line.strip(f' "\t\x1a{self._delimiter}'):
                 continue
             if line == self._header_line:
                 self.part = number
+                continue
+            if line.lstrip(' "').startswith("#"):
+                self._check_remark(number, line, "a comment")
+                if self._follows_header(number, line):
+                    least = self._least_cells()
                 continue
             try:
                 cells = self._cells(line)
@@ -148,7 +221,14 @@ class CsvTable:
             except _AmbiguousDateError as error:
                 raise NavmsgError(f"{self._source}: line {number}: {error}") from None
             except NavmsgError as error:
-                self.damage.add(number, error)
+                if self._follows_header(number, line):
+                    least = self._least_cells()
+                else:
+                    self._check_remark(number, line, "the text")
+                    self.damage.add(number, error)
+
+    def _least_cells(self) -> int:
+        return max(map(self.names.index, self._required)) + 1
 
     def number(self, row: dict[str, str], name: str) -> float:
         """NaN for an empty or absent cell."""

@@ -65,7 +65,7 @@ def _check_one_satellite(times: list[int], source: str) -> None:
 
 def parse_orbit_csv(text: str, source: str, names: Sequence[str] = ()) -> Orbits:
     """`names` stand in for the header."""
-    table = CsvTable(text, source, _POSITIONS, names)
+    table = CsvTable(text, source, _POSITIONS, names, earth_fixed=True)
     columns = [
         next((item for item in _in_any_unit(name).items() if item[0] in table.names), (name, 1.0))
         for name in COLUMNS[2:]

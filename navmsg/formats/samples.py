@@ -11,6 +11,7 @@ from navmsg.formats.joining import SAME_POSITION, SAME_VELOCITY, Piece, join_pie
 from navmsg.geo.constants import EARTH_GM, EARTH_RADIUS, EARTH_RATE
 from navmsg.geo.inertial_check import describe_inertial, inertial_satellites
 from navmsg.geo.names import listed
+from navmsg.geo.obstacles import wild_velocities
 from navmsg.geo.orbits import Orbits, Track, is_rising
 from navmsg.geo.time import SECOND, format_time
 
@@ -59,6 +60,18 @@ def _resolves_velocity(track: Track) -> bool:
     return len(track) > 1 and np.median(np.diff(track.times)) / SECOND * turn_rate < _LONGEST_ARC
 
 
+def _without_wild_velocities(track: Track, name: str, source: str) -> Track:
+    wild = wild_velocities(track)
+    if not wild.any():
+        return track
+    warn(
+        f"{source}: the velocity of {name} disagrees with its positions in"
+        f" {count(int(wild.sum()), 'sample')}, first at {format_time(track.times[wild][0])},"
+        " and is ignored there"
+    )
+    return replace(track, velocities=np.where(wild[:, None], np.nan, track.velocities))
+
+
 def _with_checked_velocities(track: Track, name: str, source: str) -> Track:
     """Hold velocities against the positions: mend a power of ten, and drop what else disagrees."""
     given = np.flatnonzero(~np.isnan(track.velocities[:, 0]))
@@ -78,7 +91,8 @@ def _with_checked_velocities(track: Track, name: str, source: str) -> Track:
                 warn(
                     f"{source}: the velocities of {name} are in a wrong unit; scaled by {factor:g}"
                 )
-            return replace(track, velocities=factor * track.velocities)
+            scaled = replace(track, velocities=factor * track.velocities)
+            return _without_wild_velocities(scaled, name, source)
     warn(f"{source}: the velocities of {name} disagree with its positions and are ignored")
     return unknown
 

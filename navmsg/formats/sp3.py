@@ -24,6 +24,7 @@ from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SCALES, from_calendar
 
 _FIRST_LINE = re.compile(r"\s*#[a-dA-D ][PVpv ]\d{4}")
+_LAST_LINE = "EOF"  # without a line end, the next of concatenated files follows on it
 _FIRST_EPOCH = re.compile(r"(?im)^\*  \d{4}[ \d.]+\s+^P[A-Z ][ \d]\d[ \d-]{7}\.\d{6}")
 _INERTIAL_FRAMES = ("ICRF", "GCRF", "J2000", "EME", "TEME", "ECI", "TOD", "MOD")
 MISSING = 999_999.0  # SP3 writes 999999.999999
@@ -123,10 +124,13 @@ class _Reader:
             self._velocity(line)
         elif kind == "*":
             self._epoch(line)
-        elif _FIRST_LINE.match(line):
-            self._first_line(line)
+        elif _FIRST_LINE.match(line.removeprefix(_LAST_LINE)):
+            self._first_line(line.removeprefix(_LAST_LINE))
         elif self._in_header and kind in "#+%":
             self._header_line(line)
+        elif line[:2].lower() == "%c" and line[9:12].strip().upper() in SCALES:
+            self.scale = line[9:12].strip().upper()
+            raise NavmsgError(f"a header without its first line; {self.scale} time holds from here")
         elif line and kind != "/" and line[:2].upper() not in ("EP", "EV", "EO"):
             self._after_garbled_line = True
             raise NavmsgError(f"{line[:20]!r} is not an SP3 record")
@@ -215,7 +219,8 @@ def _plain_positions(columns: Columns) -> bool:
     odd = columns.values[(radii <= RADIUS_RANGE[0]) | (radii >= KM * MISSING), :3]
     missing = ~odd.any(axis=1) | (np.abs(odd) >= MISSING).any(axis=1)
     first_epoch = next((n for n, line in columns.other if line[:1] == "*"), math.inf)
-    alone = sum(bool(_FIRST_LINE.match(line)) for _, line in columns.other) == 1
+    first_lines = (_FIRST_LINE.match(line.removeprefix(_LAST_LINE)) for _, line in columns.other)
+    alone = sum(map(bool, first_lines)) == 1
     return bool(missing.all() and alone and first_epoch < columns.lines[0])
 
 

@@ -14,6 +14,7 @@ _GAP_RATIO = 1.5  # one missing sample doubles the step
 _NEIGHBOURS = 5
 # Smooth motion gives 0.06 midway. Thinned real LEO orbits, whose gravity signal aliases, give 0.15.
 _ALIASED_SHARE = 0.2
+_CENTRAL_DIFFERENCE = (5 / 6, -5 / 21, 5 / 84, -5 / 504, 1 / 1260)  # Fornberg (1988), order 10
 
 
 def gap_after(times: Ints, tolerated: int = 0) -> Ints:
@@ -77,6 +78,38 @@ def leave_one_out(times: Ints, positions: Floats) -> Floats:
     nodes = (times[stencil] - times[centre]) / SECOND
     miss, _ = polynomial_at_zero(nodes, positions[stencil] - positions[centre])
     return np.pad(np.linalg.norm(miss, axis=1), half, mode="edge")
+
+
+def extrapolation_misses(times: Ints, positions: Floats, points: int) -> Floats:
+    """How far each sample lies from the polynomial through the `points` before it, in metres.
+
+    The first `points` samples have no entry. Where uneven steps magnify the polynomial's error,
+    the miss is reduced to that of even steps. The times may also fall.
+    """
+    target = np.arange(points, len(times))
+    stencil = target + np.arange(-points, 0)[:, None]
+    nodes = (times[stencil] - times[target]) / SECOND
+    miss, _ = polynomial_at_zero(nodes, positions[stencil] - positions[target])
+    # Noise grows with the Lagrange weights, and truncation with the distances to the nodes.
+    weights, _ = polynomial_at_zero(nodes, np.repeat(np.eye(points)[:, None], len(target), axis=1))
+    noise, truncation = np.linalg.norm(weights, axis=1), np.prod(np.abs(nodes), axis=0)
+    growth = np.maximum(noise / np.median(noise), truncation / np.median(truncation))
+    return np.linalg.norm(miss, axis=1) / np.maximum(growth, 1)
+
+
+def sample_rates(times: Ints, values: Floats) -> Floats:
+    """The rates per second of values (n, k) at the samples of one arc of more than `POINTS`."""
+    half, steps = len(_CENTRAL_DIFFERENCE), np.diff(times)
+    centre = slice(half, len(times) - half)
+    rates = np.zeros_like(values)
+    for reach, weight in enumerate(_CENTRAL_DIFFERENCE, 1):
+        rates[centre] += weight * (np.roll(values, -reach, 0) - np.roll(values, reach, 0))[centre]
+    rates[centre] /= steps[centre.start : centre.stop, None] / SECOND
+    # That is many times faster than `interpolate`, but holds only amid even steps.
+    changes = np.r_[0, np.cumsum(steps[1:] != steps[:-1])]
+    is_even = np.pad(changes[2 * half - 1 :] == changes[: 1 - 2 * half], half)
+    rates[~is_even] = interpolate(times, values, times[~is_even])[1]
+    return rates
 
 
 def interpolation_error(times: Ints, positions: Floats, at: Ints) -> Floats:

@@ -14,6 +14,8 @@ from navmsg.geo.interpolation import POINTS, arcs, gap_after, interpolate
 from navmsg.geo.names import NUMBERED, select_names
 from navmsg.geo.time import SECOND, as_times, format_time
 
+_NUMPY = (np.ndarray, np.generic)
+
 
 def _no_times() -> Ints:
     return np.empty(0, dtype=np.int64)
@@ -39,6 +41,19 @@ class Track:
     """Times of the samples that the source flags as following a manoeuvre."""
     clock_jumps: Ints = field(default_factory=_no_times)
     """Times of the samples that the source flags as following a clock event."""
+
+    def __post_init__(self) -> None:
+        """Other kinds of times and arrays are converted as by `of`, but not checked or ordered."""
+        for name in ("times", "manoeuvres", "clock_jumps"):
+            given = getattr(self, name)
+            if not (isinstance(given, _NUMPY) and given.dtype == np.int64):
+                object.__setattr__(self, name, _sample_times(given))
+        for name, row_shape in (("positions", (3,)), ("velocities", (3,)), ("clocks", ())):
+            given = getattr(self, name)
+            if given is None:
+                object.__setattr__(self, name, np.full((len(self), *row_shape), np.nan))
+            elif not isinstance(given, _NUMPY):
+                object.__setattr__(self, name, np.asarray(given, dtype=float))
 
     @classmethod
     def of(cls, times: Any, positions: Any, velocities: Any = None, clocks: Any = None) -> "Track":
