@@ -7,6 +7,8 @@ import pytest
 from scipy.optimize import least_squares
 
 import navmsg
+from navmsg.fitting.least_squares import Prior, Samples, first_guess, solve
+from navmsg.models import MODELS
 from simulator import simulate_orbit
 from tests import rtklib
 from tests.closed_forms import START, KeplerOrbit, dot, gps_times, length, unit
@@ -111,3 +113,14 @@ def test_a_track_gives_keplers_orbit_and_a_straight_clock_between_its_samples():
     found = orbit.track(np.arange(0.0, 7201.0, 300.0)).at(gps_times(seconds))
     assert found.positions == pytest.approx(orbit.track(seconds).positions, abs=1e-3, rel=0)
     assert found.clocks == pytest.approx(orbit.clock(seconds), abs=1e-15, rel=0)
+
+
+def test_a_stiff_prior_outweighs_the_samples():
+    spec, seconds = navmsg.load_spec("gps-lnav"), np.arange(-3600.0, 3601.0, 300.0)
+    model = MODELS[spec.model](spec.carriers, spec.constants)
+    positions, used = ECCENTRIC_GPS.track(seconds).positions, np.ones((1, len(seconds)), bool)
+    samples = Samples(seconds[None], positions[None], used, 7200.0)
+    start = first_guess(model, samples)
+    centre = start * (1 + 1e-6)
+    found, _ = solve(model, samples, start, Prior(centre, np.full_like(start, 1e15)))
+    assert found == pytest.approx(centre, rel=1e-9, abs=1e-12)

@@ -52,6 +52,15 @@ def test_an_inertial_orbit_becomes_earth_fixed_as_in_brahe(frame, to_gcrf, epoch
         assert track.velocities[k] == pytest.approx(expected[3:], abs=1e-4, rel=0)
 
 
+def test_samples_a_year_apart_and_in_any_order_become_earth_fixed_as_in_brahe(epochs):
+    seconds = np.array([0.0, 3e7, 60.0])
+    given = Track(gps_times(seconds), STATES[:, :3], STATES[:, 3:], np.zeros(3))
+    track = earth_fixed(given, "GCRF", read_orientation().at)
+    for k, second in enumerate(seconds):
+        expected = brahe.state_gcrf_to_itrf(epochs[0] + second, STATES[k])
+        assert track.positions[k] == pytest.approx(expected[:3], abs=TIDES, rel=0)
+
+
 # The frame of IAU 1976 and 1980 lies up to 0.07″ off the GCRF.
 @pytest.mark.parametrize(("make", "reach"), [(precise_sky, TIDES), (make_sky, 2.5)])
 def test_the_integrators_frames_are_brahes(make, reach, epochs):

@@ -8,6 +8,7 @@ import pytest
 import navmsg
 from navmsg.fitting.dynamic_fit import ArcFit
 from navmsg.fitting.long_arc import towards_family
+from navmsg.fitting.long_clock import without_midnight_steps
 from simulator.truth import Elements, Physics, integrate
 from tests.closed_forms import START, gps_times
 
@@ -82,9 +83,12 @@ def test_a_step_of_all_clocks_at_midnight_is_taken_out_and_the_last_days_datum_k
     assert not floats["E03"]["has_clock"]
 
 
-def test_the_earth_orientation_is_the_line_through_the_last_two_days(tracks, tmp_path):
+@pytest.mark.parametrize(
+    "earlier", [(60_368.5, 10_000, 270_000, -30_000), (60_366.5, 14_000, 266_000, -22_000)]
+)
+def test_the_earth_orientation_is_the_line_through_the_last_two_rows(tracks, earlier, tmp_path):
     """An IGS ERP file in µas and 0.1 µs. Its last row lies after the epoch, and is far off."""
-    rows = [(60_366.5, 0, 0, 0), (60_368.5, 10_000, 270_000, -30_000)]
+    rows = [(60_360.5, 0, 250_000, 0), earlier]
     rows += [(60_369.5, 8_000, 272_000, -34_000), (60_370.5, 90_000, 0, 0)]
     lines = "".join(f"{mjd} {xp} {yp} {ut1}\n" for mjd, xp, yp, ut1 in rows)
     (tmp_path / "a.erp").write_text(f"version 2\nMJD Xpole Ypole UT1R-UTC\n{lines}")
@@ -95,3 +99,18 @@ def test_the_earth_orientation_is_the_line_through_the_last_two_days(tracks, tmp
     assert values["yp"] / microarcsecond == pytest.approx(273_000, abs=10)
     assert values["xp_dot"] / microarcsecond * 86_400 == pytest.approx(-2_000, abs=10)
     assert values["ut1r"] == pytest.approx(-18 - 0.0036, abs=1e-6)
+
+
+def test_two_days_give_one_set_that_holds_for_14_days_on_each_side(tracks):
+    sets = navmsg.fit(navmsg.Orbits({"E01": tracks["E01"]}), "longterm")
+    assert not sets.skipped
+    assert sets[-1].valid_span == tuple(gps_times([-14 * 86_400, 14 * 86_400]))
+
+
+@pytest.mark.parametrize(("hole", "left"), [(900, 0.0), (1800, 8e-9)])
+def test_a_midnight_step_is_measured_across_half_an_hour_and_no_more(tracks, hole, left):
+    clocks = 2e-11 * SECONDS - 8e-9 * (SECONDS < -86_400)
+    since_midnight = SECONDS + 86_400
+    clocks[(since_midnight >= 0) & (since_midnight < hole)] = np.nan
+    found = without_midnight_steps({"E01": replace(tracks["E01"], clocks=clocks)})["E01"]
+    assert found[-1] - found[0] - 2e-11 * np.ptp(SECONDS) == pytest.approx(left, abs=1e-15)

@@ -70,7 +70,8 @@ def test_the_next_hour_of_satkits_orbit_is_predicted(axis, degree, reach):
     clocks = 1e-5 + 3e-11 * np.maximum(seconds, 3.5 * HOUR)
     truth = navmsg.Track.of(gps_times(seconds), positions, clocks=clocks)
 
-    ahead = navmsg.predict(navmsg.Orbits({"L01": truth[seconds <= 4 * HOUR]}))["L01"]
+    hole = np.abs(seconds - 3 * HOUR) < 200  # too short to end the arc
+    ahead = navmsg.predict(navmsg.Orbits({"L01": truth[(seconds <= 4 * HOUR) & ~hole]}))["L01"]
     future = truth[seconds >= 4 * HOUR]
     assert np.array_equal(ahead.times, future.times)
     assert length(ahead.positions - future.positions).max() < reach

@@ -1,12 +1,15 @@
 """From a transmitter to a receiver in orbit, against signals worked out in non-rotating axes."""
 
+from types import SimpleNamespace
+
 import erfa
 import numpy as np
 import pyrtklib as rtk
 import pytest
 
 import navmsg
-from navmsg.api.determination import _arc_spans
+from navmsg.api.determination import _arc_spans, _warn_of_doubts
+from navmsg.fitting.determination import Noise
 from navmsg.fitting.force_model import ForceModel
 from navmsg.fitting.initial_orbit import code_fixes, state_through
 from navmsg.fitting.ranging import Ranges
@@ -241,3 +244,10 @@ def test_each_satellites_rarer_code_has_a_bias_of_its_own():
     times, code, lost = gps_times([0] * 6 + [30]), np.zeros(7), np.zeros(7, bool)
     seen = Observations(times, satellites, code, code, code, lost, {}, "", code_types=types)
     assert seen.code_biases().tolist() == [0, 0, 0, 1, 2, 0, 0]
+
+
+@pytest.mark.parametrize(("metres", "warnings"), [(11.9, 0), (12.1, 1)])
+def test_an_arc_fits_poorly_beyond_three_times_the_codes_noise(metres, warnings, recwarn):
+    signals = SimpleNamespace(times=gps_times([0, 30]), code=np.array([metres, -metres]))
+    _warn_of_doubts("leo.rnx", signals, Noise(4.0, 0.1))
+    assert sum("fits poorly" in str(one.message) for one in recwarn) == warnings

@@ -37,6 +37,7 @@ from tests.closed_forms import (
     unit,
 )
 from tests.outside_forces import TT, box_wing, conservative_forces, msis_drag, sun_and_moon
+from tests.scenarios import write_scenario
 
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
 GPS = gps_constellation()
@@ -308,3 +309,32 @@ def test_a_receiver_waits_for_a_two_week_set_only_in_its_first_pass_after_a_rest
     first_of_its_day = np.diff(passes[:, RISE] // 86_400, prepend=-1) > 0
     assert len(passes) >= 4
     assert np.array_equal(passes[:, SERVED] < passes[:, IN_VIEW], first_of_its_day)
+
+
+def test_a_receiver_with_few_channels_begins_with_the_strongest_signals(tmp_path):
+    seen = observed_from_above(tmp_path, channels=3)
+    signals = {name: np.array(signal_from(orbit))[:, 0] for name, orbit in GPS.items()}
+    heard = {name: level for name, (_, level, nadir) in signals.items() if 17.5 < nadir < 100}
+    assert len(heard) > 6
+    assert set(seen.satellites[seen.times == START]) == set(sorted(heard, key=heard.get)[-3:])
+
+
+def test_the_range_jumps_once_for_each_new_set_that_comes_while_the_old_one_holds(tmp_path):
+    """Sets for 20 minutes follow each other every 5."""
+    message = {"spec": "leo-kepler16", "fit": "20min", "update": "5min"}
+    path = write_scenario(tmp_path / "a.toml", message=message, span="40min")
+    (user,) = simulate(path, tmp_path / "out", workers=1).users
+    jumps = user.series["jump_m"]
+    assert len(jumps) == pytest.approx(user.passes[:, SERVED].sum() / 300, abs=1)
+    assert len(jumps) >= 2
+    assert (jumps != 0).all()
+
+
+def test_a_perigee_must_be_80_km_up():
+    def with_perigee(height):
+        axis = (EQUATORIAL_RADIUS + height) / (1 - 0.1)
+        return Elements(axis - EQUATORIAL_RADIUS, 1.0, 0.1).state()
+
+    assert length(with_perigee(81e3)[:3]) == pytest.approx(EQUATORIAL_RADIUS + 81e3)
+    with pytest.raises(navmsg.NavmsgError, match="perigee below 80 km"):
+        with_perigee(79e3)
