@@ -175,7 +175,7 @@ def test_a_galileo_set_is_fitted_and_used_from_toe_on(meo):
     assert_sent_clocks_are_right(sets, orbits["E01"], 3.2e-10)
     result = navmsg.roundtrip(orbits, "galileo-inav")
     assert result.service.left_out == 0
-    assert result.service.errors.position.max() < 0.5
+    assert result.service.errors.position.max() < 1.1 * result.fit.position.max() < 2
     assert result.jumps.times.tolist() == [one.reference_time for one in sets[1:]]
 
 

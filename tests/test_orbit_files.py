@@ -57,8 +57,9 @@ def test_georinex_reads_our_sp3(short, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_a_real_multi_gnss_file_reads_as_in_georinex(data):
-    path = data / "galileo/gbm21872.sp3.gz"
+def test_a_real_multi_gnss_file_reads_as_in_georinex(data, tmp_path):
+    path = tmp_path / "a.sp3"  # some versions of georinex cannot unpack an SP3 file
+    path.write_bytes(gzip.decompress((data / "galileo/gbm21872.sp3.gz").read_bytes()))
     peer, ours = pytest.importorskip("georinex").load(path), navmsg.read_orbits(path)
     assert sorted(peer.sv.values) == list(ours)
     assert ours["E14"].positions == pytest.approx(peer.position.sel(sv="E14").values * 1e3)
