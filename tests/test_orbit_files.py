@@ -1,3 +1,4 @@
+import gzip
 import re
 import warnings
 from dataclasses import replace
