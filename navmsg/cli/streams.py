@@ -43,9 +43,7 @@ def _reader(
     systems = own.system if own and own.by_channel else "GEJ"
     sender = named if re.fullmatch(rf"[{systems}]\d\d?", named.upper()) else None
     screening = {"confirm": confirm, "plausible": plausible}
-    return SetReader(
-        read_chunks(path), str(path), own, near, sender, satellites or (), **screening
-    )
+    return SetReader(read_chunks(path), str(path), own, near, sender, satellites or (), **screening)
 
 
 def encode(
