@@ -7,52 +7,46 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from navmsg.accuracy.comparison import compare
-    from navmsg.api.attitude import read_attitude
-    from navmsg.api.catalog import builtin_specs, load_spec
-    from navmsg.api.determination import determine_orbit
+    from navmsg.api.designing import design, search
     from navmsg.api.firmware import conform, generate_c, write_icd, write_vectors
-    from navmsg.api.forecast import predict
-    from navmsg.api.layouts import design
-    from navmsg.api.propagator import Propagator
-    from navmsg.api.provider import fit
-    from navmsg.api.receiver import evaluate
+    from navmsg.api.od import determine_orbit
+    from navmsg.api.orbit_files import read_orbits, write_orbits
+    from navmsg.api.predicting import predict, read_attitude
+    from navmsg.api.providing import fit
+    from navmsg.api.receiving import evaluate
     from navmsg.api.reports import write_report
-    from navmsg.api.scoring import roundtrip
+    from navmsg.api.scoring import compare, roundtrip
     from navmsg.api.set_files import read_sets, write_sets
     from navmsg.api.streams import decode, encode
-    from navmsg.api.term_search import search
+    from navmsg.catalog import builtin_specs, load_spec
     from navmsg.codec.decoder import Decoder
     from navmsg.codec.sets import ParameterSet
     from navmsg.codec.spec import Spec
     from navmsg.errors import FitError, NavmsgError, NavmsgWarning, RangeError, SpecError
-    from navmsg.formats.orbit_files import read_orbits, write_orbits
     from navmsg.geo.antenna import Antenna
     from navmsg.geo.orbits import Orbits, Track
+    from navmsg.receiver.propagator import Propagator
 
 _HOMES = {
-    "accuracy.comparison": ("compare",),
-    "api.reports": ("write_report",),
-    "api.catalog": ("builtin_specs", "load_spec"),
+    "api.designing": ("design", "search"),
     "api.firmware": ("conform", "generate_c", "write_icd", "write_vectors"),
-    "api.determination": ("determine_orbit",),
-    "api.forecast": ("predict",),
-    "api.attitude": ("read_attitude",),
-    "geo.antenna": ("Antenna",),
-    "api.layouts": ("design",),
-    "api.term_search": ("search",),
-    "api.propagator": ("Propagator",),
-    "api.provider": ("fit",),
-    "api.receiver": ("evaluate",),
-    "api.scoring": ("roundtrip",),
+    "api.od": ("determine_orbit",),
+    "api.orbit_files": ("read_orbits", "write_orbits"),
+    "api.predicting": ("predict", "read_attitude"),
+    "api.providing": ("fit",),
+    "api.receiving": ("evaluate",),
+    "api.reports": ("write_report",),
+    "api.scoring": ("compare", "roundtrip"),
     "api.set_files": ("read_sets", "write_sets"),
     "api.streams": ("decode", "encode"),
+    "catalog": ("builtin_specs", "load_spec"),
     "codec.decoder": ("Decoder",),
     "codec.sets": ("ParameterSet",),
     "codec.spec": ("Spec",),
     "errors": ("FitError", "NavmsgError", "NavmsgWarning", "RangeError", "SpecError"),
-    "formats.orbit_files": ("read_orbits", "write_orbits"),
+    "geo.antenna": ("Antenna",),
     "geo.orbits": ("Orbits", "Track"),
+    "receiver.propagator": ("Propagator",),
 }
 
 __all__ = [

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navmsg.api.receiver import Held, usable_sets
 from navmsg.arrays import Ints
 from navmsg.codec.decoder import Decoder
-from navmsg.codec.layout import EPHEMERIS, ORIENTATION
+from navmsg.codec.layout import OTHER
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError, NavmsgWarning
+from navmsg.receiver.evaluation import Held, usable_sets
 
 from .broadcast import Transmitter, content, through_channel
 from .scenario import Setting
@@ -75,7 +75,7 @@ def acquire(
         next_change = int(changes[changes.searchsorted(place, side="right")])
         start, place = place, place + 1 if is_due else min(place + leap, next_change)
         for one in decoder.feed(data[start:place]):
-            if one.kind not in (EPHEMERIS, ORIENTATION):
+            if one.kind == OTHER:
                 continue
             if one.kind in latest and content(latest[one.kind]) == content(one):
                 continue

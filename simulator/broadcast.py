@@ -5,12 +5,13 @@ from collections.abc import Hashable, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from navmsg.api.receiver import Held, choose_sets
 from navmsg.arrays import Ints
-from navmsg.codec.layout import ORIENTATION
+from navmsg.codec.encoder import encode_sets
+from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.sets import ParameterSet
 from navmsg.fitting.results import FittedSets
 from navmsg.geo.time import SECOND
+from navmsg.receiver.evaluation import Held, choose_sets
 
 from .scenario import Link
 
@@ -32,7 +33,7 @@ class Transmitter:
     ) -> None:
         self.held, self._link, self._origin = held, link, origin
         self._floats = dict(zip(map(content, sets), sets.floats, strict=True))
-        self._shared = {one.reference_time: one for one in sets if one.kind == ORIENTATION}
+        self._shared = {one.reference_time: one for one in sets if one.kind in KINDS}
         self._frames: dict[int, Bits] = {}
         self.cycle = sum(one.layout.bits for one in self._sets_with(0)) + link.other_bits
         self._lead = int(phase * self.cycle)  # satellites are not in step
@@ -61,7 +62,7 @@ class Transmitter:
     def _set_bits(self, index: int) -> Bits:
         if index not in self._frames:
             sets = self._sets_with(index)
-            stream = np.frombuffer(sets[0].spec.encode(sets), np.uint8)
+            stream = np.frombuffer(encode_sets(sets), np.uint8)
             self._frames[index] = np.unpackbits(stream)[: sum(one.layout.bits for one in sets)]
         return self._frames[index]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from navmsg.codec.toml_table import TomlTable
 from navmsg.errors import warn
-from navmsg.formats.orbit_files import read_orbits
+from navmsg.formats.orbits.registry import read_orbits
 from navmsg.geo.names import NUMBERED, satellite_name
 from navmsg.geo.orbits import Track
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from navmsg.errors import NavmsgError, count, warn
-from navmsg.formats.files import write_file
+from navmsg.files.io import write_file
 
 from . import ownership
 from .ownership import REPORTS, digest, is_plain_file

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from navmsg.api.receiver import Held, propagate
 from navmsg.arrays import Floats, Ints
 from navmsg.errors import NavmsgError
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.frames import earth_turned, site_axes, unit
 from navmsg.geo.orbits import Track
 from navmsg.geo.time import SECOND
+from navmsg.receiver.evaluation import Held, propagate
 
 from .acquisition import Acquired, acquire
 from .broadcast import Transmitter, content

@@ -14,7 +14,7 @@ from navmsg.arrays import Floats
 from navmsg.errors import count
 from navmsg.geo.frames import site_axes
 from navmsg.geo.time import SECOND, format_duration, to_datetime64
-from navmsg.models import MODELS
+from navmsg.models.registry import MODELS
 
 from .fixes import Fixes, single_point_fixes
 from .notes import basis_table, note_tables

@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from navmsg.accuracy.determination import Determination
 from navmsg.api.reports import write_report
+from navmsg.determination.result import Determination
 from navmsg.errors import NavmsgError, count, offering
-from navmsg.formats.files import PathLike, as_paths, write_file
+from navmsg.files.io import PathLike, as_paths, write_file
 from navmsg.progress import Progress, silent
 
 from .notes import announce, collecting, merged

@@ -7,18 +7,18 @@ from pathlib import Path
 
 import astropy_iers_data
 
-from navmsg.api.attitude import read_attitude
-from navmsg.api.catalog import load_spec
-from navmsg.api.forecast import ARC
+from navmsg.catalog import load_spec
 from navmsg.codec.spec import Spec
 from navmsg.codec.toml_table import TomlTable
+from navmsg.files.io import read_bytes
 from navmsg.fitting.headers import schedule_for
 from navmsg.fitting.windows import Schedule
-from navmsg.formats.files import read_bytes
 from navmsg.geo.antenna import Antenna
 from navmsg.geo.orbits import Track
 from navmsg.geo.time import SECOND
-from navmsg.models import MODELS
+from navmsg.models.registry import MODELS
+from navmsg.provider.attitude import read_attitude
+from navmsg.provider.uploads import ARC
 
 from .attitude import SCENARIOS
 from .clocks import CLOCKS

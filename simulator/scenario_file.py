@@ -8,7 +8,7 @@ from typing import Any
 from navmsg.codec.toml_table import TomlTable
 from navmsg.dynamics.atmosphere import SolarActivity
 from navmsg.errors import NavmsgError, suggestion
-from navmsg.formats.files import PathLike, is_standard_stream, read_text
+from navmsg.files.io import PathLike, is_standard_stream, read_text
 from navmsg.geo.time import parse_duration, parse_time
 
 from .truth import Elements, Physics

@@ -7,11 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from navmsg.arrays import Floats, Ints
+from navmsg.determination.observations import FREQUENCIES, Observations, wavelength
+from navmsg.determination.signal_path import (
+    angle_between,
+    nadir_angles,
+    passes_the_earth,
+    shapiro_delay,
+)
 from navmsg.errors import NavmsgError
 from navmsg.geo.constants import EARTH_RADIUS, SPEED_OF_LIGHT
-from navmsg.geo.observations import FREQUENCIES, Observations, wavelength
 from navmsg.geo.orbits import Orbits, Track
-from navmsg.geo.signal_path import angle_between, nadir_angles, passes_the_earth, shapiro_delay
 from navmsg.geo.time import SECOND
 
 from .clocks import CLOCKS, clock_noise

@@ -9,10 +9,10 @@ import numpy as np
 
 from navmsg.arrays import Floats
 from navmsg.codec.toml_table import TomlTable
-from navmsg.formats.files import PathLike
-from navmsg.formats.orbit_files import read_orbits
+from navmsg.determination.observations import FREQUENCIES
+from navmsg.files.io import PathLike
+from navmsg.formats.orbits.registry import read_orbits
 from navmsg.geo.names import satellite_name
-from navmsg.geo.observations import FREQUENCIES
 from navmsg.geo.time import SECOND
 
 from .constellation import Satellite, read_satellites

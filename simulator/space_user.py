@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from navmsg.accuracy.determination import Determination
 from navmsg.accuracy.tables import Table
-from navmsg.api.determination import determine_orbit
+from navmsg.determination.arcs import determine_orbit
+from navmsg.determination.result import Determination
 from navmsg.errors import NavmsgError, count, warn
-from navmsg.formats.files import PathLike, write_file
-from navmsg.formats.orbit_files import write_orbits
-from navmsg.formats.rinex_obs import format_observations
+from navmsg.files.io import PathLike, write_file
+from navmsg.formats.observations.rinex_obs import format_observations
+from navmsg.formats.orbits.registry import write_orbits
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND
 from navmsg.progress import Progress

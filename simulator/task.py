@@ -9,18 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from navmsg.accuracy.range_errors import RangeErrors
-from navmsg.api.forecast import Operator
-from navmsg.api.provider import fit
-from navmsg.api.receiver import choose_sets, propagate, usable_sets
 from navmsg.arrays import Floats
 from navmsg.errors import NavmsgError, offering
 from navmsg.fitting.results import FittedSets
-from navmsg.formats.eop import read_orientation
-from navmsg.formats.sp3_writer import format_sp3
+from navmsg.formats.earth.eop import read_orientation
+from navmsg.formats.orbits.sp3_writer import format_sp3
 from navmsg.geo.antenna import oriented, shifted
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND, format_time
 from navmsg.progress import silent
+from navmsg.provider.orbits_to_sets import fit
+from navmsg.provider.uploads import Operator
+from navmsg.receiver.evaluation import choose_sets, propagate, usable_sets
 
 from .attitude import attitude_scenario
 from .broadcast import Transmitter

@@ -9,12 +9,12 @@ import numpy as np
 
 from navmsg.arrays import Floats
 from navmsg.dynamics.atmosphere import VACUUM, SolarActivity, density_table
+from navmsg.dynamics.force_model import LOW_ORBIT
 from navmsg.dynamics.gravity import gravity_field
 from navmsg.dynamics.inertial import Forces, Integrator
 from navmsg.dynamics.rotation import to_fixed, to_inertial
 from navmsg.errors import NavmsgError
-from navmsg.fitting.force_model import LOW_ORBIT
-from navmsg.formats.eop import read_orientation
+from navmsg.formats.earth.eop import read_orientation
 from navmsg.geo.constants import EARTH_GM, EARTH_RADIUS, LOVE_K2, SOLAR_PRESSURE
 from navmsg.geo.frames import orbital_axes, spin_velocity
 from navmsg.geo.names import satellite_name

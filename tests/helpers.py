@@ -3,7 +3,7 @@ import re
 import numpy as np
 
 import navmsg
-from navmsg.api.catalog import spec_from_text
+from navmsg.catalog import spec_from_text
 
 
 def edited_spec(name, *edits):

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import navmsg
-from navmsg.formats.files import write_file
+from navmsg.files.io import write_file
 from navmsg.geo.time import SECOND, parse_time
 from simulator.truth import Elements, Physics, integrate, simulate_orbit
 
@@ -94,8 +94,8 @@ def test_with_nowhere_to_cache_it_says_that_it_compiles_and_works(orbit, tmp_pat
 
 
 def test_decoding_a_longer_stream_takes_no_more_memory(sets, cli, monkeypatch):
-    monkeypatch.setattr("navmsg.formats.files.CHUNK", 1 << 12)
-    monkeypatch.setattr("navmsg.api.set_reader.CHUNK", 1 << 12)
+    monkeypatch.setattr("navmsg.files.io.CHUNK", 1 << 12)
+    monkeypatch.setattr("navmsg.formats.messages.set_reader.CHUNK", 1 << 12)
     peaks = []
     for copies in (100, 3, 30):  # the first run loads all that the others need
         Path("s.bin").write_bytes(navmsg.encode(sets) * copies)

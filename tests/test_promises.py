@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from navmsg.api.catalog import FIRST_BYTES, builtin_specs
+from navmsg.catalog import FIRST_BYTES, builtin_specs
 from tools.interface import interface
 from tools.readers import SAMPLES, read_any
 

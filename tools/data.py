@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from navmsg.formats.orbit_files import read_orbits
+from navmsg.formats.orbits.registry import read_orbits
 from navmsg.geo.orbits import Orbits
 from navmsg.geo.time import DAY
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 import navmsg
-from navmsg.api.catalog import spec_from_text
+from navmsg.catalog import spec_from_text
 from navmsg.codec.layout import Field
 from navmsg.codec.spec_writer import format_spec
-from navmsg.models import MODELS
-from navmsg.models.dynamic import TERMS
+from navmsg.models.dynamic.model import TERMS
+from navmsg.models.registry import MODELS
 from simulator import sweep_orbits
 
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import navmsg
+from navmsg.files.io import write_file
 from navmsg.firmware.vectors import format_vectors
-from navmsg.formats.files import write_file
 
 FROZEN = Path(__file__).parents[1] / "tests" / "vectors"
 

@@ -10,6 +10,7 @@ import typer.main
 import navmsg
 import simulator
 from navmsg.cli.main import app
+from navmsg.codec.spec_data import SpecData
 
 
 def _arguments(name: str, function: Any) -> Iterator[str]:
@@ -26,7 +27,11 @@ def _members(name: str, value: Any) -> Iterator[str]:
         yield from _arguments(name, value)
     elif inspect.isclass(value) and not issubclass(value, BaseException):
         yield from _arguments(name, value) if value is not navmsg.Spec else ()
-        for member in {*vars(value), *getattr(value, "__dataclass_fields__", ())}:
+        own = (base for base in value.__mro__ if base is value or base is SpecData)
+        for member in {
+            *(name for base in own for name in vars(base)),
+            *getattr(value, "__dataclass_fields__", ()),
+        }:
             if not member.startswith("_"):
                 yield from _members(f"{name}.{member}", getattr(value, member, None))
 

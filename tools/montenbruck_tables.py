@@ -11,7 +11,6 @@ import erfa
 import numpy as np
 
 import navmsg
-from navmsg.api.receiver import usable_sets
 from navmsg.arrays import Floats
 from navmsg.dynamics.gravity import gravity_field
 from navmsg.dynamics.inertial import Forces, Integrator
@@ -19,7 +18,7 @@ from navmsg.dynamics.radiation import sunlight
 from navmsg.dynamics.rotation import to_fixed
 from navmsg.dynamics.vectors import vector_at
 from navmsg.fitting.dynamic_fit import fit_arc
-from navmsg.formats.eop import read_orientation
+from navmsg.formats.earth.eop import read_orientation
 from navmsg.geo import sky as tables
 from navmsg.geo.orbits import Track
 from navmsg.geo.series import (
@@ -33,7 +32,8 @@ from navmsg.geo.series import (
     load_series,
 )
 from navmsg.geo.time import SECOND
-from navmsg.models.long_term import EMPIRICAL, LongTerm, broadcast_sky
+from navmsg.models.longterm.model import EMPIRICAL, LongTerm, broadcast_sky
+from navmsg.receiver.evaluation import usable_sets
 from tools.data import galileo_days
 from tools.peers import jpl_positions
 

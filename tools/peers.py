@@ -9,7 +9,7 @@ import numpy as np
 
 from navmsg.arrays import Floats, Ints
 from navmsg.dynamics.rotation import to_inertial
-from navmsg.formats.eop import read_orientation
+from navmsg.formats.earth.eop import read_orientation
 from navmsg.geo.precise_sky import precise_sky
 from navmsg.geo.series import TT_MINUS_GPS
 from navmsg.geo.time import DAY, GPS_EPOCH_MJD, SECOND, parse_time

@@ -7,10 +7,10 @@ import numpy as np
 
 import navmsg
 from navmsg.accuracy.range_errors import RangeErrors, rms
+from navmsg.dynamics.force_model import ForceModel, mean_altitude
 from navmsg.dynamics.gravity import MAX_DEGREE, coefficients, prepared_field
 from navmsg.dynamics.rotation import to_fixed, to_inertial
-from navmsg.fitting.force_model import ForceModel, mean_altitude
-from navmsg.formats.eop import read_orientation
+from navmsg.formats.earth.eop import read_orientation
 from navmsg.geo.precise_sky import precise_sky
 from navmsg.geo.time import SECOND
 from tools.data import DATA, LEO_FILES, between

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 import navmsg
-from navmsg.formats.attitude import read_quaternions
-from navmsg.formats.files import read_text
-from navmsg.formats.orbit_csv import format_orbit_csv
-from navmsg.formats.rinex_obs import read_observations
+from navmsg.files.io import read_text
+from navmsg.formats.observations.rinex_obs import read_observations
+from navmsg.formats.orbits.attitude import read_quaternions
+from navmsg.formats.orbits.csv import format_orbit_csv
 from simulator.scenario import load_scenario
 from simulator.scenario_file import open_scenario
 from simulator.space_scenario import load_space_scenario

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from navmsg.accuracy.weights import max_nadir_angle, sisre_weights
 from navmsg.arrays import Floats, TimedRows
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.frames import orbital_axes
 from navmsg.geo.orbits import Track
-from navmsg.geo.visibility import max_nadir_angle, sisre_weights
 
 QUANTITIES = {
     "radial": "radial",

@@ -7,13 +7,13 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from navmsg.api.catalog import SpecLike, load_spec
+from navmsg.catalog import SpecLike, load_spec
 from navmsg.errors import NavmsgError
+from navmsg.files.io import PathLike, content_suffix, write_file
 from navmsg.firmware.c_code import c_files, vector_header
 from navmsg.firmware.conformance import Conformance, check_program
 from navmsg.firmware.document import html_document, markdown_document
 from navmsg.firmware.vectors import format_vectors
-from navmsg.formats.files import PathLike, content_suffix, write_file
 from navmsg.progress import Progress, silent
 
 STRICT_FLAGS = ("-std=c99", "-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror")

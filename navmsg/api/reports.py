@@ -5,7 +5,7 @@ from pathlib import Path
 
 from navmsg.accuracy.report import Report
 from navmsg.accuracy.round_trip import RoundTrip
-from navmsg.formats.files import PathLike, write_file
+from navmsg.files.io import PathLike, write_file
 
 
 def write_report(result: Report, folder: PathLike) -> Path:

@@ -4,15 +4,15 @@ from collections.abc import Iterable
 from itertools import chain
 from typing import Any
 
-from navmsg.api.catalog import SpecLike
-from navmsg.api.set_reader import SetReader
+from navmsg.catalog import SpecLike
 from navmsg.codec.decoder import Decoded
 from navmsg.codec.layout import OTHER
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import naming
-from navmsg.formats.files import PathLike, content_suffix, read_chunks, write_file
-from navmsg.formats.rinex_nav import format_rinex_nav
-from navmsg.formats.set_file import set_file_pieces
+from navmsg.files.io import PathLike, content_suffix, read_chunks, write_file
+from navmsg.formats.messages.rinex_nav import format_rinex_nav
+from navmsg.formats.messages.set_file import set_file_pieces
+from navmsg.formats.messages.set_reader import SetReader
 
 _RINEX_VERSIONS = {".rnx": 4, ".nav": 3}
 

@@ -33,7 +33,7 @@ def compare(
     as_json: opt.AsJson = False,
 ) -> None:
     """Report the errors of A against B."""
-    from navmsg.api.sources import compare_files
+    from navmsg.formats.sources import compare_files
 
     with progress_bar("Comparing"):
         result = compare_files(

@@ -120,7 +120,7 @@ def design(
     as_json: opt.AsJson = False,
 ) -> None:
     """Lay out a spec for a SISRE target or a bit budget, and check it on other data."""
-    from navmsg.formats.files import write_file
+    from navmsg.files.io import write_file
 
     refuse_overwrite(output, [*(orbits or ()), *(check or ())])
     target = None if sisre is None else _length(sisre)

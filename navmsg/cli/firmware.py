@@ -43,7 +43,7 @@ def conform(
     as_json: opt.AsJson = False,
 ) -> None:
     """Test an implementation over the line protocol."""
-    from navmsg.formats.files import write_file
+    from navmsg.files.io import write_file
     from navmsg.geo.time import SECOND, parse_duration
 
     if bool(command) == own:

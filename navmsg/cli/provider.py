@@ -97,7 +97,7 @@ def fit(
 ) -> None:
     """Fit and quantise parameter sets, and write them as JSON or RINEX."""
     from navmsg.accuracy.loss_tables import loss_tables
-    from navmsg.formats.files import is_standard_stream
+    from navmsg.files.io import is_standard_stream
 
     refuse_overwrite(output, orbits)
     message, truth = navmsg.load_spec(spec), _read(orbits, eop, columns)

@@ -16,8 +16,8 @@ from navmsg.cli.console import note, progress_bar, refuse_overwrite
 from navmsg.errors import NavmsgError, count, naming, warn
 
 if TYPE_CHECKING:
-    from navmsg.api.set_reader import SetReader
     from navmsg.codec.sets import ParameterSet
+    from navmsg.formats.messages.set_reader import SetReader
 
 MAX_POSITIONS = 20_000_000
 Sets = Annotated[
@@ -35,8 +35,8 @@ def _reader(
     plausible: bool,
 ) -> "SetReader":
     """A single satellite also names the sender of frames that name none."""
-    from navmsg.api.set_reader import SetReader
-    from navmsg.formats.files import read_chunks
+    from navmsg.files.io import read_chunks
+    from navmsg.formats.messages.set_reader import SetReader
 
     named = " ".join(satellites or ())
     own = navmsg.load_spec(spec) if spec else None
@@ -62,8 +62,8 @@ def encode(
 ) -> None:
     """Write the frames of each distinct set back to back, in the order of first sending."""
     from navmsg.codec.repeats import in_sending_order
-    from navmsg.formats.files import content_suffix, write_file
-    from navmsg.formats.hex_log import format_hex_log
+    from navmsg.files.io import content_suffix, write_file
+    from navmsg.formats.messages.hex_log import format_hex_log
 
     refuse_overwrite(output, [source])
     with progress_bar("Encoding"):
@@ -127,7 +127,7 @@ def _distinct(sets: Iterable["ParameterSet"]) -> list["ParameterSet"]:
 
 
 def _healthy_span(sets: list["ParameterSet"]) -> tuple[int, int]:
-    from navmsg.api.health import objection
+    from navmsg.receiver.health import objection
 
     if spans := [one.valid_span for one in sets if not objection(one)]:
         return min(first for first, _ in spans), max(last for _, last in spans)
@@ -155,9 +155,9 @@ def evaluate(
     """Compute position, velocity and clock from sets, as a receiver does."""
     import numpy as np
 
-    from navmsg.api.receiver import evaluate_counting
     from navmsg.codec.layout import EPHEMERIS
     from navmsg.geo.time import format_time, parse_duration, parse_time
+    from navmsg.receiver.evaluation import evaluate_counting
 
     refuse_overwrite(output, [source])
     interval = parse_duration(step)

@@ -7,7 +7,8 @@ from navmsg.codec.dating import assumed_time, dated
 from navmsg.codec.frames import Channel as Channel
 from navmsg.codec.frames import Frame
 from navmsg.codec.framing import DecodeCounts
-from navmsg.codec.layout import EPHEMERIS, ORIENTATION, OTHER, SATELLITE_PARAMETERS, SetLayout
+from navmsg.codec.kinds.registry import KINDS
+from navmsg.codec.layout import EPHEMERIS, OTHER, SATELLITE_PARAMETERS, SetLayout
 from navmsg.codec.plausibility import implausibility
 from navmsg.codec.repeats import Content, Repeats, content_of, orbit_and_clock_of
 from navmsg.codec.screening import NO_SCREENING, Screen, Screening
@@ -180,7 +181,7 @@ def _set_of(frames: list[Frame]) -> ParameterSet:
         given["clock_message"] = last.message.type
         unavailable = spec.clock_layouts[last.message.type].unavailable
         raw.update({field.name: field.raw_range[0] for field in unavailable})
-    is_unnamed = kind != ORIENTATION and "satellite_number" not in layout.carriers
+    is_unnamed = kind not in KINDS and "satellite_number" not in layout.carriers
     if is_unnamed and last.channel.satellite:
         given["satellite_number"] = last.channel.satellite
     return decoded_set(spec, raw, kind, given, source)

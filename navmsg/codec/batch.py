@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,9 +10,7 @@ from navmsg.arrays import Ints
 from navmsg.codec.checks import CHECKS
 from navmsg.codec.layout import Message, Slot
 from navmsg.codec.scan import CHAIN, CHUNK_BITS, EVERY, GREEDY, HEAD, PREFIX_BITS, scan
-
-if TYPE_CHECKING:
-    from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import SpecData
 
 Columns = dict[str, Ints]
 _SUM_BITS = 62
@@ -22,7 +20,7 @@ _WORTH_COMPILING = 1 << 17  # bytes that plain Python scans in about the time nu
 class FrameGroup(NamedTuple):
     """Good frames of one message, with the bit at which each starts."""
 
-    spec: "Spec"
+    spec: SpecData
     message: Message
     starts: Ints
     inverted: Ints
@@ -100,7 +98,7 @@ class Scanner:
 
     _work = 0  # of all scanners: the compiled loop is loaded once for them all
 
-    def __init__(self, specs: Sequence["Spec"], compiled: bool = False) -> None:
+    def __init__(self, specs: Sequence[SpecData], compiled: bool = False) -> None:
         self._specs, self._wants_compiled = specs, compiled
         self._prefixes, self._rows = np.zeros(1 << PREFIX_BITS, dtype=np.int64), []
         for spec in specs:
@@ -110,7 +108,7 @@ class Scanner:
             self._rows.append(
                 [value, bits, *slot_place(spec.messages[0], spec.messages[0].type_slot), 0, 0]
             )
-        self._known: list[tuple[Spec, Message]] = []
+        self._known: list[tuple[SpecData, Message]] = []
         self._messages: list[list[int]] = []
         self._slots: list[list[int]] = []
         self._sums, self._tables = np.empty(0, dtype=np.int64), dict[bool, list[Any]]()

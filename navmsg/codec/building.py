@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from navmsg.codec.layout import EPHEMERIS, Field, SetLayout, UnfitValue
 from navmsg.codec.sets import (
@@ -13,9 +12,7 @@ from navmsg.codec.sets import (
     satellite_values,
 )
 from navmsg.codec.signals import SIGNALS
-
-if TYPE_CHECKING:
-    from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import SpecData
 
 ONE_STEP = 0
 """As a frame interval: one step of the transmit time, for signals whose rate is not known."""
@@ -25,7 +22,7 @@ _CYCLIC = ("node0", "perigee", "m0")
 
 
 def build_set(
-    spec: "Spec",
+    spec: SpecData,
     raw: Mapping[str, int],
     satellite: str,
     sent: int,
@@ -84,7 +81,7 @@ def frame_times(one: ParameterSet) -> list[int]:
     return times
 
 
-def _frame_interval(spec: "Spec", layout: SetLayout) -> int:
+def _frame_interval(spec: SpecData, layout: SetLayout) -> int:
     signal = SIGNALS.get(spec.name)
     return signal.frame_interval_s * SECOND if signal else ONE_STEP
 
@@ -149,7 +146,7 @@ def _write_times(layout: SetLayout, raw: dict[str, int], times: Sequence[int]) -
 
 
 def raw_of_values(
-    spec: "Spec", values: Mapping[str, float], kind: str = EPHEMERIS
+    spec: SpecData, values: Mapping[str, float], kind: str = EPHEMERIS
 ) -> dict[str, int]:
     """The nearest integers for SI values, by the names that the spec gives its fields."""
     raw = {}

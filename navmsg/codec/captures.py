@@ -13,7 +13,7 @@ from navmsg.codec.framing import DecodeCounts
 from navmsg.codec.layout import Message
 from navmsg.codec.screening import NO_SCREENING, Screening
 from navmsg.codec.sets import ParameterSet
-from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import SpecData
 
 BATCH = 4096  # frames checked at a time
 
@@ -35,7 +35,7 @@ class WholeSet(NamedTuple):
 
 def decode_captures(
     captures: Iterable[Capture | WholeSet],
-    specs: Callable[[str], Spec | None],
+    specs: Callable[[str], SpecData | None],
     counts: DecodeCounts,
     near: Any,
     screening: Screening = NO_SCREENING,
@@ -45,7 +45,7 @@ def decode_captures(
     `specs` gives the spec of a name, or None if its frames are not wanted.
     """
     assembler, left = Assembler(counts, near_time(near), screening), iter(captures)
-    scanners: dict[Spec, Scanner] = {}
+    scanners: dict[SpecData, Scanner] = {}
     while batch := list(islice(left, BATCH)):
         frames = _good_frames(batch, specs, scanners, counts)
         for index, capture in enumerate(batch):
@@ -58,12 +58,12 @@ def decode_captures(
 
 def _good_frames(
     batch: list[Capture | WholeSet],
-    specs: Callable[[str], Spec | None],
-    scanners: dict[Spec, Scanner],
+    specs: Callable[[str], SpecData | None],
+    scanners: dict[SpecData, Scanner],
     counts: DecodeCounts,
-) -> dict[int, tuple[Spec, Message, dict[str, int]]]:
+) -> dict[int, tuple[SpecData, Message, dict[str, int]]]:
     """The captures that pass their checks, unpacked, by their index in the batch."""
-    by_spec: dict[Spec, dict[int, int]] = defaultdict(dict)
+    by_spec: dict[SpecData, dict[int, int]] = defaultdict(dict)
     for index, capture in enumerate(batch):
         if isinstance(capture, WholeSet):
             continue

@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Iterable, Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 from navmsg.codec.frames import Frame, wrapped
 from navmsg.codec.framing import DecodeCounts
@@ -11,9 +10,7 @@ from navmsg.codec.layout import WEEK_S, SetLayout
 from navmsg.codec.plausibility import out_of_range
 from navmsg.codec.sets import SECOND, ParameterSet
 from navmsg.codec.signals import SIGNALS
-
-if TYPE_CHECKING:
-    from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import SpecData
 
 Draft = dict[str, Frame]
 """Frames that agree with each other, by the name of their message."""
@@ -43,7 +40,7 @@ class Collector:
     it, or just after it if the spec lists it first.
     """
 
-    def __init__(self, spec: "Spec", layout: SetLayout, counts: DecodeCounts) -> None:
+    def __init__(self, spec: SpecData, layout: SetLayout, counts: DecodeCounts) -> None:
         self._spec, self._layout, self._counts = spec, layout, counts
         names = [message.name for message in layout.messages]
         first_labelled = next(k for k, name in enumerate(names) if name not in layout.standalone)
@@ -274,7 +271,7 @@ def mark_used(frame: Frame, counts: DecodeCounts) -> None:
     frame.is_used, frame.is_counted_unused = True, False
 
 
-def _stale_limits(spec: "Spec", layout: SetLayout) -> tuple[float, float]:
+def _stale_limits(spec: SpecData, layout: SetLayout) -> tuple[float, float]:
     """The seconds, and the skipped bits, within which an issue of data cannot come round again."""
     issue, sent = layout.carriers.get("issue"), layout.carriers.get("transmit_time")
     seconds, bits = float(_STALE_S), float("inf")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from navmsg.codec.assembly import Assembler
 from navmsg.codec.batch import FrameGroup
@@ -13,10 +13,8 @@ from navmsg.codec.layout import OTHER
 from navmsg.codec.repeats import RepeatedFrames
 from navmsg.codec.screening import Screening
 from navmsg.codec.sets import ParameterSet
+from navmsg.codec.spec_data import SpecData
 from navmsg.errors import NavmsgError
-
-if TYPE_CHECKING:
-    from navmsg.codec.spec import Spec
 
 
 class Decoded(list[ParameterSet]):
@@ -59,7 +57,7 @@ class Decoder:
 
     def __init__(
         self,
-        *specs: "Spec",
+        *specs: SpecData,
         near: Any = None,
         satellite: str | int | None = None,
         confirm: bool = False,

@@ -1,13 +1,11 @@
 """A good frame, and what it and its channel say about when it was sent."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from navmsg.codec.layout import Message
 from navmsg.codec.sets import WEEK_S
-
-if TYPE_CHECKING:
-    from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import SpecData
 
 
 class Channel(NamedTuple):
@@ -20,7 +18,7 @@ class Channel(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class Frame:
-    spec: "Spec"
+    spec: SpecData
     message: Message
     raw: dict[str, int]
     channel: Channel

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,10 +10,8 @@ from navmsg.arrays import Ints
 from navmsg.codec.batch import Columns, FrameGroup, Scanner
 from navmsg.codec.phase_search import PhaseSearch, needs_phase_search
 from navmsg.codec.scan import PREFIX_BITS, SURE_SYNC
+from navmsg.codec.spec_data import SpecData
 from navmsg.errors import count
-
-if TYPE_CHECKING:
-    from navmsg.codec.spec import Spec
 
 _BLOCK = 1 << 17  # bytes searched at a time, which bounds the memory
 
@@ -76,7 +73,7 @@ class DecodeCounts:
 class SyncSearch:
     """Finds frames that a sync word marks: the first good one at each place."""
 
-    def __init__(self, specs: Sequence["Spec"], scanner: Scanner) -> None:
+    def __init__(self, specs: Sequence[SpecData], scanner: Scanner) -> None:
         self._scanner = scanner
         self._lookahead = max(PREFIX_BITS, *(spec.sync.bits for spec in specs)) - 1
         self._held, self._place = b"", 0  # the search goes on at this bit of the stream
@@ -93,12 +90,12 @@ class SyncSearch:
         return [group.shifted(origin) for group in groups], rejected
 
 
-def _search_for(specs: Sequence["Spec"], compiled: bool = False) -> SyncSearch | PhaseSearch:
+def _search_for(specs: Sequence[SpecData], compiled: bool = False) -> SyncSearch | PhaseSearch:
     search = PhaseSearch if any(map(needs_phase_search, specs)) else SyncSearch
     return search(specs, Scanner(specs, compiled))
 
 
-def columns_of_stream(spec: "Spec", data: bytes) -> dict[str, Columns]:
+def columns_of_stream(spec: SpecData, data: bytes) -> dict[str, Columns]:
     """The raw integers of every good frame in a whole stream, by message and field."""
     by_message = defaultdict(list)
     for group in _search_for([spec], compiled=True).search(data, final=True)[0]:
@@ -115,7 +112,7 @@ def _concatenated(parts: list[Columns]) -> Columns:
 class FrameFinder:
     """Finds the good frames, with their first bits counted from the stream's start."""
 
-    def __init__(self, specs: Sequence["Spec"], counts: DecodeCounts) -> None:
+    def __init__(self, specs: Sequence[SpecData], counts: DecodeCounts) -> None:
         self._search, self._counts = _search_for(specs), counts
         self._bits_fed = self._end_of_last_frame = 0
         self._unsure_length = 0  # of the last good frame, if its sync word is short

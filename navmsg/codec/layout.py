@@ -30,22 +30,13 @@ SET_PARAMETERS = {
 }
 """What any set may carry beside its model's parameters, with SI units."""
 
-ORIENTATION_PARAMETERS = {
-    "xp": "rad",
-    "xp_dot": "rad/s",
-    "yp": "rad",
-    "yp_dot": "rad/s",
-    "ut1r": "s",
-    "ut1r_dot": "s/s",
-}
-
 WEEK_S = 604_800
 SATELLITE_PARAMETERS = ("satellite_system", "satellite_number")
 TRANSMIT_PARAMETERS = ("transmit_week", "transmit_time")
 SURE_WEEKS = 1 << 12  # such a count lasts 78 years
 
-EPHEMERIS, ORIENTATION, OTHER = "ephemeris", "earth_orientation", "other"
-"""The kinds of set."""
+EPHEMERIS, OTHER = "ephemeris", "other"
+"""The kinds of a satellite's own set, and of a frame that passes through. See kinds/ for more."""
 
 FRAME_PARAMETERS = ("spec_id", "spec_version", "message_type")
 """Constants that follow from the spec itself."""

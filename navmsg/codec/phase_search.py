@@ -7,7 +7,6 @@ Each step depends on the stream's bits alone, never on how they were chunked.
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,9 +15,7 @@ from navmsg.codec.alignment import LONGEST_OVERLAP, Candidate, passes_when_shift
 from navmsg.codec.batch import FrameGroup, Scanner
 from navmsg.codec.layout import EPHEMERIS, OTHER, Message
 from navmsg.codec.scan import CHAIN, EVERY, PREFIX_BITS
-
-if TYPE_CHECKING:
-    from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import SpecData
 
 _HORIZON = 12  # frames within which an anchor is awaited; F/NAV has one in every five
 _ANCHOR_OF_ONE_MESSAGE = 4  # frames, for a set that has no different messages to show
@@ -27,7 +24,7 @@ _FIRST_STRETCH, _LONGEST_STRETCH = 32, 1 << 14  # frames of a chain that are unp
 _LISTED_AT_A_TIME = 3  # frames' room
 
 
-def needs_phase_search(spec: "Spec") -> bool:
+def needs_phase_search(spec: SpecData) -> bool:
     """Whether only a CRC says where the spec's frames start."""
     has_crc = all(any(f.check == "crc24q" for f in m.fields.values()) for m in spec.messages)
     return has_crc and (spec.sync.bits < _SURE_PREAMBLE or spec.sync.value == 0)
@@ -36,7 +33,7 @@ def needs_phase_search(spec: "Spec") -> bool:
 class PhaseSearch:
     """Like framing.SyncSearch. All places are bits from the start of the stream."""
 
-    def __init__(self, specs: Sequence["Spec"], scanner: Scanner) -> None:
+    def __init__(self, specs: Sequence[SpecData], scanner: Scanner) -> None:
         self._scanner = scanner
         messages = [message for spec in specs for message in spec.messages]
         self._sliding = {
@@ -186,7 +183,7 @@ def _checked_fields(message: Message) -> list[str]:
     return [s.field.name for s in slots if any(first <= s.start <= last for first, last in runs)]
 
 
-def _anchor_messages(spec: "Spec") -> tuple[Message, ...]:
+def _anchor_messages(spec: SpecData) -> tuple[Message, ...]:
     """The messages that make an anchor when they follow back to back, in any order."""
     messages = spec.layouts[EPHEMERIS].messages
     return messages if len(messages) > 1 else messages * _ANCHOR_OF_ONE_MESSAGE

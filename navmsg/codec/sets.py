@@ -7,15 +7,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 from navmsg.codec.layout import EPHEMERIS, SetLayout
 from navmsg.codec.layout import WEEK_S as WEEK_S
+from navmsg.codec.spec_data import SpecData
 from navmsg.codec.usage import span_of_use
 from navmsg.errors import NavmsgError, RangeError, suggestion
-
-if TYPE_CHECKING:
-    from navmsg.codec.spec import Spec
 
 SECOND = 10**9
 WEEK = WEEK_S * SECOND
@@ -28,7 +25,7 @@ GIVEN = {
 _LETTERS = string.ascii_uppercase
 
 
-def satellite_values(spec: "Spec", name: str) -> dict[str, int]:
+def satellite_values(spec: SpecData, name: str) -> dict[str, int]:
     """The parameters that name a satellite. Letters count from A = 0."""
     match = re.fullmatch(r"([A-Z])([0-9]+)", name)
     if match is None:
@@ -42,7 +39,7 @@ def satellite_values(spec: "Spec", name: str) -> dict[str, int]:
 class ParameterSet:
     """The raw integer of every data field of a spec. All else is derived from those."""
 
-    spec: "Spec"
+    spec: SpecData
     raw: Mapping[str, int]
     kind: str = EPHEMERIS
     given: Mapping[str, int] = dataclasses.field(default_factory=dict)
@@ -88,7 +85,9 @@ class ParameterSet:
     def __hash__(self) -> int:
         return hash((self.spec, self.kind, *self.raw.values()))
 
-    def __reduce__(self) -> tuple[type, tuple["Spec", dict[str, int], str, Mapping[str, int], int]]:
+    def __reduce__(
+        self,
+    ) -> tuple[type, tuple[SpecData, dict[str, int], str, Mapping[str, int], int]]:
         return ParameterSet, (self.spec, dict(self.raw), self.kind, self.given, self.source)
 
     def __repr__(self) -> str:
@@ -167,7 +166,7 @@ class ParameterSet:
 
 
 def decoded_set(
-    spec: "Spec", raw: dict[str, int], kind: str, given: dict[str, int], source: int
+    spec: SpecData, raw: dict[str, int], kind: str, given: dict[str, int], source: int
 ) -> ParameterSet:
     """A set from integers that were unpacked from frames, in the order of its layout's fields.
 

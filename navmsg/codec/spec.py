@@ -1,113 +1,20 @@
-"""A message format."""
+"""A message format, with its encoder and decoder."""
 
-import dataclasses
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from navmsg.codec.batch import Columns
-from navmsg.codec.checks import GPS_WORD_DATA
-from navmsg.codec.clock_messages import clock_layouts
 from navmsg.codec.decoder import Decoded, Decoder
+from navmsg.codec.encoder import encode_sets, frames_of
 from navmsg.codec.framing import columns_of_stream
-from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field, Message, SetLayout
 from navmsg.codec.sets import ParameterSet
+from navmsg.codec.spec_data import SpecData
 from navmsg.errors import NavmsgError
 
-_LONGEST_SYNC = 56  # what is left of 8 bytes at any bit offset
 
-
-class Sync(NamedTuple):
-    value: int
-    bits: int
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Spec:
+class Spec(SpecData):
     """A message format: its frames, and the user algorithm that they feed. `load_spec` makes it."""
-
-    name: str
-    version: int
-    description: str
-    model: str
-    constants: Mapping[str, float]
-    system: str  # the letter of every satellite, if no field carries one
-    by_channel: bool  # whether a receiver's channel, not every frame, tells satellites apart
-    fallback: bool  # whether its sets yield to those of other specs
-    window_s: float
-    update_s: float
-    validity_s: float
-    messages: tuple[Message, ...] = field(repr=False)
-    fingerprint: str = field(repr=False)
-    """A hash of all that decides what the bits mean."""
-    text: str = field(repr=False)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Spec) and self.fingerprint == other.fingerprint
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Without the cached schemas, which do not pickle."""
-        return {item.name: getattr(self, item.name) for item in dataclasses.fields(self)}
-
-    def __hash__(self) -> int:
-        return hash(self.fingerprint)
-
-    @cached_property
-    def layouts(self) -> dict[str, SetLayout]:
-        """By kind of set."""
-        kinds = dict.fromkeys(message.kind for message in self.messages)
-        return {k: SetLayout(tuple(m for m in self.messages if m.kind == k)) for k in kinds}
-
-    @cached_property
-    def clock_layouts(self) -> dict[int, SetLayout]:
-        """For CNAV: the sets whose clock comes from another message than type 30, by its type."""
-        return clock_layouts(self.fingerprint, self.layouts[EPHEMERIS])
-
-    def layout_of(self, kind: str, clock_message: int | None = None) -> SetLayout:
-        """The layout of a kind of set; for CNAV, with the clock of that message type."""
-        if clock_message is None:
-            return self.layouts[kind]
-        if kind != EPHEMERIS or clock_message not in self.clock_layouts:
-            raise NavmsgError(f"this set of {self.name} has no clock message {clock_message!r}")
-        return self.clock_layouts[clock_message]
-
-    @property
-    def fields(self) -> dict[str, Field]:
-        """The data fields of a satellite's set, by name."""
-        return self.layouts[EPHEMERIS].fields
-
-    @property
-    def carriers(self) -> dict[str, Field]:
-        """The field of a satellite's set that carries each parameter."""
-        return self.layouts[EPHEMERIS].carriers
-
-    @cached_property
-    def orbit_fields(self) -> dict[str, Field]:
-        """The carriers of the model's parameters."""
-        return {name: f for name, f in self.carriers.items() if name not in SET_PARAMETERS}
-
-    @property
-    def orbit_bits(self) -> int:
-        return sum(field.bits for field in self.orbit_fields.values())
-
-    @property
-    def frame_bits(self) -> int:
-        """The length of all the frames of a satellite's set."""
-        return self.layouts[EPHEMERIS].bits
-
-    @cached_property
-    def sync(self) -> Sync:
-        """The constant bits with which every frame starts."""
-        value = bits = 0
-        for slots in zip(*(message.slots for message in self.messages), strict=False):
-            field, width = slots[0].field, slots[0].bits
-            if field.constant is None or len(set(slots)) > 1 or bits + width > _LONGEST_SYNC:
-                break
-            value, bits = value << width | field.constant, bits + width
-        if self.messages[0].inversions:  # beyond its first word, a GPS frame may be inverted
-            value, bits = value >> max(bits - GPS_WORD_DATA, 0), min(bits, GPS_WORD_DATA)
-        return Sync(value, bits)
 
     @cached_property
     def schemas(self) -> dict[str, Any]:
@@ -115,13 +22,6 @@ class Spec:
         from navmsg.codec.schema import message_schema  # decoding needs no construct
 
         return {message.name: message_schema(message) for message in self.messages}
-
-    @cached_property
-    def _clock_schemas(self) -> dict[str, Any]:
-        from navmsg.codec.schema import message_schema
-
-        clocks = (layout.messages[-1] for layout in self.clock_layouts.values())
-        return self.schemas | {message.name: message_schema(message) for message in clocks}
 
     @cached_property
     def struct(self) -> Any:
@@ -133,21 +33,16 @@ class Spec:
 
     def frames(self, one: ParameterSet) -> list[int]:
         """A set's frames as on the air, each as an integer with its first bit highest."""
-        if one.spec != self:
-            raise NavmsgError(f"a set of {one.spec.name} cannot be encoded as {self.name}")
-        schemas = self._clock_schemas if "clock_message" in one.given else self.schemas
-        built = ((m, schemas[m.name].build(dict(one.raw))) for m in one.layout.messages)
-        return [int.from_bytes(data) >> -message.bits % 8 for message, data in built]
+        return frames_of(self._own(one))
 
     def encode(self, sets: Iterable[ParameterSet]) -> bytes:
         """The sets' frames back to back. Zeros fill the last byte."""
-        from bitstring import Bits
+        return encode_sets(map(self._own, sets))
 
-        return Bits.from_joined(
-            Bits(u=frame, length=message.bits)
-            for one in sets
-            for message, frame in zip(one.layout.messages, self.frames(one), strict=True)
-        ).to_bytes()
+    def _own(self, one: ParameterSet) -> ParameterSet:
+        if one.spec != self:
+            raise NavmsgError(f"a set of {one.spec.name} cannot be encoded as {self.name}")
+        return one
 
     def decode(
         self,

@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, fields, replace
 from typing import Any, Protocol
 
+from navmsg.codec.kinds.declaration import SetKind
+from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.layout import (
     EPHEMERIS,
-    ORIENTATION,
-    ORIENTATION_PARAMETERS,
     SET_PARAMETERS,
     Field,
     Message,
@@ -36,7 +36,7 @@ class ModelTerms(Protocol):
     @property
     def constant_limits(self) -> Mapping[str, tuple[float, float]]: ...
     @property
-    def needs_orientation(self) -> bool: ...
+    def needs(self) -> Sequence[SetKind]: ...
 
 
 def _meaning(slot: Slot) -> list[Any]:
@@ -62,13 +62,13 @@ def _with_identity(message: Message, fingerprint: str) -> Message:
 def _require_parameters(
     kinds: Mapping[str, SetFields], terms: ModelTerms, model: TomlTable, by_channel: bool
 ) -> None:
-    ephemeris, orientation = kinds[EPHEMERIS], kinds[ORIENTATION]
+    ephemeris = kinds[EPHEMERIS]
     ephemeris.require([("satellite_number",)] * (not by_channel), model)
     ephemeris.require((("week", "transmit_week"), *terms.required), model)
     if {"af1", "af2", "has_clock"} & ephemeris.carriers.keys():
         ephemeris.require((("af0",),), model)
-    if terms.needs_orientation:
-        orientation.require([(name,) for name in ORIENTATION_PARAMETERS], model)
+    for kind in terms.needs:
+        kinds[kind.name].require([(name,) for name in kind.parameters], model)
     for reader in (reader for reader in kinds.values() if reader.messages):
         dated = "week" if "week" in reader.carriers else "transmit_time"
         reader.require((("time_of_week",), (dated,)), model)
@@ -98,7 +98,7 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
     if max(window, update, validity) > LONGEST_S:
         fit.fail(f"its spans must be at most {LONGEST_S} s")
 
-    units = {EPHEMERIS: terms.units, ORIENTATION: ORIENTATION_PARAMETERS}
+    units = {EPHEMERIS: terms.units} | {kind.name: kind.parameters for kind in KINDS.values()}
     messages, kinds = read_messages(
         root, {k: {**u, **SET_PARAMETERS} for k, u in units.items()}, version
     )

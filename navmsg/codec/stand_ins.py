@@ -1,7 +1,6 @@
 """CNAV sets whose clock comes from types 31 to 37. They stand in where type 30 is not heard."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from navmsg.codec.clock_messages import reread
 from navmsg.codec.collector import Collector, mark_used
@@ -10,9 +9,7 @@ from navmsg.codec.framing import DecodeCounts
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.repeats import Content
 from navmsg.codec.sets import ParameterSet
-
-if TYPE_CHECKING:
-    from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import SpecData
 
 # Type 30 is due at least in every sixth round of types 10 and 11 (IS-GPS-200, Table 30-XII).
 _ROUNDS_TO_WAIT = 20
@@ -21,7 +18,7 @@ _ROUNDS_TO_WAIT = 20
 class StandInCollector:
     """Gathers one satellite's types 10 and 11 with any of types 31 to 37."""
 
-    def __init__(self, spec: "Spec", counts: DecodeCounts) -> None:
+    def __init__(self, spec: SpecData, counts: DecodeCounts) -> None:
         self._spec, self._counts = spec, counts
         # All these types have one form, so the collector takes them as a single message.
         self._layout = next(iter(spec.clock_layouts.values()))

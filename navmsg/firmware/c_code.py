@@ -7,18 +7,19 @@ from typing import Any
 
 from navmsg.codec.batch import slot_place
 from navmsg.codec.checks import GPS_PARITY_MASKS
-from navmsg.codec.layout import EPHEMERIS, ORIENTATION, ORIENTATION_PARAMETERS, OTHER
+from navmsg.codec.kinds.registry import KINDS
+from navmsg.codec.layout import EPHEMERIS, OTHER
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError
 from navmsg.firmware.rendering import model_context, render
 from navmsg.firmware.vectors import make_cases
 from navmsg.geo.constants import EARTH_GM
-from navmsg.models import MODELS
-from navmsg.models.dynamic import AXES, TERMS
+from navmsg.models.dynamic.model import AXES, TERMS
 from navmsg.models.elements import ElementModel
+from navmsg.models.registry import MODELS
 
 MAX_MESSAGES = 32  # a bit each in the assembler
-_TAGS = {EPHEMERIS: "F", ORIENTATION: "EOP", OTHER: "OTHER"}
+_TAGS = {EPHEMERIS: "F", OTHER: "OTHER"} | {name: kind.c_tag for name, kind in KINDS.items()}
 _PROGRAMS = (
     "example.c",
     "protocol.h",
@@ -180,8 +181,9 @@ def _algorithm(spec: Spec) -> dict[str, Any]:
             "waves": [(*pair, *(member(names[*pair, k]) for k in (0, 1))) for pair in pairs]
         }
     context["gravity"] = _gravity(context)
-    if kind.needs_orientation:
-        return context | {"parameters": [*context["parameters"], *ORIENTATION_PARAMETERS]}
+    if kind.needs:
+        shared = [name for needed in kind.needs for name in needed.parameters]
+        return context | {"parameters": [*context["parameters"], *shared]}
     degrees = range(max((TERMS[name][1] for name in TERMS if name in spec.carriers), default=2) + 1)
     return context | {
         "legendre": [[member(f"{axis}{degree}") for axis in AXES] for degree in degrees]

@@ -15,7 +15,7 @@ from navmsg.firmware.rendering import model_context, render
 from navmsg.firmware.rules_of_use import rules_of_use, without_warnings
 from navmsg.firmware.samples import half_validity, sample_sets
 from navmsg.firmware.vectors import state_case
-from navmsg.models import MODELS
+from navmsg.models.registry import MODELS
 
 _MAP_WIDTH = 32
 _MAP_SYMBOLS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"

@@ -8,7 +8,7 @@ import jinja2
 
 from navmsg.codec.spec import Spec
 from navmsg.geo import constants, series, sky
-from navmsg.models import MODELS
+from navmsg.models.registry import MODELS
 
 _SERIES = ("nutation", "zonal_tides", "ocean_tides", "sun", "moon")
 

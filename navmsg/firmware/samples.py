@@ -8,15 +8,16 @@ import numpy as np
 
 from navmsg.arrays import Floats
 from navmsg.codec.building import ONE_STEP, build_set
-from navmsg.codec.layout import EPHEMERIS, ORIENTATION, Field
+from navmsg.codec.layout import EPHEMERIS, Field
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import SpecData
 from navmsg.codec.units import split_unit
 from navmsg.geo.constants import EARTH_GM, EARTH_RATE, SPEED_OF_LIGHT
 from navmsg.geo.time import SECOND, WEEK
-from navmsg.models import MODELS
 from navmsg.models.base import STATE
 from navmsg.models.clock import clock_offsets
+from navmsg.models.registry import MODELS
 
 EQUINOX = 2306 * WEEK + 302_400 * SECOND  # noon of 20 March 2024: the Sun is over Greenwich
 _ELEMENTS = {"e": 0.02, "i0": 1.0, "node0": 2.0, "perigee": -1.1, "m0": 0.7, "lambda0": -2.2}
@@ -100,7 +101,7 @@ def sample_sets(
     }
     known |= changes
     sets = []
-    for kind in (ORIENTATION, EPHEMERIS) if MODELS[spec.model].needs_orientation else (EPHEMERIS,):
+    for kind in (*(needed.name for needed in MODELS[spec.model].needs), EPHEMERIS):
         fields = spec.layouts[kind].fields
         raw = {n: _plausible(f, known, spec.validity_s / 2, seed) for n, f in fields.items()}
         number = spec.carriers.get("satellite_number")
@@ -123,7 +124,7 @@ def merged_values(sets: Sequence[ParameterSet]) -> dict[str, float]:
 
 
 def state_numbers(
-    spec: Spec,
+    spec: SpecData,
     values: Mapping[str, float],
     elapsed: float,
     constants: Mapping[str, float] | None = None,

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from functools import lru_cache
 
+from navmsg.codec.encoder import frames_of
 from navmsg.codec.layout import EPHEMERIS, OTHER, Field, Message
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
@@ -19,7 +20,7 @@ from navmsg.firmware.samples import (
     state_numbers,
 )
 from navmsg.geo.time import SECOND, WEEK
-from navmsg.models import MODELS
+from navmsg.models.registry import MODELS
 
 FORMAT, VERSION = "navmsg-vectors", 1
 REJECT = "reject"
@@ -63,7 +64,11 @@ def _frame(spec: Spec, message: Message, raw: Mapping[str, int]) -> str:
 
 
 def _frames(sets: Iterable[ParameterSet]) -> list[str]:
-    return [_frame(one.spec, message, one.raw) for one in sets for message in one.layout.messages]
+    return [
+        f"{frame:0{message.bits}b}"
+        for one in sets
+        for message, frame in zip(one.layout.messages, frames_of(one), strict=True)
+    ]
 
 
 def _flipped(bits: str, places: Iterable[int]) -> str:

@@ -7,17 +7,17 @@ import numpy as np
 from navmsg.arrays import Floats, Ints
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import satellite_values
-from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import SpecData
 from navmsg.codec.usage import span_of_use
 from navmsg.errors import FitError, RangeError
 from navmsg.fitting.quantiser import out_of_range
 from navmsg.fitting.results import Flag, Refusal
 from navmsg.fitting.windows import Schedule
 from navmsg.geo.time import SECOND, WEEK, Duration, format_duration, parse_duration
-from navmsg.models import MODELS
+from navmsg.models.registry import MODELS
 
 
-def schedule_for(spec: Spec, window: Duration | None, update: Duration | None) -> Schedule:
+def schedule_for(spec: SpecData, window: Duration | None, update: Duration | None) -> Schedule:
     """The spec's schedule, or another that its fields can state exactly."""
     usual_window, usual_update = parse_duration(spec.window_s), parse_duration(spec.update_s)
     length = usual_window if window is None else parse_duration(window)
@@ -57,7 +57,7 @@ def schedule_for(spec: Spec, window: Duration | None, update: Duration | None) -
     return Schedule(length, interval, tick, lead, phase)
 
 
-def clock_times(spec: Spec, references: Ints) -> Floats:
+def clock_times(spec: SpecData, references: Ints) -> Floats:
     """The toc of each set in seconds of the week: as near its toe as the field allows."""
     toe, field = references % WEEK / SECOND, spec.carriers.get("clock_time")
     if field is None:
@@ -66,7 +66,7 @@ def clock_times(spec: Spec, references: Ints) -> Floats:
 
 
 def header_values(
-    spec: Spec, satellite: str, references: Ints, validity: int, serial: Ints
+    spec: SpecData, satellite: str, references: Ints, validity: int, serial: Ints
 ) -> dict[str, Floats]:
     """`serial` differs from one set to the next, and gives the issue of data."""
     values: dict[str, Any] = {
@@ -82,7 +82,9 @@ def header_values(
     return {name: np.zeros(len(references)) + value for name, value in values.items()}
 
 
-def header_faults(spec: Spec, satellite: str, references: Ints, validity: int) -> dict[int, str]:
+def header_faults(
+    spec: SpecData, satellite: str, references: Ints, validity: int
+) -> dict[int, str]:
     """The sets whose satellite or time the frames cannot state, by index, and why."""
     try:
         header = header_values(spec, satellite, references, validity, np.zeros_like(references))
@@ -97,7 +99,7 @@ def header_faults(spec: Spec, satellite: str, references: Ints, validity: int) -
     return faults | out_of_range(spec.layouts[EPHEMERIS], header)
 
 
-def unfit_header(spec: Spec, flag: Flag) -> Refusal:
+def unfit_header(spec: SpecData, flag: Flag) -> Refusal:
     """For a window whose detail is one of the `header_faults`."""
     error = RangeError(f"{flag.satellite} does not fit {spec.name}: {flag.detail}")
     return Refusal(flag, error)

@@ -6,7 +6,7 @@ import numpy as np
 
 from navmsg.arrays import Floats, Mask
 from navmsg.codec.layout import EPHEMERIS
-from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import SpecData
 from navmsg.fitting.least_squares import window_sisre
 from navmsg.fitting.quantiser import round_values
 from navmsg.fitting.windows import Windows
@@ -20,7 +20,9 @@ _FOR_QUARTILE, _FOR_MEDIAN = 3, 8  # the windows needed before each says anythin
 
 
 @np.errstate(all="ignore")
-def sisre_of_integers(spec: Spec, model: ShortArcModel, windows: Windows, chosen: Values) -> Floats:
+def sisre_of_integers(
+    spec: SpecData, model: ShortArcModel, windows: Windows, chosen: Values
+) -> Floats:
     """Each window's orbit-only SISRE in metres, once the `chosen` values are rounded."""
     raw = round_values(spec.layouts[EPHEMERIS], chosen, model.angles)
     sent = {name: field.to_value(raw[field.name]) for name, field in spec.orbit_fields.items()}

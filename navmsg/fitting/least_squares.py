@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from navmsg.accuracy.weights import sisre_weights
 from navmsg.arrays import Floats, Ints, Mask
 from navmsg.geo.interpolation import POINTS, polynomial_at_zero
-from navmsg.geo.visibility import sisre_weights
 from navmsg.models.base import Values
 from navmsg.models.short_arc import Linearisation, ShortArcModel
 

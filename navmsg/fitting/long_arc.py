@@ -6,16 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from navmsg.arrays import Floats
+from navmsg.codec.kinds.declaration import ProviderData
 from navmsg.codec.layout import EPHEMERIS
-from navmsg.codec.sets import ParameterSet
-from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import SpecData
 from navmsg.dynamics.rotation import to_fixed
 from navmsg.errors import FitError, NavmsgError
 from navmsg.fitting.dynamic_fit import ArcFit, fit_arc
 from navmsg.fitting.headers import header_faults, header_values, unfit_header
 from navmsg.fitting.least_squares import Samples, window_sisre
 from navmsg.fitting.long_clock import fit_long_clock, without_midnight_steps
-from navmsg.fitting.orientation import fit_orientation
 from navmsg.fitting.quantiser import out_of_range, record_sets
 from navmsg.fitting.results import (
     CLOCK_OUT_OF_RANGE,
@@ -31,13 +30,15 @@ from navmsg.fitting.results import (
     Residuals,
 )
 from navmsg.fitting.set_clocks import about_clock_time, blank_clocks, clock_powers, lose_clock
+from navmsg.fitting.shared_sets import make_shared_sets
 from navmsg.fitting.windows import Schedule, long_gap_flags
 from navmsg.geo.obstacles import GAP, MANOEUVRE, wild_samples
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.sky import Sky
 from navmsg.geo.time import DAY, SECOND, format_duration, format_time
 from navmsg.models.base import STATE
-from navmsg.models.long_term import EMPIRICAL, LongTerm, broadcast_sky
+from navmsg.models.long_arc import LongArcModel
+from navmsg.models.registry import model_of
 from navmsg.progress import Progress, part_of
 
 SHORTEST_ARC = DAY  # less cannot tell the empirical terms from the state
@@ -48,21 +49,22 @@ _FIT_SPACING = 300 * SECOND  # denser samples add nothing
 _EMPIRICAL_STEP = 1e-9  # m/s²
 _POOR_RMS, _POOR_PEAK = 1.5, 5.0  # m in 3D; sound GNSS arcs stay under half of each
 
-_Y0 = len(STATE) + EMPIRICAL.index("y0")
 _FAMILY_REACH = 0.35e-9  # m/s²: satellites whose Y0 is this close count as built alike
 _FAMILY_SIZE = 5
 _FAMILY_SCATTER = 0.1e-9  # m/s², against position errors of 1 m
 
 
-def towards_family(arcs: Mapping[str, ArcFit]) -> dict[str, Floats]:
+def towards_family(arcs: Mapping[str, ArcFit], column: int) -> dict[str, Floats]:
     """Each satellite's state and forces, with the Y0 of its like as a prior.
 
     With the Sun low over the orbit, Y0 is barely seen in two days, yet it sets the along-track
     error after two weeks. Satellites in the other planes see it well.
     """
     names = list(arcs)
-    y0 = np.array([arcs[name].unknowns[_Y0] for name in names])
-    spread = np.array([arcs[name].covariance[_Y0, _Y0] for name in names]) + _FAMILY_SCATTER**2
+    y0 = np.array([arcs[name].unknowns[column] for name in names])
+    spread = (
+        np.array([arcs[name].covariance[column, column] for name in names]) + _FAMILY_SCATTER**2
+    )
     systems = np.array([name[0] for name in names])
     solutions = {}
     for k, (name, arc) in enumerate(arcs.items()):
@@ -70,7 +72,7 @@ def towards_family(arcs: Mapping[str, ArcFit]) -> dict[str, Floats]:
         offset = np.average(y0[alike], weights=1 / spread[alike]) - y0[k]
         if alike.sum() < _FAMILY_SIZE:
             offset = 0.0
-        solutions[name] = arc.moved(arc.covariance[_Y0] / spread[k] * offset)
+        solutions[name] = arc.moved(arc.covariance[column] / spread[k] * offset)
     return solutions
 
 
@@ -86,9 +88,15 @@ def _without_wild_samples(orbits: Orbits, result: FittedSets) -> Orbits:
 
 @dataclass(frozen=True)
 class LongArcFitter:
-    spec: Spec
+    spec: SpecData
     schedule: Schedule
     options: FitOptions
+
+    @property
+    def model(self) -> LongArcModel:
+        model = model_of(self.spec)
+        assert isinstance(model, LongArcModel)
+        return model
 
     def fit(self, orbits: Orbits, progress: Progress) -> FittedSets:
         window, tick = self.schedule.window, self.schedule.tick
@@ -125,12 +133,14 @@ class LongArcFitter:
             return
         assert self.options.orientation is not None
         try:
-            orientation = fit_orientation(self.spec, self.options.orientation, epoch)
+            known = ProviderData(self.options.orientation)
+            shared = make_shared_sets(self.spec, self.model.needs, known, epoch)
         except NavmsgError as error:
             for name in tracks:
                 result.refuse(self._flag(name, epoch, NO_ORIENTATION, str(error)), error)
             return
-        sky = broadcast_sky(orientation.values, -self.schedule.window / SECOND, 0)
+        common = {name: value for one in shared for name, value in one.values.items()}
+        sky = self.model.sky(common, -self.schedule.window / SECOND, 0)
         arcs = {}
         for done, (name, track) in enumerate(tracks.items(), 1):
             if arc := self._arc(track, sky):
@@ -141,12 +151,13 @@ class LongArcFitter:
 
         found = FittedSets()
         clocks = without_midnight_steps({name: tracks[name] for name in arcs})
-        for name, solution in towards_family(arcs).items():
+        column = len(STATE) + self.model.forces.index(self.model.family_force)
+        for name, solution in towards_family(arcs, column).items():
             track = replace(tracks[name], clocks=clocks[name])
-            self._record(name, solution, track, orientation, found)
+            self._record(name, solution, track, epoch, common, found)
         if found:
-            result.append(orientation)
-            result.floats.append(dict(orientation.values))
+            result.extend(shared)
+            result.floats += [dict(one.values) for one in shared]
         result.absorb(found)
         result.truth |= {one.satellite: orbits[one.satellite] for one in found}
 
@@ -183,13 +194,13 @@ class LongArcFitter:
 
     def _arc(self, track: Track, sky: Sky) -> ArcFit | None:
         """The fit, unless it is poor."""
-        model = LongTerm(self.spec.carriers, self.spec.constants)
+        model = self.model
         stride = max(_FIT_SPACING // int(np.median(np.diff(track.times))), 1)
         arc = fit_arc(
             track[::stride],
             sky,
             lambda empirical: replace(model.integrator(sky, empirical), boundaries=True),
-            np.full(len(EMPIRICAL), _EMPIRICAL_STEP),
+            np.full(len(model.forces), _EMPIRICAL_STEP),
         )
         if arc is None:
             return None
@@ -201,12 +212,14 @@ class LongArcFitter:
         name: str,
         solution: Floats,
         track: Track,
-        orientation: ParameterSet,
+        epoch: int,
+        common: Mapping[str, float],
         result: FittedSets,
     ) -> None:
-        epoch = orientation.reference_time
-        state = to_fixed(broadcast_sky(orientation.values, 0, 0), np.zeros(1), solution[None, :6])
-        orbit = dict(zip((*STATE, *EMPIRICAL), np.r_[state[0], solution[6:]][:, None], strict=True))
+        state = to_fixed(self.model.sky(common, 0, 0), np.zeros(1), solution[None, :6])
+        orbit = dict(
+            zip((*STATE, *self.model.forces), np.r_[state[0], solution[6:]][:, None], strict=True)
+        )
         if faults := out_of_range(self.spec.layouts[EPHEMERIS], orbit):
             self._refuse_orbit(name, epoch, faults[0], result)
             return
@@ -215,10 +228,10 @@ class LongArcFitter:
             return
         references = np.array([epoch])
         header = header_values(self.spec, name, references, self._validity, np.zeros(1, np.int64))
-        header["issue"] = np.array([float(orientation.issue)])
+        header["issue"] = np.array([common.get("issue", 0.0)])
         values = header | orbit | clock
         (one,) = record_sets(self.spec, name, references, values, values, (), result)
-        integers = {**orientation.values, **one.values}
+        integers = {**common, **one.values}
         floats = integers | result.floats[-1]
         result.residuals[one] = Residuals(
             self._sisre(floats, track, epoch), self._sisre(integers, track, epoch), clock=np.nan
@@ -227,7 +240,7 @@ class LongArcFitter:
     @np.errstate(all="ignore")
     def _sisre(self, parameters: Mapping[str, float], track: Track, epoch: int) -> float:
         """The orbit-only SISRE over the fitted arc, by the receiver's algorithm, in metres."""
-        model = LongTerm(self.spec.carriers, self.spec.constants)
+        model = self.model
         values = {name: np.array([value]) for name, value in parameters.items()}
         values.setdefault("validity", np.array([self.spec.validity_s]))
         elapsed = (track.times - epoch) / SECOND

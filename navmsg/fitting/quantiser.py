@@ -8,7 +8,7 @@ from navmsg.arrays import Floats, Ints
 from navmsg.codec.building import build_set
 from navmsg.codec.layout import EPHEMERIS, Field, SetLayout, round_half_away
 from navmsg.codec.sets import ParameterSet
-from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import SpecData
 from navmsg.codec.usage import span_of_use
 from navmsg.fitting.results import FittedSets
 from navmsg.geo.time import SECOND
@@ -43,7 +43,7 @@ def out_of_range(layout: SetLayout, values: Values, angles: Collection[str] = ()
 
 
 def make_sets(
-    spec: Spec, raw: dict[str, Ints], satellite: str, references: Ints, kind: str = EPHEMERIS
+    spec: SpecData, raw: dict[str, Ints], satellite: str, references: Ints, kind: str = EPHEMERIS
 ) -> list[ParameterSet]:
     """Sets from columns of integers, each sent when it becomes valid."""
     rows = zip(*(column.tolist() for column in raw.values()), strict=True)
@@ -58,7 +58,7 @@ def make_sets(
 
 
 def record_sets(
-    spec: Spec,
+    spec: SpecData,
     name: str,
     references: Ints,
     floats: Values,

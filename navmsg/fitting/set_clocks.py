@@ -7,7 +7,7 @@ import numpy as np
 
 from navmsg.arrays import Floats, Ints
 from navmsg.codec.layout import EPHEMERIS
-from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import SpecData
 from navmsg.fitting.clock import covers_window, fit_polynomials
 from navmsg.fitting.clock_breaks import clock_breaks
 from navmsg.fitting.headers import clock_times
@@ -35,23 +35,25 @@ class WindowClocks(NamedTuple):
     faults: list[Flag | None]  # why a window has no clock, if one was wanted
 
 
-def clock_powers(spec: Spec) -> dict[str, int]:
+def clock_powers(spec: SpecData) -> dict[str, int]:
     """The terms that a spec carries, each with its power of time."""
     return {term: power for power, term in enumerate(CLOCK_TERMS) if term in spec.carriers}
 
 
-def always_states_a_clock(spec: Spec) -> bool:
+def always_states_a_clock(spec: SpecData) -> bool:
     """Whether receivers take every set's af0 as true, since no field can say otherwise."""
     return "af0" in spec.carriers and "has_clock" not in spec.carriers
 
 
-def blank_clocks(spec: Spec, total: int) -> dict[str, Floats]:
+def blank_clocks(spec: SpecData, total: int) -> dict[str, Floats]:
     """The parameters of sets with no clock: as near zero as each field allows."""
     terms = {t: np.zeros(total).clip(*spec.carriers[t].range) for t in clock_powers(spec)}
     return {"has_clock": np.zeros(total), **terms}
 
 
-def about_clock_time(spec: Spec, references: Ints, clock: dict[str, Floats]) -> dict[str, Floats]:
+def about_clock_time(
+    spec: SpecData, references: Ints, clock: dict[str, Floats]
+) -> dict[str, Floats]:
     """The same polynomials about toc instead of toe, for a field too coarse to state toe."""
     shift = clock_times(spec, references) - references % WEEK / SECOND
     af0, af1, af2 = (clock.get(term, np.zeros(len(references))) for term in CLOCK_TERMS)
@@ -59,7 +61,7 @@ def about_clock_time(spec: Spec, references: Ints, clock: dict[str, Floats]) -> 
     return {name: moved.get(name, column) for name, column in clock.items()}
 
 
-def lose_clock(spec: Spec, flag: Flag, result: FittedSets) -> bool:
+def lose_clock(spec: SpecData, flag: Flag, result: FittedSets) -> bool:
     """Record that a window has no clock, and say whether its set may still be broadcast."""
     if always_states_a_clock(spec):
         reason = f"{spec.name} cannot mark a set as having no clock"
@@ -102,7 +104,7 @@ def _unsound(track: Track, windows: Windows, residuals: Floats) -> dict[int, str
     return causes | dict.fromkeys(bent.tolist(), CLOCK_JUMP)
 
 
-def fit_clocks(spec: Spec, track: Track, windows: Windows, wanted: bool) -> WindowClocks:
+def fit_clocks(spec: SpecData, track: Track, windows: Windows, wanted: bool) -> WindowClocks:
     """A polynomial for each window whose clock is smooth, and which the spec can hold."""
     total, powers = len(windows), clock_powers(spec)
     blank, unknown = blank_clocks(spec, total), np.full(total, np.nan)

@@ -11,7 +11,7 @@ import numpy as np
 
 from navmsg.arrays import Floats, Mask
 from navmsg.codec.layout import EPHEMERIS
-from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import SpecData
 from navmsg.errors import FitError, advice
 from navmsg.fitting.headers import header_faults, header_values, unfit_header
 from navmsg.fitting.integer_check import poorly_quantised, sisre_of_integers
@@ -35,8 +35,8 @@ from navmsg.fitting.within_fields import Solution, range_prior, solve_free, solv
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND, format_duration, format_time
-from navmsg.models import MODELS
 from navmsg.models.base import Values
+from navmsg.models.registry import MODELS
 from navmsg.models.short_arc import ShortArcModel
 from navmsg.progress import Progress, part_of
 
@@ -102,7 +102,7 @@ class _Drafts:
 
 @dataclass(frozen=True)
 class ShortArcFitter:
-    spec: Spec
+    spec: SpecData
     schedule: Schedule
     options: FitOptions
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
 from navmsg.arrays import Floats, Ints
+from navmsg.codec.kinds.declaration import SetKind
 
 Values = Mapping[str, Floats]
 """Parameters in SI by name, each an array over the sets of a batch."""
@@ -22,7 +23,10 @@ class Model(ABC):
     """Of each of these groups, a spec carries exactly one."""
     constant_limits: ClassVar[Mapping[str, tuple[float, float]]]
     """The constants that a spec must give, with the range in which each makes sense."""
-    needs_orientation: ClassVar[bool] = False
+    needs: ClassVar[tuple[SetKind, ...]] = ()
+    """The other kinds of set whose values it takes, of the same reference time and issue."""
+    basic_spec: ClassVar[str | None] = None
+    """The built-in spec whose terms and constants `design --model NAME` starts from."""
     predicts: ClassVar[bool] = False
     """Whether a set is fitted before its reference time, to be used after it."""
     angles: ClassVar[frozenset[str]] = frozenset()

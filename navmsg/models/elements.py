@@ -9,7 +9,7 @@ Vectors here have their components first: (3, sets, times).
 """
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -77,6 +77,20 @@ class ElementModel(ShortArcModel):
         self, radius: Floats, longitude: Floats, out: Floats, tilts: list[Floats], spin: Floats
     ) -> Placement:
         """The Earth-fixed position, after the Earth has turned by `spin`."""
+
+    def term_groups(self) -> list[tuple[str, ...]]:
+        """Harmonics come as cosine and sine together."""
+        groups: dict[object, tuple[str, ...]] = {}
+        for name in self.units:
+            if name not in self.parameters and not any(name in group for group in self.required):
+                key = self.harmonics[name][:2] if name in self.harmonics else name
+                groups[key] = (*groups.get(key, ()), name)
+        return list(groups.values())
+
+    def may_combine(self, terms: Collection[str]) -> bool:
+        """A second rate needs its first."""
+        first_rates = (name.replace("_ddot", "_dot") for name in terms)
+        return all(name in terms or name in self.parameters for name in first_rates)
 
     def osculating(self, positions: Floats, velocities: Floats) -> dict[str, Floats]:
         gm = self.constants["gm"]

@@ -1,7 +1,7 @@
 """What the fitter needs of a model that describes a short window round its reference time."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -55,6 +55,18 @@ class ShortArcModel(Model):
     def bend_radii(self, values: Values) -> dict[str, tuple[Floats, Floats]]:
         """For parameters whose path is sharply curved: metres per unit, and the curve's radius."""
         return {}
+
+    def term_groups(self) -> list[tuple[str, ...]]:
+        """The optional terms that `search` may add, those that only come together in one group."""
+        return []
+
+    def may_combine(self, terms: Collection[str]) -> bool:
+        """Whether these added terms make sense together."""
+        return True
+
+    def simpler_constants(self) -> list[dict[str, float]]:
+        """Changes of the constants that would suit an orbit made with a simpler gravity field."""
+        return []
 
     def singularity(self, unknowns: Values) -> str | None:
         """Why the algorithm cannot describe these orbits, if it cannot."""

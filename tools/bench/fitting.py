@@ -13,7 +13,7 @@ from navmsg.fitting.headers import schedule_for
 from navmsg.fitting.least_squares import Prior, Samples, Weighting, first_guess, jacobian
 from navmsg.fitting.windows import cut_windows
 from navmsg.fitting.within_fields import range_prior, solve_free
-from navmsg.models.kepler import Kepler
+from navmsg.models.kepler.model import Kepler
 from navmsg.models.short_arc import Linearisation
 from simulator import simulate_orbit
 from tools.bench import Ratio, best_time

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 import navmsg
-from navmsg.api.receiver import usable_sets
 from navmsg.geo.time import DAY, SECOND
-from navmsg.models.long_term import EMPIRICAL, LongTerm, broadcast_sky, cached_sky
+from navmsg.models.longterm.model import EMPIRICAL, LongTerm, broadcast_sky, cached_sky
+from navmsg.receiver.evaluation import usable_sets
 from tools.bench import Ratio, best_time
 from tools.data import DATA, galileo_days
 from tools.peers import satkit_orbit

@@ -7,7 +7,7 @@ from pathlib import Path
 import georinex
 
 import navmsg
-from navmsg.formats.files import read_bytes
+from navmsg.files.io import read_bytes
 from tools.bench import Ratio, best_time
 from tools.data import DATA
 

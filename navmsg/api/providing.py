@@ -1,0 +1,3 @@
+"""The public fit."""
+
+from navmsg.provider.orbits_to_sets import fit as fit

@@ -1,0 +1,3 @@
+"""The public evaluate."""
+
+from navmsg.receiver.evaluation import evaluate as evaluate

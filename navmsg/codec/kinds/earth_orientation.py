@@ -1,0 +1,35 @@
+"""The pole and UT1, as straight lines from the reference time."""
+
+from navmsg.codec.kinds.declaration import ProviderData, SetKind
+from navmsg.errors import warn
+from navmsg.geo.time import format_time
+
+
+def _lines_through_last_values(epoch: int, known: ProviderData) -> dict[str, float]:
+    table = known.orientation
+    starts, rates = table.trend(epoch)
+    if table.predicted_from < epoch <= table.times[-1]:
+        warn(
+            f"{table.source} has only forecasts of the Earth's orientation from"
+            f" {format_time(table.predicted_from)[:10]} on"
+        )
+    lines: dict[str, float] = {}
+    for name, start, rate in zip(("xp", "yp", "ut1r"), starts, rates, strict=True):
+        lines |= {name: float(start), f"{name}_dot": float(rate)}
+    return lines
+
+
+EARTH_ORIENTATION = SetKind(
+    name="earth_orientation",
+    title="Earth orientation",
+    parameters={
+        "xp": "rad",
+        "xp_dot": "rad/s",
+        "yp": "rad",
+        "yp_dot": "rad/s",
+        "ut1r": "s",
+        "ut1r_dot": "s/s",
+    },
+    c_tag="EOP",
+    values_at=_lines_through_last_values,
+)

@@ -1,0 +1,86 @@
+"""Checking a designed spec on orbits that the design never saw."""
+
+import math
+import warnings
+from typing import Any
+
+from navmsg.accuracy.round_trip import RoundTrip
+from navmsg.codec.spec import Spec
+from navmsg.errors import FitError, NavmsgWarning, RangeError, count
+from navmsg.fitting.results import OUT_OF_RANGE, POORLY_QUANTISED, SINGULAR, UNFIT_HEADER
+from navmsg.geo.orbits import Orbits
+from navmsg.geo.time import SECOND, format_duration
+from navmsg.scoring.round_trip import roundtrip
+
+_FAULTS_OF_THE_SPEC = (OUT_OF_RANGE, POORLY_QUANTISED, SINGULAR, UNFIT_HEADER)
+"""Gaps, manoeuvres and bad samples would cost any spec their windows, and fail no check."""
+_BUDGET_RATIO, _BUDGET_MARGIN = 1.5, 0.002  # of what the design leads one to expect, and metres
+
+
+def budget_limit(design_sisre: float, design_floats: float, check_floats: float) -> float:
+    """The most SISRE that the check of a bit budget accepts. All are in metres.
+
+    The check orbits may be harder to fit, but quantising must cost them about what it did before.
+    """
+    quantisation_square = max(design_sisre**2 - design_floats**2, 0.0)
+    return _BUDGET_RATIO * math.sqrt(check_floats**2 + quantisation_square) + _BUDGET_MARGIN
+
+
+def _lost(result: RoundTrip) -> list[dict[str, str]]:
+    return [flag for flag in result.skipped if flag["cause"] in _FAULTS_OF_THE_SPEC]
+
+
+def _failure(results: list[RoundTrip], limit: float) -> str | None:
+    for result in results:
+        if lost := _lost(result):
+            first = lost[0]
+            return (
+                f"{count(len(lost), 'window')} of {format_duration(result.window)} gave no set,"
+                f" first {first['sat']} from {first['start']}:"
+                f" {first.get('detail', first['cause'])}"
+            )
+    if not results[0].decoded_sisre <= limit:
+        return (
+            f"the check data have {100 * results[0].decoded_sisre:.2f} cm, above the limit of"
+            f" {100 * limit:.2f} cm; their floats alone have {100 * results[0].fit_sisre:.2f} cm"
+        )
+    return None
+
+
+def check_design(
+    spec: Spec, orbits: Orbits, windows: list[int], quantiser: str, limit: float
+) -> dict[str, Any]:
+    """A round trip for each window length in nanoseconds. "error" says why it failed, if it did.
+
+    No length may lose a window through the spec, and the first must be within `limit` metres.
+    """
+    try:
+        # What a round trip warns of is counted in the result.
+        with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
+            results = [
+                roundtrip(orbits, spec, window=length / SECOND, clock=False, quantiser=quantiser)
+                for length in windows
+            ]
+    except (RangeError, FitError) as error:
+        return {"error": str(error), "source": orbits.source, "limit_m": limit}
+    return {
+        "error": _failure(results, limit),
+        "source": orbits.source,
+        "limit_m": limit,
+        "sets": sum(result.sets for result in results),
+        "sets_held_at_edge": sum(result.held_at_edge for result in results),
+        "fit_sisre_m": results[0].fit_sisre,
+        "decoded_sisre_m": results[0].decoded_sisre,
+        "by_window": [
+            {
+                "window_s": result.window / SECOND,
+                "sets": result.sets,
+                "sets_held_at_edge": result.held_at_edge,
+                "windows_with_no_set": len(result.skipped),
+                "fit_sisre_m": result.fit_sisre,
+                "decoded_sisre_m": result.decoded_sisre,
+            }
+            for result in results
+        ],
+        "skipped_windows": [flag for result in results for flag in result.skipped],
+    }

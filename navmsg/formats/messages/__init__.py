@@ -1,0 +1,1 @@
+"""Files and logs that hold navigation messages."""

@@ -1,0 +1,1 @@
+"""A receiver's observations, and the transmitters' antennas."""

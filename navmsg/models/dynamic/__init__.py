@@ -1,0 +1,1 @@
+"""A mid-window state that the receiver integrates, with Legendre corrections."""

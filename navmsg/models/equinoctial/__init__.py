@@ -1,0 +1,1 @@
+"""The non-singular algorithm of Meng et al. (2021)."""

@@ -1,0 +1,1 @@
+"""The two-week propagator of Montenbruck et al. (2021)."""

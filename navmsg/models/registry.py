@@ -1,0 +1,70 @@
+"""The models by name: each folder beside this file, and those of other packages."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from navmsg.codec.spec_data import SpecData
+from navmsg.errors import SpecError
+from navmsg.models.base import Model
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+ENTRY_POINT_GROUP = "navmsg.models"
+
+
+@cache
+def _built_in_names() -> list[str]:
+    return sorted(path.parent.name for path in Path(__file__).parent.glob("*/model.py"))
+
+
+def _entry_points() -> dict[str, "EntryPoint"]:
+    from importlib.metadata import entry_points  # slow to load, and built-in models need none
+
+    return {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def _from_another_package(point: "EntryPoint") -> type[Model]:
+    try:
+        model = point.load()
+    except Exception as error:  # whatever that package's own code raises
+        raise SpecError(f"the model {point.name!r} of {point.value} fails: {error!r}") from error
+    if not (isinstance(model, type) and issubclass(model, Model)):
+        raise SpecError(f"the model {point.name!r} is {point.value}, which is no kind of Model")
+    return model
+
+
+class _Registry(Mapping[str, type[Model]]):
+    """Loads a model on first use. A built-in name cannot be taken over."""
+
+    def __init__(self) -> None:
+        self._loaded: dict[str, type[Model]] = {}
+
+    def __getitem__(self, name: str) -> type[Model]:
+        if name not in self._loaded:
+            if name in _built_in_names():
+                self._loaded[name] = import_module(f"{__package__}.{name}.model").MODEL
+            else:
+                self._loaded[name] = _from_another_package(_entry_points()[name])
+        return self._loaded[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in _built_in_names() or name in _entry_points()
+
+    def __iter__(self) -> Iterator[str]:
+        yield from _built_in_names()
+        yield from sorted(_entry_points().keys() - set(_built_in_names()))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+MODELS: Mapping[str, type[Model]] = _Registry()
+
+
+def model_of(spec: SpecData) -> Model:
+    """The spec's user algorithm, with the parameters and constants that the spec gives it."""
+    return MODELS[spec.model](spec.carriers, spec.constants)

@@ -1,0 +1,1 @@
+"""The provider's side: prediction, the upload schedule, and from orbits to sets."""

@@ -1,0 +1,1 @@
+"""The user's side: health, the set that is held, and its evaluation."""
