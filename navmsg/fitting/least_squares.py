@@ -6,7 +6,7 @@ import numpy as np
 
 from navmsg.accuracy.weights import sisre_weights
 from navmsg.arrays import Floats, Ints, Mask
-from navmsg.geo.interpolation import POINTS, polynomial_at_zero
+from navmsg.geo.interpolation import POINTS
 from navmsg.models.base import Values
 from navmsg.models.short_arc import Linearisation, ShortArcModel
 
@@ -95,12 +95,13 @@ def _fill_partials(
 
 
 def first_guess(model: ShortArcModel, samples: Samples) -> Floats:
-    """The osculating elements at each reference time, and no corrections."""
-    spread = (samples.used.sum(axis=1) - 1) * np.arange(POINTS)[:, None] // (POINTS - 1)
-    sets = np.arange(len(samples))
-    state = polynomial_at_zero(samples.elapsed[sets, spread], samples.positions[sets, spread])
-    elements = model.osculating(*state)
-    return np.column_stack([elements.get(name, 0.0 * sets) for name in model.unknowns])
+    """The unknowns (sets, n) that the model guesses from samples spread over each window."""
+    last = samples.used.sum(axis=1, keepdims=True) - 1
+    spread = last * np.arange(POINTS) // (POINTS - 1)
+    sets = np.arange(len(samples))[:, None]
+    guess = model.first_guess(samples.elapsed[sets, spread], samples.positions[sets, spread])
+    zero = np.zeros(len(samples))
+    return np.column_stack([guess.get(name, zero) for name in model.unknowns])
 
 
 def solve(

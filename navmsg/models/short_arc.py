@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from navmsg.arrays import Floats
+from navmsg.geo.interpolation import polynomial_at_zero
 from navmsg.models.base import Model, Values
 
 
@@ -72,9 +73,13 @@ class ShortArcModel(Model):
         """Why the algorithm cannot describe these orbits, if it cannot."""
         return None
 
-    @abstractmethod
+    def first_guess(self, t: Floats, positions: Floats) -> dict[str, Floats]:
+        """Unknowns to start from, given times (sets, 10) and positions (sets, 10, 3)."""
+        return self.osculating(*polynomial_at_zero(t.T, positions.transpose(1, 0, 2)))
+
     def osculating(self, positions: Floats, velocities: Floats) -> dict[str, Floats]:
         """The `elements` through Earth-fixed states (sets, 3)."""
+        return {}
 
     @abstractmethod
     def linearise(self, unknowns: Values, t: Floats) -> Linearisation:
