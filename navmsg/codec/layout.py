@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
-from navmsg.codec.checks import GPS_WORD_DATA
+from navmsg.codec.checks.gps_parity import DATA_BITS as GPS_WORD_DATA
 from navmsg.codec.units import parse_unit
 from navmsg.errors import RangeError
 

@@ -63,7 +63,8 @@ def _check(table: TomlTable, field: Field, start: int) -> Field:
     kind = table.choice("check", CHECKS)
     if field.bits != CHECKS[kind].bits:
         table.fail(f"{kind} takes {CHECKS[kind].bits} bits, not {field.bits}", "bits")
-    reach = CHECKS[kind].reach
+    word = CHECKS[kind].word
+    reach = word and word.data_bits + word.previous_bits
     if reach and ("covers" in table or start < reach - 2):
         table.fail(f"{kind} ends a word of 24 data bits, and always covers just that")
     covers = table.get("covers", list, [[max(start - reach, 0) if reach else 0, start - 1]])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from navmsg.codec.checks import GPS_WORD_DATA
+from navmsg.codec.checks.gps_parity import DATA_BITS as GPS_WORD_DATA
 from navmsg.codec.clock_messages import clock_layouts
 from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field, Message, SetLayout
 from navmsg.errors import NavmsgError
