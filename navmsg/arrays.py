@@ -16,14 +16,17 @@ Mask = NDArray[np.bool_]
 class TimedRows:
     """A table whose fields are its columns."""
 
-    times: Ints
+    times: Ints  # GPS nanoseconds
 
     @classmethod
     def concatenate(cls, parts: Sequence[Self]) -> Self:
-        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+        columns = []
+        for column in fields(cls):
+            columns.append(np.concatenate([getattr(part, column.name) for part in parts]))
+        return cls(*columns)
 
     def __len__(self) -> int:
         return len(self.times)
 
     def __getitem__(self, rows: Any) -> Self:
-        return type(self)(*(getattr(self, f.name)[rows] for f in fields(self)))
+        return type(self)(*(getattr(self, column.name)[rows] for column in fields(self)))

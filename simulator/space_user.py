@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from navmsg.accuracy.tables import Table
-from navmsg.determination.arcs import determine_orbit
+from navmsg.api.od import determine_orbit
 from navmsg.determination.result import Determination
+from navmsg.determination.rinex import format_observations
 from navmsg.errors import NavmsgError, count, warn
 from navmsg.files.io import PathLike, write_file
-from navmsg.formats.observations.rinex_obs import format_observations
 from navmsg.formats.orbits.registry import write_orbits
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND

@@ -1,96 +1,85 @@
-"""Batch least squares for an orbit, on code and carrier: Li et al. (2023)."""
+"""Batch least squares for one arc, on code and carrier: Li et al. (2023), Eq. 1 and Table 1."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from navmsg.arrays import Floats, Ints
+from navmsg.determination.elimination import eliminate_biases
 from navmsg.determination.initial_orbit import code_fixes, state_through
-from navmsg.determination.ranging import SCREEN, Ranges, split_at_slips
-from navmsg.dynamics.force_model import ForceModel, mean_altitude
+from navmsg.determination.ranging import OUTLIER_SIGMAS, CodeAndCarrier, Ranges, split_at_slips
+from navmsg.dynamics.force_model import ForceModel
 from navmsg.dynamics.rotation import to_fixed, to_inertial
 from navmsg.errors import FitError
 from navmsg.fitting.dynamic_fit import STATE_STEPS, orbit_partials
 from navmsg.geo.antenna import Antenna, shifted
+from navmsg.geo.constants import EARTH_RADIUS
 from navmsg.geo.earth_orientation import OrientationTable
 from navmsg.geo.frames import unit
 from navmsg.geo.orbits import Track
 from navmsg.geo.precise_sky import precise_sky
 from navmsg.geo.time import SECOND
-from navmsg.groups import earlier_rows, group_medians, renumbered, robust_sigma
+from navmsg.groups import group_medians, renumbered, robust_sigma
 
-_KNOT_SPACING = 900.0  # s
-_HEIGHT_SIGMA = 1.0  # m, of an antenna above the centre of mass
+_STATE_SIZE = len(STATE_STEPS)
+_KNOT_SPACING = 900.0  # s, of the empirical accelerations
+_HEIGHT_SIGMA = 1.0  # m, the prior of an antenna's height above the centre of mass
+_LOWEST_ORBIT = 100e3  # m of altitude
+# The finite-difference step of a force parameter, in sigmas of its prior. Larger steps make the
+# partials nonlinear, and forces that cancel each other then seem not to.
+_FORCE_STEP = 3e-3
+
 _MAX_ITERATIONS = 15
-_ROUGHLY, _CONVERGED, _STILL_LINEAR = 1.0, 1e-3, 100.0  # m RMS that a correction moves the orbit
-_NUDGE = 3e-3  # of a sigma: larger steps bend the partials, and forces that cancel then seem not to
-_RIDGE = 1e-10  # holds a clock or ambiguity that nothing measures
+_NO_CONVERGENCE = "the orbit does not converge; was there a manoeuvre?"
+# How far the last correction moved the orbit, in metres of 3D RMS.
+_PARTIALS_HOLD = 100.0
+_CODE_CONVERGED = 1.0
+_CARRIER_CONVERGED = 1e-3
 
 
 class Noise(NamedTuple):
+    """The sigmas that weight the observations."""
+
     code: float  # m
     carrier: float  # m
-    walk: float = 0.0  # m/√s, of the inconsistency of code and carrier
+    process: float = 0.0  # m/√s, of the inconsistency X of code and carrier
 
 
 @dataclass(frozen=True)
 class ArcSolution:
-    track: Track
-    antenna_height: float | None
-    passes: Ints
-    code: Floats  # residuals, NaN where rejected
-    carrier: Floats
-    biases: Floats  # ambiguity and inconsistency
+    track: Track  # of the centre of mass
+    antenna_height: float | None  # m, if it was estimated
+    passes: Ints  # split at the cycle slips
+    residuals: CodeAndCarrier  # m, NaN where rejected
+    carrier_biases: Floats  # m: λ·N + X
 
 
-def _picking(columns: Ints, weights: Floats, width: int) -> sparse.csr_array:
-    return sparse.csr_array((weights, (np.arange(len(columns)), columns)), (len(columns), width))
+class _Unknowns(NamedTuple):
+    """Those that remain when clocks and biases are eliminated."""
 
+    state: Floats  # inertial position and velocity at the first epoch
+    forces: Floats  # the parameters of the force model
+    antenna_height: float  # m
 
-def _eliminated(
-    ranges: Ranges, code_biases: Ints, weights: Floats, walk: float, dense: Floats
-) -> tuple[Floats, Floats]:
-    """What clocks and biases leave of weighted columns, and the carrier biases of the last.
+    @classmethod
+    def from_vector(cls, vector: Floats) -> "_Unknowns":
+        return cls(vector[:_STATE_SIZE], vector[_STATE_SIZE:-1], float(vector[-1]))
 
-    Those unknowns are many, but each touches few rows. The rows are code, carrier, and with a
-    random walk, which gives each row a bias of its own, the steps of that.
-    """
-    clocks, size = renumbered(ranges.clocks), len(ranges.times)
-    biases = clocks.max() + 1 + (np.arange(size) if walk else renumbered(ranges.passes))
-    width = int(biases.max() + code_biases.max()) + 1
-    code, carrier = (_picking(clocks, part, width) for part in weights)
-    if code_biases.any():
-        code += _picking(biases.max() + code_biases, np.where(code_biases, weights[0], 0), width)
-    blocks = [code, carrier + _picking(biases, weights[1], width)]
-    if walk:
-        earlier = earlier_rows(ranges.passes)
-        later = np.flatnonzero(earlier >= 0)
-        ties = 1 / (walk * np.sqrt((ranges.times - ranges.times[earlier])[later] / SECOND))
-        blocks.append(
-            _picking(biases[later], ties, width) - _picking(biases[earlier[later]], ties, width)
-        )
-        dense = np.pad(dense, ((0, len(later)), (0, 0)))
-    design = sparse.vstack(blocks).tocsr()
-    normal = (design.T @ design + _RIDGE * sparse.eye_array(width)).tocsc()
-    solved = splu(normal, diag_pivot_thresh=0).solve(design.T @ dense)
-    dense -= design @ solved
-    return dense, solved[biases, -1]
+    def vector(self) -> Floats:
+        return np.append(self.dynamic(), self.antenna_height)
 
-
-def _without_code_biases(ranges: Ranges, code_biases: Ints, misses: Floats) -> Floats:
-    """The misses, less medians for the biases and for what they did to each epoch's clock."""
-    clocks, code = renumbered(ranges.clocks), misses[0]
-    reference = np.where(code_biases == 0, code, np.nan)
-    biases = group_medians(code_biases, code - group_medians(clocks, reference))
-    code = code - np.where(code_biases > 0, np.nan_to_num(biases), 0)
-    return np.array([code, misses[1]]) - group_medians(clocks, code)
+    def dynamic(self) -> Floats:
+        """Those on which the motion depends."""
+        return np.concatenate([self.state, self.forces])
 
 
 class _Arc:
-    """The unknowns are the inertial state at the first epoch, the forces, and an antenna height."""
+    """The estimate of one arc, which each Gauss-Newton iteration improves.
+
+    Corrections are solved for in units of `scales`. For the forces and the antenna's height these
+    are the sigmas of their priors; the state has no prior.
+    """
 
     def __init__(
         self,
@@ -99,109 +88,186 @@ class _Arc:
         orientation: OrientationTable,
         antenna: Antenna | None,
     ) -> None:
-        self.ranges, self.code_biases, self.antenna = ranges, code_biases, antenna
-        self.times, self.epoch = np.unique(ranges.times, return_inverse=True)
-        self.elapsed = (self.times - self.times[0]) / SECOND
-        self.sky = precise_sky(int(self.times[0]), 0, self.elapsed[-1], orientation.at)
-        fixed, places = code_fixes(ranges)
-        altitude = mean_altitude(np.median(np.linalg.norm(places, axis=1)).reshape(1, 1))
-        if not altitude > 100e3:
-            raise FitError(f"the receiver is {altitude / 1e3:.0f} km up, and so not in orbit")
-        self.model = ForceModel(self.sky, altitude, (0, self.elapsed[-1]), _KNOT_SPACING)
+        self.ranges = ranges
+        self.code_biases = code_biases
+        self.antenna = antenna
+        self.epochs, self.epoch_of_row = np.unique(ranges.times, return_inverse=True)
+        self.elapsed = self._since_start(self.epochs)
+        self.sky = precise_sky(int(self.epochs[0]), 0, self.elapsed[-1], orientation.at)
+
+        fix_times, fixes = code_fixes(ranges)
+        self.model = ForceModel(self.sky, _altitude(fixes), (0, self.elapsed[-1]), _KNOT_SPACING)
         # A high orbit sees all satellites in one direction, so a height is one with the clock.
-        self.finds_height = antenna is None and self.model.is_low
-        sigmas, when = self.model.sigmas, (fixed - self.times[0]) / SECOND
-        state = state_through(when, self._inertial(when, places), self.model)
-        self.scales = np.r_[STATE_STEPS, sigmas, _HEIGHT_SIGMA]
-        self.unknowns, self.moved = np.r_[state, 0 * sigmas, 0.0], np.inf
-        self.partials = np.empty(0)
+        self.estimates_height = antenna is None and self.model.is_low
+        fix_elapsed = self._since_start(fix_times)
+        state = state_through(fix_elapsed, self._inertial(fix_elapsed, fixes), self.model)
+
+        sigmas = self.model.sigmas
+        self.unknowns = _Unknowns(state, np.zeros_like(sigmas), antenna_height=0.0)
+        self.scales = _Unknowns(np.array(STATE_STEPS), sigmas, _HEIGHT_SIGMA).vector()
+        self.last_correction = np.inf  # m, 3D RMS
+        self.position_partials = np.empty(0)  # (epochs, 3, dynamic unknowns), inertial
+
+    def _since_start(self, times: Ints) -> Floats:
+        return (times - self.epochs[0]) / SECOND
 
     def _inertial(self, elapsed: Floats, vectors: Floats) -> Floats:
-        return to_inertial(self.sky, elapsed, np.pad(vectors, ((0, 0), (0, 3))))[:, :3]
+        states = np.hstack([vectors, np.zeros_like(vectors)])
+        return to_inertial(self.sky, elapsed, states)[:, :3]
 
     def track(self, times: Ints) -> Track:
-        elapsed = (times - self.times[0]) / SECOND
-        states = self.model.integrator(self.unknowns[6:-1]).states(0, self.unknowns[:6], elapsed)
+        """The centre of mass, Earth-fixed."""
+        elapsed = self._since_start(times)
+        states = self.model.integrator(self.unknowns.forces).states(0, self.unknowns.state, elapsed)
         if not np.isfinite(states).all():
             raise FitError("the orbit does not converge")
-        states = to_fixed(self.sky, elapsed, states)
-        return Track.of(times, states[:, :3], states[:, 3:])
+        positions, velocities = np.hsplit(to_fixed(self.sky, elapsed, states), 2)
+        return Track.of(times, positions, velocities)
 
-    def misses(self) -> tuple[Floats, Floats]:
-        """Observed less modelled code and carrier (2, n), and their slopes by scaled unknown."""
-        track = self.track(self.times)
+    def linearise(self) -> tuple[CodeAndCarrier, Floats]:
+        """Observed minus modelled in metres, and the design matrix that code and carrier share."""
+        track = self.track(self.epochs)
         if self.antenna:
-            track = shifted(self.antenna, track, np.zeros((len(track), 3)))
-        track = track[self.epoch]
-        up = unit(track.positions) * self.finds_height
-        modelled, lines = self.ranges.modelled(
-            track.positions + self.unknowns[-1] * up, track.velocities
-        )
-        if self.moved > _STILL_LINEAR:
-            dynamic = (self.unknowns[:-1], _NUDGE * self.model.sigmas)
-            self.partials = orbit_partials(self.model.rough, 0, *dynamic, self.elapsed)[
-                :, :3
-            ].copy()
-            self.partials[..., 6:] /= _NUDGE
-        turned = self._inertial(self.elapsed[self.epoch], lines)
-        slopes = sum(turned[:, [axis]] * self.partials[self.epoch, axis] for axis in range(3))
-        misses = np.array([self.ranges.code, self.ranges.carrier]) - modelled
-        misses[1] -= group_medians(renumbered(self.ranges.passes), misses[1])
-        if self.code_biases.any():  # so that the screen takes no bias for an outlier
-            misses = _without_code_biases(self.ranges, self.code_biases, misses)
-        return misses, np.column_stack([slopes, _HEIGHT_SIGMA * np.sum(lines * up, axis=1)])
+            track = shifted(self.antenna, track, angles=np.zeros((len(track), 3)))
+        track = track[self.epoch_of_row]
+        up = unit(track.positions) if self.estimates_height else np.zeros_like(track.positions)
+        phase_centres = track.positions + self.unknowns.antenna_height * up
+        modelled, directions = self.ranges.modelled(phase_centres, track.velocities)
+        height_partials = _HEIGHT_SIGMA * np.sum(directions * up, axis=1)
+        design = np.column_stack([self._range_partials(directions), height_partials])
+        return self._residuals(modelled), design
 
-    def correct(self, misses: Floats, slopes: Floats, weights: Floats, walk: float) -> None:
-        dense = np.vstack(
+    def _range_partials(self, directions: Floats) -> Floats:
+        """By the dynamic unknowns: the partials of the position, along each signal's direction."""
+        if self.last_correction > _PARTIALS_HOLD:
+            steps = _FORCE_STEP * self.model.sigmas
+            changes = orbit_partials(
+                self.model.rough, 0, self.unknowns.dynamic(), steps, self.elapsed
+            )
+            self.position_partials = changes[:, :3].copy()
+            self.position_partials[..., _STATE_SIZE:] /= _FORCE_STEP
+        inertial = self._inertial(self.elapsed[self.epoch_of_row], directions)
+        partials = np.zeros((len(directions), len(self.unknowns.dynamic())))
+        for axis in range(3):  # one at a time, to save memory
+            partials += inertial[:, [axis]] * self.position_partials[self.epoch_of_row, axis]
+        return partials
+
+    def _residuals(self, modelled: Floats) -> CodeAndCarrier:
+        """Less medians for the ambiguities and code biases, lest those be taken for outliers."""
+        code = self.ranges.code - modelled
+        carrier = self.ranges.carrier - modelled
+        carrier -= group_medians(renumbered(self.ranges.passes), carrier)
+        if not self.code_biases.any():
+            return CodeAndCarrier(code, carrier)
+        clock_numbers = renumbered(self.ranges.receiver_clocks)
+        has_bias = self.code_biases > 0
+        unbiased_clock = group_medians(clock_numbers, np.where(has_bias, np.nan, code))
+        biases = group_medians(self.code_biases, code - unbiased_clock)
+        code -= np.where(has_bias, np.nan_to_num(biases), 0)
+        clock_error = group_medians(clock_numbers, code)  # what the biases did to the first t_r
+        return CodeAndCarrier(code - clock_error, carrier - clock_error)
+
+    def correct(
+        self,
+        residuals: CodeAndCarrier,
+        design: Floats,
+        weights: CodeAndCarrier,
+        process_noise: float,
+    ) -> None:
+        """One Gauss-Newton step, by QR factorisation of the equations [design | residual]."""
+        equations = np.vstack(
             [
-                np.c_[slopes, np.nan_to_num(m)] * w[:, None]
-                for m, w in zip(misses, weights, strict=True)
+                np.column_stack([design, np.nan_to_num(residual)]) * weight[:, None]
+                for residual, weight in zip(residuals, weights, strict=True)
             ]
         )
-        left = _eliminated(self.ranges, self.code_biases, weights, walk, dense)[0]
-        prior = np.c_[np.eye(len(self.scales)), -self.unknowns / self.scales][6:]
-        upper = np.asarray(np.linalg.qr(np.vstack([left, prior]), mode="r"))
-        change = np.linalg.lstsq(upper[:, :-1], upper[:, -1], rcond=1e-15)[0]
-        self.unknowns = self.unknowns + change * self.scales
-        self.moved = float(np.sqrt(3 * np.mean((self.partials @ change[:-1]) ** 2)))
+        reduced, _ = eliminate_biases(
+            self.ranges, self.code_biases, weights, process_noise, equations
+        )
+        estimate = self.unknowns.vector()
+        priors = np.column_stack([np.eye(len(estimate)), -estimate / self.scales])[_STATE_SIZE:]
+        triangle = np.asarray(np.linalg.qr(np.vstack([reduced, priors]), mode="r"))
+        matrix, right_side = triangle[:, :-1], triangle[:, -1]
+        correction, *_ = np.linalg.lstsq(matrix, right_side, rcond=1e-15)
+        self.unknowns = _Unknowns.from_vector(estimate + correction * self.scales)
+        displacements = self.position_partials @ _Unknowns.from_vector(correction).dynamic()
+        self.last_correction = float(np.sqrt(3 * np.mean(displacements**2)))
 
 
 def determine_arc(
     ranges: Ranges,
+    code_biases: Ints,
     noise: Noise,
     times: Ints,
     orientation: OrientationTable,
     antenna: Antenna | None,
-    code_biases: Ints | None = None,
 ) -> ArcSolution:
     """The centre of mass at `times`. Code alone gives an orbit first, by which slips are found.
 
     `code_biases` numbers the rows whose code shares a bias to be estimated, with 0 for none.
     """
-    if code_biases is None:
-        code_biases = np.zeros(len(ranges), np.int64)
-    arc, weights = _Arc(ranges, code_biases, orientation, antenna), np.zeros((2, len(ranges)))
-    for enough in (_ROUGHLY, _CONVERGED):
-        for iteration in range(_MAX_ITERATIONS):
-            misses, slopes = arc.misses()
-            if enough == _ROUGHLY or not iteration:
-                limit = SCREEN * max(robust_sigma(misses[0]), noise.code)
-                weights[0] = (np.abs(misses[0]) <= limit) / noise.code
-            if enough == _CONVERGED and not iteration:
-                arc.ranges = replace(ranges, passes=split_at_slips(ranges, misses[1]))
-                misses[1] -= group_medians(arc.ranges.passes, misses[1])
-                # Where most code of a pass is off, so is its transmitter's orbit or clock.
-                sound = group_medians(renumbered(ranges.passes), weights[0]) > 0
-                weights[1] = (sound & ~np.isnan(misses[1])) / noise.carrier
-            arc.correct(misses, slopes, weights, noise.walk * (enough == _CONVERGED))
-            if arc.moved < enough:
-                break
-        else:
-            raise FitError("the orbit does not converge; was there a manoeuvre?")
-    misses = np.nan_to_num(arc.misses()[0])
-    left, biases = _eliminated(
-        arc.ranges, arc.code_biases, weights, noise.walk, (misses * weights).reshape(-1, 1)
+    arc = _Arc(ranges, code_biases, orientation, antenna)
+    _fit_code(arc, noise)
+    weights = _fit_code_and_carrier(arc, noise)
+    residuals, carrier_biases = _post_fit_residuals(arc, weights, noise.process)
+    height = arc.unknowns.antenna_height if arc.estimates_height else None
+    return ArcSolution(arc.track(times), height, arc.ranges.passes, residuals, carrier_biases)
+
+
+def _altitude(fixes: Floats) -> float:
+    altitude = float(np.median(np.linalg.norm(fixes, axis=1)) - EARTH_RADIUS)
+    if not altitude > _LOWEST_ORBIT:
+        raise FitError(f"the receiver is {altitude / 1e3:.0f} km up, and so not in orbit")
+    return altitude
+
+
+def _code_weights(residuals: Floats, noise: Noise) -> Floats:
+    """1/σ, or zero for an outlier."""
+    limit = OUTLIER_SIGMAS * max(robust_sigma(residuals), noise.code)
+    return np.where(np.abs(residuals) <= limit, 1 / noise.code, 0.0)
+
+
+def _fit_code(arc: _Arc, noise: Noise) -> None:
+    """Outliers are judged anew in each iteration."""
+    no_carrier = np.zeros(len(arc.ranges))
+    for _ in range(_MAX_ITERATIONS):
+        residuals, design = arc.linearise()
+        weights = CodeAndCarrier(_code_weights(residuals.code, noise), no_carrier)
+        arc.correct(residuals, design, weights, process_noise=0.0)
+        if arc.last_correction < _CODE_CONVERGED:
+            return
+    raise FitError(_NO_CONVERGENCE)
+
+
+def _fit_code_and_carrier(arc: _Arc, noise: Noise) -> CodeAndCarrier:
+    """Outliers and cycle slips are found once, by the orbit from code. Returns the weights."""
+    (code, carrier), design = arc.linearise()
+    code_weights = _code_weights(code, noise)
+    # Where most code of a pass is off, so is its transmitter's orbit or clock.
+    in_sound_pass = group_medians(renumbered(arc.ranges.passes), code_weights) > 0
+    arc.ranges = replace(arc.ranges, passes=split_at_slips(arc.ranges, carrier))
+    carrier = carrier - group_medians(arc.ranges.passes, carrier)
+    carrier_weights = np.where(in_sound_pass & ~np.isnan(carrier), 1 / noise.carrier, 0.0)
+    weights = CodeAndCarrier(code_weights, carrier_weights)
+
+    residuals = CodeAndCarrier(code, carrier)
+    for _ in range(_MAX_ITERATIONS):
+        arc.correct(residuals, design, weights, noise.process)
+        if arc.last_correction < _CARRIER_CONVERGED:
+            return weights
+        residuals, design = arc.linearise()
+    raise FitError(_NO_CONVERGENCE)
+
+
+def _post_fit_residuals(
+    arc: _Arc, weights: CodeAndCarrier, process_noise: float
+) -> tuple[CodeAndCarrier, Floats]:
+    """What the orbit, the clocks and the biases leave, and the carrier biases; in metres."""
+    residuals, _ = arc.linearise()
+    row_weights = np.concatenate(weights)
+    weighted = np.nan_to_num(np.concatenate(residuals)) * row_weights
+    reduced, carrier_biases = eliminate_biases(
+        arc.ranges, arc.code_biases, weights, process_noise, weighted[:, None]
     )
-    code, carrier = left[: weights.size].reshape(2, -1) / np.where(weights > 0, weights, np.nan)
-    height = float(arc.unknowns[-1]) if arc.finds_height else None
-    return ArcSolution(arc.track(times), height, arc.ranges.passes, code, carrier, biases)
+    metres = reduced.ravel()[: len(row_weights)] / np.where(row_weights > 0, row_weights, np.nan)
+    return CodeAndCarrier(*np.split(metres, 2)), carrier_biases

@@ -1,5 +1,6 @@
 """Code and carrier measurements of one receiver."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from navmsg.arrays import Floats, Ints
+from navmsg.arrays import Floats, Ints, Mask
 from navmsg.geo.constants import SPEED_OF_LIGHT
 
 FREQUENCIES = {  # Hz by system and RINEX band; the first two that a satellite has are used
@@ -16,17 +17,22 @@ FREQUENCIES = {  # Hz by system and RINEX band; the first two that a satellite h
     "E": {"1": 1575.42e6, "5": 1176.45e6, "7": 1207.14e6},
     "C": {"2": 1561.098e6, "1": 1575.42e6, "6": 1268.52e6, "7": 1207.14e6, "5": 1176.45e6},
 }
+_GAP_RATIO = 1.5  # to the usual step: one missing epoch doubles it
 _COLUMNS = ("times", "satellites", "code", "carrier", "strength", "lost_lock")
 
 
 def wavelength(system: str, band: str) -> float:
+    """In metres, by system letter and RINEX band."""
     return SPEED_OF_LIGHT / FREQUENCIES[system][band]
 
 
 def ionosphere_free(system: str, bands: list[str]) -> dict[str, float]:
     """The factor of each of one or two bands in their combination."""
-    squares = [FREQUENCIES[system][band] ** 2 * (-1) ** k for k, band in enumerate(bands)]
-    return {band: square / sum(squares) for band, square in zip(bands, squares, strict=True)}
+    if len(bands) == 1:
+        return dict.fromkeys(bands, 1.0)
+    first, second = bands
+    f1, f2 = FREQUENCIES[system][first], FREQUENCIES[system][second]
+    return {first: f1**2 / (f1**2 - f2**2), second: -(f2**2) / (f1**2 - f2**2)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +44,7 @@ class Observations:
     code: Floats  # m
     carrier: Floats  # m, NaN where there is none
     strength: Floats  # C/N0 in dB-Hz, or a RINEX 2 receiver's own unit
-    lost_lock: NDArray[np.bool_]  # since the satellite's previous row
+    lost_lock: Mask  # since the satellite's previous row
     bands: Mapping[str, Mapping[str, float]]
     """By satellite, or for a whole system: the bands that are combined, with their factors."""
     source: str
@@ -60,6 +66,17 @@ class Observations:
     def systems(self) -> NDArray[np.str_]:
         return self.satellites.astype("U1")
 
+    def is_dual_frequency(self) -> bool:
+        return all(len(self.bands_of(satellite)) > 1 for satellite in set(self.satellites))
+
+    def code_counts(self) -> dict[str, int]:
+        """The number of observations by system and code, such as "G C1C+C2W"."""
+        if self.code_types is None:
+            return {}
+        pairs = zip(self.systems, self.code_types, strict=True)
+        counts = Counter(f"{system} {types}" for system, types in pairs)
+        return dict(sorted(counts.items()))
+
     def code_biases(self) -> Ints:
         """For each row, the number of its code's bias; 0 for the commonest code of its system.
 
@@ -75,16 +92,21 @@ class Observations:
             types, uses = np.unique(self.code_types[rows], return_counts=True)
             other |= rows & (self.code_types != types[uses.argmax()])
         labels = np.char.add(self.satellites[other], self.code_types[other])
-        numbers[other] = 1 + np.unique(labels, return_inverse=True)[1]
+        _, label_numbers = np.unique(labels, return_inverse=True)
+        numbers[other] = 1 + label_numbers
         return numbers
 
     def passes(self) -> Ints:
         """For each row, the number of its stretch of unbroken carrier."""
-        order = np.argsort(self.satellites, kind="stable")
-        rows, steps = self[order], np.diff(np.unique(self.times))
-        starts = rows.lost_lock | np.isnan(rows.carrier)
-        starts[1:] |= (rows.satellites[1:] != rows.satellites[:-1]) | np.isnan(rows.carrier[:-1])
-        starts[1:] |= np.diff(rows.times) > 1.5 * np.median(steps if len(steps) else [0])
+        by_satellite = np.argsort(self.satellites, kind="stable")
+        rows = self[by_satellite]
+        steps = np.diff(np.unique(self.times))
+        usual_step = np.median(steps) if len(steps) else 0
+        no_carrier = np.isnan(rows.carrier)
+        starts_pass = rows.lost_lock | no_carrier
+        starts_pass[1:] |= no_carrier[:-1]
+        starts_pass[1:] |= rows.satellites[1:] != rows.satellites[:-1]
+        starts_pass[1:] |= np.diff(rows.times) > _GAP_RATIO * usual_step
         numbers = np.empty(len(self), np.int64)
-        numbers[order] = starts.cumsum()
+        numbers[by_satellite] = starts_pass.cumsum()
         return numbers

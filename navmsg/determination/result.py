@@ -11,14 +11,22 @@ from navmsg.errors import count
 from navmsg.geo.orbits import Orbits
 from navmsg.geo.time import format_time, to_datetime64
 
-_AXES = ("radial", "along", "cross", "position")
+_AXES = ("radial", "along", "cross")
 
 
-def _sizes(errors: RangeErrors | None) -> dict[str, float] | None:
-    return {f"{axis}_m": rms(getattr(errors, axis)) for axis in _AXES} if errors else None
+def _rms_by_axis(errors: RangeErrors | None) -> dict[str, float] | None:
+    if not errors:
+        return None
+    return {f"{axis}_m": rms(getattr(errors, axis)) for axis in (*_AXES, "position")}
+
+
+def _cell(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3f}"
 
 
 class FailedArc(NamedTuple):
+    """An arc that was left out. Its times are GPS nanoseconds."""
+
     start: int
     stop: int
     cause: str
@@ -33,15 +41,20 @@ class FailedArc(NamedTuple):
 
 @dataclass(frozen=True)
 class Determination(Report):
+    """A receiver's orbit, and how well it fits the observations."""
+
     source: str
     orbits: Orbits
-    arcs: int
+    arcs: int  # that converged
     signals: Signals = field(repr=False)
     overlaps: RangeErrors | None = field(repr=False)
+    """Each arc minus the one before it."""
     errors: RangeErrors | None = field(repr=False)
+    """Against the truth, if one was given."""
     cycle_slips: int
     outliers: int
     antenna_height: float | None
+    """In metres above the centre of mass, if it was estimated."""
     failed_arcs: list[FailedArc] = field(default_factory=list)
     codes: dict[str, int] = field(default_factory=dict)
     """The number of observations by system and code, such as "G C1C+C2W"."""
@@ -62,46 +75,47 @@ class Determination(Report):
             "outliers": self.outliers,
             "antenna_height_m": self.antenna_height,
             "signals": self.signals.summary(),
-            "overlaps": _sizes(self.overlaps),
-            "errors": _sizes(self.errors),
+            "overlaps": _rms_by_axis(self.overlaps),
+            "errors": _rms_by_axis(self.errors),
         }
 
     def tables(self) -> list[Table]:
-        found = self.to_dict()
-        counts = [
-            ["observations", str(found["observations"])],
+        tables = [self._counts_table(), self._signals_table()]
+        if self.overlaps or self.errors:
+            tables.append(self._orbit_table())
+        return tables
+
+    def _counts_table(self) -> Table:
+        rows = [
+            ["observations", str(len(self.signals))],
             *([f"  with code {code}", str(number)] for code, number in self.codes.items()),
             ["transmitters' antenna offsets", "from ANTEX" if self.antex else "none applied"],
             ["cycle slips found", str(self.cycle_slips)],
             ["code outliers left out", str(self.outliers)],
         ]
         if self.failed_arcs:
-            counts.append(["arcs left out", str(len(self.failed_arcs))])
+            rows.append(["arcs left out", str(len(self.failed_arcs))])
         if self.antenna_height is not None:
-            counts.append(["antenna above the centre of mass (m)", f"{self.antenna_height:.3f}"])
-        signals = [
-            [
-                label,
-                *(
-                    "-" if own[key] is None else f"{own[key]:.3f}"
-                    for own in found["signals"].values()
-                ),
-            ]
-            for key, label in MEASURES.items()
-        ]
-        orbit = [
-            [label, *(f"{size:.3f}" for size in found[key].values())]
-            for key, label in (("overlaps", "overlap differences"), ("errors", "against the truth"))
-            if found[key]
-        ]
-        tables = [
-            Table(count(self.arcs, "arc"), ["", ""], counts),
-            Table("Signals, after the fit", ["", *found["signals"]], signals),
-        ]
-        if orbit:
-            title = "Orbit, RMS (m): a fit with hindsight, position only, no clock"
-            tables.append(Table(title, ["", "radial", "along", "cross", "3D"], orbit))
-        return tables
+            rows.append(["antenna above the centre of mass (m)", _cell(self.antenna_height)])
+        return Table(count(self.arcs, "arc"), ["", ""], rows)
+
+    def _signals_table(self) -> Table:
+        by_system = self.signals.summary()
+        rows = []
+        for key, label in MEASURES.items():
+            rows.append([label, *(_cell(measures[key]) for measures in by_system.values())])
+        return Table("Signals, after the fit", ["", *by_system], rows)
+
+    def _orbit_table(self) -> Table:
+        rows = []
+        for label, errors in (
+            ("overlap differences", self.overlaps),
+            ("against the truth", self.errors),
+        ):
+            if by_axis := _rms_by_axis(errors):
+                rows.append([label, *map(_cell, by_axis.values())])
+        title = "Orbit, RMS (m): a fit with hindsight, position only, no clock"
+        return Table(title, ["", *_AXES, "3D"], rows)
 
     def figures(self) -> Figures:
         from navmsg.accuracy.plots import series_figure
@@ -112,5 +126,6 @@ class Determination(Report):
         ):
             if errors:
                 times = to_datetime64(errors.times)
-                yield title, series_figure({a: (times, getattr(errors, a)) for a in _AXES[:3]}, "m")
+                series = {axis: (times, getattr(errors, axis)) for axis in _AXES}
+                yield title, series_figure(series, "m")
         yield from self.signals.figures()

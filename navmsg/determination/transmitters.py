@@ -1,7 +1,8 @@
-"""Where the GNSS satellites were, and what their clocks said, when they sent a signal."""
+"""Where the GNSS satellites were, and what their clocks said, at the time of transmission."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -24,82 +25,109 @@ from navmsg.geo.sky import body_position
 from navmsg.geo.time import SECOND, format_time
 from navmsg.receiver.evaluation import Held, choose_sets, propagate, usable_sets
 
-Sender = Callable[[Ints], Track]
+Transmitter = Callable[[Ints], Track]
 """A satellite at those of some rising times that are known."""
+
+_LONGEST_CODE = 1e9  # m
+_LARGEST_CLOCK = 1.0  # s
 
 
 def _from_sets(held: list[Held], times: Ints) -> Track:
     chosen = choose_sets(held, times)
-    return propagate(held, chosen[chosen >= 0], times[chosen >= 0])
+    has_set = chosen >= 0
+    return propagate(held, chosen[has_set], times[has_set])
 
 
-def load_senders(
+def load_transmitters(
     gnss: Orbits | Iterable[PathLike] | PathLike,
     spec: SpecLike | None,
-    near: int,
+    approximate_time: int,
     eop: Sequence[PathLike] = (),
-) -> dict[str, Sender]:
+) -> dict[str, Transmitter]:
     """From orbits or from messages. Of those, a satellite is unknown while it is unhealthy."""
-    if not isinstance(gnss, Orbits):
-        paths = as_paths(gnss)
-        read = [read_orbits_or_sets(path, spec, format_time(near), eop) for path in paths]
-        streams = [part for part in read if not isinstance(part, Orbits)]
-        if len(streams) == len(read):
-            groups = usable_sets(one for part in streams for one in part)
-            return {name: partial(_from_sets, held) for name, held in groups.items()}
-        if streams:
-            raise NavmsgError("give the GNSS either as orbits or as messages, not as both")
-        only = read[0]
-        gnss = only if len(read) == 1 and isinstance(only, Orbits) else read_orbits(paths, eop=eop)
-    return {name: track.at for name, track in gnss.items()}
+    if isinstance(gnss, Orbits):
+        return _from_orbits(gnss)
+    paths = as_paths(gnss)
+    contents = [
+        read_orbits_or_sets(path, spec, format_time(approximate_time), eop) for path in paths
+    ]
+    orbits = [content for content in contents if isinstance(content, Orbits)]
+    messages = [content for content in contents if not isinstance(content, Orbits)]
+    if orbits and messages:
+        raise NavmsgError("give the GNSS either as orbits or as messages, not as both")
+    if not orbits:
+        by_satellite = usable_sets(chain.from_iterable(messages))
+        return {name: partial(_from_sets, held) for name, held in by_satellite.items()}
+    if len(orbits) == 1:
+        return _from_orbits(orbits[0])
+    return _from_orbits(read_orbits(paths, eop=eop))  # read together, to be joined
 
 
-def sender_states(observations: Observations, senders: dict[str, Sender]) -> tuple[Floats, Floats]:
+def _from_orbits(orbits: Orbits) -> dict[str, Transmitter]:
+    return {name: track.at for name, track in orbits.items()}
+
+
+def transmitter_states(
+    observations: Observations, transmitters: dict[str, Transmitter]
+) -> tuple[Floats, Floats]:
     """Positions, and clocks in metres with the relativistic term; NaN where either is unknown.
 
-    The code gives the time of sending by the satellite's clock, whatever the receiver's says.
+    The code gives the time of transmission by the satellite's clock, whatever the receiver's says.
     """
-    positions, clocks = np.full((len(observations), 3), np.nan), np.full(len(observations), np.nan)
-    for name in senders.keys() & set(observations.satellites):
-        rows = np.flatnonzero((observations.satellites == name) & (np.abs(observations.code) < 1e9))
-        offsets = np.zeros(len(rows))
-        for _ in range(2):
-            flight = np.round((observations.code[rows] / SPEED_OF_LIGHT + offsets) * SECOND)
-            times, first = np.unique(
-                observations.times[rows] - flight.astype(np.int64), return_index=True
-            )
-            track = senders[name](times)
-            track = track[np.abs(track.clocks + track.relativity) < 1]
-            rows, offsets = (
-                rows[first][np.isin(times, track.times)],
-                track.clocks + track.relativity,
-            )
-        positions[rows], clocks[rows] = track.positions, SPEED_OF_LIGHT * offsets
+    positions = np.full((len(observations), 3), np.nan)
+    clocks = np.full(len(observations), np.nan)
+    is_plausible = np.abs(observations.code) < _LONGEST_CODE
+    for name in transmitters.keys() & set(observations.satellites):
+        rows = np.flatnonzero((observations.satellites == name) & is_plausible)
+        clock_offsets = np.zeros(len(rows))  # s
+        for _ in range(2):  # the first round finds the clock, which corrects the time
+            delays = np.round((observations.code[rows] / SPEED_OF_LIGHT + clock_offsets) * SECOND)
+            transmitted = observations.times[rows] - delays.astype(np.int64)
+            times, in_order = np.unique(transmitted, return_index=True)
+            track = transmitters[name](times)
+            track = track[np.abs(track.clocks + track.relativity) < _LARGEST_CLOCK]
+            rows = rows[in_order][np.isin(times, track.times)]
+            clock_offsets = track.clocks + track.relativity
+        positions[rows] = track.positions
+        clocks[rows] = SPEED_OF_LIGHT * clock_offsets
     return positions, clocks
 
 
-def antenna_shifts(
+def antenna_offsets(
     observations: Observations,
     positions: Floats,
     antennas: list[SatelliteAntenna],
     orientation: OrientationTable,
 ) -> Floats:
-    """From centres of mass to antennas, with z to the Earth and x on the Sun's side.
+    """Earth-fixed, from centres of mass to phase centres, under nominal yaw steering.
 
-    NaN where no antenna has offsets for that satellite, time and bands.
+    The body's z points to the Earth and its x to the Sun's side. NaN where no antenna has offsets
+    for that satellite, time and bands.
     """
-    offsets, times = np.full((len(observations), 3), np.nan), observations.times
+    z_axis = unit(-positions)
+    y_axis = unit(np.cross(z_axis, _earth_fixed_sun(observations.times, orientation) - positions))
+    x_axis = np.cross(y_axis, z_axis)
+    in_body = _body_offsets(observations, antennas)
+    return np.einsum("nk,kni->ni", in_body, np.array([x_axis, y_axis, z_axis]))
+
+
+def _body_offsets(observations: Observations, antennas: list[SatelliteAntenna]) -> Floats:
+    """Of each row's combination of bands."""
+    offsets = np.full((len(observations), 3), np.nan)
     for antenna in antennas:
         bands = observations.bands_of(antenna.satellite)
         if bands and bands.keys() <= antenna.offsets.keys():
-            rows = (times >= antenna.start) & (times <= antenna.stop)
-            offsets[rows & (observations.satellites == antenna.satellite)] = sum(
+            is_valid = (observations.times >= antenna.start) & (observations.times <= antenna.stop)
+            offsets[is_valid & (observations.satellites == antenna.satellite)] = sum(
                 factor * np.array(antenna.offsets[band]) for band, factor in bands.items()
             )
-    epochs, epoch = np.unique(times, return_inverse=True)
+    return offsets
+
+
+def _earth_fixed_sun(times: Ints, orientation: OrientationTable) -> Floats:
+    epochs, epoch_of_row = np.unique(times, return_inverse=True)
     elapsed = (epochs - epochs[0]) / SECOND
     sky = precise_sky(int(epochs[0]), 0, elapsed[-1], orientation.at)
-    sun = to_fixed(sky, elapsed, np.pad(body_position("sun", centuries(epochs)), ((0, 0), (0, 3))))
-    z = unit(-positions)
-    y = unit(np.cross(z, sun[epoch, :3] - positions))
-    return np.einsum("nk,kni->ni", offsets, np.array([np.cross(y, z), y, z]))
+    inertial = body_position("sun", centuries(epochs))
+    states = to_fixed(sky, elapsed, np.hstack([inertial, np.zeros_like(inertial)]))
+    return states[epoch_of_row, :3]

@@ -9,8 +9,8 @@ import pytest
 
 import navmsg
 from navmsg.determination.observations import wavelength
+from navmsg.determination.rinex import read_observations
 from navmsg.formats.observations.antex import read_antex
-from navmsg.formats.observations.rinex_obs import read_observations
 from navmsg.geo.time import SECOND, parse_time
 from simulator.scenario_file import open_scenario
 from simulator.space_scenario import load_space_scenario

@@ -8,10 +8,11 @@ import pyrtklib as rtk
 import pytest
 
 import navmsg
-from navmsg.determination.arcs import _arc_spans, _warn_of_doubts
+from navmsg.determination.arcs import arc_spans
 from navmsg.determination.estimator import Noise
 from navmsg.determination.initial_orbit import code_fixes, state_through
 from navmsg.determination.observations import Observations, ionosphere_free, wavelength
+from navmsg.determination.post_fit import warn_of_weak_arc
 from navmsg.determination.ranging import Ranges
 from navmsg.dynamics.force_model import ForceModel
 from navmsg.geo.precise_sky import precise_sky
@@ -234,7 +235,7 @@ def test_the_orbit_comes_back_from_signals_that_hold_every_correction(known_offs
     ],
 )
 def test_arcs_of_30_hours_begin_a_day_apart_and_the_last_takes_under_half_a_day_more(hours, arcs):
-    spans = _arc_spans(START, int(gps_times(hours * 3600)), 30 * 3600 * 10**9)
+    spans = arc_spans(START, int(gps_times(hours * 3600)), 30 * 3600 * 10**9)
     assert np.array_equal(spans, gps_times(3600 * np.array(arcs)))
 
 
@@ -249,5 +250,5 @@ def test_each_satellites_rarer_code_has_a_bias_of_its_own():
 @pytest.mark.parametrize(("metres", "warnings"), [(11.9, 0), (12.1, 1)])
 def test_an_arc_fits_poorly_beyond_three_times_the_codes_noise(metres, warnings, recwarn):
     signals = SimpleNamespace(times=gps_times([0, 30]), code=np.array([metres, -metres]))
-    _warn_of_doubts("leo.rnx", signals, Noise(4.0, 0.1))
+    warn_of_weak_arc("leo.rnx", signals, Noise(4.0, 0.1))
     assert sum("fits poorly" in str(one.message) for one in recwarn) == warnings

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import navmsg
-from navmsg.formats.observations.rinex_obs import read_observations
+from navmsg.determination.rinex import read_observations
 
 HERTZ = {"1": 1575.42e6, "2": 1227.60e6, "5": 1176.45e6}  # IS-GPS-200 and IS-GPS-705
 SATELLITES = ("G01", "G02", "G03", "G04")
