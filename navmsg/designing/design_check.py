@@ -14,7 +14,8 @@ from navmsg.scoring.round_trip import roundtrip
 
 _FAULTS_OF_THE_SPEC = (OUT_OF_RANGE, POORLY_QUANTISED, SINGULAR, UNFIT_HEADER)
 """Gaps, manoeuvres and bad samples would cost any spec their windows, and fail no check."""
-_BUDGET_RATIO, _BUDGET_MARGIN = 1.5, 0.002  # of what the design leads one to expect, and metres
+_BUDGET_RATIO = 1.5  # of the SISRE that the design leads one to expect
+_BUDGET_MARGIN = 0.002  # m
 
 
 def budget_limit(design_sisre: float, design_floats: float, check_floats: float) -> float:
@@ -26,23 +27,33 @@ def budget_limit(design_sisre: float, design_floats: float, check_floats: float)
     return _BUDGET_RATIO * math.sqrt(check_floats**2 + quantisation_square) + _BUDGET_MARGIN
 
 
-def _lost(result: RoundTrip) -> list[dict[str, str]]:
-    return [flag for flag in result.skipped if flag["cause"] in _FAULTS_OF_THE_SPEC]
+def _window_row(result: RoundTrip) -> dict[str, Any]:
+    return {
+        "window_s": result.window / SECOND,
+        "sets": result.sets,
+        "sets_held_at_edge": result.held_at_edge,
+        "windows_with_no_set": len(result.skipped),
+        "fit_sisre_m": result.fit_sisre,
+        "decoded_sisre_m": result.decoded_sisre,
+    }
 
 
 def _failure(results: list[RoundTrip], limit: float) -> str | None:
+    """Why these round trips fail the check, if they do."""
     for result in results:
-        if lost := _lost(result):
+        lost = [flag for flag in result.skipped if flag["cause"] in _FAULTS_OF_THE_SPEC]
+        if lost:
             first = lost[0]
             return (
                 f"{count(len(lost), 'window')} of {format_duration(result.window)} gave no set,"
                 f" first {first['sat']} from {first['start']}:"
                 f" {first.get('detail', first['cause'])}"
             )
-    if not results[0].decoded_sisre <= limit:
+    main = results[0]
+    if not main.decoded_sisre <= limit:
         return (
-            f"the check data have {100 * results[0].decoded_sisre:.2f} cm, above the limit of"
-            f" {100 * limit:.2f} cm; their floats alone have {100 * results[0].fit_sisre:.2f} cm"
+            f"the check data have {100 * main.decoded_sisre:.2f} cm, above the limit of"
+            f" {100 * limit:.2f} cm; their floats alone have {100 * main.fit_sisre:.2f} cm"
         )
     return None
 
@@ -63,24 +74,15 @@ def check_design(
             ]
     except (RangeError, FitError) as error:
         return {"error": str(error), "source": orbits.source, "limit_m": limit}
+    main = results[0]
     return {
         "error": _failure(results, limit),
         "source": orbits.source,
         "limit_m": limit,
         "sets": sum(result.sets for result in results),
         "sets_held_at_edge": sum(result.held_at_edge for result in results),
-        "fit_sisre_m": results[0].fit_sisre,
-        "decoded_sisre_m": results[0].decoded_sisre,
-        "by_window": [
-            {
-                "window_s": result.window / SECOND,
-                "sets": result.sets,
-                "sets_held_at_edge": result.held_at_edge,
-                "windows_with_no_set": len(result.skipped),
-                "fit_sisre_m": result.fit_sisre,
-                "decoded_sisre_m": result.decoded_sisre,
-            }
-            for result in results
-        ],
+        "fit_sisre_m": main.fit_sisre,
+        "decoded_sisre_m": main.decoded_sisre,
+        "by_window": [_window_row(result) for result in results],
         "skipped_windows": [flag for result in results for flag in result.skipped],
     }

@@ -1,1 +1,1 @@
-"""Estimators and the quantiser."""
+"""From orbits to the integers of a set: windows, least squares, clocks and the quantiser."""

@@ -13,88 +13,113 @@ from navmsg.geo.orbits import Track
 from navmsg.geo.sky import Sky
 from navmsg.geo.time import SECOND
 
-STATE_STEPS = (1.0,) * 3 + (1e-4,) * 3  # m, m/s: of the finite differences
+# The unknowns are a position and a velocity, and then the force parameters.
+STATE_SIZE = 6
+POSITION = slice(0, 3)
+STATE_VECTOR = slice(0, STATE_SIZE)
+FORCE_PARAMETERS = slice(STATE_SIZE, None)
+
+STATE_STEPS = (1.0, 1.0, 1.0, 1e-4, 1e-4, 1e-4)  # m and m/s: of the finite differences
 _MAX_ITERATIONS = 8
 _CONVERGED = 3e-4  # m RMS that the next correction would move the orbit
 _STILL_LINEAR = 1e3  # m: after a smaller correction the partials need no renewal
+
+IntegratorFor = Callable[[Floats], Integrator]
+"""Gives the integrator for some values of the force parameters."""
 
 
 @dataclass(frozen=True)
 class ArcFit:
     """A fitted arc. Its unknowns are the inertial state at its start, and the force parameters."""
 
-    start: float
+    start: float  # s from the sky's epoch
     unknowns: Floats
     residuals: Floats  # (n, 3) m
     covariance: Floats  # for independent errors of 1 m
     end_state: Floats  # inertial, at the sky's epoch
     end_partials: Floats  # (6, unknowns)
 
-    def moved(self, change: Floats) -> Floats:
+    def at_epoch(self, change: Floats) -> Floats:
         """The state at the epoch and the force parameters, after a small change of the unknowns."""
-        return np.r_[self.end_state + self.end_partials @ change, (self.unknowns + change)[6:]]
+        state = self.end_state + self.end_partials @ change
+        return np.concatenate([state, (self.unknowns + change)[FORCE_PARAMETERS]])
 
 
 def _first_state(track: Track, elapsed: Floats, integrator: Integrator) -> Floats:
-    """From the first stretch of samples that gives a velocity."""
+    """The inertial state at the first sample, from the first stretch that gives a velocity."""
     for row in range(POINTS // 2, len(track), POINTS):
-        known = track.at(track.times[row : row + 1])
-        if not np.isnan(known.velocities).any():
-            state = np.column_stack([known.positions, known.velocities])
-            inertial = to_inertial(integrator.sky, elapsed[row : row + 1], state)[0]
-            return integrator.states(elapsed[row], inertial, elapsed[:1])[0]
-    return np.full(6, np.nan)
+        sample = track.at(track.times[[row]])
+        if not np.isnan(sample.velocities).any():
+            earth_fixed = np.column_stack([sample.positions, sample.velocities])
+            (inertial,) = to_inertial(integrator.sky, elapsed[[row]], earth_fixed)
+            (first,) = integrator.states(elapsed[row], inertial, elapsed[:1])
+            return np.asarray(first)
+    return np.full(STATE_SIZE, np.nan)
+
+
+def _inertial_positions(track: Track, sky: Sky, elapsed: Floats) -> Floats:
+    at_rest = np.column_stack([track.positions, np.zeros_like(track.positions)])
+    return to_inertial(sky, elapsed, at_rest)[:, POSITION]
+
+
+def _integrate(integrator: IntegratorFor, start: float, unknowns: Floats, times: Floats) -> Floats:
+    return integrator(unknowns[FORCE_PARAMETERS]).states(start, unknowns[STATE_VECTOR], times)
 
 
 def orbit_partials(
-    integrator: Callable[[Floats], Integrator],
-    start: float,
-    unknowns: Floats,
-    steps: Floats,
-    times: Floats,
+    integrator: IntegratorFor, start: float, unknowns: Floats, steps: Floats, times: Floats
 ) -> Floats:
-    """What a step of each unknown does to the states (times, 6, n). STATE_STEPS come first."""
-    changes = np.vstack([np.zeros(len(unknowns)), np.diag(np.r_[STATE_STEPS, steps])])
-    middle, *moved = (integrator(x[6:]).states(start, x[:6], times) for x in unknowns + changes)
-    return np.stack(moved, axis=-1) - middle[..., None]
+    """What a step of each unknown does to the states (times, 6, n), by forward differences.
+
+    The state takes STATE_STEPS, and the force parameters take `steps`.
+    """
+    nominal = _integrate(integrator, start, unknowns, times)
+    changes = np.diag(np.concatenate([STATE_STEPS, steps]))
+    perturbed = [_integrate(integrator, start, unknowns + change, times) for change in changes]
+    return np.stack(perturbed, axis=-1) - nominal[..., None]
 
 
 def fit_arc(
     track: Track,
     sky: Sky,
-    integrator: Callable[[Floats], Integrator],
+    integrator: IntegratorFor,
     steps: Floats,
     position_sigma: float = 0.0,
-    rough: Callable[[Floats], Integrator] | None = None,
+    rough: IntegratorFor | None = None,
 ) -> ArcFit | None:
-    """Least squares on the positions before the sky's epoch; None if it does not converge.
+    """Batch least squares on the positions before the sky's epoch; None if it does not converge.
 
-    `integrator` takes the force parameters, which start from zero, and `steps` are the changes of
-    those that move the orbit by metres. With a `position_sigma` they are also how large the
-    parameters are expected to be. `rough` is a cheaper integrator for the partials.
+    The force parameters start from zero, and `steps` are the changes of them that move the orbit
+    by metres. With a `position_sigma` in metres they are also the sigmas of a prior on zero.
+    `rough` is a cheaper integrator for the partials.
     """
     elapsed = (track.times - sky.epoch) / SECOND
-    times, scales = np.r_[elapsed, 0.0], np.r_[STATE_STEPS, steps]
-    observed = to_inertial(sky, elapsed, np.pad(track.positions, ((0, 0), (0, 3))))[:, :3]
-    unknowns = np.r_[_first_state(track, elapsed, integrator(0 * steps)), 0 * steps]
+    start = elapsed[0]
+    times = np.append(elapsed, 0.0)
+    at_samples, at_epoch = slice(None, -1), -1  # rows of the times
+    observed = _inertial_positions(track, sky, elapsed)
+    no_forces = np.zeros_like(steps)
+    unknowns = np.concatenate([_first_state(track, elapsed, integrator(no_forces)), no_forces])
 
-    prior = position_sigma * np.eye(len(scales))[6:]
-    moved = np.inf
+    scales = np.concatenate([STATE_STEPS, steps])  # the equations count each unknown in its step
+    prior_rows = position_sigma * np.eye(len(scales))[FORCE_PARAMETERS]
+    correction_rms = np.inf
     for _ in range(_MAX_ITERATIONS):
-        states = integrator(unknowns[6:]).states(elapsed[0], unknowns[:6], times)
-        if moved > _STILL_LINEAR:
-            partials = orbit_partials(rough or integrator, elapsed[0], unknowns, steps, times)
-            if not np.isfinite(partials + states[..., None]).all():
+        states = _integrate(integrator, start, unknowns, times)
+        if correction_rms > _STILL_LINEAR:
+            partials = orbit_partials(rough or integrator, start, unknowns, steps, times)
+            if not (np.isfinite(partials).all() and np.isfinite(states).all()):
                 return None
-            design = np.vstack([partials[:-1, :3].reshape(-1, len(scales)), prior])
-            inverse = np.linalg.pinv(design)
-        residuals = observed - states[:-1, :3]
-        change = inverse @ np.r_[residuals.ravel(), -prior @ (unknowns / scales)]
-        moved = np.sqrt(np.mean((design @ change) ** 2))
-        if moved < _CONVERGED:
-            covariance = inverse @ inverse.T * np.outer(scales, scales)
-            return ArcFit(
-                elapsed[0], unknowns, residuals, covariance, states[-1], partials[-1] / scales
-            )
-        unknowns = unknowns + change * scales
+            sample_rows = partials[at_samples, POSITION].reshape(-1, len(scales))
+            design_matrix = np.vstack([sample_rows, prior_rows])
+            pseudo_inverse = np.linalg.pinv(design_matrix)
+        residuals = observed - states[at_samples, POSITION]
+        prior_residuals = -prior_rows @ (unknowns / scales)
+        correction = pseudo_inverse @ np.concatenate([residuals.ravel(), prior_residuals])
+        correction_rms = np.sqrt(np.mean((design_matrix @ correction) ** 2))
+        if correction_rms < _CONVERGED:
+            covariance = pseudo_inverse @ pseudo_inverse.T * np.outer(scales, scales)
+            end_partials = partials[at_epoch] / scales
+            return ArcFit(start, unknowns, residuals, covariance, states[at_epoch], end_partials)
+        unknowns = unknowns + correction * scales
     return None

@@ -7,19 +7,17 @@ from navmsg.fitting.least_squares import Samples
 from navmsg.fitting.windows import Schedule, cut_windows
 from navmsg.fitting.within_fields import range_prior, solve_free
 from navmsg.geo.orbits import Track
-from navmsg.models.registry import MODELS, model_of
+from navmsg.models.registry import model_of
 from navmsg.models.short_arc import ShortArcModel
 
 _TRIED_WINDOWS = 8
-_CLEARLY_BETTER = 0.5
+_CLEARLY_BETTER = 0.5  # of the SISRE with the spec's own constants
 
 
-def _state_misfit(spec: SpecData, constants: dict[str, float], samples: Samples) -> float:
-    """The median SISRE of a fit with no corrections, in metres."""
-    kind = MODELS[spec.model]
-    assert issubclass(kind, ShortArcModel)
-    model = kind(kind.elements, {**spec.constants, **constants})
-    return float(np.median(solve_free(model, samples, range_prior(model, samples, {})).sisre))
+def _uncorrected_sisre(model: ShortArcModel, changes: dict[str, float], samples: Samples) -> float:
+    """The median SISRE in metres of a fit of the elements alone, with some constants changed."""
+    bare = type(model)(model.elements, {**model.constants, **changes})
+    return float(np.median(solve_free(bare, samples, range_prior(bare, samples, {})).sisre))
 
 
 def has_simpler_field(spec: SpecData, schedule: Schedule, track: Track) -> bool:
@@ -30,6 +28,9 @@ def has_simpler_field(spec: SpecData, schedule: Schedule, track: Track) -> bool:
     windows = cut_windows("", track, schedule)
     if len(windows) == 0:
         return False
-    samples = windows.samples(slice(None, None, max(len(windows) // _TRIED_WINDOWS, 1)))
-    limit = _CLEARLY_BETTER * _state_misfit(spec, {}, samples)
-    return any(_state_misfit(spec, other, samples) < limit for other in model.simpler_constants())
+    stride = max(len(windows) // _TRIED_WINDOWS, 1)
+    samples = windows[::stride].samples()
+    limit = _CLEARLY_BETTER * _uncorrected_sisre(model, {}, samples)
+    return any(
+        _uncorrected_sisre(model, changes, samples) < limit for changes in model.simpler_constants()
+    )

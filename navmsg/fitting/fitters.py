@@ -1,11 +1,13 @@
-"""The fitter that a spec needs."""
+"""The fitter that a spec's model needs."""
 
 from navmsg.codec.spec_data import SpecData
 from navmsg.fitting.results import FitOptions, FittedSets
 from navmsg.fitting.short_arc import ShortArcFitter
 from navmsg.fitting.windows import Schedule
 from navmsg.geo.orbits import Orbits
-from navmsg.models.registry import MODELS
+from navmsg.models.long_arc import LongArcModel
+from navmsg.models.registry import model_of
+from navmsg.models.short_arc import ShortArcModel
 from navmsg.progress import Progress
 
 
@@ -13,8 +15,10 @@ def fit_sets(
     spec: SpecData, schedule: Schedule, options: FitOptions, orbits: Orbits, progress: Progress
 ) -> FittedSets:
     """A set for every window that can have one, and a flag for every other."""
-    if MODELS[spec.model].predicts:
+    model = model_of(spec)
+    if isinstance(model, LongArcModel):
         from navmsg.fitting.long_arc import LongArcFitter  # loads numba
 
-        return LongArcFitter(spec, schedule, options).fit(orbits, progress)
-    return ShortArcFitter(spec, schedule, options).fit(orbits, progress)
+        return LongArcFitter(spec, model, schedule, options).fit(orbits, progress)
+    assert isinstance(model, ShortArcModel)
+    return ShortArcFitter(spec, model, schedule, options).fit(orbits, progress)

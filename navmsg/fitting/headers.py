@@ -10,67 +10,87 @@ from navmsg.codec.sets import satellite_values
 from navmsg.codec.spec_data import SpecData
 from navmsg.codec.usage import span_of_use
 from navmsg.errors import FitError, RangeError
-from navmsg.fitting.quantiser import out_of_range
-from navmsg.fitting.results import Flag, Refusal
+from navmsg.fitting.quantiser.rounding import out_of_range
 from navmsg.fitting.windows import Schedule
 from navmsg.geo.time import SECOND, WEEK, Duration, format_duration, parse_duration
 from navmsg.models.registry import MODELS
 
+_STEP_TOLERANCE = 1e-6  # of a field's step: what floating point may add to a whole number of them
+_TIME_TOLERANCE = 1e-9  # s
+
 
 def schedule_for(spec: SpecData, window: Duration | None, update: Duration | None) -> Schedule:
     """The spec's schedule, or another that its fields can state exactly."""
-    usual_window, usual_update = parse_duration(spec.window_s), parse_duration(spec.update_s)
-    length = usual_window if window is None else parse_duration(window)
-    tick = max(round(spec.carriers["time_of_week"].step * SECOND), 1)
-    predicts = MODELS[spec.model].predicts
-    if update is None and predicts:
-        interval = usual_update
-    elif update is None:
-        interval = max(usual_update * length // usual_window // tick, 1) * tick
-    else:
-        interval = parse_duration(update)
-    if interval % tick:
+    length = parse_duration(spec.window_s if window is None else window)
+    toe_field = spec.carriers["time_of_week"]
+    toe_step = max(round(toe_field.step * SECOND), 1)
+    interval = _usual_update(spec, length, toe_step) if update is None else parse_duration(update)
+    if interval % toe_step:
         raise FitError(
-            f"{spec.name} states reference times in steps of {format_duration(tick)}, and an"
+            f"{spec.name} states reference times in steps of {format_duration(toe_step)}, and an"
             f" update every {format_duration(interval)} is no multiple of that"
         )
-    field, usual_validity = spec.carriers.get("validity"), parse_duration(spec.validity_s)
-    validity = usual_validity if predicts else length
+    validity = parse_duration(spec.validity_s) if MODELS[spec.model].predicts else length
+    _check_validity(spec, validity)
+    valid_from, valid_until = span_of_use(spec.name, validity / SECOND)
+    return Schedule(
+        window=length,
+        update=interval,
+        toe_step=toe_step,
+        lead=round((valid_from + valid_until) / 2 * SECOND),
+        first_toe=round(toe_field.to_value(0) * SECOND) % toe_step,
+    )
+
+
+def _usual_update(spec: SpecData, window: int, toe_step: int) -> int:
+    """The spec's update interval in ns. Sliding windows keep their overlap at any length."""
+    update = parse_duration(spec.update_s)
+    if MODELS[spec.model].predicts:
+        return update
+    scaled = update * window // parse_duration(spec.window_s)
+    return max(scaled // toe_step, 1) * toe_step
+
+
+def _check_validity(spec: SpecData, validity: int) -> None:
+    """Raise an error unless a set can state this validity, in ns, exactly."""
+    field = spec.carriers.get("validity")
     if field is None:
-        if validity != usual_validity:
+        fixed = parse_duration(spec.validity_s)
+        if validity != fixed:
             raise FitError(
                 f"{spec.name} has no validity field, so its window must stay"
-                f" {format_duration(usual_validity)}"
+                f" {format_duration(fixed)}"
             )
-    else:
-        steps = field.to_steps(validity / SECOND)
-        if not field.raw_range[0] <= steps <= field.raw_range[1]:
-            raise FitError(f"{spec.name}: {field.describe_misfit(validity / SECOND)}")
-        if abs(steps - np.round(steps)) > 1e-6:
-            raise FitError(
-                f"{spec.name} states validity in steps of {field.step:g}s, and a span of"
-                f" {format_duration(validity)} is no multiple of that"
-            )
-    first, last = span_of_use(spec.name, validity / SECOND)
-    lead = round((first + last) / 2 * SECOND)
-    phase = round(spec.carriers["time_of_week"].to_value(0) * SECOND) % tick
-    return Schedule(length, interval, tick, lead, phase)
+        return
+    steps = field.to_steps(validity / SECOND)
+    low, high = field.raw_range
+    if not low <= steps <= high:
+        raise FitError(f"{spec.name}: {field.describe_misfit(validity / SECOND)}")
+    if abs(steps - np.round(steps)) > _STEP_TOLERANCE:
+        raise FitError(
+            f"{spec.name} states validity in steps of {field.step:g}s, and a span of"
+            f" {format_duration(validity)} is no multiple of that"
+        )
 
 
 def clock_times(spec: SpecData, references: Ints) -> Floats:
-    """The toc of each set in seconds of the week: as near its toe as the field allows."""
-    toe, field = references % WEEK / SECOND, spec.carriers.get("clock_time")
+    """The toc of each set in seconds of the week: the last up to its toe that the field holds."""
+    toe = references % WEEK / SECOND
+    field = spec.carriers.get("clock_time")
     if field is None:
         return toe
-    return np.asarray(field.to_value(np.floor(field.to_steps(toe) + 1e-6).clip(*field.raw_range)))
+    raw = np.floor(field.to_steps(toe) + _STEP_TOLERANCE).clip(*field.raw_range)
+    return np.asarray(field.to_value(raw))
 
 
 def header_values(
     spec: SpecData, satellite: str, references: Ints, validity: int, serial: Ints
 ) -> dict[str, Floats]:
-    """`serial` differs from one set to the next, and gives the issue of data."""
-    values: dict[str, Any] = {
-        **(satellite_values(spec, satellite) if satellite else {}),
+    """The header of each set. Times are in ns, and `serial` gives the issue of data."""
+    values: dict[str, Any] = {}
+    if satellite:
+        values |= satellite_values(spec, satellite)
+    values |= {
         "week": references // WEEK,
         "time_of_week": references % WEEK / SECOND,
         "clock_time": clock_times(spec, references),
@@ -78,8 +98,9 @@ def header_values(
         "health": 0,
     }
     if field := spec.carriers.get("issue"):
-        values["issue"] = field.range[0] + serial % (1 << field.bits)
-    return {name: np.zeros(len(references)) + value for name, value in values.items()}
+        lowest_issue, _ = field.range
+        values["issue"] = lowest_issue + serial % 2**field.bits
+    return {name: np.full(len(references), value, dtype=float) for name, value in values.items()}
 
 
 def header_faults(
@@ -90,16 +111,16 @@ def header_faults(
         header = header_values(spec, satellite, references, validity, np.zeros_like(references))
     except RangeError as error:
         return dict.fromkeys(range(len(references)), str(error))
-    field, toe = spec.carriers["time_of_week"], header["time_of_week"]
-    between_steps = np.abs(field.to_value(np.round(field.to_steps(toe))) - toe) > 1e-9
+    field = spec.carriers["time_of_week"]
+    toe = header["time_of_week"]
+    stated_toe = field.to_value(np.round(field.to_steps(toe)))
     faults = {
-        k: f"field {field.name!r} cannot state {toe[k]:.9f} s exactly"
-        for k in np.flatnonzero(between_steps).tolist()
+        index: f"field {field.name!r} cannot state {toe[index]:.9f} s exactly"
+        for index in np.flatnonzero(np.abs(stated_toe - toe) > _TIME_TOLERANCE).tolist()
     }
     return faults | out_of_range(spec.layouts[EPHEMERIS], header)
 
 
-def unfit_header(spec: SpecData, flag: Flag) -> Refusal:
-    """For a window whose detail is one of the `header_faults`."""
-    error = RangeError(f"{flag.satellite} does not fit {spec.name}: {flag.detail}")
-    return Refusal(flag, error)
+def header_error(spec: SpecData, satellite: str, fault: str) -> RangeError:
+    """The error for one of the `header_faults`."""
+    return RangeError(f"{satellite} does not fit {spec.name}: {fault}")

@@ -1,14 +1,13 @@
 """The joint quantiser: all the integers of a set chosen together, for the least SISRE.
 
-On a short arc the parameters are nearly dependent, so one's rounding error can be cancelled by the
-others. The receiver needs no change.
+On a short arc the parameters are highly correlated, so one's rounding error can be cancelled by the
+others. That is a problem of integer least squares. The receiver needs no change.
 
-The nearest point of the lattice knows nothing of the fields' ranges. Where the others can barely
+The closest point of the lattice knows nothing of the fields' ranges. Where the others can barely
 stand in for a coarse parameter, as for the node in a window that is centred on the equator, that
 point lies far outside them. Such a window is searched again under a prior on every range.
 """
 
-import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -16,208 +15,230 @@ import numpy as np
 
 from navmsg.arrays import Floats, Ints, Mask
 from navmsg.codec.layout import Field, round_half_away
-from navmsg.fitting.lattice import closest_integers
-from navmsg.fitting.lattice_list import nearby_integers
-from navmsg.fitting.least_squares import Samples, Weighting, window_sisre
-from navmsg.fitting.metric import LINEARISATION_ERROR, Metric
+from navmsg.fitting.least_squares import Samples, Weighting, qr_triangles, window_sisre
+from navmsg.fitting.quantiser.grid import Grid
+from navmsg.fitting.quantiser.lattice import (
+    ROUNDING_VARIANCE_DIVISOR,
+    closest_integers,
+    nearby_integers,
+)
+from navmsg.fitting.quantiser.linearised_fit import LINEARISATION_ERROR, LinearisedFit
 from navmsg.models.base import Values
 from navmsg.models.short_arc import ShortArcModel
 
-SEARCH_STEPS = 1500
+# The search for the closest point.
+_SEARCH_STEPS = 1500
 _ATTEMPTS = 5
-_NONLINEAR = 1.5  # times the squared error that the linear model predicts
-_TIGHTER = 3.0
-_POOR_RATIO, _POOR_MARGIN = 1.5, 0.01  # of a window's attainable SISRE, and metres beyond that
-_GOOD_RATIO = 1.2  # of the same: the search of a poor window ends there
-_LISTED, _LIST_STEPS = 64, 20_000  # lattice points for each pair of priors, and steps to find them
-_SCORED = 12  # of those that the fields hold, with the true model
+_NONLINEAR_RATIO = 1.5  # of the true squared error to what the linear model predicts
+_NEGLIGIBLE_ERROR = 0.1 * LINEARISATION_ERROR  # m
+_TIGHTENING = 3.0  # of a prior's weight, from one attempt to the next
+
+# The search of a poor window. Its goal is the SISRE that it would have if the fields had no ends.
+_POOR_RATIO = 1.5  # of the goal: a window is poor above this, plus the margin
+_POOR_MARGIN = 0.01  # m
+_GOOD_RATIO = 1.2  # of the goal: the search ends there
+_CANDIDATES = 64  # lattice points listed under each pair of priors
+_CANDIDATE_SEARCH_STEPS = 20_000
+_SCORED_CANDIDATES = 12  # the nearest of those that the fields hold, scored with the true model
+
+_POLYNOMIAL_EPOCHS = 21  # at which a polynomial's error is taken
 
 
-class _Priors(NamedTuple):
-    """The weights of the priors for one search of a poor window."""
+class _PriorScales(NamedTuple):
+    """The strength of the two priors in one search of a poor window."""
 
-    linearity: float
+    linearity: float  # times the linearity prior
     ranges: float  # what a field's edge costs, in units of the attainable error
-    strict: bool = False
+    strict: bool = False  # whether to take the strict linearity prior
 
 
-_EVER_TIGHTER = (
-    _Priors(3, 0.3),
-    _Priors(3, 1, strict=True),
-    _Priors(1, 0.3),
-    _Priors(1, 1, strict=True),
-    _Priors(3, 3),
-    _Priors(10, 3),
-    _Priors(10, 10),
-    _Priors(10, 10, strict=True),
-    _Priors(30, 30),
-    _Priors(100, 100),
+_EVER_TIGHTER_PRIORS = (
+    _PriorScales(linearity=3, ranges=0.3),
+    _PriorScales(linearity=3, ranges=1, strict=True),
+    _PriorScales(linearity=1, ranges=0.3),
+    _PriorScales(linearity=1, ranges=1, strict=True),
+    _PriorScales(linearity=3, ranges=3),
+    _PriorScales(linearity=10, ranges=3),
+    _PriorScales(linearity=10, ranges=10),
+    _PriorScales(linearity=10, ranges=10, strict=True),
+    _PriorScales(linearity=30, ranges=30),
+    _PriorScales(linearity=100, ranges=100),
 )
 
 
-class _Grid:
-    """The integers that the fields of a model's parameters hold. Arrays are by parameter."""
+class _Attempt(NamedTuple):
+    """The closest lattice point of some windows, and what is wrong with it."""
 
-    def __init__(self, model: ShortArcModel, fields: Mapping[str, Field]) -> None:
-        self._fields = {name: fields[name] for name in model.parameters}
-        self._angles = model.angles
-        self.steps = np.array([field.step for field in self._fields.values()])
-        limits = np.array([field.raw_range for field in self._fields.values()], dtype=float)
-        self.low, self.high = limits.T
-        self.levels = self.high - self.low + 1
-        is_angle = np.array([name in model.angles for name in model.parameters])
-        # Only a field of exactly one turn can be left at one end and entered at the other.
-        self.wraps = is_angle & (np.abs(self.levels * self.steps - math.tau) < 1e-13)
+    distances: Floats  # (sets, n) steps from the float solution, for each parameter
+    predicted_square: Floats  # m²: its squared SISRE from the floats, by the linear model
+    excess: Floats  # (sets, n) steps beyond each field
+    nonlinear: Mask
 
-    def to_steps(self, values: Values) -> Floats:
-        columns = [
-            field.to_steps(
-                field.nearest_turn(values[name]) if name in self._angles else values[name]
-            )
-            for name, field in self._fields.items()
-        ]
-        return np.column_stack(columns)
-
-    def to_values(self, raw: Floats) -> dict[str, Floats]:
-        pairs = zip(self._fields.items(), raw.T, strict=True)
-        return {name: field.to_value(column) for (name, field), column in pairs}
-
-    def wrapped(self, raw: Floats) -> Floats:
-        return np.where(self.wraps, (raw - self.low) % self.levels + self.low, raw)
-
-    def excess(self, raw: Floats) -> Floats:
-        """The steps by which each integer lies above its field, or if negative, below."""
-        return np.asarray(raw - raw.clip(self.low, self.high))
+    @property
+    def outside(self) -> Mask:
+        return np.asarray(self.excess.any(axis=1))
 
 
 class _Search:
     """The best integers found so far for each window of a batch. It starts from plain rounding.
 
-    Points are in steps of the fields, and `sets` indexes the windows.
+    Points and the centres of priors are in steps of the fields, and `sets` indexes the windows.
     """
 
-    def __init__(self, model: ShortArcModel, grid: _Grid, samples: Samples, values: Values) -> None:
-        self._model, self._grid, self._samples = model, grid, samples
+    def __init__(self, model: ShortArcModel, grid: Grid, samples: Samples, values: Values) -> None:
+        self._model = model
+        self._grid = grid
+        self._samples = samples
         self._time_of_week = values["time_of_week"]
-        self._metric = Metric(model, samples, values)
+        self._fit = LinearisedFit(model, samples, values)
         self._floats = grid.to_steps(values)
-        self._all = np.arange(len(samples))
         self.best = round_half_away(self._floats)
-        self._sisre = window_sisre(samples, self._positions(self.best, self._all))
+        self._best_sisre = window_sisre(
+            samples, self._positions(self.best, np.arange(len(samples)))
+        )
 
-    def _positions(self, raw: Floats, sets: Ints) -> Floats:
-        values = self._grid.to_values(raw) | {"time_of_week": self._time_of_week[sets]}
-        samples = self._samples[sets]
-        with np.errstate(all="ignore"):  # a point outside the fields may be no orbit
-            unknowns = samples.named(self._model.to_unknowns(values))
-            return self._model.positions(unknowns, samples.elapsed)
+    def search_closest_points(self) -> Ints:
+        """Take each window's closest lattice point, and return those for which it would not do.
 
-    def _keep_better(self, raw: Floats, sisre: Floats, sets: Ints) -> None:
-        better = sisre < self._sisre[sets]
-        self.best[sets[better]], self._sisre[sets[better]] = raw[better], sisre[better]
-
-    def _solution_under_prior(
-        self, triangles: Floats, prior: Floats, centres: Floats, sets: Ints
-    ) -> Floats:
-        """The float solution when a prior's centres lie so many steps from the floats."""
-        gradient = ((prior * self._grid.steps) ** 2 * centres)[..., None]
-        shift = np.linalg.solve(triangles, np.linalg.solve(triangles.mT, gradient))
-        return np.asarray(self._floats[sets] + shift[..., 0])
-
-    def _is_nonlinear(self, positions: Floats, predicted_square: Floats, sets: Ints) -> Mask:
-        """Whether the true model moves the satellite further than the linear one predicts."""
-        moves = Weighting(self._samples[sets])(positions - self._metric.position[:, sets])
-        limit = _NONLINEAR * predicted_square + (0.1 * LINEARISATION_ERROR) ** 2
-        return np.asarray(np.sum(moves**2, axis=(0, 2)) > limit)
-
-    def search_near_floats(self) -> Ints:
-        """Take the nearest lattice point, and return the windows in which it would not do.
-
-        Where it leaves the linear range, the whole prior is tightened for another attempt. Where
-        it leaves a field, that field's prior is tightened and its centre moved inwards.
+        They are tried again under a tighter prior, a few times.
         """
-        grid, sets = self._grid, self._all
-        prior, centres = self._metric.linearity_prior.copy(), np.zeros_like(self._floats)
+        weights = self._fit.linearity_prior.copy()
+        centres = np.zeros_like(self._floats)  # from the floats
+        sets = np.arange(len(self._samples))
         retried = np.zeros(len(sets), dtype=bool)
         for _ in range(_ATTEMPTS):
-            triangles = self._metric.triangles(prior[sets], sets) * grid.steps
+            triangles = self._triangles(weights[sets], sets)
             target = self._floats[sets]
             if centres.any():
-                target = self._solution_under_prior(triangles, prior[sets], centres[sets], sets)
-            nearest, predicted_square, _ = closest_integers(triangles, target, SEARCH_STEPS)
-            raw = grid.wrapped(nearest)
-            excess = grid.excess(raw)
-            inside = ~excess.any(axis=1)
-            positions = self._positions(raw, sets)
-            sisre = window_sisre(self._samples[sets], positions)
-            self._keep_better(raw[inside], sisre[inside], sets[inside])
-
-            nonlinear = self._is_nonlinear(positions, predicted_square, sets)
-            prior[sets[nonlinear & inside]] *= _TIGHTER
-            moves = np.abs(nearest - target) * grid.steps + grid.steps
-            tightened = np.maximum(
-                _TIGHTER * prior[sets], np.sqrt(predicted_square)[:, None] / moves
-            )
-            prior[sets] = np.where(excess != 0, tightened, prior[sets])
-            centres[sets] -= np.sign(excess) * moves / grid.steps / _TIGHTER
-            sets = sets[nonlinear | ~inside]
+                target = self._floats_under_prior(triangles, weights[sets], centres[sets], sets)
+            attempt = self._try_closest_point(triangles, target, sets)
+            weights[sets], centres[sets] = self._tightened(weights[sets], centres[sets], attempt)
+            sets = sets[attempt.nonlinear | attempt.outside]
             retried[sets] = True
             if len(sets) == 0:
                 break
         return np.flatnonzero(retried)
 
-    def attainable_error(self, sets: Ints) -> Floats:
-        """The quantisation error that each window would have if its fields had no ends.
-
-        That is the distance of its nearest lattice point, but no less than the RMS of a cubic
-        lattice of the same density, since a lucky point outside the fields promises nothing.
-        """
-        triangles = self._metric.triangles(self._metric.linearity_prior[sets], sets)
-        triangles = triangles * self._grid.steps
-        _, nearest_square, _ = closest_integers(triangles, self._floats[sets], SEARCH_STEPS)
-        spacings = np.abs(np.diagonal(triangles, axis1=1, axis2=2))
-        cubic_square = np.exp(2 * np.log(spacings).mean(axis=1)) * spacings.shape[1] / 12
-        return np.asarray(np.sqrt(np.maximum(nearest_square, cubic_square)))
-
     def search_within_fields(self, sets: Ints) -> None:
-        """Where these windows are poor, list lattice points under ever tighter priors."""
+        """Where these windows are poor, score lists of candidates under ever tighter priors."""
         if len(sets) == 0:
             return
         attainable = self.attainable_error(sets)
-        float_sisre = window_sisre(self._samples[sets], self._metric.position[:, sets])
+        float_sisre = window_sisre(self._samples[sets], self._fit.positions[:, sets])
         goal = np.hypot(float_sisre, attainable)
-        poor = self._sisre[sets] > _POOR_RATIO * goal + _POOR_MARGIN
-        for weights in _EVER_TIGHTER:
+        poor = self._best_sisre[sets] > _POOR_RATIO * goal + _POOR_MARGIN
+        for scales in _EVER_TIGHTER_PRIORS:
             if not poor.any():
                 return
-            self._search_list(weights, attainable[poor], sets[poor])
-            poor &= self._sisre[sets] > _GOOD_RATIO * goal
+            candidates, eligible = self._list_candidates(scales, attainable[poor], sets[poor])
+            self._keep_best_candidate(candidates, eligible, sets[poor])
+            poor &= self._best_sisre[sets] > _GOOD_RATIO * goal
 
-    def _search_list(self, weights: _Priors, attainable: Floats, sets: Ints) -> None:
-        """Score the nearest points that the fields hold. The range prior is on their middles."""
-        grid, metric = self._grid, self._metric
-        linearity_prior = metric.strict_prior if weights.strict else metric.linearity_prior
+    def attainable_error(self, sets: Ints) -> Floats:
+        """The quantisation error in metres that each window would have if its fields had no ends.
+
+        That is the distance of its closest lattice point, but no less than the RMS of a cubic
+        lattice of the same density, since a lucky point outside the fields promises nothing.
+        """
+        triangles = self._triangles(self._fit.linearity_prior[sets], sets)
+        _, closest_square = closest_integers(triangles, self._floats[sets], _SEARCH_STEPS)
+        spacings = np.abs(np.diagonal(triangles, axis1=1, axis2=2))
+        cube_edge_square = np.exp(2 * np.log(spacings).mean(axis=1))
+        cubic_square = cube_edge_square * len(self._grid.steps) / ROUNDING_VARIANCE_DIVISOR
+        return np.asarray(np.sqrt(np.maximum(closest_square, cubic_square)))
+
+    def _triangles(self, weights: Floats, sets: Ints) -> Floats:
+        """The lattice's basis under a prior, in metres of SISRE for each step."""
+        return self._fit.triangles(weights, sets) * self._grid.steps
+
+    def _floats_under_prior(
+        self, triangles: Floats, weights: Floats, centres: Floats, sets: Ints
+    ) -> Floats:
+        """The float solution ẑ + (RᵀR)⁻¹ W² c, for a prior of weights W centred c from ẑ."""
+        right_side = ((weights * self._grid.steps) ** 2 * centres)[..., None]
+        shift = np.linalg.solve(triangles, np.linalg.solve(triangles.mT, right_side))
+        return np.asarray(self._floats[sets] + shift.squeeze(axis=-1))
+
+    def _try_closest_point(self, triangles: Floats, target: Floats, sets: Ints) -> _Attempt:
+        """Score it with the true model, and keep it where the fields hold it and it is better."""
+        closest, predicted_square = closest_integers(triangles, target, _SEARCH_STEPS)
+        raw = self._grid.wrapped(closest)
+        positions = self._positions(raw, sets)
+        attempt = _Attempt(
+            distances=np.abs(closest - target),
+            predicted_square=predicted_square,
+            excess=self._grid.excess(raw),
+            nonlinear=self._is_nonlinear(positions, predicted_square, sets),
+        )
+        sisre = window_sisre(self._samples[sets], positions)
+        inside = ~attempt.outside
+        self._keep_better(raw[inside], sisre[inside], sets[inside])
+        return attempt
+
+    def _is_nonlinear(self, positions: Floats, predicted_square: Floats, sets: Ints) -> Mask:
+        """Whether the true model moves the satellite further than the linear one predicts."""
+        changes = Weighting(self._samples[sets])(positions - self._fit.positions[:, sets])
+        limit = _NONLINEAR_RATIO * predicted_square + _NEGLIGIBLE_ERROR**2
+        return np.asarray(np.sum(changes**2, axis=(0, 2)) > limit)
+
+    def _tightened(
+        self, weights: Floats, centres: Floats, attempt: _Attempt
+    ) -> tuple[Floats, Floats]:
+        """The weights and centres of the prior for the next attempt.
+
+        Where the point left only the linear range, all weights rise. Where it left a field, that
+        field's weight rises until the change costs as much as the whole point did, and its centre
+        moves inwards.
+        """
+        steps = self._grid.steps
+        only_nonlinear = attempt.nonlinear & ~attempt.outside
+        weights = np.where(only_nonlinear[:, None], weights * _TIGHTENING, weights)
+
+        changes = attempt.distances * steps + steps  # in SI, and never zero
+        equal_cost = np.sqrt(attempt.predicted_square)[:, None] / changes
+        raised = np.maximum(_TIGHTENING * weights, equal_cost)
+        weights = np.where(attempt.excess != 0, raised, weights)
+        return weights, centres - np.sign(attempt.excess) * changes / steps / _TIGHTENING
+
+    def _list_candidates(
+        self, scales: _PriorScales, attainable: Floats, sets: Ints
+    ) -> tuple[Floats, Mask]:
+        """Points (sets, candidates, n) under a prior on the fields' middles, and which to score."""
+        grid, fit = self._grid, self._fit
+        linearity_prior = fit.strict_linearity_prior if scales.strict else fit.linearity_prior
         half_ranges = np.where(grid.wraps, np.inf, grid.levels * grid.steps / 2)
-        range_prior = weights.ranges * attainable[:, None] / half_ranges
-        prior = np.hypot(weights.linearity * linearity_prior[sets], range_prior)
-        triangles = metric.triangles(prior, sets) * grid.steps
+        range_prior = scales.ranges * attainable[:, None] / half_ranges
+        both_priors = np.hypot(scales.linearity * linearity_prior[sets], range_prior)
+        triangles = self._triangles(both_priors, sets)
         middles = (grid.low + grid.high) / 2 - self._floats[sets]
-        target = self._solution_under_prior(triangles, range_prior, middles, sets)
-        points = nearby_integers(triangles, target, _LISTED, _LIST_STEPS)
+        target = self._floats_under_prior(triangles, range_prior, middles, sets)
+        candidates = nearby_integers(triangles, target, _CANDIDATES, _CANDIDATE_SEARCH_STEPS)
 
-        distances = np.linalg.norm((points - target[:, None]) @ triangles.mT, axis=2)
-        points = grid.wrapped(points)
-        distances[grid.excess(points).any(axis=2)] = np.inf
+        distances = np.linalg.norm((candidates - target[:, None]) @ triangles.mT, axis=2)
+        candidates = grid.wrapped(candidates)
+        distances[grid.excess(candidates).any(axis=2)] = np.inf
         ranks = distances.argsort(axis=1).argsort(axis=1)
-        scored = np.isfinite(distances) & (ranks < _SCORED)
-        if not scored.any():
+        return candidates, np.isfinite(distances) & (ranks < _SCORED_CANDIDATES)
+
+    def _keep_best_candidate(self, candidates: Floats, eligible: Mask, sets: Ints) -> None:
+        if not eligible.any():
             return
-        windows = np.broadcast_to(sets[:, None], scored.shape)[scored]
-        sisre = np.full(scored.shape, np.inf)
-        positions = self._positions(points[scored], windows)
-        sisre[scored] = np.nan_to_num(window_sisre(self._samples[windows], positions), nan=np.inf)
+        windows = np.broadcast_to(sets[:, None], eligible.shape)[eligible]
+        positions = self._positions(candidates[eligible], windows)
+        sisre = np.full(eligible.shape, np.inf)
+        sisre[eligible] = np.nan_to_num(window_sisre(self._samples[windows], positions), nan=np.inf)
         winners = np.arange(len(sets)), sisre.argmin(axis=1)
-        self._keep_better(points[winners], sisre[winners], sets)
+        self._keep_better(candidates[winners], sisre[winners], sets)
+
+    @np.errstate(all="ignore")  # a point outside the fields may be no orbit
+    def _positions(self, raw: Floats, sets: Ints) -> Floats:
+        values = self._grid.to_values(raw) | {"time_of_week": self._time_of_week[sets]}
+        return self._samples[sets].modelled_positions(self._model, values)
+
+    def _keep_better(self, raw: Floats, sisre: Floats, sets: Ints) -> None:
+        better = sisre < self._best_sisre[sets]
+        self.best[sets[better]] = raw[better]
+        self._best_sisre[sets[better]] = sisre[better]
 
 
 def quantise_jointly(
@@ -227,9 +248,9 @@ def quantise_jointly(
 
     A layout can be too coarse for some window whatever the integers, so callers score the result.
     """
-    grid = _Grid(model, fields)
+    grid = Grid(model, fields)
     search = _Search(model, grid, samples, values)
-    unsettled = search.search_near_floats()
+    unsettled = search.search_closest_points()
     search.search_within_fields(unsettled)
     return grid.to_values(search.best) | {"time_of_week": values["time_of_week"]}
 
@@ -238,19 +259,24 @@ def attainable_error(
     model: ShortArcModel, fields: Mapping[str, Field], samples: Samples, values: Values
 ) -> Floats:
     """The metres of SISRE that quantising would add to each window if the fields had no ends."""
-    search = _Search(model, _Grid(model, fields), samples, values)
+    search = _Search(model, Grid(model, fields), samples, values)
     return search.attainable_error(np.arange(len(samples)))
 
 
 def quantise_polynomial(
-    fields: Mapping[str, Field], powers: list[int], half: float, values: Values
+    fields: Mapping[str, Field], powers: list[int], half_span: float, values: Values
 ) -> Values:
-    """The same for a polynomial, such as the clock's, over ±half seconds."""
+    """Coefficients on their fields' grids, for the least RMS error over ±half_span seconds.
+
+    A set whose closest point lies outside the fields keeps its floats, to be rounded plainly.
+    """
     steps = np.array([field.step for field in fields.values()])
-    design = np.linspace(-half, half, 21)[:, None] ** np.array(powers) * steps
-    triangle = np.asarray(np.linalg.qr(design, mode="r"))
-    reals = np.column_stack([field.to_steps(values[name]) for name, field in fields.items()])
-    raw, _, _ = closest_integers(np.tile(triangle, (len(reals), 1, 1)), reals, SEARCH_STEPS)
+    elapsed = np.linspace(-half_span, half_span, _POLYNOMIAL_EPOCHS)
+    triangle = qr_triangles(elapsed[:, None] ** np.array(powers) * steps)
+    floats = np.column_stack([field.to_steps(values[name]) for name, field in fields.items()])
+    closest, _ = closest_integers(np.tile(triangle, (len(floats), 1, 1)), floats, _SEARCH_STEPS)
+
     low, high = np.array([field.raw_range for field in fields.values()]).T
-    raw = np.where(((raw >= low) & (raw <= high)).all(axis=1, keepdims=True), raw, reals)
-    return {name: field.to_value(k) for (name, field), k in zip(fields.items(), raw.T, strict=True)}
+    inside = ((closest >= low) & (closest <= high)).all(axis=1, keepdims=True)
+    columns = zip(fields.items(), np.where(inside, closest, floats).T, strict=True)
+    return {name: field.to_value(column) for (name, field), column in columns}

@@ -1,4 +1,7 @@
-"""Two-week sets: the provider's side of Montenbruck et al. (2021)."""
+"""Sets that are fitted to days of orbit before their epoch, and used for weeks after it.
+
+This is the provider's side of Montenbruck et al. (2021), Section 5.1.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -6,261 +9,285 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from navmsg.arrays import Floats
-from navmsg.codec.kinds.declaration import ProviderData
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.spec_data import SpecData
 from navmsg.dynamics.rotation import to_fixed
-from navmsg.errors import FitError, NavmsgError
-from navmsg.fitting.dynamic_fit import ArcFit, fit_arc
-from navmsg.fitting.headers import header_faults, header_values, unfit_header
+from navmsg.errors import FitError
+from navmsg.fitting.clocks.long_arc_clocks import fit_long_arc_clock, without_midnight_steps
+from navmsg.fitting.dynamic_fit import (
+    FORCE_PARAMETERS,
+    POSITION,
+    STATE_SIZE,
+    STATE_VECTOR,
+    ArcFit,
+    fit_arc,
+)
+from navmsg.fitting.family_prior import with_family_prior
+from navmsg.fitting.headers import header_error, header_faults, header_values
 from navmsg.fitting.least_squares import Samples, window_sisre
-from navmsg.fitting.long_clock import fit_long_clock, without_midnight_steps
-from navmsg.fitting.quantiser import out_of_range, record_sets
+from navmsg.fitting.quantiser.rounding import out_of_range, round_values
 from navmsg.fitting.results import (
     CLOCK_OUT_OF_RANGE,
     NO_CLOCK,
-    NO_ORIENTATION,
     OUT_OF_RANGE,
     POOR_FIT,
     UNFIT_HEADER,
+    WILD_POSITION,
     FitOptions,
     FittedSets,
     Flag,
-    MisfitError,
     Residuals,
+    misfit_error,
 )
 from navmsg.fitting.set_clocks import about_clock_time, blank_clocks, clock_powers, lose_clock
-from navmsg.fitting.shared_sets import make_shared_sets
+from navmsg.fitting.set_making import by_set, make_sets
+from navmsg.fitting.shared_sets import SharedSetError, make_shared_sets
 from navmsg.fitting.windows import Schedule, long_gap_flags
 from navmsg.geo.obstacles import GAP, MANOEUVRE, wild_samples
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.sky import Sky
-from navmsg.geo.time import DAY, SECOND, format_duration, format_time
+from navmsg.geo.time import DAY, SECOND, format_duration
 from navmsg.models.base import STATE
 from navmsg.models.long_arc import LongArcModel
-from navmsg.models.registry import model_of
 from navmsg.progress import Progress, part_of
 
-SHORTEST_ARC = DAY  # less cannot tell the empirical terms from the state
-_LONGEST_HOLE = 4 * 3600 * SECOND
-WILD_POSITION = "wild position sample"
+_SHORTEST_ARC = DAY  # less cannot tell the force parameters from the state
+_LONGEST_GAP = 4 * 3600 * SECOND
 _END_SLACK = 3600 * SECOND  # an epoch may lie this far after the last sample
 _FIT_SPACING = 300 * SECOND  # denser samples add nothing
-_EMPIRICAL_STEP = 1e-9  # m/s²
-_POOR_RMS, _POOR_PEAK = 1.5, 5.0  # m in 3D; sound GNSS arcs stay under half of each
-
-_FAMILY_REACH = 0.35e-9  # m/s²: satellites whose Y0 is this close count as built alike
-_FAMILY_SIZE = 5
-_FAMILY_SCATTER = 0.1e-9  # m/s², against position errors of 1 m
-
-
-def towards_family(arcs: Mapping[str, ArcFit], column: int) -> dict[str, Floats]:
-    """Each satellite's state and forces, with the Y0 of its like as a prior.
-
-    With the Sun low over the orbit, Y0 is barely seen in two days, yet it sets the along-track
-    error after two weeks. Satellites in the other planes see it well.
-    """
-    names = list(arcs)
-    y0 = np.array([arcs[name].unknowns[column] for name in names])
-    spread = (
-        np.array([arcs[name].covariance[column, column] for name in names]) + _FAMILY_SCATTER**2
-    )
-    systems = np.array([name[0] for name in names])
-    solutions = {}
-    for k, (name, arc) in enumerate(arcs.items()):
-        alike = (np.abs(y0 - y0[k]) < _FAMILY_REACH) & (systems == systems[k])
-        offset = np.average(y0[alike], weights=1 / spread[alike]) - y0[k]
-        if alike.sum() < _FAMILY_SIZE:
-            offset = 0.0
-        solutions[name] = arc.moved(arc.covariance[column] / spread[k] * offset)
-    return solutions
+_FORCE_STEP = 1e-9  # m/s², of the finite differences
+# Limits on the 3D residuals in metres. Sound GNSS arcs stay under half of each.
+_MAX_RESIDUAL_RMS = 1.5
+_MAX_RESIDUAL = 5.0
 
 
 def _without_wild_samples(orbits: Orbits, result: FittedSets) -> Orbits:
     """An arc of days is too dear to lose to one sample."""
     tracks = {}
-    for name, track in orbits.items():
+    for satellite, track in orbits.items():
         wild = wild_samples(track)
-        result.wild_samples += [Flag(name, time, time, WILD_POSITION) for time in wild.tolist()]
-        tracks[name] = track[~np.isin(track.times, wild)]
+        for time in wild.tolist():
+            result.wild_samples.append(Flag(satellite, time, time, WILD_POSITION))
+        tracks[satellite] = track[~np.isin(track.times, wild)]
     return Orbits(tracks, orbits.source)
 
 
 @dataclass(frozen=True)
 class LongArcFitter:
     spec: SpecData
+    model: LongArcModel
     schedule: Schedule
     options: FitOptions
 
-    @property
-    def model(self) -> LongArcModel:
-        model = model_of(self.spec)
-        assert isinstance(model, LongArcModel)
-        return model
-
     def fit(self, orbits: Orbits, progress: Progress) -> FittedSets:
-        window, tick = self.schedule.window, self.schedule.tick
-        if window < SHORTEST_ARC:
+        window, toe_step = self.schedule.window, self.schedule.toe_step
+        if window < _SHORTEST_ARC:
             raise FitError(
                 f"an arc of {format_duration(window)} is too short for {self.spec.name}:"
-                f" it needs {format_duration(SHORTEST_ARC)} or more"
+                f" it needs {format_duration(_SHORTEST_ARC)} or more"
             )
-        result, times = FittedSets(), orbits.times
+        result = FittedSets()
+        times = orbits.times
+        if len(times) == 0:
+            return result
         orbits = _without_wild_samples(orbits, result)
-        if len(times):
-            first = (int(times[0]) + window + tick // 2) // tick * tick
-            gaps = self.schedule.long_gaps(times)
-            runs = self.schedule.updates(first, int(times[-1]) + _END_SLACK, gaps, behind=window)
-            epochs = np.concatenate(runs).tolist()
-            for name in orbits:
-                result.skipped += long_gap_flags(name, gaps)
-            for done, epoch in enumerate(epochs):
-                self._add_epoch(orbits, epoch, result, part_of(progress, done, len(epochs)))
+        gaps = self.schedule.long_gaps(times)
+        for satellite in orbits:
+            result.skipped += long_gap_flags(satellite, gaps)
+
+        end_of_first_arc = int(times[0]) + window
+        first = (end_of_first_arc + toe_step // 2) // toe_step * toe_step  # the nearest toe
+        runs = self.schedule.updates(first, int(times[-1]) + _END_SLACK, gaps, look_back=window)
+        epochs = np.concatenate(runs).tolist()
+        for done, epoch in enumerate(epochs):
+            fitter = _EpochFitter(self.spec, self.model, self.options, epoch, window)
+            fitter.add_sets(orbits, result, part_of(progress, done, len(epochs)))
         return result
 
-    def _flag(self, name: str, epoch: int, cause: str, detail: str = "") -> Flag:
-        return Flag(name, epoch - self.schedule.window, epoch, cause, detail)
 
-    def _refuse_orbit(self, name: str, epoch: int, detail: str, result: FittedSets) -> None:
-        error = MisfitError(f"{name} at {format_time(epoch)}: in {self.spec.name}, {detail}", name)
-        result.refuse(self._flag(name, epoch, OUT_OF_RANGE, detail), error)
+@dataclass(frozen=True)
+class _EpochFitter:
+    """Makes the sets of one epoch, from the arc of length `window` before it. Both are in ns."""
 
-    def _add_epoch(
-        self, orbits: Orbits, epoch: int, result: FittedSets, progress: Progress
-    ) -> None:
-        tracks = self._usable_tracks(orbits, epoch, result)
+    spec: SpecData
+    model: LongArcModel
+    options: FitOptions
+    epoch: int
+    window: int
+
+    def add_sets(self, orbits: Orbits, result: FittedSets, progress: Progress) -> None:
+        tracks = self._usable_tracks(orbits, result)
         if not tracks:
             return
-        assert self.options.orientation is not None
         try:
-            known = ProviderData(self.options.orientation)
-            shared = make_shared_sets(self.spec, self.model.needs, known, epoch)
-        except NavmsgError as error:
-            for name in tracks:
-                result.refuse(self._flag(name, epoch, NO_ORIENTATION, str(error)), error)
+            shared_sets = make_shared_sets(self.spec, self.model.needs, self.options, self.epoch)
+        except SharedSetError as lack:
+            for satellite in tracks:
+                result.refuse(self._flag(satellite, lack.cause, str(lack)), lack.error)
             return
-        common = {name: value for one in shared for name, value in one.values.items()}
-        sky = self.model.sky(common, -self.schedule.window / SECOND, 0)
-        arcs = {}
-        for done, (name, track) in enumerate(tracks.items(), 1):
-            if arc := self._arc(track, sky):
-                arcs[name] = arc
-            else:
-                result.skipped.append(self._flag(name, epoch, POOR_FIT))
-            progress(done / len(tracks))
+        shared_values: dict[str, float] = {}
+        for shared_set in shared_sets:
+            shared_values |= shared_set.values
 
-        found = FittedSets()
-        clocks = without_midnight_steps({name: tracks[name] for name in arcs})
-        column = len(STATE) + self.model.forces.index(self.model.family_force)
-        for name, solution in towards_family(arcs, column).items():
-            track = replace(tracks[name], clocks=clocks[name])
-            self._record(name, solution, track, epoch, common, found)
-        if found:
-            result.extend(shared)
-            result.floats += [dict(one.values) for one in shared]
-        result.absorb(found)
-        result.truth |= {one.satellite: orbits[one.satellite] for one in found}
+        arcs = self._fit_arcs(tracks, shared_values, result, progress)
+        clocks = without_midnight_steps({satellite: tracks[satellite] for satellite in arcs})
+        family_column = STATE_SIZE + self.model.forces.index(self.model.family_force)
+        ephemerides = FittedSets()
+        for satellite, solution in with_family_prior(arcs, family_column).items():
+            track = replace(tracks[satellite], clocks=clocks[satellite])
+            self._add_ephemeris(satellite, solution, track, shared_values, ephemerides)
 
-    def _usable_tracks(self, orbits: Orbits, epoch: int, result: FittedSets) -> dict[str, Track]:
-        """The arcs before an epoch that are worth fitting. The others are flagged."""
-        start, tracks = epoch - self.schedule.window, {}
-        for name, whole in orbits.items():
-            track = whole[(whole.times >= start) & (whole.times < epoch)]
-            if np.diff(np.r_[start, track.times, epoch]).max() > _LONGEST_HOLE:
-                result.skipped.append(self._flag(name, epoch, GAP))
-            elif np.any((track.manoeuvres > start) & (track.manoeuvres < epoch)):
-                result.skipped.append(self._flag(name, epoch, MANOEUVRE))
-            elif faults := header_faults(self.spec, name, np.array([epoch]), self._validity):
-                result.refuse(
-                    *unfit_header(self.spec, self._flag(name, epoch, UNFIT_HEADER, faults[0]))
-                )
-            elif detail := self._beyond_reach(track):
-                self._refuse_orbit(name, epoch, detail, result)
-            else:
-                tracks[name] = track
-        return tracks
+        if ephemerides:
+            result.extend(shared_sets)
+            result.floats += [dict(shared_set.values) for shared_set in shared_sets]
+        result.absorb(ephemerides)
+        for ephemeris in ephemerides:
+            result.truth[ephemeris.satellite] = orbits[ephemeris.satellite]
 
     @property
     def _validity(self) -> int:
         return round(self.spec.validity_s * SECOND)
 
-    def _beyond_reach(self, track: Track) -> str | None:
+    def _flag(self, satellite: str, cause: str, detail: str = "") -> Flag:
+        return Flag(satellite, self.epoch - self.window, self.epoch, cause, detail)
+
+    def _refuse_orbit(self, satellite: str, fault: str, result: FittedSets) -> None:
+        error = misfit_error(self.spec.name, satellite, self.epoch, fault)
+        result.refuse(self._flag(satellite, OUT_OF_RANGE, fault), error)
+
+    def _usable_tracks(self, orbits: Orbits, result: FittedSets) -> dict[str, Track]:
+        """The arcs that are worth fitting. The others are flagged."""
+        start, epoch = self.epoch - self.window, self.epoch
+        tracks = {}
+        for satellite, whole in orbits.items():
+            track = whole[(whole.times >= start) & (whole.times < epoch)]
+            if np.diff(track.times, prepend=start, append=epoch).max() > _LONGEST_GAP:
+                result.skipped.append(self._flag(satellite, GAP))
+            elif np.any((track.manoeuvres > start) & (track.manoeuvres < epoch)):
+                result.skipped.append(self._flag(satellite, MANOEUVRE))
+            elif faults := header_faults(self.spec, satellite, np.array([epoch]), self._validity):
+                (detail,) = faults.values()
+                error = header_error(self.spec, satellite, detail)
+                result.refuse(self._flag(satellite, UNFIT_HEADER, detail), error)
+            elif fault := self._position_fault(track):
+                self._refuse_orbit(satellite, fault, result)
+            else:
+                tracks[satellite] = track
+        return tracks
+
+    def _position_fault(self, track: Track) -> str | None:
         """Asked before fitting, so that too high an orbit is never called just a poor fit."""
-        for axis, reach in zip(STATE[:3], np.abs(track.positions).max(axis=0), strict=True):
+        extents = np.abs(track.positions).max(axis=0)
+        for axis, extent in zip(STATE[POSITION], extents, strict=True):
             field = self.spec.carriers[axis]
-            if reach > field.range[1]:
-                return field.describe_misfit(reach)
+            _, highest = field.range
+            if extent > highest:
+                return field.describe_misfit(extent)
         return None
 
-    def _arc(self, track: Track, sky: Sky) -> ArcFit | None:
-        """The fit, unless it is poor."""
-        model = self.model
+    def _fit_arcs(
+        self,
+        tracks: Mapping[str, Track],
+        shared_values: Mapping[str, float],
+        result: FittedSets,
+        progress: Progress,
+    ) -> dict[str, ArcFit]:
+        """The fits that are sound. The others are flagged."""
+        sky = self.model.sky(shared_values, -self.window / SECOND, 0)
+        arcs = {}
+        for done, (satellite, track) in enumerate(tracks.items(), 1):
+            if arc := self._sound_fit(track, sky):
+                arcs[satellite] = arc
+            else:
+                result.skipped.append(self._flag(satellite, POOR_FIT))
+            progress(done / len(tracks))
+        return arcs
+
+    def _sound_fit(self, track: Track, sky: Sky) -> ArcFit | None:
+        """In the receiver's model, but with integration steps that stop at shadow boundaries."""
         stride = max(_FIT_SPACING // int(np.median(np.diff(track.times))), 1)
         arc = fit_arc(
             track[::stride],
             sky,
-            lambda empirical: replace(model.integrator(sky, empirical), boundaries=True),
-            np.full(len(model.forces), _EMPIRICAL_STEP),
+            lambda forces: replace(self.model.integrator(sky, forces), boundaries=True),
+            np.full(len(self.model.forces), _FORCE_STEP),
         )
         if arc is None:
             return None
-        misses = np.linalg.norm(arc.residuals, axis=1)
-        return None if np.mean(misses**2) > _POOR_RMS**2 or misses.max() > _POOR_PEAK else arc
+        residuals = np.linalg.norm(arc.residuals, axis=1)
+        if np.mean(residuals**2) > _MAX_RESIDUAL_RMS**2 or residuals.max() > _MAX_RESIDUAL:
+            return None
+        return arc
 
-    def _record(
+    def _add_ephemeris(
         self,
-        name: str,
+        satellite: str,
         solution: Floats,
         track: Track,
-        epoch: int,
-        common: Mapping[str, float],
+        shared_values: Mapping[str, float],
         result: FittedSets,
     ) -> None:
-        state = to_fixed(self.model.sky(common, 0, 0), np.zeros(1), solution[None, :6])
-        orbit = dict(
-            zip((*STATE, *self.model.forces), np.r_[state[0], solution[6:]][:, None], strict=True)
-        )
-        if faults := out_of_range(self.spec.layouts[EPHEMERIS], orbit):
-            self._refuse_orbit(name, epoch, faults[0], result)
+        layout = self.spec.layouts[EPHEMERIS]
+        orbit = self._orbit_parameters(solution, shared_values)
+        if faults := out_of_range(layout, orbit):
+            (fault,) = faults.values()
+            self._refuse_orbit(satellite, fault, result)
             return
-        clock, fault = self._clock(name, track, epoch)
-        if fault and not lose_clock(self.spec, fault, result):
+        clock, clock_fault = self._clock_parameters(satellite, track)
+        if clock_fault and not lose_clock(self.spec, clock_fault, result):
             return
-        references = np.array([epoch])
-        header = header_values(self.spec, name, references, self._validity, np.zeros(1, np.int64))
-        header["issue"] = np.array([common.get("issue", 0.0)])
+        epochs = np.array([self.epoch])
+        header = header_values(self.spec, satellite, epochs, self._validity, np.zeros_like(epochs))
+        header["issue"] = np.array([shared_values.get("issue", 0.0)])
+
         values = header | orbit | clock
-        (one,) = record_sets(self.spec, name, references, values, values, (), result)
-        integers = {**common, **one.values}
-        floats = integers | result.floats[-1]
-        result.residuals[one] = Residuals(
-            self._sisre(floats, track, epoch), self._sisre(integers, track, epoch), clock=np.nan
+        (ephemeris,) = make_sets(self.spec, round_values(layout, values), satellite, epochs)
+        (floats,) = by_set(values)
+        broadcast = {**shared_values, **ephemeris.values}
+        residuals = Residuals(
+            floats=self._sisre(broadcast | floats, track),
+            integers=self._sisre(broadcast, track),
+            clock=np.nan,
         )
+        result.record(ephemeris, floats, residuals)
 
-    @np.errstate(all="ignore")
-    def _sisre(self, parameters: Mapping[str, float], track: Track, epoch: int) -> float:
-        """The orbit-only SISRE over the fitted arc, by the receiver's algorithm, in metres."""
-        model = self.model
-        values = {name: np.array([value]) for name, value in parameters.items()}
-        values.setdefault("validity", np.array([self.spec.validity_s]))
-        elapsed = (track.times - epoch) / SECOND
-        positions, _ = model.states(values, np.zeros_like(track.times), elapsed)
-        used = np.ones((1, len(track)), dtype=bool)
-        samples = Samples(elapsed[None], track.positions[None], used, self.schedule.window / SECOND)
-        return float(window_sisre(samples, positions.T[:, None])[0])
+    def _orbit_parameters(
+        self, solution: Floats, shared_values: Mapping[str, float]
+    ) -> dict[str, Floats]:
+        """The Earth-fixed state and the forces, from the inertial solution at the epoch."""
+        sky = self.model.sky(shared_values, 0, 0)
+        (state,) = to_fixed(sky, np.zeros(1), solution[None, STATE_VECTOR])
+        values = dict(zip(STATE, state, strict=True))
+        values |= zip(self.model.forces, solution[FORCE_PARAMETERS], strict=True)
+        return {name: np.array([value]) for name, value in values.items()}
 
-    def _clock(self, name: str, track: Track, epoch: int) -> tuple[dict[str, Floats], Flag | None]:
+    def _clock_parameters(
+        self, satellite: str, track: Track
+    ) -> tuple[dict[str, Floats], Flag | None]:
         """The clock's parameters, and if a clock was wanted and there is none, why."""
-        blank, terms = blank_clocks(self.spec, 1), clock_powers(self.spec)
+        blank = blank_clocks(self.spec, 1)
+        terms = clock_powers(self.spec)
         if not terms or not self.options.clock:
             return blank, None
         if np.isnan(track.clocks).all():
-            return blank, self._flag(name, epoch, NO_CLOCK)
-        found = fit_long_clock(track, epoch, self.schedule.window, len(terms))
-        if isinstance(found, str):
-            return blank, self._flag(name, epoch, found)
-        clock = blank | {term: np.array([value]) for term, value in zip(terms, found, strict=False)}
-        clock = about_clock_time(self.spec, np.array([epoch]), clock)
+            return blank, self._flag(satellite, NO_CLOCK)
+        coefficients, cause = fit_long_arc_clock(track, self.epoch, self.window, len(terms))
+        if cause:
+            return blank, self._flag(satellite, cause)
+        fitted = {term: np.array([value]) for term, value in zip(terms, coefficients, strict=False)}
+        clock = about_clock_time(self.spec, np.array([self.epoch]), blank | fitted)
         if faults := out_of_range(self.spec.layouts[EPHEMERIS], clock):
-            return blank, self._flag(name, epoch, CLOCK_OUT_OF_RANGE, faults[0])
+            (fault,) = faults.values()
+            return blank, self._flag(satellite, CLOCK_OUT_OF_RANGE, fault)
         return clock | {"has_clock": np.ones(1)}, None
+
+    @np.errstate(all="ignore")
+    def _sisre(self, parameters: Mapping[str, float], track: Track) -> float:
+        """The orbit-only SISRE over the fitted arc, by the receiver's algorithm, in metres."""
+        values = {name: np.array([value]) for name, value in parameters.items()}
+        values.setdefault("validity", np.array([self.spec.validity_s]))
+        elapsed = (track.times - self.epoch) / SECOND
+        positions, _ = self.model.states(values, np.zeros_like(track.times), elapsed)
+        used = np.ones((1, len(track)), dtype=bool)
+        arc = Samples(elapsed[None], track.positions[None], used, self.window / SECOND)
+        return float(window_sisre(arc, positions.T[:, None]).item())

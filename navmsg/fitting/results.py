@@ -19,7 +19,7 @@ OUT_OF_RANGE = "out of range"
 SINGULAR = "singular"
 TOO_SPARSE = "too sparse"
 UNFIT_HEADER = "name or time out of range"
-NO_ORIENTATION = "no Earth orientation"
+# An epoch that lacks a shared set has the cause "no" and the title of that kind of set.
 
 # Why a set has no clock.
 NO_CLOCK = "no clock"
@@ -29,13 +29,16 @@ CLOCK_OUTLIER = "wild clock sample"
 CLOCK_OUT_OF_RANGE = "clock out of range"
 CLOCK_CAUSES = (NO_CLOCK, CLOCK_GAP, CLOCK_JUMP, CLOCK_OUTLIER, CLOCK_OUT_OF_RANGE)
 
+# Why a sample is left out of a long arc.
+WILD_POSITION = "wild position sample"
+
 
 @dataclass(frozen=True)
 class FitOptions:
-    clock: bool = True
-    allow_sparse: bool = False
-    quantiser: str = "joint"
-    orientation: OrientationTable | None = None
+    clock: bool = True  # whether to fit the clocks
+    allow_sparse: bool = False  # whether to accept any error of interpolated positions
+    quantiser: str = "joint"  # one of QUANTISERS
+    orientation: OrientationTable | None = None  # for the shared sets, if the model needs any
 
 
 class MisfitError(FitError, RangeError):
@@ -46,12 +49,17 @@ class MisfitError(FitError, RangeError):
         self.satellite = satellite
 
 
+def misfit_error(spec_name: str, satellite: str, reference_time: int, fault: str) -> MisfitError:
+    place = f"{satellite} at {format_time(reference_time)}"
+    return MisfitError(f"{place}: in {spec_name}, {fault}", satellite)
+
+
 @dataclass(frozen=True)
 class Flag:
     """A window that gave no set, or a set that lacks something."""
 
     satellite: str
-    start: int
+    start: int  # GPS ns
     stop: int
     cause: str
     detail: str = ""
@@ -63,7 +71,9 @@ class Flag:
             "stop": format_time(self.stop),
             "cause": self.cause,
         }
-        return entry | {"detail": self.detail} if self.detail else entry
+        if self.detail:
+            entry["detail"] = self.detail
+        return entry
 
 
 class Refusal(NamedTuple):
@@ -82,6 +92,7 @@ class Residuals(NamedTuple):
 
 
 def tally(flags: list[Flag]) -> str:
+    """The causes with their counts, as "gap: 3, poor fit: 1"."""
     causes = Counter(flag.cause for flag in flags)
     return ", ".join(f"{cause}: {number}" for cause, number in causes.items())
 
@@ -112,7 +123,16 @@ class FittedSets(list[ParameterSet]):
         self.interpolation_error = 0.0
         """The estimated 3D RMS error of those positions in metres, for the worst satellite."""
 
+    def record(
+        self, ephemeris: ParameterSet, floats: dict[str, float], residuals: Residuals
+    ) -> None:
+        """Add a satellite's set."""
+        self.append(ephemeris)
+        self.floats.append(floats)
+        self.residuals[ephemeris] = residuals
+
     def refuse(self, flag: Flag, error: NavmsgError) -> None:
+        """Skip a window that the spec, or the sampling, is to blame for."""
         self.skipped.append(flag)
         self.refusals.append(Refusal(flag, error))
 

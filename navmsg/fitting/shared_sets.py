@@ -1,32 +1,68 @@
-"""The sets that a whole constellation shares at an epoch, such as Earth orientation."""
+"""The sets that a whole constellation shares at an epoch: one of each kind that a model needs."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
+from navmsg.arrays import Ints
 from navmsg.codec.kinds.declaration import ProviderData, SetKind
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
+from navmsg.errors import NavmsgError
 from navmsg.fitting.headers import header_values
-from navmsg.fitting.quantiser import make_sets, round_values
+from navmsg.fitting.quantiser.rounding import round_values
+from navmsg.fitting.results import FitOptions
+from navmsg.fitting.set_making import make_sets
 from navmsg.geo.time import SECOND
 
 
+class SharedSetError(Exception):
+    """The set of one kind cannot be made for an epoch, which costs the satellites theirs."""
+
+    def __init__(self, kind: SetKind, error: NavmsgError) -> None:
+        super().__init__(str(error))
+        self.cause = f"no {kind.title}"
+        self.error = error
+
+
+@contextmanager
+def _making(kind: SetKind) -> Iterator[None]:
+    try:
+        yield
+    except NavmsgError as error:
+        raise SharedSetError(kind, error) from error
+
+
+def _integers(spec: SpecData, kind: SetKind, options: FitOptions, epoch: int) -> dict[str, Ints]:
+    assert options.orientation is not None  # the provider reads it for a model with needs
+    values = kind.values_at(epoch, ProviderData(options.orientation))
+    columns = {name: np.array([value]) for name, value in values.items()}
+    return round_values(spec.layouts[kind.name], columns)
+
+
+def _checksum(integers: Mapping[SetKind, Mapping[str, Ints]]) -> int:
+    columns = [column for raw in integers.values() for column in raw.values()]
+    return zlib.crc32(np.array(columns, dtype="<i8").tobytes())
+
+
 def make_shared_sets(
-    spec: SpecData, kinds: Sequence[SetKind], known: ProviderData, epoch: int
+    spec: SpecData, kinds: Sequence[SetKind], options: FitOptions, epoch: int
 ) -> list[ParameterSet]:
-    """One set of each kind, all of one issue of data."""
+    """One set of each kind, all of one issue of data. Raises SharedSetError."""
     integers = {}
     for kind in kinds:
-        values = {name: np.array([value]) for name, value in kind.values_at(epoch, known).items()}
-        integers[kind.name] = round_values(spec.layouts[kind.name], values)
+        with _making(kind):
+            integers[kind] = _integers(spec, kind, options, epoch)
+
     # The issue of data follows the content, so that messages of two fits do not pair up.
-    content = np.array([column for raw in integers.values() for column in raw.values()], "<i8")
-    serial, epochs = np.array([zlib.crc32(content.tobytes())]), np.array([epoch])
+    serial = np.array([_checksum(integers)])
+    epochs = np.array([epoch])
     header = header_values(spec, "", epochs, round(spec.validity_s * SECOND), serial)
-    return [
-        one
-        for name, raw in integers.items()
-        for one in make_sets(spec, raw | round_values(spec.layouts[name], header), "", epochs, name)
-    ]
+    sets = []
+    for kind, raw in integers.items():
+        with _making(kind):
+            raw_header = round_values(spec.layouts[kind.name], header)
+            sets += make_sets(spec, raw | raw_header, "", epochs, kind.name)
+    return sets

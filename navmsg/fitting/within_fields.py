@@ -2,58 +2,62 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 
-from navmsg.arrays import Floats
+from navmsg.arrays import Floats, Mask
 from navmsg.codec.units import split_unit
-from navmsg.fitting.least_squares import Prior, Samples, Weighting, first_guess, jacobian, solve
+from navmsg.fitting.least_squares import (
+    Prior,
+    Samples,
+    Solution,
+    Weighting,
+    first_guess,
+    jacobian,
+    solve,
+)
 from navmsg.geo.constants import EARTH_GM
 from navmsg.models.short_arc import ShortArcModel
 
-Limits = Mapping[str, tuple[float, float]]
+Ranges = Mapping[str, tuple[float, float]]
+"""The lowest and highest value of each parameter, in SI."""
 
-WEAKEST_PULL = 2e-7  # m of SISRE for each metre that a term moves the satellite
-_EDGE_OF_RANGE = 0.002  # m of SISRE that the fit would give to keep a term off its field's edge
+_WEAKEST_WEIGHT = 2e-7  # m of SISRE for each metre that a term moves the satellite
+_COST_AT_EDGE = 0.002  # m of SISRE that the fit would give to keep a term off its field's edge
 _INSET = 1e-4  # of the range: how far inside its edge a term is held
-_HOLD = 1e3  # how much stiffer than all the samples together a held term is
+_CONSTRAINT_WEIGHT = 1e3  # of a held term, in units of the weight of all the samples together
 
 
-class Solution(NamedTuple):
-    unknowns: Floats  # (sets, n)
-    sisre: Floats  # infinite where there is none
+def range_prior(model: ShortArcModel, samples: Samples, ranges: Ranges) -> Prior:
+    """A weak prior on the middle of each correction's range, or on zero if it has none.
 
-
-def range_prior(
-    model: ShortArcModel, samples: Samples, ranges: Limits, pull: float = WEAKEST_PULL
-) -> Prior:
-    """A weak pull to the middle of each correction's range, or to zero if it has none.
-
-    Short windows leave some combinations of terms all but free. This keeps them small, and so
-    within the fields and the reach of Gauss-Newton.
+    Short windows leave some combinations of terms all but unobservable. This keeps them small, and
+    so within the fields and the region in which Gauss-Newton converges.
     """
     radius = float(np.linalg.norm(samples.positions[:, 0], axis=1).mean())
-    radian = math.sqrt(radius**3 / EARTH_GM)  # s
-    centre, stiffness = np.zeros((2, len(model.unknowns)))
+    seconds_per_radian = math.sqrt(radius**3 / EARTH_GM)  # the inverse of the mean motion
+    centre = np.zeros(len(model.unknowns))
+    weight = np.zeros(len(model.unknowns))
     for name in model.corrections:
-        base, power = split_unit(model.units[name])
         column = model.unknowns.index(name)
-        stiffness[column] = pull * (1 if base == "m" else radius) * radian**power
+        base_unit, time_power = split_unit(model.units[name])
+        metres_per_base_unit = 1 if base_unit == "m" else radius
+        weight[column] = _WEAKEST_WEIGHT * metres_per_base_unit * seconds_per_radian**time_power
         if name in ranges and model.curved:
             low, high = ranges[name]
             centre[column] = (low + high) / 2
-            stiffness[column] = max(stiffness[column], 2 * _EDGE_OF_RANGE / (high - low))
-    return Prior(centre, stiffness)
+            weight[column] = max(weight[column], 2 * _COST_AT_EDGE / (high - low))
+    return Prior(centre, weight)
 
 
+@np.errstate(all="ignore")  # what is no orbit gives NaN, and then no solution
 def solve_free(model: ShortArcModel, samples: Samples, prior: Prior) -> Solution:
-    with np.errstate(all="ignore"):  # what is no orbit gives NaN, and then no solution
-        return Solution(*solve(model, samples, first_guess(model, samples), prior))
+    """The best solutions, whether or not the fields hold them."""
+    return solve(model, samples, first_guess(model, samples), prior)
 
 
-def _way_in(model: ShortArcModel, ranges: Limits, unknowns: Floats) -> Floats:
-    """The change of the unknowns that moves every parameter into its range."""
+def _change_into_ranges(model: ShortArcModel, ranges: Ranges, unknowns: Floats) -> Floats:
+    """The change of the unknowns (sets, n) that moves every parameter into its range."""
     start_of_week = np.zeros(len(unknowns))
     values = model.from_unknowns(dict(zip(model.unknowns, unknowns.T, strict=True)), start_of_week)
     values["time_of_week"] = start_of_week
@@ -67,31 +71,46 @@ def _way_in(model: ShortArcModel, ranges: Limits, unknowns: Floats) -> Floats:
     return np.nan_to_num(np.column_stack([after[name] - before[name] for name in model.unknowns]))
 
 
+def _farthest_outside(model: ShortArcModel, ranges: Ranges, change: Floats) -> Mask:
+    """For each window, the unknown that must change by the largest share of its range.
+
+    The elements count as having no width, so that they come before any correction.
+    """
+    widths = [np.ptp(ranges[name]) if name in model.corrections else 0 for name in model.unknowns]
+    shares = np.nan_to_num(np.abs(change) / np.array(widths))
+    return np.asarray(shares == shares.max(axis=1, keepdims=True))
+
+
+def _constraint_weights(model: ShortArcModel, samples: Samples, unknowns: Floats) -> Floats:
+    """Weights (sets, n) of a prior that holds each unknown at its centre."""
+    linearisation = model.linearise(samples.unknowns(model, unknowns), samples.elapsed)
+    sensitivity = np.linalg.norm(jacobian(model, linearisation, Weighting(samples)), axis=1)
+    return np.asarray(_CONSTRAINT_WEIGHT * sensitivity)
+
+
 @np.errstate(all="ignore")
 def solve_inside(
-    model: ShortArcModel, samples: Samples, ranges: Limits, weak: Prior, free: Solution
+    model: ShortArcModel, samples: Samples, ranges: Ranges, prior: Prior, free: Solution
 ) -> Solution:
-    """From the free solutions, the best that the fields can hold.
+    """From the free solutions under a prior, the best that the fields can hold.
 
     A term outside its field is held at the edge while the others are fitted again, until none is
-    outside.
+    outside. One is taken at a time, since holding the worst often brings the others back.
     """
-    centre, stiffness = (np.tile(part, (len(samples), 1)) for part in (weak.centre, weak.stiffness))
+    centre = np.tile(prior.centre, (len(samples), 1))
+    weight = np.tile(prior.stiffness, (len(samples), 1))
     unknowns, sisre = free.unknowns.copy(), free.sisre.copy()
-    widths = np.array([np.ptp(ranges[n]) if n in model.corrections else 0 for n in model.unknowns])
     for _ in model.unknowns:
-        change = _way_in(model, ranges, unknowns)
+        change = _change_into_ranges(model, ranges, unknowns)
         sets = np.flatnonzero(change.any(axis=1))
         if len(sets) == 0:
             return Solution(unknowns, sisre)
-        # One at a time, elements first: holding the worst offender often brings the others back.
-        excess = np.nan_to_num(np.abs(change[sets]) / widths)
-        held, part = excess == excess.max(axis=1, keepdims=True), samples[sets]
-        line = model.linearise(part.unknowns(model, free.unknowns[sets]), part.elapsed)
-        hold = _HOLD * np.linalg.norm(jacobian(model, line, Weighting(part)), axis=1)
+        held = _farthest_outside(model, ranges, change[sets])
+        constraint = _constraint_weights(model, samples[sets], free.unknowns[sets])
         centre[sets] = np.where(held, unknowns[sets] + change[sets], centre[sets])
-        stiffness[sets] = np.where(held, hold, stiffness[sets])
-        prior = Prior(centre[sets], stiffness[sets])
-        unknowns[sets], sisre[sets] = solve(model, part, unknowns[sets], prior)
-    sisre[_way_in(model, ranges, unknowns).any(axis=1)] = np.inf
+        weight[sets] = np.where(held, constraint, weight[sets])
+        constrained = Prior(centre[sets], weight[sets])
+        unknowns[sets], sisre[sets] = solve(model, samples[sets], unknowns[sets], constrained)
+    still_outside = _change_into_ranges(model, ranges, unknowns).any(axis=1)
+    sisre[still_outside] = np.inf
     return Solution(unknowns, sisre)

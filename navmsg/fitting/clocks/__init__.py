@@ -1,0 +1,1 @@
+"""The clock polynomial of each set, and the screening of the clock samples."""

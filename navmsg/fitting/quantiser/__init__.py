@@ -1,0 +1,1 @@
+"""From the float solution to the integers that the fields hold."""
