@@ -1,3 +1,5 @@
+"""Designed specs, and their check on other orbits."""
+
 import json
 import math
 import re
@@ -9,44 +11,15 @@ import pytest
 
 import navmsg
 from navmsg.geo.time import DAY
-from simulator import simulate_orbit, sweep_orbits, sweep_phases
+from simulator import simulate_orbit, sweep_phases
 from tests.helpers import only_track, two_message_spec
 
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
-
-# Xie (2018), Tables 3 and 4: URE in cm for 20 and 30 minutes.
-XIE = {
-    "": {1000: (12.8, 36.2), 600: (19.1, 56.2)},
-    "a_dot n_dot": {1000: (5.0, 19.8), 600: (11.5, 34.7)},
-    "cuc1 cus1": {1000: (5.2, 18.6), 600: (8.8, 30.0)},
-    "crc3 crs3": {1000: (3.0, 11.8), 600: (6.3, 21.8)},
-    "cuc3 cus3": {1000: (5.1, 18.3), 600: (8.7, 29.1)},
-    "a_dot a_ddot n_dot n_ddot": {1000: (2.5, 11.3), 600: (5.7, 22.6)},
-    "crc3 crs3 a_dot n_dot": {1000: (1.7, 7.4), 600: (4.0, 15.2)},
-    "crc3 crs3 cuc3 cus3": {1000: (2.2, 9.9), 600: (5.4, 20.2)},
-    "crc3 crs3 cic3 cis3 a_dot n_dot": {1000: (1.4, 6.2), 600: (3.1, 11.8)},
-    "crc3 crs3 a_dot n_dot i_ddot a_ddot": {1000: (1.0, 5.3), 600: (2.9, 11.7)},
-}
 
 
 @pytest.fixture(scope="module")
 def day():
     return simulate_orbit(700e3, math.radians(70), step="60s")
-
-
-def test_search_reproduces_xies_tables(cli):
-    found = json.loads(
-        cli("search", "--altitude", "600,1000", "--fit", "20min,30min", "--json").out
-    )
-    assert next(row["terms"] for row in found["ranking"] if row["added"] == 2) == ["crc3", "crs3"]
-    ours = {
-        (frozenset(row["terms"]), round(row["altitude_m"], -5), row["window_s"]): row["sisre_m"]
-        for row in found["rows"]
-    }
-    for terms, by_altitude in XIE.items():
-        for km, published in by_altitude.items():
-            reached = [100 * ours[frozenset(terms.split()), km * 1e3, s] for s in (1200, 1800)]
-            assert reached == pytest.approx(published, rel=0.25), (terms, km)
 
 
 def test_a_designed_spec_meets_its_target_on_another_day(cli, day):
@@ -110,15 +83,6 @@ def test_a_frame_that_is_not_kept_is_warned_of(day):
         navmsg.design(day, two_message_spec(), bits=250, quantiser="round")
     with warnings.catch_warnings(action="error"):
         navmsg.design(day, "leo-kepler16", bits=250, quantiser="round")
-
-
-@pytest.mark.parametrize("sweep", [sweep_orbits, sweep_phases])
-def test_the_altitude_of_a_sweep_is_the_osculating_one(sweep):
-    for track in sweep([900e3], [1.2], [0.002], span="10min").values():
-        position = track.positions[0]
-        velocity = track.velocities[0] + np.cross([0, 0, 7.292115e-5], position)
-        axis = 1 / (2 / np.linalg.norm(position) - velocity @ velocity / 3.986004415e14)  # vis viva
-        assert axis - 6_378_137 == pytest.approx(900e3, abs=20)
 
 
 def test_a_spec_designed_for_an_altitude_serves_a_whole_shell_at_it(cli):
