@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from navmsg.catalog import SpecLike, load_spec
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, suggestion
+from navmsg.fitting.short_arc import check_needs_no_shared_sets
 from navmsg.models.registry import MODELS
 from navmsg.models.short_arc import ShortArcModel
 
@@ -32,4 +33,6 @@ def short_arc_model(model: SpecLike, terms: Iterable[str] = ()) -> tuple[Spec, S
             raise NavmsgError(
                 f"the model {base.model} has no term {term!r}; {suggestion(term, optional)}"
             )
-    return base, model_class([*base.carriers, *added], base.constants)
+    extended = model_class([*base.carriers, *added], base.constants)
+    check_needs_no_shared_sets(base, extended)
+    return base, extended

@@ -1,8 +1,9 @@
 """The fitter that a spec's model needs."""
 
 from navmsg.codec.spec_data import SpecData
+from navmsg.errors import FitError
 from navmsg.fitting.results import FitOptions, FittedSets
-from navmsg.fitting.short_arc import ShortArcFitter
+from navmsg.fitting.short_arc import ShortArcFitter, check_needs_no_shared_sets
 from navmsg.fitting.windows import Schedule
 from navmsg.geo.orbits import Orbits
 from navmsg.models.long_arc import LongArcModel
@@ -20,5 +21,10 @@ def fit_sets(
         from navmsg.fitting.long_arc import LongArcFitter  # loads numba
 
         return LongArcFitter(spec, model, schedule, options).fit(orbits, progress)
-    assert isinstance(model, ShortArcModel)
+    if not isinstance(model, ShortArcModel):
+        raise FitError(
+            f"{spec.name} cannot be fitted: its model {spec.model} is neither a ShortArcModel nor"
+            " a LongArcModel"
+        )
+    check_needs_no_shared_sets(spec, model)
     return ShortArcFitter(spec, model, schedule, options).fit(orbits, progress)

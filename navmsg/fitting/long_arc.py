@@ -100,20 +100,20 @@ class LongArcFitter:
         runs = self.schedule.updates(first, int(times[-1]) + _END_SLACK, gaps, look_back=window)
         epochs = np.concatenate(runs).tolist()
         for done, epoch in enumerate(epochs):
-            fitter = _EpochFitter(self.spec, self.model, self.options, epoch, window)
+            fitter = _EpochFitter(self.spec, self.model, self.schedule, self.options, epoch)
             fitter.add_sets(orbits, result, part_of(progress, done, len(epochs)))
         return result
 
 
 @dataclass(frozen=True)
 class _EpochFitter:
-    """Makes the sets of one epoch, from the arc of length `window` before it. Both are in ns."""
+    """Makes the sets of one epoch, from the arc before it."""
 
     spec: SpecData
     model: LongArcModel
+    schedule: Schedule
     options: FitOptions
-    epoch: int
-    window: int
+    epoch: int  # GPS ns
 
     def add_sets(self, orbits: Orbits, result: FittedSets, progress: Progress) -> None:
         tracks = self._usable_tracks(orbits, result)
@@ -125,7 +125,7 @@ class _EpochFitter:
             for satellite in tracks:
                 result.refuse(self._flag(satellite, lack.cause, str(lack)), lack.error)
             return
-        shared_values: dict[str, float] = {}
+        (shared_values,) = by_set(self._header(satellite=""))
         for shared_set in shared_sets:
             shared_values |= shared_set.values
 
@@ -148,8 +148,13 @@ class _EpochFitter:
     def _validity(self) -> int:
         return round(self.spec.validity_s * SECOND)
 
+    def _header(self, satellite: str) -> dict[str, Floats]:
+        epochs = np.array([self.epoch])
+        serial = epochs // self.schedule.update
+        return header_values(self.spec, satellite, epochs, self._validity, serial)
+
     def _flag(self, satellite: str, cause: str, detail: str = "") -> Flag:
-        return Flag(satellite, self.epoch - self.window, self.epoch, cause, detail)
+        return Flag(satellite, self.epoch - self.schedule.window, self.epoch, cause, detail)
 
     def _refuse_orbit(self, satellite: str, fault: str, result: FittedSets) -> None:
         error = misfit_error(self.spec.name, satellite, self.epoch, fault)
@@ -157,7 +162,7 @@ class _EpochFitter:
 
     def _usable_tracks(self, orbits: Orbits, result: FittedSets) -> dict[str, Track]:
         """The arcs that are worth fitting. The others are flagged."""
-        start, epoch = self.epoch - self.window, self.epoch
+        start, epoch = self.epoch - self.schedule.window, self.epoch
         tracks = {}
         for satellite, whole in orbits.items():
             track = whole[(whole.times >= start) & (whole.times < epoch)]
@@ -193,7 +198,7 @@ class _EpochFitter:
         progress: Progress,
     ) -> dict[str, ArcFit]:
         """The fits that are sound. The others are flagged."""
-        sky = self.model.sky(shared_values, -self.window / SECOND, 0)
+        sky = self.model.sky(shared_values, -self.schedule.window / SECOND, 0)
         arcs = {}
         for done, (satellite, track) in enumerate(tracks.items(), 1):
             if arc := self._sound_fit(track, sky):
@@ -236,12 +241,13 @@ class _EpochFitter:
         clock, clock_fault = self._clock_parameters(satellite, track)
         if clock_fault and not lose_clock(self.spec, clock_fault, result):
             return
-        epochs = np.array([self.epoch])
-        header = header_values(self.spec, satellite, epochs, self._validity, np.zeros_like(epochs))
+        header = self._header(satellite)
+        # A receiver pairs the ephemeris with the shared sets of the same issue.
         header["issue"] = np.array([shared_values.get("issue", 0.0)])
 
         values = header | orbit | clock
-        (ephemeris,) = make_sets(self.spec, round_values(layout, values), satellite, epochs)
+        raw = round_values(layout, values)
+        (ephemeris,) = make_sets(self.spec, raw, satellite, np.array([self.epoch]))
         (floats,) = by_set(values)
         broadcast = {**shared_values, **ephemeris.values}
         residuals = Residuals(
@@ -271,7 +277,9 @@ class _EpochFitter:
             return blank, None
         if np.isnan(track.clocks).all():
             return blank, self._flag(satellite, NO_CLOCK)
-        coefficients, cause = fit_long_arc_clock(track, self.epoch, self.window, len(terms))
+        coefficients, cause = fit_long_arc_clock(
+            track, self.epoch, self.schedule.window, len(terms)
+        )
         if cause:
             return blank, self._flag(satellite, cause)
         fitted = {term: np.array([value]) for term, value in zip(terms, coefficients, strict=False)}
@@ -285,9 +293,8 @@ class _EpochFitter:
     def _sisre(self, parameters: Mapping[str, float], track: Track) -> float:
         """The orbit-only SISRE over the fitted arc, by the receiver's algorithm, in metres."""
         values = {name: np.array([value]) for name, value in parameters.items()}
-        values.setdefault("validity", np.array([self.spec.validity_s]))
         elapsed = (track.times - self.epoch) / SECOND
         positions, _ = self.model.states(values, np.zeros_like(track.times), elapsed)
         used = np.ones((1, len(track)), dtype=bool)
-        arc = Samples(elapsed[None], track.positions[None], used, self.window / SECOND)
+        arc = Samples(elapsed[None], track.positions[None], used, self.schedule.window / SECOND)
         return float(window_sisre(arc, positions.T[:, None]).item())

@@ -12,6 +12,7 @@ import numpy as np
 from navmsg.arrays import Floats, Mask
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.spec_data import SpecData
+from navmsg.errors import FitError
 from navmsg.fitting.headers import header_error, header_faults, header_values
 from navmsg.fitting.least_squares import Solution, select_sets
 from navmsg.fitting.quantiser.integer_check import poorly_quantised, sisre_of_integers
@@ -43,6 +44,16 @@ from navmsg.progress import Progress, part_of
 # Staying within the fields may multiply a window's SISRE by the ratio, and add the margin.
 _RANGE_COST_RATIO = 2
 _RANGE_COST_MARGIN = 0.01  # m
+
+
+def check_needs_no_shared_sets(spec: SpecData, model: ShortArcModel) -> None:
+    """A window is fitted with no other set, and a receiver could not use its ephemeris alone."""
+    if model.needs:
+        titles = " and ".join(kind.title for kind in model.needs)
+        raise FitError(
+            f"{spec.name} cannot be fitted: its model {spec.model} needs {titles} in shared sets,"
+            " and those are made only for long-arc models; let the ephemeris carry these parameters"
+        )
 
 
 def _concatenate(solutions: list[Solution]) -> Solution:

@@ -1,13 +1,25 @@
-"""The sets that a constellation shares."""
+"""The sets that a constellation shares, and the models for which the fitter can make them."""
+
+from functools import partial
+from typing import ClassVar
 
 import numpy as np
 import pytest
 
 import navmsg
+from navmsg.codec.kinds.earth_orientation import EARTH_ORIENTATION
+from navmsg.fitting import fitters
+from navmsg.geo.time import DAY
+from navmsg.models.base import Model
+from navmsg.models.registry import MODELS
 from tests.closed_forms import START
 from tests.two_week_truth import (
+    EPOCH,
     family,
+    fitted_sets,
+    truth,
 )
+from tools.data import between
 
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
 
@@ -30,3 +42,47 @@ def test_the_earth_orientation_is_the_line_through_the_last_two_rows(earlier, tm
     assert values["yp"] / microarcsecond == pytest.approx(273_000, abs=10)
     assert values["xp_dot"] / microarcsecond * 86_400 == pytest.approx(-2_000, abs=10)
     assert values["ut1r"] == pytest.approx(-18 - 0.0036, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "task",
+    [navmsg.fit, navmsg.roundtrip, navmsg.search, partial(navmsg.design, bits=250)],
+    ids=["fit", "roundtrip", "search", "design"],
+)
+def test_a_short_arc_model_that_needs_shared_sets_is_refused(orbit, monkeypatch, task):
+    """Its ephemerides alone would be of no use to any receiver."""
+    spec = navmsg.load_spec("leo-kepler16")
+    monkeypatch.setattr(MODELS[spec.model], "needs", (EARTH_ORIENTATION,))
+    with pytest.raises(navmsg.FitError, match=r"leo-kepler16.*needs Earth orientation.*long-arc"):
+        task(orbit, spec)
+
+
+def test_a_long_arc_model_that_needs_no_shared_set_gets_ephemerides_alone(monkeypatch):
+    """This one has the Earth's orientation built in, so it must give the usual ephemerides."""
+    orientation, *usual = fitted_sets()
+    built_in = {name: orientation.values[name] for name in EARTH_ORIENTATION.parameters}
+    model = MODELS[orientation.spec.model]
+    usual_sky = model.sky
+
+    def sky(self, values, first, last):
+        return usual_sky(self, {**built_in, **values}, first, last)
+
+    monkeypatch.setattr(model, "needs", ())
+    monkeypatch.setattr(model, "sky", sky)
+    sets = navmsg.fit(between(truth(), 0, EPOCH + DAY), orientation.spec)
+    first_day, second_day = sets[:3], sets[3:]
+    assert [made.satellite for made in sets] == ["E01", "E02", "E03"] * 2
+    assert [made.raw["vx"] for made in first_day] == [made.raw["vx"] for made in usual]
+    assert first_day[0].issue != second_day[0].issue
+
+
+def test_a_model_that_offers_the_fitter_nothing_is_refused(orbit, monkeypatch):
+    class StatesOnly(Model):
+        units: ClassVar = {}
+
+        def states(self, values, sets, elapsed):
+            raise AssertionError("a fit has no use for this")
+
+    monkeypatch.setattr(fitters, "model_of", lambda spec: StatesOnly((), {}))
+    with pytest.raises(navmsg.FitError, match="neither a ShortArcModel nor a LongArcModel"):
+        navmsg.fit(orbit, "leo-kepler16")
