@@ -8,8 +8,11 @@ from typing import Any
 
 from navmsg.errors import NavmsgError
 
-_MAGIC_LENGTH = 10
-_GZIP, _COMPRESS, _XZ, _ZIP = b"\x1f\x8b", b"\x1f\x9d", b"\xfd7zXZ\x00", b"PK\x03\x04"
+_MAGIC_LENGTH = 10  # bytes, of the longest signature below
+_GZIP = b"\x1f\x8b"
+_COMPRESS = b"\x1f\x9d"
+_XZ = b"\xfd7zXZ\x00"
+_ZIP = b"PK\x03\x04"
 _BZIP2 = re.compile(rb"BZh[1-9]1AY&SY")
 _MOST_LAYERS = 2  # a .gz in a zip, or one that a web server compressed again
 _LISTED_MEMBERS = 6
@@ -43,7 +46,9 @@ class _Layer(io.BufferedIOBase):
     """
 
     def __init__(self, stream: Any, *faults: type[Exception]) -> None:
-        self._stream, self._faults, self.start = stream, faults, b""
+        self._stream = stream
+        self._faults = faults
+        self.start = b""
         while len(self.start) < _MAGIC_LENGTH and (more := self._next(_MAGIC_LENGTH)):
             self.start += more
         self._unread = self.start
@@ -69,7 +74,9 @@ class _Layer(io.BufferedIOBase):
         if size is None or size < 0:
             return b"".join(iter(self.read1, b""))
         piece = self.read1(size)
-        return piece + self.read1(size - len(piece)) if 0 < len(piece) < size else piece
+        if 0 < len(piece) < size:  # the bytes that were looked at come as a piece of their own
+            piece += self.read1(size - len(piece))
+        return piece
 
 
 def _only_member(packed: _Layer, limit: int) -> _Layer:

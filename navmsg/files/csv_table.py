@@ -3,101 +3,31 @@
 import csv
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
 from navmsg.errors import NavmsgError, naming, warn
-from navmsg.files.damage import CUT_SHORT, Damage, cut_line
+from navmsg.files.csv_dates import AmbiguousDateError, iso_date
+from navmsg.files.csv_header import (
+    Header,
+    HeaderPlace,
+    delimiter_of,
+    find_header,
+    first_data_line,
+    is_number,
+)
+from navmsg.files.damage import Damage
+from navmsg.files.truncation import CUT_SHORT, cut_line
 from navmsg.geo.time import parse_file_time
 
 _Row = TypeVar("_Row")
 
-_DELIMITERS = ",;\t|"
-_HEADER_LINES = 20  # titles and comments may come first
-_MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTHS = {name: number for number, name in enumerate(_MONTH_NAMES, 1)}
-_NUMBER = re.compile(r"[-+]?\d[\d.,]*([Ee][-+]?\d+)?")
-_ORDERED = re.compile(r"^(date|time)_(?:dmy|mdy)$")
-_DATE = re.compile(r"(\d{1,4})([./ -])(\d\d?|[a-z]{3,9})\2(\d{1,4})(?:[t ]+(\d\d?)(:.*))?")
 _OTHER_SCALE = re.compile(r"(?i)(?<![a-z])(UTC|TAI|TDB|TDT|TT|UT1|BDT)G?(?![a-z])")
 _INERTIAL_FRAME = re.compile(
     r"(?i)(?<![a-z])(inertial|ECI|[GI]CR[FS]|EME ?2000|J2000|TEME|(?-i:[TM]OD)"
     r"|(?:true|mean).of.date)(?![a-z])"
 )
 _LEAST_COLUMNS = 4  # a time and a vector
-
-
-class _AmbiguousDateError(NavmsgError):
-    """The order of day and month concerns every row."""
-
-
-class _Header(NamedTuple):
-    names: list[str]
-    date_order: str  # "dmy", "mdy" or empty
-
-    @classmethod
-    def of(cls, cells: Iterable[str]) -> "_Header":
-        names = list(map(_column_name, cells))
-        order = next((name[-3:] for name in names if _ORDERED.fullmatch(name)), "")
-        return cls([_ORDERED.sub(r"\1", name) for name in names], order)
-
-
-def _column_name(cell: str) -> str:
-    """ "X (m)" is "x_m"."""
-    return re.sub(r"[^a-z0-9]+", "_", cell.lower()).strip("_")
-
-
-def find_header(text: str, names: Sequence[str]) -> tuple[int, str] | None:
-    """Index and delimiter of the first line that has two of the names."""
-    for index, line in enumerate(text.split("\n", _HEADER_LINES)[:_HEADER_LINES]):
-        for delimiter in _DELIMITERS:
-            if len(set(names).intersection(map(_column_name, line[:2000].split(delimiter)))) >= 2:
-                return index, delimiter
-    return None
-
-
-def _iso(text: str, order: str = "") -> str:
-    """Other spellings of a date, where only one reading is possible or the order is given."""
-    match = _DATE.fullmatch(text.lower())
-    if match is None:
-        return text
-    first, mark, middle, last = match.groups()[:4]
-    month = int(middle) if middle.isdecimal() else _MONTHS.get(middle[:3], 0)
-    year, day = (int(first), int(last)) if len(first) == 4 else (int(last), int(first))
-    if len(first) != 4 and middle.isdecimal():
-        if order == "mdy":
-            month, day = day, month
-        elif not order and mark != ".":
-            if month != day and max(month, day) <= 12:
-                raise _AmbiguousDateError(
-                    f"the date {text!r} may be day or month first; write the year first, or end"
-                    " the column's name in _dmy or _mdy"
-                )
-            month, day = sorted((month, day))
-    clock = f"T{int(match[5]):02d}{match[6].replace(',', '.')}" if match[5] else ""
-    return f"{year:04d}-{month:02d}-{day:02d}{clock}"
-
-
-def first_data_line(text: str) -> int | None:
-    """The index of the first line that has three cells with numbers, and a time of day."""
-    for index, line in enumerate(text.split("\n", _HEADER_LINES)[:_HEADER_LINES]):
-        cells = line[:2000].split(_delimiter_of(line))
-        if ":" in line and sum(bool(_NUMBER.fullmatch(cell.strip(' "'))) for cell in cells) >= 3:
-            return index
-    return None
-
-
-def _delimiter_of(line: str) -> str:
-    return next((delimiter for delimiter in _DELIMITERS[1:] if delimiter in line), ",")
-
-
-def header_names(text: str, required: Sequence[str]) -> list[str]:
-    """The columns of the header that has two of the required names, if there is one."""
-    if (header := find_header(text, required)) is None:
-        return []
-    index, delimiter = header
-    cells = text.split("\n", index + 1)[index].split(delimiter)
-    return [_ORDERED.sub(r"\1", _column_name(cell)) for cell in cells]
 
 
 class CsvTable:
@@ -114,33 +44,55 @@ class CsvTable:
         columns: Sequence[str] = (),
         earth_fixed: bool = False,
     ) -> None:
-        self._has_given_columns, self._known = bool(columns), set(required)
+        self.damage = Damage(source)
+        self.part = 1
+        """The line of the latest header; files that were concatenated have several."""
+        self._source = source
+        self._required = required
+        self._has_given_columns = bool(columns)
+        self._lines = text.split("\n")
+        self._cut_line = cut_line(text)
         self._assumptions = {_OTHER_SCALE: "times are read as GPS time"}
         if earth_fixed:
             self._assumptions[_INERTIAL_FRAME] = "vectors are read as Earth-fixed"
-        self._source, self._required, self._lines = source, required, text.split("\n")
-        self._cut, self.damage = cut_line(text), Damage(source)
-        self.part = 1
-        """The line of the latest header; files that were concatenated have several."""
+
+        header_cells = (
+            self._start_at_data(text, columns) if columns else self._start_at_header(text)
+        )
+        self.names, self._date_order = Header.of(header_cells)
+        self._check_names_differ()
+        self._first_names = set(self.names)
+        self._known_names = {*required, *self.names}  # by which a further header is recognised
         if columns:
-            self._start = first_data_line(text) or 0
-            self._delimiter = _delimiter_of(self._lines[self._start])
-            self._header_line = self._lines[self._start - 1] if self._start else None
-            self._place, header = f"{source}: line {self._start + 1}", list(columns)
-            self._known.update(_Header.of((self._header_line or "").split(self._delimiter)).names)
-        else:
-            index, self._delimiter = find_header(text, required) or (0, ",")
-            self._start, self._header_line = index + 1, self._lines[index]
-            self._place = f"{source}: line {index + 1}"
-            with naming(self._place):
-                header = self._cells(self._lines[index])
-        self.names, self._order = _Header.of(header)
-        self._readable = set(self.names)
-        self._known = self._known.union(self.names) - {""}
-        for name in {name for name in self.names if name and self.names.count(name) > 1}:
-            raise NavmsgError(f"{self._place}: the column {name} stands twice")
-        for number, line in enumerate(self._lines[: self._start], 1):
+            self._known_names.update(self._names_in_header_line())
+        self._known_names.discard("")
+        for number, line in enumerate(self._lines[: self._first_row], 1):
             self._check_remark(number, line, "the header")
+
+    def _start_at_data(self, text: str, columns: Sequence[str]) -> Sequence[str]:
+        """Find the first row. The given columns serve as the header's cells."""
+        self._first_row = first_data_line(text) or 0  # index of the line
+        self._delimiter = delimiter_of(self._lines[self._first_row])
+        self._header_line = self._lines[self._first_row - 1] if self._first_row else None
+        self._place = f"{self._source}: line {self._first_row + 1}"
+        return columns
+
+    def _start_at_header(self, text: str) -> Sequence[str]:
+        """Find the header, and give its cells."""
+        index, self._delimiter = find_header(text, self._required) or HeaderPlace(0, ",")
+        self._first_row = index + 1
+        self._header_line = self._lines[index]
+        self._place = f"{self._source}: line {index + 1}"
+        with naming(self._place):
+            return self._cells(self._header_line)
+
+    def _check_names_differ(self) -> None:
+        repeated = [name for name in self.names if name and self.names.count(name) > 1]
+        if repeated:
+            raise NavmsgError(f"{self._place}: the column {repeated[0]} stands twice")
+
+    def _names_in_header_line(self) -> list[str]:
+        return Header.of((self._header_line or "").split(self._delimiter)).names
 
     def _check_remark(self, number: int, line: str, kind: str) -> None:
         """Warn, once for each, if a line of text contradicts what is assumed of every table."""
@@ -151,30 +103,39 @@ class CsvTable:
                 )
                 del self._assumptions[pattern]
 
+    def _looks_like_header(self, line: str, cells: list[str], names: list[str]) -> bool:
+        known = len(self._known_names.intersection(names))
+        if any(map(is_number, cells)):
+            # A file with no last line end leaves the next one's header on its last row.
+            return known >= 2 and not line.endswith(self._header_line or "\n")
+        is_comment = "#" in cells[0]
+        return len(cells) >= _LEAST_COLUMNS and known >= (2 if is_comment else 1)
+
+    def _can_switch_to(self, names: list[str]) -> bool:
+        """A further header may reorder the first one's columns, and omit optional ones."""
+        named = [name for name in names if name]
+        has_repeats = len(set(named)) < len(named)
+        return set(self._required) <= set(named) <= self._first_names and not has_repeats
+
     def _follows_header(self, number: int, line: str) -> bool:
         """Whether a line that is no row is a further header, which then holds for later rows."""
-        if line in self._lines[: self._start - 1 if self._start else 0]:
+        title_lines = self._lines[: max(self._first_row - 1, 0)]
+        if line in title_lines:
             return False
-        delimiter = _delimiter_of(line)
+        delimiter = delimiter_of(line)
         cells = line.split(delimiter)
-        names, order = _Header.of(cells)
-        known = len(self._known.intersection(names))
-        if any(_NUMBER.fullmatch(cell.strip(' "')) for cell in cells):
-            # A file with no last line end leaves the next one's header on its last row.
-            is_header = known > 1 and not line.endswith(self._header_line or "\n")
-        else:
-            is_header = len(cells) >= _LEAST_COLUMNS and known > (1 if "#" in cells[0] else 0)
-        if not is_header:
+        header = Header.of(cells)
+        if not self._looks_like_header(line, cells, header.names):
             return False
-        named = [name for name in names if name]
         if self._has_given_columns:
-            first = _Header.of((self._header_line or "").split(self._delimiter))
-            if names in (first.names, self.names):
+            if header.names in (self._names_in_header_line(), self.names):
                 self.part = number
                 return True
-        elif set(self._required) <= set(named) <= self._readable and len(set(named)) == len(named):
-            self.names, self._order, self._delimiter, self.part = names, order, delimiter, number
+        elif self._can_switch_to(header.names):
+            self.names, self._date_order = header
+            self._delimiter = delimiter
             self._header_line = line
+            self.part = number
             return True
         raise NavmsgError(
             f"{self._source}: line {number}: a further header names other columns; give each"
@@ -199,8 +160,8 @@ class CsvTable:
     def rows(self, convert: Callable[[dict[str, str]], _Row]) -> Iterator[_Row]:
         """The good rows, converted. The bad ones go to `damage`."""
         self.require(self._required)
-        least = self._least_cells()
-        for number, line in enumerate(self._lines[self._start :], self._start + 1):
+        least_cells = self._least_cells()
+        for number, line in enumerate(self._lines[self._first_row :], self._first_row + 1):
             if not line.strip(f' "\t\x1a{self._delimiter}'):
                 continue
             if line == self._header_line:
@@ -209,25 +170,30 @@ class CsvTable:
             if line.lstrip(' "').startswith("#"):
                 self._check_remark(number, line, "a comment")
                 if self._follows_header(number, line):
-                    least = self._least_cells()
+                    least_cells = self._least_cells()
                 continue
             try:
-                cells = self._cells(line)
-                if len(cells) < least or "".join(cells[len(self.names) :]).strip():
-                    raise NavmsgError(f"{len(cells)} cells, where the header has {len(self.names)}")
-                if number == self._cut:
-                    raise NavmsgError(CUT_SHORT)
-                yield convert(dict(zip(self.names, map(str.strip, cells), strict=False)))
-            except _AmbiguousDateError as error:
+                yield convert(self._row(number, line, least_cells))
+            except AmbiguousDateError as error:
                 raise NavmsgError(f"{self._source}: line {number}: {error}") from None
             except NavmsgError as error:
                 if self._follows_header(number, line):
-                    least = self._least_cells()
+                    least_cells = self._least_cells()
                 else:
                     self._check_remark(number, line, "the text")
                     self.damage.add(number, error)
 
+    def _row(self, number: int, line: str, least_cells: int) -> dict[str, str]:
+        cells = self._cells(line)
+        has_extra_cells = bool("".join(cells[len(self.names) :]).strip())
+        if len(cells) < least_cells or has_extra_cells:
+            raise NavmsgError(f"{len(cells)} cells, where the header has {len(self.names)}")
+        if number == self._cut_line:
+            raise NavmsgError(CUT_SHORT)
+        return dict(zip(self.names, map(str.strip, cells), strict=False))
+
     def _least_cells(self) -> int:
+        """A row must reach the last required column."""
         return max(map(self.names.index, self._required)) + 1
 
     def number(self, row: dict[str, str], name: str) -> float:
@@ -243,10 +209,8 @@ class CsvTable:
         raise NavmsgError(f"{name} is {cell!r}, which is not a number")
 
     def time(self, row: dict[str, str]) -> int:
-        text = (
-            f"{row['date']} {row['time']}"
-            if "date" in row and ":" in row["time"][:3]
-            else row["time"]
-        )
-        is_iso = text[4:5] == "-" and text[13:14] == ":" and "," not in text
-        return parse_file_time(text if is_iso else _iso(text, self._order))
+        """GPS nanoseconds, from the column time, and from date if that holds only hh:mm:ss."""
+        text = row["time"]
+        if "date" in row and ":" in text[: len("hh:")]:
+            text = f"{row['date']} {text}"
+        return parse_file_time(iso_date(text, self._date_order))

@@ -16,10 +16,11 @@ from navmsg.files.compression import BoundedBuffer, CutShortError, unpacked
 
 PathLike = str | os.PathLike[str]
 
-MAX_BYTES = 512 << 20
+_MIB = 1 << 20
+MAX_BYTES = 512 * _MIB  # that any input may unpack to
 _GREATEST_COMPRESSION = 20  # orbit and navigation files shrink to a third or a fifth
-CHUNK = 1 << 18
-_LONGEST_LINE = 100_000
+CHUNK = _MIB // 4  # bytes read at a time
+_LONGEST_LINE = 100_000  # characters
 
 
 def is_standard_stream(path: PathLike) -> bool:
@@ -40,7 +41,7 @@ def _most_bytes(path: PathLike) -> int:
 
 def _too_large(path: PathLike) -> NavmsgError:
     return NavmsgError(
-        f"{path}: this input may hold {_most_bytes(path) >> 20} MiB at most, unpacked; give it as"
+        f"{path}: this input may hold {_most_bytes(path) // _MIB} MiB at most, unpacked; give it as"
         " a plain file"
     )
 
@@ -55,7 +56,8 @@ def _opened(path: PathLike) -> AbstractContextManager[IO[bytes]]:
 
 def _chunks(stream: io.BufferedIOBase, path: PathLike, salvage: bool) -> Iterator[bytes]:
     """Full chunks. The last is held back, since a cut may have broken its last line."""
-    pending, total = bytearray(), 0
+    pending = bytearray()
+    total = 0  # bytes delivered
     try:
         while piece := stream.read1(CHUNK):
             pending += piece
@@ -91,6 +93,7 @@ def read_chunks(path: PathLike, salvage: bool = True) -> Iterator[bytes]:
 
 
 def joined(chunks: Iterable[bytes], path: PathLike) -> bytes:
+    """The chunks of a file as one, within the limit on its size."""
     whole = BoundedBuffer(_most_bytes(path))
     try:
         for chunk in chunks:
@@ -106,14 +109,14 @@ def read_bytes(path: PathLike, salvage: bool = False) -> bytes:
 
 
 def _wide_encoding(start: bytes) -> str | None:
+    """UTF-16 shows by its byte-order mark, or by the zero bytes of two first Latin characters."""
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    if (
-        len(start) > 3
-        and start[:4].count(0) == 2
-        and 0 in (start[0] | start[2], start[1] | start[3])
-    ):
-        return "utf-16-le" if start[0] else "utf-16-be"
+    is_zero = [byte == 0 for byte in start[:4]]
+    if is_zero == [False, True, False, True]:
+        return "utf-16-le"
+    if is_zero == [True, False, True, False]:
+        return "utf-16-be"
     return None
 
 
@@ -184,31 +187,36 @@ def _write_standard_output(chunks: Iterable[bytes]) -> None:
     sys.stdout.flush()
 
 
+def _replace(path: Path, chunks: Iterable[bytes]) -> None:
+    """Write a draft beside the file, and rename it once it is whole."""
+    target = path.resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".navmsg-{os.urandom(6).hex()}.part")
+    try:
+        with draft.open("wb") as file:
+            _write(file, path.suffix, chunks)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
 def write_file(path: PathLike, content: str | bytes | Iterable[str]) -> None:
     """Replace a file in one step, making its folder and compressing it if it ends in .gz or .Z.
 
     `-` is standard output. A BrokenPipeError passes through: the reader has merely had enough.
     """
-    target, parts = Path(path), [content] if isinstance(content, str | bytes) else content
+    parts = [content] if isinstance(content, str | bytes) else content
     chunks = (part.encode() if isinstance(part, str) else part for part in parts)
+    target = Path(path)
     try:
         if is_standard_stream(path):
             sys.stdout.flush()
             _write_standard_output(chunks)
-            return
-        if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
+        elif target.exists() and not target.is_file():  # a pipe or a device must not be replaced
             with target.open("wb") as file:
                 _write(file, target.suffix, chunks)
-            return
-        target = target.resolve()
-        target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".navmsg-{os.urandom(6).hex()}.part")
-        try:
-            with draft.open("wb") as file:
-                _write(file, Path(path).suffix, chunks)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        else:
+            _replace(target, chunks)
     except BrokenPipeError:
         raise
     except OSError as error:

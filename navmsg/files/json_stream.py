@@ -15,8 +15,10 @@ class JsonStream:
     """Walks text that arrives in pieces. Only the value at hand is held in memory."""
 
     def __init__(self, pieces: Iterator[str]) -> None:
-        self._pieces, self._decoder = pieces, json.JSONDecoder()
-        self._text, self._place = "", 0
+        self._pieces = pieces
+        self._decoder = json.JSONDecoder()
+        self._text = ""
+        self._place = 0  # of the next character in the text
         self._lines_before = 0  # in the text that has been dropped
 
     def keys(self) -> Iterator[str]:
@@ -36,12 +38,15 @@ class JsonStream:
     def item_texts(self) -> Iterator[str]:
         """The text of each item of the list at hand. Each is valid JSON."""
         for _ in self._members("[", "]"):
-            yield self._value_and_text()[1]
+            _, text = self._value_and_text()
+            yield text
 
     def value(self) -> Any:
-        return self._value_and_text()[0]
+        value, _ = self._value_and_text()
+        return value
 
     def _members(self, opening: str, closing: str) -> Iterator[None]:
+        """Stops before each member of an object or list, for the caller to take it."""
         self._take(opening)
         if self._next_character() != closing:
             yield
@@ -64,8 +69,9 @@ class JsonStream:
                 raise self._error(str(error), self._place) from None
             # A number may go on in the next piece, also after its point or its "e+".
             if len(self._text) - end > len("e+") or not self._read_more(1):
-                start, self._place = self._place, end
-                return value, self._text[start:end]
+                text = self._text[self._place : end]
+                self._place = end
+                return value, text
 
     def _take(self, character: str) -> None:
         if self._next_character() != character:
@@ -90,7 +96,8 @@ class JsonStream:
                 break
         if more:
             self._lines_before += self._text.count("\n", 0, self._place)
-            self._text, self._place = self._text[self._place :] + more, 0
+            self._text = self._text[self._place :] + more
+            self._place = 0
         return bool(more)
 
     def _error(self, cause: str, place: int) -> NavmsgError:

@@ -6,7 +6,9 @@ from navmsg.files.io import as_text
 
 SNIFFED = 8192
 """Bytes or characters that are looked at."""
+_QUOTED = 24  # characters of an unknown file that a refusal shows
 
+# In both tables the first pattern that matches wins.
 _BINARY = (
     (rb"PK\x03\x04.*(xl/|\[Content_Types\]\.xml.*xl/)", "an Excel workbook (xlsx)"),
     (rb"PK(\x03\x04|\x05\x06)", "a zip archive"),
@@ -32,7 +34,8 @@ _BINARY = (
     (rb"\$@.{0,4096}?\$@", "a Septentrio log (SBF)"),
     (rb"(?>.{0,1030}?\xd3[\x00-\x03].[\x3e-\x51]){4}", "an RTCM 3 stream"),
 )
-_BINEX_SYNC, _BINEX_RECORDS = b"\xc2\xe2", b"\x00\x01\x02\x03\x05\x7d\x7e\x7f"
+_BINEX_SYNC = b"\xc2\xe2"  # of little-endian and big-endian records
+_BINEX_RECORD_IDS = b"\x00\x01\x02\x03\x05\x7d\x7e\x7f"
 
 _RINEX = r"^.{20}%s.{39}RINEX VERSION / TYPE"
 _STK_TIME = r"\d\d? [A-Z]{3} \d{4} \d\d:\d\d:\d\d"
@@ -90,15 +93,20 @@ _TEXT = (
 
 
 def _is_binex(start: bytes) -> bool:
-    """Whether a short record, with its one-byte checksum, is followed by another."""
-    if len(start) < 4 or start[0] not in _BINEX_SYNC or start[1] not in _BINEX_RECORDS:
+    """Whether a short record, with its checksum of one or two bytes, is followed by another."""
+    if len(start) < 4:
         return False
-    if start[2] < 0x80:
-        length, header = start[2], 3
-    else:  # seven bits of the length in each byte
-        length, header = (start[2] & 0x7F) << 7 | start[3], 4
-    ends = (header + length + checksum for checksum in (1, 2))
-    return any(start[end : end + 1] == start[:1] for end in ends)
+    sync, record_id, first_length_byte, second_length_byte = start[:4]
+    if sync not in _BINEX_SYNC or record_id not in _BINEX_RECORD_IDS:
+        return False
+    # Each byte holds seven bits of the length, and its highest bit says that another follows.
+    has_second_byte, length = divmod(first_length_byte, 128)
+    header_bytes = 3
+    if has_second_byte:
+        length = length << 7 | second_length_byte
+        header_bytes = 4
+    ends = (header_bytes + length + checksum_bytes for checksum_bytes in (1, 2))
+    return any(end < len(start) and start[end] == sync for end in ends)
 
 
 def known_format(start: bytes | str) -> str | None:
@@ -126,4 +134,4 @@ def what_it_is(start: bytes | str) -> str:
     if name := known_format(start):
         return f"it is {name}"
     text = (start if isinstance(start, str) else as_text(start[:SNIFFED])).strip()
-    return f"it starts with {text[:24]!r}" if text else "it is empty"
+    return f"it starts with {text[:_QUOTED]!r}" if text else "it is empty"

@@ -17,7 +17,14 @@ from navmsg.geo.sky import zonal_tides
 from navmsg.geo.time import DAY, GPS_EPOCH_MJD, SECOND, TAI_MINUS_GPS, gps_minus_utc
 
 _FINALS_ROW = re.compile(r"[ \d]{6} \d{5}\.\d\d")
-_FINALS_UT1_END = 68  # the column
+# Bulletin A's columns, from the IERS's readme.finals2000A, which counts from 1.
+_FINALS_MJD = slice(7, 15)
+_FINALS_VALUES = slice(16, None)
+_FINALS_XP = slice(18, 27)
+_FINALS_YP = slice(37, 46)
+_FINALS_UT1_FLAG = 57  # I for IERS, P for a prediction
+_FINALS_UT1 = slice(58, 68)
+_ERP_READ_CELLS = 4  # MJD, xp, yp and UT1
 # The analysis centres write UT1-UTC, UT1UTC, UT1 -UTC, UT1_UTC, UT-UTC, UT1R-TAI and the like.
 _ERP_HEADER = re.compile(
     r"\W*MJD(?:\s+\S+(?: pole)?){2}\s+UT1?(?P<regularised>R?)\s*[-_]?\s*(?P<scale>UTC|TAI)",
@@ -25,8 +32,11 @@ _ERP_HEADER = re.compile(
 )
 _ERP_ROW = re.compile(r"\s*\d{5}\.?\d*\s")
 _ERP_VERSION_2 = re.compile(r"\W*version\W*2|[^\d]*(10\*\*|10\^|E)-6", re.IGNORECASE)
-_MJD_RANGE = (41_000, 120_000)
-_LARGEST_POLE, _LARGEST_UT1 = 2.0, 100.0  # arcseconds, seconds
+_LEAST_MJD = 41_000
+_LARGEST_MJD = 120_000
+_LARGEST_POLE = 2.0  # arcseconds
+_LARGEST_UT1 = 100.0  # s
+_NEVER = 10**5 * DAY  # later than any row
 # Of xp, yp and UT1, in arcseconds and seconds a day: over twice the fastest that the IERS has seen.
 _FASTEST_CHANGE = np.array([0.02, 0.02, 0.01])
 
@@ -54,46 +64,56 @@ class _Columns:
             mjd, xp, yp, ut1 = map(float, cells)
         except ValueError:
             raise NavmsgError("expected the date, the pole and UT1 as numbers") from None
-        xp, yp, ut1 = xp * self.pole_unit, yp * self.pole_unit, ut1 * self.ut1_unit
+        xp *= self.pole_unit
+        yp *= self.pole_unit
+        ut1 *= self.ut1_unit
         plausible = abs(xp) + abs(yp) < _LARGEST_POLE and abs(ut1) < _LARGEST_UT1
-        if not (plausible and _MJD_RANGE[0] < mjd < _MJD_RANGE[1]):
+        if not (plausible and _LEAST_MJD < mjd < _LARGEST_MJD):
             raise NavmsgError(
                 f"MJD {mjd:g}, pole {xp:g}″, {yp:g}″ and UT1 {ut1:g} s are not plausible"
             )
-        ahead = -TAI_MINUS_GPS if self.scale == "TAI" else gps_minus_utc(int(mjd) - GPS_EPOCH_MJD)
-        return _Row(mjd, xp, yp, ut1 - ahead, self.with_tides, predicted)
+        if self.scale == "TAI":
+            gps_minus_scale = -TAI_MINUS_GPS
+        else:
+            gps_minus_scale = gps_minus_utc(int(mjd) - GPS_EPOCH_MJD)
+        return _Row(mjd, xp, yp, ut1 - gps_minus_scale, self.with_tides, predicted)
 
 
 _FINALS_COLUMNS = _Columns()
 
 
 def _finals_row(line: str) -> _Row:
-    if len(line) < _FINALS_UT1_END:
+    if len(line) < _FINALS_UT1.stop:
         raise NavmsgError("the row is cut short")
-    mjd, xp, yp, ut1 = line[7:15], line[18:27], line[37:46], line[58:_FINALS_UT1_END]
-    return _FINALS_COLUMNS.row((mjd, xp, yp, ut1), predicted=line[57] in "Pp")
+    cells = (line[_FINALS_MJD], line[_FINALS_XP], line[_FINALS_YP], line[_FINALS_UT1])
+    return _FINALS_COLUMNS.row(cells, predicted=line[_FINALS_UT1_FLAG] in "Pp")
 
 
 def _erp_row(line: str, header: re.Match[str], version_2: bool) -> _Row:
     cells = line.split()
-    if len(cells) <= 4 and "LOD" in header.string.upper():  # UT1 may have lost digits
+    if len(cells) <= _ERP_READ_CELLS and "LOD" in header.string.upper():  # UT1 may be cut
         raise NavmsgError("expected LOD after the date, the pole and UT1")
-    pole_unit, ut1_unit = (1e-6, 1e-7) if version_2 else (1e-5, 1e-6)
-    columns = _Columns(pole_unit, ut1_unit, header["scale"].upper(), not header["regularised"])
-    return columns.row(cells[:4])
+    columns = _Columns(
+        pole_unit=1e-6 if version_2 else 1e-5,
+        ut1_unit=1e-7 if version_2 else 1e-6,
+        scale=header["scale"].upper(),
+        with_tides=not header["regularised"],
+    )
+    return columns.row(cells[:_ERP_READ_CELLS])
 
 
 def _read_lines(text: str) -> tuple[dict[int, _Row], dict[int, str]]:
     """The rows, and the faults of those that cannot be read, both by line number."""
     rows: dict[int, _Row] = {}
     faults: dict[int, str] = {}
-    erp_header, version_2 = None, False
+    erp_header = None
+    version_2 = False
     for number, line in enumerate(text.split("\n"), 1):
         try:
             if erp_header and _ERP_ROW.match(line):
                 rows[number] = _erp_row(line, erp_header, version_2)
             elif _FINALS_ROW.match(line):
-                if line[16:].strip():  # the last rows hold only their date
+                if line[_FINALS_VALUES].strip():  # the last rows hold only their date
                     rows[number] = _finals_row(line)
             elif _ERP_VERSION_2.match(line):
                 version_2 = True
@@ -113,12 +133,13 @@ def _spikes(rows: dict[int, _Row]) -> list[int]:
     days = np.array([row.mjd for row in rows.values()])
     values = np.array([(row.xp, row.yp, row.ut1) for row in rows.values()])
 
-    def leaps(one: slice, other: slice) -> Mask:
-        apart = np.maximum(np.abs(days[one] - days[other]), 1.0)
-        return np.any(np.abs(values[one] - values[other]) > np.outer(apart, _FASTEST_CHANGE), 1)
+    def jumps(earlier: slice, later: slice) -> Mask:
+        interval = np.maximum(np.abs(days[earlier] - days[later]), 1.0)
+        change = np.abs(values[earlier] - values[later])
+        return np.any(change > np.outer(interval, _FASTEST_CHANGE), axis=1)
 
     before, middle, after = slice(None, -2), slice(1, -1), slice(2, None)
-    spiked = leaps(before, middle) & leaps(middle, after) & ~leaps(before, after)
+    spiked = jumps(before, middle) & jumps(middle, after) & ~jumps(before, after)
     return np.array(list(rows))[middle][spiked].tolist()
 
 
@@ -141,17 +162,16 @@ def _parse(text: str, source: str) -> list[_Row]:
 
 
 def _table(rows: list[_Row], source: str) -> OrientationTable:
+    # Of two rows for one day, the observed one comes last and stays.
     by_day = {row.mjd: row for row in sorted(rows, key=lambda row: not row.predicted)}
     mjd, xp, yp, ut1, with_tides, predicted = np.array(sorted(by_day.values())).T
     days = mjd - GPS_EPOCH_MJD
-    leaps = np.array([gps_minus_utc(int(day)) for day in np.floor(days)])
-    times = np.round(days * 86_400 + leaps).astype(np.int64) * SECOND
-    values = np.column_stack(
-        [xp * ARCSECOND, yp * ARCSECOND, ut1 - with_tides * zonal_tides(times)]
-    )
-    return OrientationTable(
-        source, times, values, int(times[predicted > 0].min(initial=10**5 * DAY))
-    )
+    leap_seconds = np.array([gps_minus_utc(int(day)) for day in np.floor(days)])
+    times = np.round(days * (DAY // SECOND) + leap_seconds).astype(np.int64) * SECOND
+    ut1r = np.where(with_tides, ut1 - zonal_tides(times), ut1)
+    values = np.column_stack([xp * ARCSECOND, yp * ARCSECOND, ut1r])
+    first_prediction = int(times[predicted.astype(bool)].min(initial=_NEVER))
+    return OrientationTable(source, times, values, first_prediction)
 
 
 @cache

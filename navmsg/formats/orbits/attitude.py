@@ -1,6 +1,7 @@
 """Quaternions that turn body vectors into inertial ones, from CSV or CCSDS AEM."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,19 +15,25 @@ from navmsg.formats.earth.eop import read_orientation
 from navmsg.formats.orbits.ccsds import Segment, frame_of, kvn_segments
 
 _INERTIAL_FRAMES = ("GCRF", "EME2000")  # 23 mas apart, which no lever arm shows
-_COLUMNS = ("time", "q0", "q1", "q2", "q3")
+_COMPONENTS = ("q0", "q1", "q2", "q3")
+_COLUMNS = ("time", *_COMPONENTS)
+_SNIFFED = 2000  # characters
 _NORM_TOLERANCE = 1e-3
-_SAME = 1 - 1e-6  # the product of two quaternions that are 0.16° apart
-Row = tuple[int, list[float]]
+_SAME_ATTITUDE = 1 - 1e-6  # the product of two quaternions that are 0.16° apart
+
+
+class _Sample(NamedTuple):
+    time: int
+    quaternion: list[float]  # the scalar first
 
 
 def _checked(quaternion: list[float]) -> list[float]:
-    if len(quaternion) != 4 or not abs(np.linalg.norm(quaternion) - 1) < _NORM_TOLERANCE:
+    if not abs(np.linalg.norm(quaternion) - 1) < _NORM_TOLERANCE:
         raise NavmsgError(f"{quaternion} is no unit quaternion")
     return quaternion
 
 
-def _from_csv(text: str, source: str) -> list[Row]:
+def _from_csv(text: str, source: str) -> list[_Sample]:
     if name := known_format(text):
         raise NavmsgError(
             f"{source}: not an AEM as text, nor CSV with the columns {','.join(_COLUMNS)}: it is"
@@ -34,9 +41,11 @@ def _from_csv(text: str, source: str) -> list[Row]:
         )
     table = CsvTable(text, source, _COLUMNS)
 
-    def sample(row: dict[str, str]) -> Row | None:
-        quaternion = [table.number(row, name) for name in _COLUMNS[1:]]
-        return None if np.isnan(quaternion).any() else (table.time(row), _checked(quaternion))
+    def sample(row: dict[str, str]) -> _Sample | None:
+        quaternion = [table.number(row, name) for name in _COMPONENTS]
+        if np.isnan(quaternion).any():
+            return None
+        return _Sample(table.time(row), _checked(quaternion))
 
     samples = list(table.rows(sample))
     rows = [row for row in samples if row]
@@ -46,30 +55,36 @@ def _from_csv(text: str, source: str) -> list[Row]:
     return rows
 
 
-def _segment_rows(segment: Segment, damage: Damage) -> list[Row]:
-    is_inertial = [frame_of(segment.need(f"REF_FRAME_{end}")) in _INERTIAL_FRAMES for end in "AB"]
+def _segment_samples(segment: Segment, damage: Damage) -> list[_Sample]:
+    a_is_inertial = frame_of(segment.need("REF_FRAME_A")) in _INERTIAL_FRAMES
+    b_is_inertial = frame_of(segment.need("REF_FRAME_B")) in _INERTIAL_FRAMES
     if not segment.need("ATTITUDE_TYPE").upper().startswith("QUATERNION"):
         raise NavmsgError("ATTITUDE_TYPE must be QUATERNION")
-    if sum(is_inertial) != 1:
+    if a_is_inertial == b_is_inertial:
         raise NavmsgError("one of the two frames must be among EME2000, J2000, ICRF, GCRF")
-    forwards = segment.meta.get("ATTITUDE_DIR", "A2B").upper() == "A2B"
-    sign = 1 if forwards == is_inertial[0] else -1
-    scalar_last = segment.meta.get("QUATERNION_TYPE", "LAST").upper() == "LAST"
+    is_a_to_b = segment.meta.get("ATTITUDE_DIR", "A2B").upper() == "A2B"
+    # What turns the inertial axes into the body's turns body vectors into inertial ones.
+    is_from_inertial = a_is_inertial if is_a_to_b else b_is_inertial
+    is_scalar_last = segment.meta.get("QUATERNION_TYPE", "LAST").upper() == "LAST"
 
     def quaternion(numbers: list[float]) -> list[float]:
-        scalar, *vector = [numbers[3], *numbers[:3]] if scalar_last else numbers[:4]
-        return _checked([scalar, *(sign * part for part in vector)])
+        if is_scalar_last:
+            q1, q2, q3, q0, *_ = numbers
+        else:
+            q0, q1, q2, q3, *_ = numbers
+        return _checked([q0, q1, q2, q3] if is_from_inertial else [q0, -q1, -q2, -q3])
 
-    rows = list(segment.rows(4, quaternion, damage))
+    rows = list(segment.rows(len(_COMPONENTS), quaternion, damage))
     times = segment.gps_times([epoch for epoch, _ in rows], lambda at: read_orientation().at(at))
-    return list(zip(times.tolist(), (q for _, q in rows), strict=True))
+    return [_Sample(time, q) for time, (_, q) in zip(times.tolist(), rows, strict=True)]
 
 
-def _from_aem(text: str, source: str) -> list[Row]:
-    rows, damage = [], Damage(source)
+def _from_aem(text: str, source: str) -> list[_Sample]:
+    rows = []
+    damage = Damage(source)
     for segment in kvn_segments(text, damage):
         try:
-            rows += _segment_rows(segment, damage)
+            rows += _segment_samples(segment, damage)
         except NavmsgError as error:
             damage.add(segment.line, error, max(len(segment.lines), 1))
     damage.report(len(rows))
@@ -77,16 +92,18 @@ def _from_aem(text: str, source: str) -> list[Row]:
 
 
 def read_quaternions(path: PathLike) -> tuple[Ints, Floats]:
-    """Times, and quaternions with the scalar first."""
+    """Rising GPS times in nanoseconds, and unit quaternions (n, 4) with the scalar first."""
     text = read_text(path, salvage=True)
-    parse = _from_aem if re.search(r"(?im)^\s*CCSDS_AEM_VERS", text[:2000]) else _from_csv
-    samples = parse(text, str(path))
-    rows = dict(samples)
-    if len(rows) < 2:
+    is_aem = re.search(r"(?im)^\s*CCSDS_AEM_VERS", text[:_SNIFFED])
+    samples = _from_aem(text, str(path)) if is_aem else _from_csv(text, str(path))
+    kept = {sample.time: sample.quaternion for sample in samples}
+    if len(kept) < 2:
         raise NavmsgError(f"{path}: an attitude needs at least two quaternions")
+    repeats = [(q, kept[time]) for time, q in samples if q is not kept[time]]
     # q and −q are the same attitude.
-    if other := sum(
-        abs(np.dot(q, rows[time])) < _SAME for time, q in samples if q is not rows[time]
-    ):
-        warn(f"{path}: {count(other, 'repeated epoch')} with another attitude; the last is kept")
-    return np.array(sorted(rows)), np.array([rows[time] for time in sorted(rows)])
+    if differing := sum(abs(np.dot(q, last)) < _SAME_ATTITUDE for q, last in repeats):
+        warn(
+            f"{path}: {count(differing, 'repeated epoch')} with another attitude; the last is kept"
+        )
+    times = sorted(kept)
+    return np.array(times), np.array([kept[time] for time in times])

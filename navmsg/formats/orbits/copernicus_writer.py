@@ -1,14 +1,15 @@
 """Writing Copernicus orbit files (EOF)."""
 
 from datetime import UTC, datetime
-from html import escape
+from pathlib import Path
 
 import numpy as np
 
 from navmsg.arrays import Ints
 from navmsg.errors import NavmsgError, advice, warn
+from navmsg.files.xml_writing import DECLARATION, Content, xml_elements
 from navmsg.formats.earth.eop import read_orientation
-from navmsg.formats.orbits.copernicus import STATE
+from navmsg.formats.orbits.declaration import WriteOptions
 from navmsg.formats.orbits.samples import with_velocities
 from navmsg.geo.orbits import Orbits, Track, rows_after_manoeuvres
 from navmsg.geo.sky import zonal_tides
@@ -23,48 +24,92 @@ def _stamps(times: Ints | int) -> list[str]:
 
 
 def _utc(time: int) -> str:
+    """The UTC date of a GPS time. A leap second is 23:59:60."""
     day = (time - gps_minus_utc(time // DAY) * SECOND) // DAY
     of_day = time - gps_minus_utc(day) * SECOND - day * DAY
-    if of_day < DAY:
-        return _stamps(day * DAY + of_day)[0]
-    return _stamps(day * DAY + of_day - SECOND)[0].replace(":59.", ":60.")
+    is_leap_second = of_day >= DAY
+    if is_leap_second:
+        (second_before,) = _stamps(day * DAY + of_day - SECOND)
+        return second_before.replace(":59.", ":60.")
+    (stamp,) = _stamps(day * DAY + of_day)
+    return stamp
 
 
 def _ut1(times: Ints) -> list[str]:
-    ahead = read_orientation().at(times).ut1r + zonal_tides(times)
-    return _stamps(times + np.round(ahead * SECOND).astype(np.int64))
+    ut1_minus_gps = read_orientation().at(times).ut1r + zonal_tides(times)  # s
+    return _stamps(times + np.round(ut1_minus_gps * SECOND).astype(np.int64))
 
 
-def _tags(values: dict[str, str]) -> str:
-    return "".join(f"<{tag}>{value}</{tag}>" for tag, value in values.items())
+def _orbit_numbers(track: Track) -> Ints:
+    """From 1, and one more at each ascending node."""
+    _, _, z = track.positions.T
+    is_north = z > -_AT_NODE
+    has_passed_node = np.zeros(len(track), bool)
+    has_passed_node[1:] = is_north[1:] & ~is_north[:-1]
+    return 1 + np.cumsum(has_passed_node)
 
 
-def _vectors(track: Track) -> list[str]:
-    times, north = track.times, track.positions[:, 2] > -_AT_NODE
-    utc = [_utc(time) for time in times.tolist()]
+def _components(tags: tuple[str, ...], vector: list[float], unit: str) -> str:
+    pairs = zip(tags, vector, strict=True)
+    return "".join(f'<{tag} unit="{unit}">{value:.6f}</{tag}>' for tag, value in pairs)
+
+
+def _state_vectors(track: Track) -> list[str]:
+    tai = _stamps(track.times + TAI_MINUS_GPS * SECOND)
+    utc = [_utc(time) for time in track.times.tolist()]
     try:
-        ut1 = _ut1(times)
+        ut1 = _ut1(track.times)
     except NavmsgError:
         warn("the Earth-orientation table does not reach these times, so UT1 is written as UTC")
         ut1 = utc
-    revolutions = 1 + np.cumsum(np.r_[False, north[1:] & ~north[:-1]])
-    flagged = set(rows_after_manoeuvres(track).tolist())
-    states = np.hstack([track.positions, track.velocities]).tolist()
+    orbit_numbers = _orbit_numbers(track)
+    after_manoeuvres = set(rows_after_manoeuvres(track).tolist())
     lines = []
-    for row, tai in enumerate(_stamps(times + TAI_MINUS_GPS * SECOND)):
-        scales = {"TAI": tai, "UTC": utc[row], "UT1": ut1[row]}
-        head = _tags({scale: f"{scale}={stamp}" for scale, stamp in scales.items()})
-        state = "".join(
-            f'<{tag} unit="m{"/s" * tag.startswith("V")}">{value:.6f}</{tag}>'
-            for tag, value in zip(STATE, states[row], strict=True)
-        )
-        quality = _tags({"Quality": "DEGRADED-MANOEUVRE" if row in flagged else "NOMINAL"})
-        orbit = _tags({"Absolute_Orbit": f"{revolutions[row]:+d}"})
-        lines.append(f"<OSV>{head}{orbit}{state}{quality}</OSV>")
+    for row in range(len(track)):
+        epoch = {
+            "TAI": f"TAI={tai[row]}",
+            "UTC": f"UTC={utc[row]}",
+            "UT1": f"UT1={ut1[row]}",
+            "Absolute_Orbit": f"{orbit_numbers[row]:+d}",
+        }
+        position = _components(("X", "Y", "Z"), track.positions[row].tolist(), "m")
+        velocity = _components(("VX", "VY", "VZ"), track.velocities[row].tolist(), "m/s")
+        quality = {"Quality": "DEGRADED-MANOEUVRE" if row in after_manoeuvres else "NOMINAL"}
+        lines.append(f"<OSV>{xml_elements(epoch)}{position}{velocity}{xml_elements(quality)}</OSV>")
     return lines
 
 
-def format_eof(orbits: Orbits, file_name: str) -> str:
+def _header(name: str, track: Track, options: WriteOptions) -> Content:
+    def to_the_second(time: int) -> str:
+        date, _, _ = _utc(time).partition(".")
+        return f"UTC={date}"
+
+    file_name, _, _ = Path(options.path).name.partition(".")
+    return {
+        "Fixed_Header": {
+            "File_Name": file_name,
+            "File_Description": "Orbit File",
+            "Notes": "Orbits are counted from the start of this file.",
+            "Mission": name,
+            "File_Class": "TEST",
+            "File_Type": "AUX_RESORB",
+            "Validity_Period": {
+                "Validity_Start": to_the_second(int(track.times[0])),
+                "Validity_Stop": to_the_second(int(track.times[-1])),
+            },
+            "File_Version": "0001",
+            "Source": {
+                "System": "navmsg",
+                "Creator": "navmsg",
+                "Creator_Version": "",
+                "Creation_Date": f"UTC={datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
+            },
+        },
+        "Variable_Header": {"Ref_Frame": "EARTH_FIXED", "Time_Reference": "UTC"},
+    }
+
+
+def format_eof(orbits: Orbits, options: WriteOptions) -> str:
     if len(orbits) > 1:
         raise NavmsgError(
             f"an EOF file holds one satellite, not {len(orbits)}"
@@ -73,22 +118,15 @@ def format_eof(orbits: Orbits, file_name: str) -> str:
     ((name, track),) = with_velocities(orbits, "an EOF file").items()
     if np.any(track.times % _MICROSECOND):
         raise NavmsgError("an EOF file holds whole microseconds only; write OEM or CSV instead")
-    first, last = (f"UTC={_utc(time)[:19]}" for time in track.times[[0, -1]].tolist())
-    source = {"System": "navmsg", "Creator": "navmsg", "Creator_Version": ""}
-    fixed = {
-        "File_Name": escape(file_name),
-        "File_Description": "Orbit File",
-        "Notes": "Orbits are counted from the start of this file.",
-        "Mission": escape(name),
-        "File_Class": "TEST",
-        "File_Type": "AUX_RESORB",
-        "Validity_Period": _tags({"Validity_Start": first, "Validity_Stop": last}),
-        "File_Version": "0001",
-        "Source": _tags({**source, "Creation_Date": f"UTC={datetime.now(UTC):%Y-%m-%dT%H:%M:%S}"}),
-    }
-    variable = {"Ref_Frame": "EARTH_FIXED", "Time_Reference": "UTC"}
-    header = _tags({"Fixed_Header": _tags(fixed), "Variable_Header": _tags(variable)})
-    lines = ['<?xml version="1.0" encoding="UTF-8"?>', "<Earth_Explorer_File>"]
-    lines += [_tags({"Earth_Explorer_Header": header}), '<Data_Block type="xml">']
-    lines += [f'<List_of_OSVs count="{len(track)}">', *_vectors(track), "</List_of_OSVs>"]
-    return "\n".join([*lines, "</Data_Block>", "</Earth_Explorer_File>", ""])
+    lines = [
+        DECLARATION,
+        "<Earth_Explorer_File>",
+        xml_elements({"Earth_Explorer_Header": _header(name, track, options)}),
+        '<Data_Block type="xml">',
+        f'<List_of_OSVs count="{len(track)}">',
+        *_state_vectors(track),
+        "</List_of_OSVs>",
+        "</Data_Block>",
+        "</Earth_Explorer_File>",
+    ]
+    return "\n".join(lines) + "\n"

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +19,13 @@ SAME_POSITION = 0.002  # m: the rounding of two files
 SAME_VELOCITY = 1e-4  # m/s
 _SAME_CLOCK = 2e-12  # s
 _SHARED_EPOCH_NOTICE = 1.0  # m: daily products differ by less at the midnight that they share
-_SEAM = 0.05  # m: a larger step between two solutions is marked, so that nothing spans it
+# A seam is where one solution ends and another takes over.
+_SEAM_TOLERANCE = 0.05  # m: a larger step there is marked, so that nothing spans it
 _SEAM_GROWS_ABOVE = 2000e3  # m of altitude: in proportion, past the daily steps of GNSS products
 _OTHER_SATELLITE = 100e3  # m
 _LONG_GAP = 7200 * SECOND  # the pieces on either side have a span each
 _NEAREST_SAMPLE = 0.1  # steps: a nearer sample of another solution would derail interpolation
-_PROBES = 20
+_PROBES = 20  # epochs at which two overlapping solutions are compared
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +38,22 @@ class Piece:
     object_id: str = ""  # where the format gives one besides the name
 
 
+class Identity(NamedTuple):
+    name: str
+    object_id: str
+
+
+class _Seam(NamedTuple):
+    edge: Track  # the winner's first or last sample
+    before: int  # the times of the samples on either side
+    after: int
+
+
 class JoinedOrbits(Orbits):
     """Orbits that remember each satellite's name and identifier as the file gave them."""
 
     def __init__(
-        self, tracks: Mapping[str, Track], source: str, identities: dict[str, tuple[str, str]]
+        self, tracks: Mapping[str, Track], source: str, identities: dict[str, Identity]
     ) -> None:
         super().__init__(tracks, source)
         self.identities = identities
@@ -53,6 +66,11 @@ class _Overlap:
     names: list[str] = field(default_factory=list)
     times: list[Ints] = field(default_factory=list)
     distances: list[float] = field(default_factory=list)  # m
+
+    def add(self, name: str, lost: Track, winner: Track) -> None:
+        self.names.append(name)
+        self.times.append(lost.times)
+        self.distances += _distances(lost, winner)
 
     def describe(self, winner: str, loser: str) -> str:
         times = np.concatenate(self.times)
@@ -68,7 +86,7 @@ class _Overlap:
         return text
 
 
-def _step(track: Track) -> float:
+def _median_step(track: Track) -> float:
     return float(np.median(np.diff(track.times))) if len(track) > 1 else np.inf
 
 
@@ -80,27 +98,27 @@ def _state_at(track: Track, time: int) -> Track:
     return track.at([time])
 
 
-def _distances(one: Track, other: Track) -> list[float]:
+def _distances(track: Track, other: Track) -> list[float]:
     """In metres, at some of the first track's times that the other serves."""
-    if len(one) == 1:
-        found = _state_at(other, int(one.times[0]))
+    if len(track) == 1:
+        found = _state_at(other, int(track.times[0]))
     else:
-        found = other.at(one.times[:: len(one) // _PROBES + 1])
-    own = one.positions[np.searchsorted(one.times, found.times)]
+        found = other.at(track.times[:: len(track) // _PROBES + 1])
+    own = track.positions[np.searchsorted(track.times, found.times)]
     return np.linalg.norm(found.positions - own, axis=1).tolist()
 
 
-def _is_worth_a_word(lost: Track, winner: Track) -> bool:
+def _deserves_warning(lost: Track, winner: Track) -> bool:
     """Not if the winner has the same samples, or one shared epoch that nearly agrees."""
     rows = np.searchsorted(winner.times, lost.times).clip(max=len(winner) - 1)
-    twin = winner[rows]
-    if not np.array_equal(twin.times, lost.times):
+    counterpart = winner[rows]
+    if not np.array_equal(counterpart.times, lost.times):
         return True
-    apart = np.linalg.norm(twin.positions - lost.positions, axis=1).max()
+    distance = np.linalg.norm(counterpart.positions - lost.positions, axis=1).max()
     if len(lost) == 1:
-        return bool(apart > _SHARED_EPOCH_NOTICE)
-    same_clocks = np.isnan(lost.clocks) | (np.abs(twin.clocks - lost.clocks) < _SAME_CLOCK)
-    return bool(apart > SAME_POSITION or not same_clocks.all())
+        return bool(distance > _SHARED_EPOCH_NOTICE)
+    same_clocks = np.isnan(lost.clocks) | (np.abs(counterpart.clocks - lost.clocks) < _SAME_CLOCK)
+    return bool(distance > SAME_POSITION or not same_clocks.all())
 
 
 def _continues(earlier: Track, later: Track) -> bool:
@@ -113,40 +131,42 @@ def _continues(earlier: Track, later: Track) -> bool:
     )
 
 
-def _seam_steps(loser: Track, edge: Track, nearness: float) -> tuple[bool, bool]:
+def _seam_steps(loser: Track, edge: Track, interval: float) -> tuple[bool, bool]:
     """Whether orbit and clock step between a solution and the edge sample of the winner.
 
-    `nearness` is the interval across the seam in steps: a short one magnifies a difference.
+    `interval` is the time across the seam, in steps: a short one magnifies a difference.
     """
     state = _state_at(loser, int(edge.times[0]))
     if not len(state):  # too few samples to tell
         return True, False
     altitude = float(np.linalg.norm(edge.positions[0])) - EARTH_RADIUS
-    limit = _SEAM * max(1.0, altitude / _SEAM_GROWS_ABOVE)
+    limit = _SEAM_TOLERANCE * max(1.0, altitude / _SEAM_GROWS_ABOVE)
     orbit_step = np.linalg.norm(state.positions[0] - edge.positions[0])
     clock_step = abs(state.clocks[0] - edge.clocks[0]) * SPEED_OF_LIGHT
-    return bool(orbit_step > limit * min(nearness, 1.0)), bool(clock_step > limit)
+    return bool(orbit_step > limit * min(interval, 1.0)), bool(clock_step > limit)
 
 
-def _give_way(loser: Track, winner: Track) -> tuple[Track, Track]:
+def _events_outside(events: Ints, first: int, last: int) -> list[int]:
+    return events[(events <= first) | (events > last)].tolist()
+
+
+def _cut_out(loser: Track, winner: Track) -> tuple[Track, Track]:
     """The samples that stay, with their seams marked, and those within the winner's span."""
     first, last = int(winner.times[0]), int(winner.times[-1])
-    step = min(_step(loser), _step(winner))
+    step = min(_median_step(loser), _median_step(winner))
     margin = int(_NEAREST_SAMPLE * step) if np.isfinite(step) else 0
     begin = int(np.searchsorted(loser.times, first - margin))
     end = int(np.searchsorted(loser.times, last + margin, side="right"))
     lost = loser[begin:end]
     if not len(lost):
         return loser, lost
-    manoeuvres, clock_jumps = (
-        events[(events <= first) | (events > last)].tolist()
-        for events in (loser.manoeuvres, loser.clock_jumps)
-    )
-    seams = []  # the winner's edge sample, and the times before and after the seam
+    manoeuvres = _events_outside(loser.manoeuvres, first, last)
+    clock_jumps = _events_outside(loser.clock_jumps, first, last)
+    seams = []
     if begin > 0:
-        seams.append((winner[:1], int(loser.times[begin - 1]), first))
+        seams.append(_Seam(edge=winner[:1], before=int(loser.times[begin - 1]), after=first))
     if end < len(loser):
-        seams.append((winner[-1:], last, int(loser.times[end])))
+        seams.append(_Seam(edge=winner[-1:], before=last, after=int(loser.times[end])))
     for edge, before, after in seams:
         orbit_steps, clock_steps = _seam_steps(loser, edge, (after - before) / step)
         if orbit_steps:
@@ -154,15 +174,16 @@ def _give_way(loser: Track, winner: Track) -> tuple[Track, Track]:
         # Daily files that share midnight differ by a change of datum, which is no clock event.
         if clock_steps and len(lost) > 1:
             clock_jumps.append(after)
+    kept_rows = np.delete(np.arange(len(loser)), slice(begin, end))
     kept = replace(
-        loser[np.r_[:begin, end : len(loser)]],
+        loser[kept_rows],
         manoeuvres=np.array(manoeuvres, np.int64),
         clock_jumps=np.array(clock_jumps, np.int64),
     )
     return kept, lost
 
 
-def _reaches(earlier: Track, later: Track) -> bool:
+def _may_overlap(earlier: Track, later: Track) -> bool:
     """Whether a track ends near enough to another's start for them to overlap."""
     if not len(earlier):
         return False
@@ -170,28 +191,30 @@ def _reaches(earlier: Track, later: Track) -> bool:
     return bool(later.times[0] - earlier.times[-1] <= _NEAREST_SAMPLE * last_step)
 
 
-def _join_one(
+def _join_satellite(
     name: str, pieces: list[Piece], overlaps: dict[tuple[str, str], _Overlap], segments: bool
 ) -> Track:
+    """`overlaps` gains what each piece lost, under the labels of winner and loser."""
     if len(pieces) == 1:
         return pieces[0].track
     pieces = sorted(pieces, key=lambda piece: (piece.track.times[0], piece.track.times[-1]))
     kept = [piece.track for piece in pieces]
-    breaks, reaching = [], list[int]()
+    breaks = []  # times at which a segment does not continue any before it
+    overlapping: list[int] = []  # the earlier pieces that may overlap the one at hand
     for index, piece in enumerate(pieces):
         winner = piece.track
-        reaching = [k for k in reaching if _reaches(kept[k], winner)]
-        if segments and index and not any(_continues(kept[k], winner) for k in reaching):
+        overlapping = [earlier for earlier in overlapping if _may_overlap(kept[earlier], winner)]
+        is_later_segment = segments and index > 0
+        if is_later_segment and not any(
+            _continues(kept[earlier], winner) for earlier in overlapping
+        ):
             breaks.append(winner.times[0])
-        for k in reaching:
+        for earlier in overlapping:
             for rows in arcs(winner.times, gap_after(winner.times, _LONG_GAP)):
-                kept[k], lost = _give_way(kept[k], winner[rows])
-                if len(lost) and _is_worth_a_word(lost, winner):
-                    overlap = overlaps[piece.label, pieces[k].label]
-                    overlap.names.append(name)
-                    overlap.times.append(lost.times)
-                    overlap.distances += _distances(lost, winner)
-        reaching.append(index)
+                kept[earlier], lost = _cut_out(kept[earlier], winner[rows])
+                if len(lost) and _deserves_warning(lost, winner):
+                    overlaps[piece.label, pieces[earlier].label].add(name, lost, winner)
+        overlapping.append(index)
     track = in_time_order(Track.concatenate(kept))
     return replace(
         track,
@@ -210,7 +233,7 @@ def _by_satellite(pieces: Sequence[Piece], source: str) -> dict[str, list[Piece]
     for name, own in shared.items():
         warn(
             f"{source}: {len(own)} objects with different OBJECT_ID have the name {name}; they are"
-            f" called {listed([f'{name}_{one}' for one in own])}"
+            f" called {listed([f'{name}_{object_id}' for object_id in own])}"
         )
     groups = defaultdict(list)
     for piece in pieces:
@@ -227,11 +250,12 @@ def join_pieces(pieces: Sequence[Piece], source: str, segments: bool = False) ->
     """
     groups = _by_satellite([piece for piece in pieces if len(piece.track)], source)
     overlaps: dict[tuple[str, str], _Overlap] = defaultdict(_Overlap)
-    tracks = {name: _join_one(name, own, overlaps, segments) for name, own in groups.items()}
+    tracks = {name: _join_satellite(name, own, overlaps, segments) for name, own in groups.items()}
     for (winner, loser), overlap in overlaps.items():
         warn(overlap.describe(winner, loser))
     identities = {
-        name: (own[0].name, max(piece.object_id for piece in own)) for name, own in groups.items()
+        name: Identity(own[0].name, max(piece.object_id for piece in own))
+        for name, own in groups.items()
     }
     return JoinedOrbits(tracks, source, identities)
 
@@ -244,6 +268,6 @@ def join_orbits(parts: Sequence[Orbits]) -> Orbits:
     for part in parts:
         identities = part.identities if isinstance(part, JoinedOrbits) else {}
         for key, track in part.items():
-            name, object_id = identities.get(key, (key, ""))
+            name, object_id = identities.get(key, Identity(key, ""))
             pieces.append(Piece(name, track, part.source, object_id))
     return join_pieces(pieces, f"{parts[0].source} and {count(len(parts) - 1, 'more file')}")

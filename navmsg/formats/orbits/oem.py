@@ -1,60 +1,78 @@
-"""Reading CCSDS orbit ephemeris messages, as text and as XML."""
+"""CCSDS orbit ephemeris messages (OEM), as text and as XML."""
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from navmsg.arrays import Ints
 from navmsg.errors import NavmsgError, count, naming, warn
 from navmsg.files.damage import Damage
-from navmsg.files.io import PathLike
 from navmsg.files.xml_events import BROKEN, Element, elements
 from navmsg.formats.earth.eop import read_orientation
-from navmsg.formats.orbits.ccsds import Segment, epoch_of, frame_of, kvn_segments
+from navmsg.formats.orbits.ccsds import (
+    KM,
+    STATE_KEYS,
+    DataLine,
+    Segment,
+    epoch_of,
+    frame_of,
+    kvn_segments,
+)
+from navmsg.formats.orbits.declaration import OrbitFormat, OrbitText
 from navmsg.formats.orbits.joining import Piece
+from navmsg.formats.orbits.oem_writer import format_oem, format_oem_xml
 from navmsg.formats.orbits.samples import check_radius, checked_orbits
 from navmsg.geo.names import satellite_name
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.sky import Orientation
 
-KM = 1e3
-STATE = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
+_SIGNATURE = re.compile(r"(?i)CCSDS_OEM_VERS|<(\w+:)?oem[\s>]")
+_SNIFFED = 4000  # characters
+_STATE_NUMBERS = 6
+_NUMBERS_WITH_ACCELERATION = 9
 _FRAMES_OF_DATE = ("MOD", "TOD", "TEME", "CIRS")  # REF_FRAME_EPOCH freezes these
 _NAMES_OF_EPOCH = ("MOE", "TOE", "TEMEOFEPOCH")  # and these need it
 _NO_ID = ("UNKNOWN", "NONE", "N/A", "TBD")
 
 
-def is_oem(text: str) -> bool:
-    return re.search(r"(?i)CCSDS_OEM_VERS|<(\w+:)?oem[\s>]", text[:4000]) is not None
+class _State(NamedTuple):
+    position: list[float]  # km
+    velocity: list[float]  # km/s
+
+
+def _add_state(segment: Segment, line: int, children: dict[str, Element], damage: Damage) -> None:
+    state = [children[name] for name in STATE_KEYS if name in children]
+    if len(state) < len(STATE_KEYS) or any(part.unit not in ("", "km", "km/s") for part in state):
+        damage.add(line, "expected an epoch and six numbers in km and km/s")
+    else:
+        segment.lines.append(DataLine(line, [part.text for part in state]))
 
 
 def _xml_segments(text: str, damage: Damage) -> list[Segment]:
-    found: dict[str, Element] = {}
     segments: list[Segment] = []
-    is_open = False
-    for element in elements(text, damage.source, ("DATA", "STATEVECTOR")):
+    children: dict[str, Element] = {}  # the elements since the last that is dealt with below
+    has_metadata = False
+    for element in elements(text, damage.source, container="DATA", record="STATEVECTOR"):
         if element.name == "METADATA":
-            segments.append(Segment(element.line, {name: e.text for name, e in found.items()}))
-            is_open = True
+            metadata = {name: child.text for name, child in children.items()}
+            segments.append(Segment(element.line, metadata))
+            has_metadata = True
+        elif element.name == "STATEVECTOR" and has_metadata:
+            _add_state(segments[-1], element.line, children, damage)
         elif element.name == "STATEVECTOR":
-            state = [found[name] for name in ("EPOCH", *STATE) if name in found]
-            if not is_open:
-                damage.add(element.line, "the segment has no metadata")
-            elif len(state) < 7 or any(e.unit not in ("", "km", "km/s") for e in state):
-                damage.add(element.line, "expected an epoch and six numbers in km and km/s")
-            else:
-                segments[-1].lines.append((element.line, [e.text for e in state]))
+            damage.add(element.line, "the segment has no metadata")
         elif element.name == "SEGMENT":
-            is_open = False
+            has_metadata = False
         elif element.name == BROKEN:
             damage.add(element.line, element.text)
         else:
-            found[element.name] = element
+            children[element.name] = element
             continue
-        found = {}
+        children = {}
     return segments
 
 
@@ -74,11 +92,18 @@ def _frame(segment: Segment) -> tuple[str, int | None]:
     return frame, None
 
 
-def _state(numbers: list[float]) -> list[float]:
-    if len(numbers) not in (6, 9):
+def _state(numbers: list[float]) -> _State:
+    if len(numbers) not in (_STATE_NUMBERS, _NUMBERS_WITH_ACCELERATION):
         raise NavmsgError("expected an epoch and 6 or 9 numbers")
-    check_radius(KM * math.hypot(*numbers[:3]))
-    return numbers[:6]
+    x, y, z, vx, vy, vz, *_ = numbers
+    check_radius(KM * math.hypot(x, y, z))
+    return _State([x, y, z], [vx, vy, vz])
+
+
+def _object_id(segment: Segment, name: str) -> str:
+    """Empty unless it says more than the name."""
+    object_id = segment.meta.get("OBJECT_ID", "").upper()
+    return "" if object_id in _NO_ID or satellite_name(object_id) == name.upper() else object_id
 
 
 def _stated_time(segment: Segment, key: str, default: float) -> float:
@@ -86,9 +111,13 @@ def _stated_time(segment: Segment, key: str, default: float) -> float:
 
 
 class _Reader:
+    """Turns segments into Earth-fixed tracks, and counts what is left out."""
+
     def __init__(self, damage: Damage, orientation: Callable[[Ints], Orientation]) -> None:
-        self._damage, self._orientation = damage, orientation
-        self.good = self.unusable = 0
+        self._damage = damage
+        self._orientation = orientation
+        self.good = 0  # states
+        self.unusable = 0  # of those, the ones outside the usable span
         self.notes: list[str] = []
 
     def pieces(self, segments: list[Segment]) -> Iterator[Piece]:
@@ -102,37 +131,41 @@ class _Reader:
                 continue
             if not epochs:
                 continue
-            times, table = segment.gps_times(epochs, self._orientation), KM * np.array(states)
-            track = Track(times, table[:, :3], table[:, 3:], np.full(len(times), np.nan))
+            track = Track(
+                times=segment.gps_times(epochs, self._orientation),
+                positions=KM * np.array([state.position for state in states]),
+                velocities=KM * np.array([state.velocity for state in states]),
+                clocks=np.full(len(epochs), np.nan),
+            )
             if frame != "ITRF":
                 from navmsg.geo.precise_sky import earth_fixed  # loads erfa
 
                 track = earth_fixed(track, frame, self._orientation, frame_epoch)
-            object_id = segment.meta.get("OBJECT_ID", "").upper()
-            if object_id in _NO_ID or satellite_name(object_id) == name.upper():
-                object_id = ""
             label = f"{self._damage.source}: the segment at line {segment.line}"
-            yield Piece(name, track, label, object_id)
+            yield Piece(name, track, label, _object_id(segment, name))
 
-    def _usable_states(self, segment: Segment) -> tuple[list[int], list[list[float]]]:
+    def _usable_states(self, segment: Segment) -> tuple[list[int], list[_State]]:
         first = _stated_time(segment, "USEABLE_START_TIME", -math.inf)
         last = _stated_time(segment, "USEABLE_STOP_TIME", math.inf)
         stop = _stated_time(segment, "STOP_TIME", -math.inf)
         if not segment.lines:
             raise NavmsgError("the segment holds no states")
-        rows = list(segment.rows(6, _state, self._damage))
+        rows = list(segment.rows(_STATE_NUMBERS, _state, self._damage))
         if rows and max(epoch for epoch, _ in rows) < stop:
-            self.notes.append(f"line {segment.lines[-1][0]}: the states end before STOP_TIME")
+            self.notes.append(f"line {segment.lines[-1].number}: the states end before STOP_TIME")
         usable = [(epoch, state) for epoch, state in rows if first <= epoch <= last]
         self.good += len(rows)
         self.unusable += len(rows) - len(usable)
         return [epoch for epoch, _ in usable], [state for _, state in usable]
 
 
-def parse_oem(text: str, source: str, eop: Sequence[PathLike] = ()) -> Orbits:
-    damage, table = Damage(source), cache(lambda: read_orientation(eop))
-    segments = (_xml_segments if text.lstrip()[:1] == "<" else kvn_segments)(text, damage)
-    reader = _Reader(damage, lambda times: table().at(times))
+def _parse(file: OrbitText) -> Orbits:
+    source = file.source
+    damage = Damage(source)
+    is_xml = file.text.lstrip().startswith("<")
+    segments = _xml_segments(file.text, damage) if is_xml else kvn_segments(file.text, damage)
+    orientation_table = cache(lambda: read_orientation(file.eop))  # read only if it is needed
+    reader = _Reader(damage, lambda times: orientation_table().at(times))
     with naming(source):
         pieces = list(reader.pieces(segments))
     damage.report(reader.good)
@@ -143,3 +176,14 @@ def parse_oem(text: str, source: str, eop: Sequence[PathLike] = ()) -> Orbits:
     if not pieces:
         raise NavmsgError(f"{source}: the OEM holds no states")
     return checked_orbits(pieces, source, segments=True)
+
+
+FORMAT = OrbitFormat(
+    name="OEM",
+    recognises=lambda file: bool(_SIGNATURE.search(file.text[:_SNIFFED])),
+    read=_parse,
+    writers={
+        ".oem": lambda orbits, _: format_oem(orbits),
+        ".xml": lambda orbits, _: format_oem_xml(orbits),
+    },
+)

@@ -126,21 +126,23 @@ def test_xml_has_limits(text, cause, tmp_path):
         navmsg.read_orbits(tmp_path / "a.xml")
 
 
-@pytest.mark.parametrize("name", ["big", "big.gz", "big.Z"])
-def test_a_file_that_unpacks_too_large_is_refused(name, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["big.gz", "big.Z"])
+def test_an_archive_that_unpacks_too_large_is_refused(name, tmp_path, monkeypatch):
     files.write_file(tmp_path / name, bytes(3 << 20))
     monkeypatch.setattr(files, "MAX_BYTES", 1 << 20)
     with pytest.raises(navmsg.NavmsgError, match="1 MiB at most"):
         navmsg.read_orbits(tmp_path / name)
 
 
-def test_sp3_by_column_is_sp3_by_line(data, monkeypatch):
+def test_sp3_by_column_is_sp3_by_line(data, tmp_path, monkeypatch):
     text = gzip.decompress((data / "galileo/gbm21872.sp3.gz").read_bytes()).decode()
     text = text.replace(text.split("\nPE01")[5][:42], "      0.000000" * 3)
-    assert sp3.read_columns(text)
-    fast = sp3.parse_sp3(text, "")
-    monkeypatch.setattr(sp3, "read_columns", lambda text: None)
-    slow = sp3.parse_sp3(text, "")
+    (tmp_path / "a.sp3").write_text(text)
+    with monkeypatch.context() as patched:
+        patched.setattr(sp3, "pieces_by_line", None)
+        fast = navmsg.read_orbits(tmp_path / "a.sp3")
+    monkeypatch.setattr(sp3, "pieces_by_column", lambda reader, text: None)
+    slow = navmsg.read_orbits(tmp_path / "a.sp3")
     assert list(fast) == list(slow)
     assert len(fast["E01"]) == 287
     for name, track in slow.items():

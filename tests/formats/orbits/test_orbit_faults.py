@@ -123,9 +123,10 @@ def test_a_flagged_clock_event_is_kept_and_never_interpolated(tmp_path, monkeypa
     lines = sp3_text({"L01": stepped, "L02": stepped}).split("\n")
     lines[3 + 3 * 15 + 2] += " " * 14 + "E"
     lines[3 + 3 * 28 + 1] += " " * 18 + "M"
-    monkeypatch.setattr(
-        sp3, *(("_by_line", None) if by_column else ("read_columns", lambda _: None))
-    )
+    if by_column:
+        monkeypatch.setattr(sp3, "pieces_by_line", None)
+    else:
+        monkeypatch.setattr(sp3, "pieces_by_column", lambda reader, text: None)
     orbits = read_texts(tmp_path, "\n".join(lines))
     assert [seconds_of(t.clock_jumps).tolist() for t in orbits.values()] == [[], [900]]
     assert [seconds_of(t.manoeuvres).tolist() for t in orbits.values()] == [[1680], []]
