@@ -1,6 +1,7 @@
 """The models by name: each folder beside this file, and those of other packages."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import ItemsView, Iterator, Mapping, ValuesView
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -21,6 +22,7 @@ def _built_in_names() -> list[str]:
     return sorted(path.parent.name for path in Path(__file__).parent.glob("*/model.py"))
 
 
+@cache
 def _entry_points() -> dict[str, "EntryPoint"]:
     from importlib.metadata import entry_points  # slow to load, and built-in models need none
 
@@ -28,12 +30,25 @@ def _entry_points() -> dict[str, "EntryPoint"]:
 
 
 def _from_another_package(point: "EntryPoint") -> type[Model]:
+    from navmsg.models.long_arc import LongArcModel
+    from navmsg.models.short_arc import ShortArcModel
+
     try:
         model = point.load()
     except Exception as error:  # whatever that package's own code raises
         raise SpecError(f"the model {point.name!r} of {point.value} fails: {error!r}") from error
-    if not (isinstance(model, type) and issubclass(model, Model)):
-        raise SpecError(f"the model {point.name!r} is {point.value}, which is no kind of Model")
+    if not (isinstance(model, type) and issubclass(model, ShortArcModel | LongArcModel)):
+        raise SpecError(
+            f"the model {point.name!r} is {point.value},"
+            " which is no subclass of ShortArcModel or LongArcModel"
+        )
+    declarations = ["units", "required"]
+    if issubclass(model, LongArcModel):
+        declarations += ["forces", "family_force"]
+    missing = [name for name in declarations if not hasattr(model, name)]
+    missing += sorted(model.__abstractmethods__)
+    if missing:
+        raise SpecError(f"the model {point.name!r} of {point.value} lacks {', '.join(missing)}")
     return model
 
 
@@ -60,6 +75,20 @@ class _Registry(Mapping[str, type[Model]]):
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
+
+    def items(self) -> ItemsView[str, type[Model]]:
+        return self._usable().items()
+
+    def values(self) -> ValuesView[type[Model]]:
+        return self._usable().values()
+
+    def _usable(self) -> dict[str, type[Model]]:
+        """A broken model of another package costs only the specs that name it, which say why."""
+        models = {}
+        for name in self:
+            with suppress(SpecError):
+                models[name] = self[name]
+        return models
 
 
 MODELS: Mapping[str, type[Model]] = _Registry()
