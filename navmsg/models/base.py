@@ -1,4 +1,7 @@
-"""What every user algorithm offers."""
+"""What every user algorithm offers. This module is public, for the authors of models.
+
+A model derives from `short_arc.ShortArcModel` or `long_arc.LongArcModel`; docs/models.md shows how.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
@@ -11,18 +14,25 @@ Values = Mapping[str, Floats]
 """Parameters in SI by name, each an array over the sets of a batch."""
 
 STATE = ("x", "y", "z", "vx", "vy", "vz")
-STATE_UNITS = {name: "m/s" if name[0] == "v" else "m" for name in STATE}
+"""The names of an Earth-fixed position and velocity, for models that broadcast one."""
+STATE_UNITS = {"x": "m", "y": "m", "z": "m", "vx": "m/s", "vy": "m/s", "vz": "m/s"}
 
 
 class Model(ABC):
-    """A user algorithm, with the parameters and constants that one spec gives it."""
+    """A user algorithm, with the parameters and constants that one spec gives it.
+
+    A subclass declares `units` and `required`, and computes `states`. The reference time, the clock
+    and the other parameters that every set has are not its concern.
+    """
 
     units: ClassVar[Mapping[str, str]]
-    """The SI unit of every parameter that a spec may carry."""
+    """The SI unit of every parameter that a spec may carry: "1", "m", "sqrt(m)", "rad" or "s",
+    optionally per a power of time, as in "m/s" or "rad/s^2"."""
     required: ClassVar[tuple[tuple[str, ...], ...]]
-    """Of each of these groups, a spec carries exactly one."""
-    constant_limits: ClassVar[Mapping[str, tuple[float, float]]]
-    """The constants that a spec must give, with the range in which each makes sense."""
+    """Of each of these groups, a spec carries exactly one: (("sqrt_a", "a"), ("e",)).
+    A parameter in no group is optional."""
+    constant_limits: ClassVar[Mapping[str, tuple[float, float]]] = {}
+    """The constants that a spec must give under [model], each with its least and greatest value."""
     needs: ClassVar[tuple[SetKind, ...]] = ()
     """The other kinds of set whose values it takes, of the same reference time and issue."""
     basic_spec: ClassVar[str | None] = None
@@ -35,12 +45,16 @@ class Model(ABC):
     def __init__(self, parameters: Iterable[str], constants: Mapping[str, float]) -> None:
         given = set(parameters)
         self.parameters = tuple(name for name in self.units if name in given)
+        """Those that the spec carries, in the order of `units`."""
         self.constants = constants
+        """The spec's value of each of `constant_limits`."""
 
     @abstractmethod
     def states(self, values: Values, sets: Ints, elapsed: Floats) -> tuple[Floats, Floats]:
-        """Earth-fixed positions and velocities (n, 3), each of one set at one time.
+        """Earth-fixed positions in m and velocities in m/s, both (n, 3).
 
-        `sets` (n) indexes the values, and `elapsed` (n) counts seconds from that set's reference
-        time. Besides the parameters, `values` holds "week", "time_of_week" and "validity".
+        Row k is of the set `sets[k]`, at `elapsed[k]` seconds from that set's reference time, so
+        `values["x"][sets]` has the parameter x of each row. Beside the `parameters`, `values`
+        holds the reference time as "week" and "time_of_week" (s), and the length of the valid span
+        as "validity" (s). Values that describe no orbit should give NaN, and raise no error.
         """

@@ -10,14 +10,18 @@ CLOCK_TERMS = ("af0", "af1", "af2")
 
 
 def clock_offsets(values: Values, sets: Ints, elapsed: Floats) -> Floats:
-    """Offsets in seconds without the periodic relativistic term; NaN for a set with no clock."""
-    if CLOCK_TERMS[0] not in values:
+    """af0 + af1·(t − toc) + af2·(t − toc)² in seconds; NaN for a set with no clock.
+
+    The periodic relativistic term is left out. The arguments are those of `Model.states`.
+    """
+    if "af0" not in values:
         return np.full_like(elapsed, np.nan)
     if "clock_time" in values:  # the clock's own reference, within half a week of the orbit's
-        lead = values["time_of_week"] - values["clock_time"]
-        elapsed = elapsed + (lead - _WEEK_S * np.round(lead / _WEEK_S))[sets]
+        toc_to_toe = values["time_of_week"] - values["clock_time"]
+        toc_to_toe = toc_to_toe - _WEEK_S * np.round(toc_to_toe / _WEEK_S)
+        elapsed = elapsed + toc_to_toe[sets]
     offsets = np.zeros_like(elapsed)
-    for name in reversed(CLOCK_TERMS):
+    for name in reversed(CLOCK_TERMS):  # Horner's rule
         offsets *= elapsed
         if name in values:
             offsets += values[name][sets]

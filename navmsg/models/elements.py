@@ -1,226 +1,165 @@
-"""What the Kepler and the equinoctial algorithm share.
+"""What the algorithms on orbital elements share: motion on an ellipse whose size drifts.
 
-Both move a point round an ellipse given by a, (ex, ey) and a mean longitude, add harmonics of the
-true longitude in three directions, and tilt the plane by two angles that are polynomials in time.
-They differ in how the plane is placed. The derivatives of position by these few quantities give
-both the velocity and the partials of the fit.
+Each algorithm adds its own corrections and turns the orbital plane into Earth-fixed axes. One set
+of derivatives gives it both the partials of the fit and the velocity.
 
-Vectors here have their components first: (3, sets, times).
+Scalars are arrays (sets, times), and vectors have their components first: (3, sets, times).
 """
 
 from abc import abstractmethod
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
 from navmsg.geo.frames import spin_velocity
 from navmsg.models.base import Values
+from navmsg.models.ellipse import EllipsePoint, OsculatingOrbit, PolarPartials
+from navmsg.models.harmonics import Harmonic
 from navmsg.models.short_arc import Linearisation, ShortArcModel
 
-_KEPLER_TOLERANCE = 1e-8  # rad: Newton's next step is then below the rounding of a double
-_KEPLER_ITERATIONS = 30
 _BATCH = 4096  # positions at a time, so that the work stays in the cache
-_RATE_SUFFIXES = ("_dot", "_ddot")
 
-
-def harmonic_names(letters: str) -> dict[str, tuple[int, int, int]]:
-    """Names such as "crs3", with their direction, multiple, and 0 for cosine or 1 for sine."""
-    return {
-        f"c{letter}{trig}{'' if multiple == 2 else multiple}": (direction, multiple, phase)
-        for multiple in (2, 1, 3)
-        for direction, letter in enumerate(letters)
-        for phase, trig in enumerate("cs")
-    }
+Partials = Mapping[str, Floats | float]
+"""The derivatives of one scalar quantity, by the name of each unknown."""
 
 
 def rate_units(name: str, unit: str) -> dict[str, str]:
+    """The names and units of an element's first and second rate."""
     return {f"{name}_dot": f"{unit}/s", f"{name}_ddot": f"{unit}/s^2"}
 
 
-@dataclass
-class Placement:
-    """A position and its derivatives."""
+class Quadratic:
+    """An element that drifts as x₀ + ẋ·t + ½ẍ·t². A rate that the spec does not carry is zero."""
 
-    position: Floats
-    by_direction: tuple[Floats, Floats, Floats]  # radius, longitude, out of plane
-    by_tilt: tuple[Floats, Floats]
+    def __init__(self, unknowns: Values, names: tuple[str, str, str], t: Floats) -> None:
+        start_name, dot_name, ddot_name = names
+        dot = unknowns[dot_name][:, None] if dot_name in unknowns else 0.0
+        ddot = unknowns[ddot_name][:, None] if ddot_name in unknowns else 0.0
+        half_t_squared = t * t / 2
+        self.start = unknowns[start_name][:, None]
+        self.value = self.start + dot * t + ddot * half_t_squared
+        self.rate = dot + ddot * t
+        self.rate_partials: Partials = {dot_name: t, ddot_name: half_t_squared}
+        self.partials: Partials = {start_name: 1.0, **self.rate_partials}
+
+
+class MeanMotion(NamedTuple):
+    """n in rad/s, and its derivatives."""
+
+    value: Floats
+    by_a0: Floats  # by the semi-major axis at the reference time
+    by_a_change: Floats | float  # by a(t) − a₀
+    rate: Floats  # by time, at a fixed semi-major axis
+    partials: Partials  # by Δn and its rates
 
 
 @dataclass
 class Motion(Linearisation):
+    """A linearisation that also knows the velocity."""
+
     rates: dict[str, Floats | float]
-    """How fast the quantities behind `vectors` change."""
+    """By time, of the quantities behind `vectors` that time enters directly."""
+
+    def add(self, quantity: str, vector: Floats, partials: Partials) -> None:
+        """Enter the position's derivative by a quantity, and the quantity's by the unknowns."""
+        self.vectors[quantity] = vector
+        for unknown, factor in partials.items():
+            self.columns[unknown] = (quantity, factor)
+
+    def inertial_velocity(self) -> Floats:
+        """In Earth-fixed axes, by the chain rule."""
+        return np.sum([self.vectors[name] * rate for name, rate in self.rates.items()], axis=0)
+
+
+class EllipticMotion:
+    """The satellite in its plane, before any harmonic correction."""
+
+    def __init__(self, unknowns: Values, a: Quadratic, n: MeanMotion, t: Floats) -> None:
+        self._a, self._n, self._t = a, n, t
+        ex, ey, lambda0 = (unknowns[name][:, None] for name in ("ex", "ey", "lambda0"))
+        self.point = EllipsePoint(ex, ey, lambda0 + n.value * t)
+        self.radius = a.value * self.point.radius
+
+    def motion(self, position: Floats, by_radius: Floats, by_true_longitude: Floats) -> Motion:
+        """The partials by the ellipse's elements, from the position's derivatives by these two."""
+        a, n, t = self._a, self._n, self._t
+
+        def of_position(polar: PolarPartials) -> Floats:
+            return by_radius * (a.value * polar.radius) + by_true_longitude * polar.longitude
+
+        by_mean_longitude, by_ex, by_ey = map(of_position, self.point.partials())
+        by_size = by_radius * self.point.radius
+        mean_partials = {name: partial * t for name, partial in n.partials.items()}
+        rates: dict[str, Floats | float] = {"a_change": a.rate, "lambda": n.value + n.rate * t}
+
+        motion = Motion(position, vectors={}, columns={}, rates=rates)
+        motion.add("lambda", by_mean_longitude, {"lambda0": 1.0, **mean_partials})
+        motion.add("ex", by_ex, {"ex": 1.0})
+        motion.add("ey", by_ey, {"ey": 1.0})
+        motion.add("a", by_size + by_mean_longitude * (n.by_a0 * t), {"a": 1.0})
+        motion.add("a_change", by_size + by_mean_longitude * (n.by_a_change * t), a.rate_partials)
+        return motion
 
 
 class ElementModel(ShortArcModel):
-    """An algorithm on orbital elements, which is fitted in non-singular ones."""
+    """An algorithm on orbital elements. Its unknowns include a, ex, ey, lambda0 and delta_n."""
 
     constant_limits: ClassVar[Mapping[str, tuple[float, float]]] = {
-        "gm": (3.9e14, 4.1e14),
-        "earth_rate": (7.2e-5, 7.4e-5),
+        "gm": (3.9e14, 4.1e14),  # m³/s²
+        "earth_rate": (7.2e-5, 7.4e-5),  # rad/s
     }
-    harmonics: ClassVar[Mapping[str, tuple[int, int, int]]]
-    cnav_rates: ClassVar[bool] = False
-    """GPS CNAV takes half of ṅ·t into the mean motion, and a as at the reference time."""
-    tilts: ClassVar[tuple[str, str]]
-    """The two quantities that place the plane. Their parameters end in 0, _dot and _ddot."""
+    harmonics: ClassVar[Mapping[str, Harmonic]]
 
     @abstractmethod
-    def plane_of(self, normal: Floats) -> tuple[Floats, Floats, Floats]:
-        """The two tilts for unit normals (sets, 3), and the direction of zero longitude."""
+    def linearise(self, unknowns: Values, t: Floats) -> Motion:
+        """The algorithm itself, with all first derivatives."""
 
-    @abstractmethod
-    def place(
-        self, radius: Floats, longitude: Floats, out: Floats, tilts: list[Floats], spin: Floats
-    ) -> Placement:
-        """The Earth-fixed position, after the Earth has turned by `spin`."""
+    def mean_motion(self, a: Quadratic, delta_n: Quadratic) -> MeanMotion:
+        """n = √(GM/a(t)³) + Δn + ṅ·t + ½n̈·t²: Xie (2018), Eq. 4, and Meng (2021), Eq. 24."""
+        n0 = np.sqrt(self.constants["gm"] / a.value**3)
+        by_a = -1.5 * n0 / a.value
+        return MeanMotion(n0 + delta_n.value, by_a, by_a, delta_n.rate, delta_n.partials)
 
-    def term_groups(self) -> list[tuple[str, ...]]:
-        """Harmonics come as cosine and sine together."""
-        groups: dict[object, tuple[str, ...]] = {}
-        for name in self.units:
-            if name not in self.parameters and not any(name in group for group in self.required):
-                key = self.harmonics[name][:2] if name in self.harmonics else name
-                groups[key] = (*groups.get(key, ()), name)
-        return list(groups.values())
+    def elliptic_motion(self, unknowns: Values, t: Floats) -> EllipticMotion:
+        a = Quadratic(unknowns, ("a", "a_dot", "a_ddot"), t)
+        delta_n = Quadratic(unknowns, ("delta_n", "n_dot", "n_ddot"), t)
+        return EllipticMotion(unknowns, a, self.mean_motion(a, delta_n), t)
 
-    def may_combine(self, terms: Collection[str]) -> bool:
-        """A second rate needs its first."""
-        first_rates = (name.replace("_ddot", "_dot") for name in terms)
-        return all(name in terms or name in self.parameters for name in first_rates)
+    def osculating_orbit(self, positions: Floats, velocities: Floats) -> OsculatingOrbit:
+        constants = self.constants
+        return OsculatingOrbit(positions, velocities, constants["gm"], constants["earth_rate"])
 
-    def osculating(self, positions: Floats, velocities: Floats) -> dict[str, Floats]:
-        gm = self.constants["gm"]
-        velocities = velocities + spin_velocity(positions, self.constants["earth_rate"])
-        radius = np.linalg.norm(positions, axis=1)
-        axis = 1 / (2 / radius - np.sum(velocities**2, axis=1) / gm)
-        momentum = np.cross(positions, velocities)
-        normal = momentum / np.linalg.norm(momentum, axis=1, keepdims=True)
-        first, second, x_axis = self.plane_of(normal)
-        y_axis = np.cross(normal, x_axis)
-        vector = np.cross(velocities, momentum) / gm - positions / radius[:, None]
-        ex, ey = np.sum(vector * x_axis, axis=1), np.sum(vector * y_axis, axis=1)
-        true = np.arctan2(np.sum(positions * y_axis, axis=1), np.sum(positions * x_axis, axis=1))
-        e, perigee = np.hypot(ex, ey), np.arctan2(ey, ex)
-        anomaly = np.arctan2(
-            np.sqrt(1 - e * e) * np.sin(true - perigee), e + np.cos(true - perigee)
-        )
-        return {
-            "a": axis,
-            "ex": ex,
-            "ey": ey,
-            "lambda0": perigee + anomaly - e * np.sin(anomaly),
-            f"{self.tilts[0]}0": first,
-            f"{self.tilts[1]}0": second,
-        }
+    def positions(self, unknowns: Values, t: Floats) -> Floats:
+        return self.linearise(unknowns, t).position
 
     def states(self, values: Values, sets: Ints, elapsed: Floats) -> tuple[Floats, Floats]:
         unknowns = self.to_unknowns(values)
         positions, velocities = np.empty((2, len(sets), 3))
         for start in range(0, len(sets), _BATCH):
             rows = slice(start, start + _BATCH)
-            chosen = {name: value[sets[rows]] for name, value in unknowns.items()}
-            line = self.linearise(chosen, elapsed[rows, None])
-            motion = np.sum([line.vectors[key] * rate for key, rate in line.rates.items()], axis=0)
-            positions[rows], velocities[rows] = line.position[..., 0].T, motion[..., 0].T
+            # Each row counts as a set of its own, at a single time.
+            by_row = {name: value[sets[rows]] for name, value in unknowns.items()}
+            motion = self.linearise(by_row, elapsed[rows, None])
+            positions[rows] = motion.position.squeeze(axis=-1).T
+            velocities[rows] = motion.inertial_velocity().squeeze(axis=-1).T
         return positions, velocities - spin_velocity(positions, self.constants["earth_rate"])
 
-    def linearise(self, unknowns: Values, t: Floats) -> Motion:
-        """Xie (2018) Eq. 3 to 12 and Meng (2021) Eq. 3 to 26, with all first derivatives."""
-        x = {name: value[:, None] for name, value in unknowns.items()}
-        powers = (t, t * t / 2)
+    def term_groups(self) -> list[tuple[str, ...]]:
+        """Harmonics come as cosine and sine together."""
+        taken = set(self.parameters).union(*self.required)
+        groups: dict[str | tuple[int, int], list[str]] = {}
+        for name in self.units:
+            if name in taken:
+                continue
+            harmonic = self.harmonics.get(name)
+            group = name if harmonic is None else (harmonic.direction, harmonic.multiple)
+            groups.setdefault(group, []).append(name)
+        return [tuple(names) for names in groups.values()]
 
-        def polynomial(start: str, stem: str) -> tuple[Floats, Floats]:
-            rate, change = (x.get(stem + suffix, 0.0) for suffix in _RATE_SUFFIXES)
-            return x[start] + rate * t + change * powers[1], rate + change * t
-
-        axis, axis_rate = polynomial("a", "a")
-        extra_motion, extra_motion_rate = polynomial("delta_n", "n")
-        kepler_motion = np.sqrt(self.constants["gm"] / (x["a"] if self.cnav_rates else axis) ** 3)
-        share = 0.5 if self.cnav_rates else 1.0
-        extra_motion = x["delta_n"] + share * (extra_motion - x["delta_n"])
-        motion = kepler_motion + extra_motion
-        ellipse = _Ellipse(x["ex"], x["ey"], x["lambda0"] + motion * t)
-
-        waves = ellipse.waves()
-        columns: dict[str, tuple[str, Floats | float]] = {}
-        shifts, slopes = np.zeros((2, 3, *t.shape))
-        for name, (direction, multiple, phase) in self.harmonics.items():
-            if name in x:
-                wave = waves[multiple - 1]
-                shifts[direction] += x[name] * wave[phase]
-                slopes[direction] += (x[name] * multiple * (2 * phase - 1)) * wave[1 - phase]
-                columns[name] = (f"direction{direction}", wave[phase])
-
-        tilts = [polynomial(f"{stem}0", stem) for stem in self.tilts]
-        placed = self.place(
-            axis * ellipse.radius + shifts[0],
-            np.arctan2(ellipse.sin, ellipse.cos) + shifts[1],
-            shifts[2],
-            [tilt for tilt, _ in tilts],
-            self.constants["earth_rate"] * t,
-        )
-        outward, onward, aside = placed.by_direction
-        by_true = outward * slopes[0] + onward * (1 + slopes[1]) + aside * slopes[2]
-        vectors = {
-            name: outward * (axis * by_radius) + by_true * by_longitude
-            for name, (by_radius, by_longitude) in ellipse.derivatives().items()
-        }
-        widening = outward * ellipse.radius
-        slowing = 1.5 * kepler_motion / (x["a"] if self.cnav_rates else axis) * t
-        vectors["a"] = widening - vectors["mean"] * slowing
-        growth = "widening" if self.cnav_rates else "a"
-        vectors[growth] = widening if self.cnav_rates else vectors["a"]
-        vectors |= {f"direction{k}": vector for k, vector in enumerate(placed.by_direction)}
-        vectors |= dict(zip(self.tilts, placed.by_tilt, strict=True))
-
-        columns |= {"a": ("a", 1.0), "ex": ("ex", 1.0), "ey": ("ey", 1.0)}
-        columns |= {"lambda0": ("mean", 1.0), "delta_n": ("mean", t)}
-        columns |= {f"{stem}0": (stem, 1.0) for stem in self.tilts}
-        for suffix, power in zip(_RATE_SUFFIXES, powers, strict=True):
-            columns |= {stem + suffix: (stem, power) for stem in self.tilts}
-            columns |= {"a" + suffix: (growth, power), "n" + suffix: ("mean", share * power * t)}
-        rates: dict[str, Floats | float] = {growth: axis_rate}
-        rates["mean"] = motion + share * extra_motion_rate * t
-        rates |= {stem: rate for stem, (_, rate) in zip(self.tilts, tilts, strict=True)}
-        return Motion(placed.position, vectors, columns, rates)
-
-
-class _Ellipse:
-    """The point of a unit ellipse at a mean longitude: Meng (2021) Eq. 7 to 10."""
-
-    def __init__(self, ex: Floats, ey: Floats, mean: Floats) -> None:
-        self.ex, self.ey, self.root = ex, ey, np.sqrt(1 - ex * ex - ey * ey)
-        lead = np.zeros_like(mean)  # eccentric less mean longitude
-        for _ in range(_KEPLER_ITERATIONS):
-            sin, cos = np.sin(mean + lead), np.cos(mean + lead)
-            step = (ex * sin - ey * cos - lead) / (1 - ex * cos - ey * sin)
-            lead += np.clip(step, -1, 1)
-            if not np.any(np.abs(step) > _KEPLER_TOLERANCE):
-                sin, cos = sin + step * cos, cos - step * sin
-                break
-        self.radius = 1 - ex * cos - ey * sin
-        self.cos = (cos - ex + ey * lead / (1 + self.root)) / self.radius
-        self.sin = (sin - ey - ex * lead / (1 + self.root)) / self.radius
-
-    def waves(self) -> list[tuple[Floats, Floats]]:
-        """Cosine and sine of once, twice and three times the true longitude."""
-        cos, sin = self.cos, self.sin
-        cos2, sin2 = cos * cos - sin * sin, 2 * sin * cos
-        return [(cos, sin), (cos2, sin2), (cos2 * cos - sin2 * sin, sin2 * cos + cos2 * sin)]
-
-    def derivatives(self) -> dict[str, tuple[Floats, Floats]]:
-        """Of radius and true longitude, by mean longitude, ex and ey; regular at e = 0."""
-        ex, ey, root, cos, sin = self.ex, self.ey, self.root, self.cos, self.sin
-        e_cos, e_sin = ex * cos + ey * sin, ex * sin - ey * cos  # of the true anomaly
-        bend = e_sin / (root * (1 + root))
-        wide, lean = (2 + e_cos) / root**3, (1 + root + root**2) / ((1 + root) * root**3)
-        turn = e_sin / (1 + root)
-        return {
-            "mean": (e_sin / root, root / self.radius**2),
-            "ex": (ey * bend - cos, wide * (sin - ex * turn) + ey * lean),
-            "ey": (-ex * bend - sin, -wide * (cos + ey * turn) - ex * lean),
-        }
+    def may_combine(self, terms: Collection[str]) -> bool:
+        """A second rate needs its first."""
+        first_rates = (name.replace("_ddot", "_dot") for name in terms)
+        return all(name in terms or name in self.parameters for name in first_rates)

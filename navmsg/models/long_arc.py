@@ -1,4 +1,4 @@
-"""What the fitter and the propagator need of a model that integrates a state for days."""
+"""The base of models that integrate a state for days. It is public, for the authors of models."""
 
 from abc import abstractmethod
 from collections.abc import Mapping
@@ -15,7 +15,12 @@ if TYPE_CHECKING:
 
 
 class LongArcModel(Model):
-    """Its parameters are an Earth-fixed state and some forces, fitted before the reference time."""
+    """A model that is fitted to the days before its reference time, and used after it.
+
+    Its parameters are the Earth-fixed state (`base.STATE`) and some empirical accelerations. Beside
+    `units` and `required`, a subclass gives `forces`, `family_force`, `sky` and `integrator`.
+    navmsg/models/longterm/model.py is an example.
+    """
 
     predicts = True
     forces: ClassVar[tuple[str, ...]]
@@ -32,24 +37,27 @@ class LongArcModel(Model):
 
     @abstractmethod
     def integrator(self, sky: Sky, forces: Floats | list[float]) -> "Integrator":
-        """The receiver's integrator, for these values of `forces`."""
+        """The receiver's integrator, for these values of `forces` in m/s²."""
 
     def start(self, values: Mapping[str, float]) -> Floats:
-        """The inertial state at the epoch."""
+        """The inertial position (m) and velocity (m/s) of one set at its reference time."""
         from navmsg.dynamics.rotation import to_inertial
 
         state = np.array([[values[name] for name in STATE]])
-        return to_inertial(self.sky(values, 0, 0), np.zeros(1), state)[0]
+        (inertial,) = to_inertial(self.sky(values, 0, 0), np.zeros(1), state)
+        return inertial
 
     def states(self, values: Values, sets: Ints, elapsed: Floats) -> tuple[Floats, Floats]:
         from navmsg.dynamics.rotation import to_fixed
 
-        states = np.empty((len(sets), 6))
+        states = np.empty((len(sets), len(STATE)))
         for index in np.unique(sets):
-            own = {name: float(column[index]) for name, column in values.items()}
-            times = elapsed[sets == index]
-            sky = self.sky(own, times.min(initial=0), times.max(initial=0))
-            integrator = self.integrator(sky, [own[name] for name in self.forces])
-            inertial = integrator.states(0, self.start(own), times)
-            states[sets == index] = to_fixed(sky, times, inertial)
-        return states[:, :3], states[:, 3:]
+            rows = sets == index
+            set_values = {name: float(column[index]) for name, column in values.items()}
+            times = elapsed[rows]
+            sky = self.sky(set_values, times.min(initial=0), times.max(initial=0))
+            integrator = self.integrator(sky, [set_values[name] for name in self.forces])
+            inertial = integrator.states(0, self.start(set_values), times)
+            states[rows] = to_fixed(sky, times, inertial)
+        positions, velocities = np.hsplit(states, 2)
+        return positions, velocities

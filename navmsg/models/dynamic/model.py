@@ -1,7 +1,10 @@
-"""A mid-window state that the receiver integrates, with Legendre corrections."""
+"""A mid-window state that the receiver integrates, with Legendre corrections: on arrays.
+
+plain.py has the same algorithm as the interface document writes it.
+"""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -11,15 +14,29 @@ from navmsg.geo.frames import orbital_axes
 from navmsg.models.base import STATE, STATE_UNITS, Values
 from navmsg.models.short_arc import Linearisation, ShortArcModel
 
+
+class Term(NamedTuple):
+    axis: int  # index of AXES
+    degree: int  # of the Legendre polynomial
+
+
 AXES = ("radial", "along", "cross")
 MAX_DEGREE = 10
 TERMS = {
-    f"{a}{degree}": (k, degree) for degree in range(2, MAX_DEGREE + 1) for k, a in enumerate(AXES)
+    f"{name}{degree}": Term(axis, degree)
+    for degree in range(2, MAX_DEGREE + 1)  # the state itself covers degrees 0 and 1
+    for axis, name in enumerate(AXES)
 }
-"""The axis and the Legendre degree of each correction."""
+"""The corrections, such as "along3"."""
 
-_COMMON_FIELDS = [(2, 0), (4, 0), *((n, n) for n in (0, 2, 3, 4, 6, 8, 12, 16, 20, 30))]  # n, m
-_STATE_STEPS = np.array([1.0] * 3 + [1e-3] * 3)  # m, m/s: of the finite differences
+_ZONAL_FIELDS = [(2, 0), (4, 0)]  # degree and order of those that simulated orbits often have
+_SQUARE_FIELDS = [(degree, degree) for degree in (0, 2, 3, 4, 6, 8, 12, 16, 20, 30)]
+_PARTIALS_DEGREE = 2  # of the gravity field: the rest barely changes the partials by the state
+_STATE_STEPS = np.array([1.0, 1.0, 1.0, 1e-3, 1e-3, 1e-3])  # m, m/s: of the finite differences
+
+
+def _initial_states(values: Values) -> Floats:
+    return np.column_stack([values[name] for name in STATE])
 
 
 class Dynamic(ShortArcModel):
@@ -28,72 +45,100 @@ class Dynamic(ShortArcModel):
     constant_limits: ClassVar[Mapping[str, tuple[float, float]]] = {
         "gravity_degree": (0, 120),
         "gravity_order": (0, 120),
-        "earth_rate": (7.2e-5, 7.4e-5),
-        "steps": (1, 200),
+        "earth_rate": (7.2e-5, 7.4e-5),  # rad/s
+        "steps": (1, 200),  # from mid-window to either end
     }
     elements = STATE
     curved = False
     basic_spec = "leo-dynamic"
 
+    def states(self, values: Values, sets: Ints, elapsed: Floats) -> tuple[Floats, Floats]:
+        initial = _initial_states(values)
+        half_window = values["validity"] / 2
+        degree = int(self.constants["gravity_degree"])
+        by_set = np.argsort(sets, kind="stable")  # so that each set is integrated once
+        states = np.empty((len(sets), len(STATE)))
+        states[by_set] = self._integrate(
+            degree, initial, half_window, sets[by_set], elapsed[by_set]
+        )
+        positions, velocities = np.hsplit(states, 2)
+
+        series = self._correction_series(values, initial)
+        s = (elapsed / half_window[sets])[:, None]
+        correction = legendre.legval(s, series[:, sets], tensor=False)
+        correction_by_s = legendre.legval(s, legendre.legder(series)[:, sets], tensor=False)
+        return positions + correction, velocities + correction_by_s / half_window[sets, None]
+
+    def linearise(self, unknowns: Values, t: Floats) -> Linearisation:
+        initial = _initial_states(unknowns)
+        half_window = unknowns["validity"] / 2
+        vectors = self._state_partials(initial, half_window, t)
+        columns: dict[str, tuple[str, Floats | float]] = {name: (name, 1.0) for name in STATE}
+
+        axes = self._axes(initial)
+        for axis, name in enumerate(AXES):
+            vectors[name] = np.broadcast_to(axes[:, axis].T[..., None], (3, *t.shape))
+        polynomials: Any = legendre.legvander(t / half_window[:, None], MAX_DEGREE)
+        for name in self.corrections:
+            axis, degree = TERMS[name]
+            columns[name] = (AXES[axis], polynomials[..., degree])
+        return Linearisation(self.positions(unknowns, t), vectors, columns)
+
     def simpler_constants(self) -> list[dict[str, float]]:
         return [
             {"gravity_degree": degree, "gravity_order": order}
-            for degree, order in _COMMON_FIELDS
+            for degree, order in _ZONAL_FIELDS + _SQUARE_FIELDS
             if degree < self.constants["gravity_degree"]
         ]
 
-    def osculating(self, positions: Floats, velocities: Floats) -> dict[str, Floats]:
-        return dict(zip(STATE, np.hstack([positions, velocities]).T, strict=True))
-
-    def _path(
-        self, start: Floats, half: Floats, sets: Ints, elapsed: Floats, most: int = 120
+    def _integrate(
+        self, degree: int, initial: Floats, half_window: Floats, sets: Ints, elapsed: Floats
     ) -> Floats:
-        from navmsg.dynamics.earth_fixed import window_states
+        """States (n, 6) without corrections, in the gravity field up to `degree`."""
+        from navmsg.dynamics.earth_fixed import window_states  # loads numba
         from navmsg.dynamics.gravity import gravity_field
 
-        degree = min(int(self.constants["gravity_degree"]), most)
-        field = gravity_field(degree, min(int(self.constants["gravity_order"]), degree))
-        rate, steps = self.constants["earth_rate"], int(self.constants["steps"])
-        arrays: list[Any] = [np.ascontiguousarray(array) for array in (start, half, sets, elapsed)]
-        return window_states(field, rate, steps, *arrays)
-
-    def states(self, values: Values, sets: Ints, elapsed: Floats) -> tuple[Floats, Floats]:
-        start, half = np.column_stack([values[name] for name in STATE]), values["validity"] / 2
-        order = np.argsort(sets, kind="stable")
-        states = np.empty((len(sets), 6))
-        states[order] = self._path(start, half, sets[order], elapsed[order])
-        # The axes are those of mid-window, so the corrections are one polynomial in fixed axes.
-        axes = orbital_axes(start[:, :3], start[:, 3:], self.constants["earth_rate"])
-        degree = max((TERMS[name][1] for name in self.corrections), default=1)
-        series = np.zeros((degree + 1, len(start), 3))
-        for name in self.corrections:
-            series[TERMS[name][1]] += values[name][:, None] * axes[:, TERMS[name][0]]
-        x = (elapsed / half[sets])[:, None]
-        shift = legendre.legval(x, series[:, sets], tensor=False)
-        drift = legendre.legval(x, legendre.legder(series)[:, sets], tensor=False)
-        return states[:, :3] + shift, states[:, 3:] + drift / half[sets, None]
-
-    def positions(self, unknowns: Values, t: Floats) -> Floats:
-        sets = np.repeat(np.arange(len(t)), t.shape[1])
-        return self.states(unknowns, sets, t.ravel())[0].T.reshape(3, *t.shape)
-
-    def linearise(self, unknowns: Values, t: Floats) -> Linearisation:
-        """The partials by the state come from the field up to degree 2, which is near enough."""
-        start, half = np.column_stack([unknowns[name] for name in STATE]), unknowns["validity"] / 2
-        sets = np.repeat(np.arange(len(t)), t.shape[1])
-        middle, *moved = (
-            self._path(start + change, half, sets, t.ravel(), 2)[:, :3].T.reshape(3, *t.shape)
-            for change in (0 * _STATE_STEPS, *np.diag(_STATE_STEPS))
+        return window_states(
+            gravity_field(degree, min(int(self.constants["gravity_order"]), degree)),
+            self.constants["earth_rate"],
+            int(self.constants["steps"]),
+            np.ascontiguousarray(initial),
+            np.ascontiguousarray(half_window),
+            np.ascontiguousarray(sets),
+            np.ascontiguousarray(elapsed),
         )
-        vectors = {n: (m - middle) / d for n, m, d in zip(STATE, moved, _STATE_STEPS, strict=True)}
-        axes = orbital_axes(start[:, :3], start[:, 3:], self.constants["earth_rate"])
-        vectors |= {
-            n: np.broadcast_to(axes[:, k].T[..., None], middle.shape) for k, n in enumerate(AXES)
-        }
-        shapes: Any = legendre.legvander(t / half[:, None], MAX_DEGREE)
-        columns: dict[str, tuple[str, Floats | float]] = {name: (name, 1.0) for name in STATE}
-        columns |= {n: (AXES[TERMS[n][0]], shapes[..., TERMS[n][1]]) for n in self.corrections}
-        return Linearisation(self.positions(unknowns, t), vectors, columns)
+
+    def _axes(self, initial: Floats) -> Floats:
+        """The radial, along-track and cross-track axes of mid-window (sets, axis, 3)."""
+        positions, velocities = np.hsplit(initial, 2)
+        return orbital_axes(positions, velocities, self.constants["earth_rate"])
+
+    def _correction_series(self, values: Values, initial: Floats) -> Floats:
+        """The axes stay fixed, so all corrections add up to one series (degree, sets, 3)."""
+        axes = self._axes(initial)
+        highest = max((TERMS[name].degree for name in self.corrections), default=1)
+        series = np.zeros((highest + 1, len(initial), 3))
+        for name in self.corrections:
+            axis, degree = TERMS[name]
+            series[degree] += values[name][:, None] * axes[:, axis]
+        return series
+
+    def _state_partials(self, initial: Floats, half_window: Floats, t: Floats) -> dict[str, Floats]:
+        """Of the position by each component of the initial state, by forward differences."""
+        degree = min(int(self.constants["gravity_degree"]), _PARTIALS_DEGREE)
+        set_count, time_count = t.shape
+        sets = np.repeat(np.arange(set_count), time_count)
+
+        def positions_from(start: Floats) -> Floats:
+            states = self._integrate(degree, start, half_window, sets, t.ravel())
+            positions, _ = np.hsplit(states, 2)
+            return positions.T.reshape(3, set_count, time_count)
+
+        nominal = positions_from(initial)
+        partials = {}
+        for name, step, change in zip(STATE, _STATE_STEPS, np.diag(_STATE_STEPS), strict=True):
+            partials[name] = (positions_from(initial + change) - nominal) / step
+        return partials
 
 
 MODEL = Dynamic

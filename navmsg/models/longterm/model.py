@@ -1,4 +1,7 @@
-"""The two-week propagator of Montenbruck et al. (2021)."""
+"""The two-week propagator of Montenbruck et al. (2021), on the compiled integrator.
+
+plain.py states the same forces, frame rotation and integration in full.
+"""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -14,17 +17,20 @@ from navmsg.models.long_arc import LongArcModel
 if TYPE_CHECKING:
     from navmsg.dynamics.inertial import Integrator
 
-EMPIRICAL = ("d0", "y0", "bc")
-BOX_WING = ("box_cube", "box_stretch", "box_panel")
+EMPIRICAL = ("d0", "y0", "bc")  # D0, Y0 and Bc of Eq. 6
+BOX_WING = ("box_cube", "box_stretch", "box_panel")  # aC, aS and asp of Eq. 6
 _ORIENTATION = ("xp", "yp", "ut1r")
 
 
 @lru_cache(maxsize=8)  # the satellites of an epoch share it
 def cached_sky(
-    epoch: int, first: float, last: float, lines: tuple[tuple[float, float], ...]
+    epoch: int, first: float, last: float, values_and_rates: tuple[tuple[float, float], ...]
 ) -> Sky:
+    """The sky of an Earth orientation that is linear in time. `epoch` is in GPS nanoseconds."""
+
     def orientation(times: Ints) -> Orientation:
-        return Orientation(*(start + rate * ((times - epoch) / SECOND) for start, rate in lines))
+        elapsed = (times - epoch) / SECOND
+        return Orientation(*(value + rate * elapsed for value, rate in values_and_rates))
 
     return make_sky(epoch, first, last, orientation)
 
@@ -32,8 +38,10 @@ def cached_sky(
 def broadcast_sky(values: Mapping[str, float], first: float, last: float) -> Sky:
     """The sky of a set's Earth orientation, from `first` to `last` seconds after its epoch."""
     epoch = int(values["week"]) * WEEK + round(values["time_of_week"] * SECOND)
-    lines = tuple((values[name], values[f"{name}_dot"]) for name in _ORIENTATION)
-    return cached_sky(epoch, first // NODE_STEP * NODE_STEP, last // NODE_STEP * NODE_STEP, lines)
+    values_and_rates = tuple((values[name], values[f"{name}_dot"]) for name in _ORIENTATION)
+    # Spans that end between the same nodes have the same table, and so share a cache entry.
+    first_node, last_node = first // NODE_STEP * NODE_STEP, last // NODE_STEP * NODE_STEP
+    return cached_sky(epoch, first_node, last_node, values_and_rates)
 
 
 class LongTerm(LongArcModel):
@@ -59,10 +67,11 @@ class LongTerm(LongArcModel):
         from navmsg.dynamics.gravity import gravity_field
         from navmsg.dynamics.inertial import Forces, Integrator
 
-        (cube, stretch, panel), (d0, y0, bc) = (self.constants[n] for n in BOX_WING), forces
-        acting = Forces(self.constants["love_k2"], (cube, stretch, panel), (d0, y0, bc))
+        cube, stretch, panel = (self.constants[name] for name in BOX_WING)
+        d0, y0, bc = forces
+        perturbations = Forces(self.constants["love_k2"], (cube, stretch, panel), (d0, y0, bc))
         field = gravity_field(int(self.constants["gravity_degree"]))
-        return Integrator(sky, field, acting, float(self.constants["step_s"]))
+        return Integrator(sky, field, perturbations, float(self.constants["step_s"]))
 
 
 MODEL = LongTerm
