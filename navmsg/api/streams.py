@@ -1,4 +1,51 @@
-"""The public encode, decode."""
+"""Parameter sets to plain streams of bits, and back."""
 
-from navmsg.formats.messages.plain_stream import decode as decode
-from navmsg.formats.messages.plain_stream import encode as encode
+from collections.abc import Iterable
+from itertools import groupby
+from typing import Any
+
+from navmsg.catalog import SpecLike
+from navmsg.codec.decoder import Decoded
+from navmsg.codec.encoder import encode_sets
+from navmsg.codec.screening import Screening
+from navmsg.codec.sets import ParameterSet
+from navmsg.formats.messages.plain_stream import stream_decoder, with_start
+
+
+def encode(sets: Iterable[ParameterSet]) -> bytes:
+    """The frames of sets, back to back. Where the spec changes, zeros fill the last byte before.
+
+    sets: of any specs, in the order of sending
+
+    For example, `encode(fit(orbits, "leo-kepler20"))`.
+    """
+    runs = groupby(sets, lambda parameter_set: parameter_set.spec)
+    return b"".join(encode_sets(run) for _, run in runs)
+
+
+def decode(
+    data: bytes | Iterable[bytes],
+    spec: SpecLike | None = None,
+    *,
+    near: Any = None,
+    satellite: str | None = None,
+    confirm: bool = False,
+    plausible: bool = False,
+    distinct: bool = False,
+) -> Decoded:
+    """The sets in a plain stream. The result's `counts` say what was left out.
+
+    data: the stream, whole or in chunks
+    spec: a name, a file or a Spec. Without it, the built-in ones are looked for.
+    near: a time, of any kind, that settles week numbers which roll over; within 9 years for LNAV
+    satellite: such as "G05", the transmitter of frames that name none
+    confirm: deliver a set only once a second copy of it has arrived
+    plausible: hold back sets whose times or orbit the signal cannot have
+    distinct: deliver each distinct set once
+
+    >>> decode(bytes(100), "gps-lnav", near="2024-01-11", satellite="G05", confirm=True)
+    []
+    """
+    start, stream = with_start(data)
+    screening = Screening(confirm, plausible)
+    return stream_decoder(start, spec, near, satellite, screening, distinct).decode(stream)

@@ -92,6 +92,19 @@ def read_chunks(path: PathLike, salvage: bool = True) -> Iterator[bytes]:
         raise NavmsgError(f"{path}: cannot read: {error.strerror}") from None
 
 
+def even_chunks(chunks: Iterable[bytes], size: int) -> Iterator[bytes]:
+    """Chunks of one size, so that how the input arrives does not change what it is taken for."""
+    rest = b""
+    for chunk in chunks:
+        data = rest + chunk
+        whole = len(data) - len(data) % size
+        for start in range(0, whole, size):
+            yield data[start : start + size]
+        rest = data[whole:]
+    if rest:
+        yield rest
+
+
 def joined(chunks: Iterable[bytes], path: PathLike) -> bytes:
     """The chunks of a file as one, within the limit on its size."""
     whole = BoundedBuffer(_most_bytes(path))

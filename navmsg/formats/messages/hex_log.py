@@ -1,5 +1,6 @@
 """Frames as text: week, time of week, PRN, signal, length and hex, a frame a line."""
 
+import math
 import re
 import struct
 from collections.abc import Iterable, Iterator
@@ -10,29 +11,59 @@ from navmsg.codec.captures import Capture
 from navmsg.codec.encoder import frames_of
 from navmsg.codec.framing import DecodeCounts
 from navmsg.codec.sets import ParameterSet
-from navmsg.errors import NavmsgError
-from navmsg.files.record_faults import Faults
-from navmsg.formats.messages.packets import QZSS_PRN_BASE, gps_frame, lnav_words
+from navmsg.errors import NavmsgError, naming
+from navmsg.files.damage import Damage
+from navmsg.files.io import as_lines
+from navmsg.formats.messages import signals
+from navmsg.formats.messages.message_file import MessageFile, MessageForm
+from navmsg.formats.messages.receiver_words import (
+    GPS_FRAME_WORDS,
+    gps_capture,
+    lnav_words,
+)
 from navmsg.geo.time import SECOND, WEEK
 
 _LINE = re.compile(
-    r"\s*(\d{1,4})\s+(\d{1,6})(?:\.\d*)?\s+(\d{1,3})\s+(\d{1,3})\s+(\d{1,4})\s+([0-9a-fA-F]+)\s*"
+    r"\s*(?P<week>\d{1,4})\s+(?P<seconds>\d{1,6})(?:\.\d*)?\s+(?P<prn>\d{1,3})"
+    r"\s+(?P<code>\d{1,3})\s+(?P<length>\d{1,4})\s+(?P<hex>[0-9a-fA-F]+)\s*"
 )
-_GALILEO_LENGTHS, _GPS_LENGTHS = (30, 31, 32), (38, 40)  # bytes
-_HIGHEST_PRN = 99  # that orbit and RINEX files can name
-_INAV_SOURCES = {0: 1, 2: 4}
-_SIGNALS = {
-    "gps-lnav": 0,
-    "gps-cnav": 3,
-    "qzss-lnav": 6,
-    "qzss-cnav": 7,
-    "galileo-inav": 0,
-    "galileo-fnav": 1,
+# The lengths of frames, in bytes
+_INAV_BYTES = 30
+_FNAV_BYTES = 31
+_GALILEO_WORDS_BYTES = 32  # a receiver's eight words, of either page
+_GPS_BYTES = 38
+_GPS_WORDS_BYTES = 40  # a receiver's ten words
+_GALILEO_LENGTHS = (_INAV_BYTES, _FNAV_BYTES, _GALILEO_WORDS_BYTES)
+_GPS_LENGTHS = (_GPS_BYTES, _GPS_WORDS_BYTES)
+_GPS_WORDS = struct.Struct(f">{GPS_FRAME_WORDS}I")
+_HIGHEST_NUMBER = 99  # of a satellite that orbit and RINEX files can name
+# The codes of the column "signal"
+_INAV_SOURCES = {0: signals.SOURCE_E1B, 2: signals.SOURCE_E5B}
+_WRITTEN_CODES = {
+    signals.GPS_LNAV: 0,
+    signals.GPS_CNAV: 3,
+    signals.QZSS_LNAV: 6,
+    signals.QZSS_CNAV: 7,
+    signals.GALILEO_INAV: 0,
+    signals.GALILEO_FNAV: 1,
 }
 
 
-def is_hex_log(text: str) -> bool:
-    return any(_LINE.fullmatch(line) for line in text.split("\n"))
+def _gps_or_qzss_frame(digits: str, prn: int, time: int) -> Capture:
+    system = signals.QZSS if prn > signals.QZSS_PRN_OFFSET else signals.GPS
+    width = 2 * _GPS_WORDS_BYTES
+    words = _GPS_WORDS.unpack(bytes.fromhex(digits[:width].ljust(width, "0")))
+    return gps_capture(words, system, Channel(prn % signals.QZSS_PRN_OFFSET, time))
+
+
+def _galileo_page(digits: str, length: int, code: int, channel: Channel) -> Capture:
+    if length == _FNAV_BYTES or (length == _GALILEO_WORDS_BYTES and code not in _INAV_SOURCES):
+        signal = signals.GALILEO_FNAV
+    else:
+        signal = signals.GALILEO_INAV
+        channel = channel._replace(source=_INAV_SOURCES.get(code, signals.SOURCE_UNKNOWN))
+    padding_bits = 4 * len(digits) - signal.frame_bits
+    return Capture(signal.spec, int(digits, 16) >> padding_bits, channel)
 
 
 def _capture(line: str, counts: DecodeCounts) -> Capture | None:
@@ -40,62 +71,80 @@ def _capture(line: str, counts: DecodeCounts) -> Capture | None:
     match = _LINE.fullmatch(line)
     if match is None:
         raise NavmsgError("expected week, time, PRN, signal, length and hex")
-    week, seconds, prn, signal, length = map(int, match.groups()[:5])
-    channel, digits = Channel(prn, week * WEEK + seconds * SECOND), match[6]
-    if length not in (*_GALILEO_LENGTHS, *_GPS_LENGTHS):
+    week, seconds, prn, code, length = map(
+        int, match.group("week", "seconds", "prn", "code", "length")
+    )
+    digits = match["hex"]
+    is_galileo = length in _GALILEO_LENGTHS
+    if not is_galileo and length not in _GPS_LENGTHS:
         counts.pass_over(f"frames of {length} bytes")
         return None
     if len(digits) < 2 * length:
         raise NavmsgError(f"{len(digits)} hex digits are too few for a frame of {length} bytes")
-    if prn % QZSS_PRN_BASE > _HIGHEST_PRN or (prn > _HIGHEST_PRN and length not in _GPS_LENGTHS):
+    satellite_number = prn if is_galileo else prn % signals.QZSS_PRN_OFFSET
+    if satellite_number > _HIGHEST_NUMBER:
         raise NavmsgError(f"no satellite of this signal has the PRN {prn}")
-    if length in _GPS_LENGTHS:
-        words = struct.unpack(">10I", bytes.fromhex(digits[:80].ljust(80, "0")))
-        frame = gps_frame(words, "qzss" if prn > QZSS_PRN_BASE else "gps")
-        return Capture(*frame, channel._replace(satellite=prn % QZSS_PRN_BASE))
-    bits, width = int(digits, 16), 4 * len(digits)
-    # 32 bytes are a receiver's eight words, and only the signal says of which page.
-    if length == 31 or (length == 32 and signal not in _INAV_SOURCES):
-        return Capture("galileo-fnav", bits >> width - 244, channel)
-    channel = channel._replace(source=_INAV_SOURCES.get(signal, 0))
-    return Capture("galileo-inav", bits >> width - 240, channel)
+    time = week * WEEK + seconds * SECOND
+    if is_galileo:
+        return _galileo_page(digits, length, code, Channel(prn, time))
+    return _gps_or_qzss_frame(digits, prn, time)
 
 
 def captures(lines: Iterable[str], counts: DecodeCounts, source: str = "") -> Iterator[Capture]:
     """A bad line costs only itself, unless most are bad."""
-    faults, good = Faults("line"), 0
+    damage = Damage(source, "line")
+    good = 0
     for number, line in enumerate(lines, 1):
         if not line.strip(" \t\x1a") or line.lstrip().startswith("#"):
             continue
         try:
             capture = _capture(line, counts)
         except NavmsgError as error:
-            faults.add(f"line {number}: {error}")
+            damage.add(number, error)
             continue
         good += 1
         if capture:
             yield capture
-    faults.report(source, good)
-    counts.rejected_frames += faults.bad
+    damage.report(good)
+    counts.rejected_frames += damage.records
+
+
+def _frame_bytes(frame: int, signal: signals.Signal) -> bytes:
+    if signal.message == signals.LNAV:
+        return _GPS_WORDS.pack(*lnav_words(frame))
+    length = (
+        _GPS_WORDS_BYTES if signal.message == signals.CNAV else math.ceil(signal.frame_bits / 8)
+    )
+    return (frame << (8 * length - signal.frame_bits)).to_bytes(length)
 
 
 def format_hex_log(sets: Iterable[ParameterSet]) -> str:
-    lines, time = [], 0
-    for one in sets:
-        name = one.spec.name
-        if name not in _SIGNALS:
-            raise NavmsgError(f"hex text holds only the GNSS signals, not {name}")
-        dated = "transmit_time" in one.values and ("transmit_week" in one.values)
-        frames = frames_of(one)
-        times = frame_times(one) if dated else [time] * len(frames)
-        prn = int(one.satellite[1:]) + (QZSS_PRN_BASE if name.startswith("qzss") else 0)
+    lines = []
+    time = 0  # frames that do not say when they were sent take the time of the frame before
+    for parameter_set in sets:
+        signal = signals.BY_SPEC.get(parameter_set.spec.name)
+        if signal is None:
+            raise NavmsgError(
+                f"hex text holds only the GNSS signals, not {parameter_set.spec.name}"
+            )
+        frames = frames_of(parameter_set)
+        is_dated = {"transmit_time", "transmit_week"} <= parameter_set.values.keys()
+        times = frame_times(parameter_set) if is_dated else [time] * len(frames)
+        prn = int(parameter_set.satellite[1:]) + signal.prn_offset
         for frame, time in zip(frames, times, strict=True):
-            if name.endswith("lnav"):
-                data = struct.pack(">10I", *lnav_words(frame))
-            else:
-                bits = one.spec.messages[0].bits
-                size = 40 if name.endswith("cnav") else (bits + 7) // 8
-                data = (frame << 8 * size - bits).to_bytes(size)
-            place = f"{time // WEEK}\t{time % WEEK // SECOND}\t{prn:3d}\t{_SIGNALS[name]}"
+            data = _frame_bytes(frame, signal)
+            place = f"{time // WEEK}\t{time % WEEK // SECOND}\t{prn:3d}\t{_WRITTEN_CODES[signal]}"
             lines.append(f"{place}\t{len(data):3d}\t{data.hex()}\n")
     return "".join(lines)
+
+
+def _is_hex_log(head: str) -> bool:
+    return any(_LINE.fullmatch(line) for line in head.split("\n"))
+
+
+def _read(file: MessageFile, chunks: Iterator[bytes]) -> Iterator[ParameterSet]:
+    with naming(file.source):
+        yield from file.decoded(captures(as_lines(chunks), file.counts, file.source))
+
+
+FORM = MessageForm("hex log", _is_hex_log, _read)

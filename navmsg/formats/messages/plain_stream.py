@@ -1,61 +1,37 @@
-"""Plain streams: frames back to back."""
+"""Plain streams: frames back to back, whose specs are told from the stream's start."""
 
 from collections.abc import Iterable
-from itertools import chain, groupby
+from itertools import chain
 from typing import Any
 
 from navmsg.catalog import FIRST_BYTES, SpecLike, builtin_spec, builtin_specs, load_spec
-from navmsg.codec.decoder import Decoded, Decoder
-from navmsg.codec.encoder import encode_sets
+from navmsg.codec.decoder import Decoder
 from navmsg.codec.screening import NO_SCREENING, Screening
-from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 
 _PROBED = 1 << 13  # bytes searched for frames that have no sync word
+_LEAST_SYNC_BITS = 8  # a shorter pattern is too common to find frames by
 
 
-def encode(sets: Iterable[ParameterSet]) -> bytes:
-    """The frames of sets in order. Where the spec changes, zeros fill the last byte before."""
-    return b"".join(encode_sets(run) for _, run in groupby(sets, lambda one: one.spec))
-
-
-def decode(
-    data: bytes | Iterable[bytes],
-    spec: SpecLike | None = None,
-    *,
-    near: Any = None,
-    satellite: str | None = None,
-    confirm: bool = False,
-    plausible: bool = False,
-    distinct: bool = False,
-) -> Decoded:
-    """The sets in a plain stream, whole or in chunks: of one spec, or else of the built-in ones.
-
-    The options are Decoder's.
-
-    >>> decode(bytes(100), "gps-lnav", near="2024-01-11", satellite="G05", confirm=True)
-    []
-    """
-    if isinstance(data, bytes | bytearray | memoryview):
-        start = data = bytes(data)
-    else:
-        start, data = _with_start(data)
-    screening = Screening(confirm, plausible)
-    return stream_decoder(start, spec, near, satellite, screening, distinct).decode(data)
-
-
-def _with_start(chunks: Iterable[bytes]) -> tuple[bytes, Iterable[bytes]]:
+def with_start(data: bytes | Iterable[bytes]) -> tuple[bytes, bytes | Iterable[bytes]]:
     """Enough of a stream's start to tell its spec, and the whole stream."""
-    left, start = iter(chunks), bytearray()
-    for chunk in left:
+    if isinstance(data, bytes | bytearray | memoryview):
+        whole = bytes(data)
+        return whole, whole
+    chunks = iter(data)
+    start = bytearray()
+    for chunk in chunks:
         start += memoryview(chunk)
         if len(start) >= _PROBED:
             break
-    return bytes(start), chain([bytes(start)], left)
+    return bytes(start), chain([bytes(start)], chunks)
 
 
-def _specs_filling(stream: bytes) -> list[Spec]:
-    """The specs of a clean stream in our frame, else none. Reading all would take longer."""
+def _specs_of_clean_stream(stream: bytes) -> list[Spec]:
+    """The specs of a stream that is all frames of our own layout, else none.
+
+    Only those whose first byte occurs are loaded, since loading all takes longer.
+    """
     bits = f"{int.from_bytes(stream):b}"
     specs = [builtin_spec(name) for name, first in FIRST_BYTES.items() if f"{first:b}" in bits]
     return specs if specs and not Decoder(*specs).decode(stream).counts.skipped_bits else []
@@ -63,16 +39,17 @@ def _specs_filling(stream: bytes) -> list[Spec]:
 
 def _specs_of_stream(start: bytes, satellite: str | None) -> list[Spec]:
     """Frames with no sync word are looked for only if the stream's start has no others."""
-    if len(start) < _PROBED and (specs := _specs_filling(start)):
+    if len(start) < _PROBED and (specs := _specs_of_clean_stream(start)):
         return specs
     # GPS and QZSS send the same frames, and the earlier spec wins.
     system = str(satellite)[0].upper() if satellite else "G"
     specs = sorted(builtin_specs(), key=lambda spec: spec.system != system)
-    marked = [spec for spec in specs if spec.sync.bits >= 8]
-    for group in (marked, *([spec] for spec in specs if spec not in marked)):
+    with_sync = [spec for spec in specs if spec.sync.bits >= _LEAST_SYNC_BITS]
+    each_without_sync = [[spec] for spec in specs if spec not in with_sync]
+    for group in [with_sync, *each_without_sync]:
         if Decoder(*group, near=0, satellite=satellite).decode(start[:_PROBED]):
             return group
-    return marked
+    return with_sync
 
 
 def stream_decoder(

@@ -12,6 +12,7 @@ from navmsg.formats.messages import rtcm, sbf, ubx
 from navmsg.formats.messages.packets import Framing, LogState, Packet, PacketFinder
 from navmsg.formats.messages.rtcm_dating import RtcmReader
 
+# NMEA 0183: $, printable characters other than $ and *, then * and a checksum.
 _SENTENCE = re.compile(rb"\$([ -#%-)+-~]+)\*([0-9A-Fa-f]{2})\r?\n")
 
 
@@ -21,19 +22,20 @@ def _sentence_length(header: bytes) -> int:
 
 
 def _is_sentence(packet: bytes) -> bool:
-    body, _, checksum = packet[1:].partition(b"*")
+    body, _, checksum = packet.removeprefix(b"$").partition(b"*")
     return reduce(xor, body) == int(checksum, 16)
 
 
 # The standard allows 82 characters, and makers' own sentences are longer.
-_NMEA = Framing(rb"\$[A-Z]", 1024, _sentence_length, _is_sentence)
+_NMEA = Framing(sync=rb"\$[A-Z]", header_bytes=1024, length=_sentence_length, is_sound=_is_sentence)
 
 
 class ReceiverLog:
     """Takes a stream's first chunks on trial, to see whether it is a log, and then the rest."""
 
     def __init__(self, source: str) -> None:
-        self._source, self.state = source, LogState(DecodeCounts())
+        self._source = source
+        self.state = LogState(DecodeCounts())
         framings = (ubx.FRAMING, sbf.FRAMING, rtcm.FRAMING, _NMEA)
         self._finder = PacketFinder(framings, self.state.counts)
         self._found: list[Packet] = []

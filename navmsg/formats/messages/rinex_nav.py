@@ -1,44 +1,78 @@
-"""RINEX navigation files: versions 2 to 4 are read, 3 and 4 written."""
+"""Reading RINEX navigation files, versions 2 to 4."""
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator
-from datetime import UTC, datetime
+from collections.abc import Iterator
+from typing import NamedTuple
 
+from navmsg.catalog import builtin_spec
 from navmsg.codec.framing import DecodeCounts
 from navmsg.codec.sets import ParameterSet
-from navmsg.codec.spec import Spec
-from navmsg.codec.usage import has_alert
-from navmsg.errors import NavmsgError, RangeError, advice, count, warn
+from navmsg.errors import NavmsgError, RangeError, warn
+from navmsg.files.calendar_parts import calendar_parts
+from navmsg.files.damage import Damage
+from navmsg.files.io import as_text, joined
 from navmsg.files.known_formats import what_it_is
-from navmsg.files.record_faults import Faults
-from navmsg.formats.messages.rinex_records import (
-    SPECS,
+from navmsg.formats.messages import signals
+from navmsg.formats.messages.message_file import MessageFile, MessageForm
+from navmsg.formats.messages.rinex_records import SPECS, RecordType, outage_of, set_of
+from navmsg.formats.messages.rinex_slots import (
+    CELL_WIDTH,
+    CELLS_A_LINE,
+    EPH,
+    INDENT,
+    LAYOUTS,
     Record,
     galileo_message,
-    is_spare_slot,
-    outage_of,
-    record_lines,
-    record_of,
-    set_of,
 )
 from navmsg.geo.names import SYSTEMS, satellite_name
-from navmsg.geo.time import DAY, format_time, from_calendar, gps_minus_utc
+from navmsg.geo.time import from_calendar
 
-_WIDTH = 19
-_FIRST_LINE = re.compile(r"\s*(\d)(?:\.\d*)?\s+(\S)(.*)RINEX VERSION / TYPE", re.IGNORECASE)
+_FIRST_LINE = re.compile(
+    r"\s*(?P<version>\d)(?:\.\d*)?\s+(?P<type>\S)(?P<rest>.*)RINEX VERSION / TYPE", re.IGNORECASE
+)
+_SNIFFED = 200  # characters
 # Version 2 has a type of file for each system. Those after H are of 2.12 and its extensions.
 _VERSION_2_SYSTEMS = {"N": "G", "G": "R", "H": "S", "E": "E", "L": "E", "J": "J", "Q": "J"}
 _VERSION_2_OTHERS = "CIS"  # letters that other types of file use too
 _VERSION_2_QZSS = range(93, 100)  # PRN 193 and on, in two columns
 _FORTRAN_EXPONENT = re.compile(r"(?<=\d)(?=[-+]\d{3}$)")  # with three digits, it loses its letter
-Lines = list[tuple[int, str]]
+_VERSION_2_INDENT = 3  # its satellites have no letter
+_LARGEST = 1e30  # of any number
+_FIRST_YEAR = 1980  # of those that version 2 writes in two digits
+
+
+class _Line(NamedTuple):
+    number: int  # in the file, from 1
+    text: str
+
+
+class _FileType(NamedTuple):
+    version: int
+    system: str  # of the records that name none, as in version 2
+
+
+class _Heading(NamedTuple):
+    kind: str
+    satellite: str
+    message: str  # provisional before version 4
+
+
+class _LineError(NavmsgError):
+    """A fault that lies in a certain line of its record."""
+
+    def __init__(self, line: _Line, cause: object) -> None:
+        super().__init__(str(cause))
+        self.line_number = line.number
+
+
+Lines = list[_Line]
 
 
 def rinex_type(text: str) -> str | None:
     """N for navigation, O for observations and so on; None if the text is no RINEX."""
-    match = _FIRST_LINE.match(text.lstrip("\n")[:200])
-    return match[2].upper() if match else None
+    match = _FIRST_LINE.match(text.lstrip("\n")[:_SNIFFED])
+    return match["type"].upper() if match else None
 
 
 def _joined_files(text: str) -> list[Lines]:
@@ -50,28 +84,31 @@ def _joined_files(text: str) -> list[Lines]:
         if starts_a_file and files[-1]:
             files.append([])
         if line:
-            files[-1].append((number, line))
+            files[-1].append(_Line(number, line))
     return files
 
 
 def _blocks(lines: Lines, source: str, version: int) -> Iterator[Lines]:
     """Records are told apart by how they start, so one of unknown length shifts no other."""
-    ends = (k for k, (_, line) in enumerate(lines) if line.upper().endswith("END OF HEADER"))
+    ends = (
+        index for index, line in enumerate(lines) if line.text.upper().endswith("END OF HEADER")
+    )
     if (end_of_header := next(ends, None)) is None:
-        last_number, _ = lines[-1]
-        raise NavmsgError(f"{source}: line {last_number}: the header has no END OF HEADER")
+        raise NavmsgError(f"{source}: line {lines[-1].number}: the header has no END OF HEADER")
     block: Lines = []
-    for number, line in lines[end_of_header + 1 :]:
-        if block and (line.startswith(">") if version >= 4 else line[:2].strip()):
+    for number, text in lines[end_of_header + 1 :]:
+        # Before version 4 a record starts with its satellite, and its other lines with spaces.
+        starts_record = text.startswith(">") if version >= 4 else bool(text[:2].strip())
+        if block and starts_record:
             yield block
             block = []
-        block.append((number, line.upper()))
+        block.append(_Line(number, text.upper()))
     if block:
         yield block
 
 
 def _number(line: str, start: int) -> float:
-    text = line[start : start + _WIDTH]
+    text = line[start : start + CELL_WIDTH]
     if not text.strip():
         return math.nan
     try:
@@ -79,10 +116,10 @@ def _number(line: str, start: int) -> float:
     except ValueError:
         value = _fortran_number(text)
     # A number cut short or out of its column would still parse, as another.
-    if len(text) == _WIDTH and text[-1] != " " and abs(value) < 1e30:
+    if len(text) == CELL_WIDTH and text[-1] != " " and abs(value) < _LARGEST:
         return value
     raise NavmsgError(
-        f"columns {start + 1} to {start + _WIDTH} hold {text!r}, not a number that fills them"
+        f"columns {start + 1} to {start + CELL_WIDTH} hold {text!r}, not a number that fills them"
     )
 
 
@@ -94,171 +131,153 @@ def _fortran_number(text: str) -> float:
 
 
 def _epoch(text: str) -> int:
-    words = text.split()
-    if len(words) != 6 or not all(word.isdecimal() for word in words[:5]):
+    if (parts := calendar_parts(text)) is None:
         raise NavmsgError(f"{text!r} is not an epoch")
-    year, month, day, hour, minute = map(int, words[:5])
-    year += 0 if year > 99 else 1900 if year >= 80 else 2000
-    return from_calendar(year, month, day, hour, minute, words[5])
+    if parts.year < 100:
+        parts = parts._replace(year=_FIRST_YEAR + (parts.year - _FIRST_YEAR) % 100)
+    return from_calendar(*parts)
 
 
-def _heading(first: str, version: int, system: str) -> tuple[str, str, str]:
-    """A record's type, satellite and message. Before version 4 the message is provisional."""
-    if version >= 4:
-        if len(words := first.split()) < 4 or words[0] != ">":
+def _lacks_system_letter(first_line: str, version: int) -> bool:
+    return version == 2 and not first_line[0].isalpha()
+
+
+def _heading(first_line: str, file_type: _FileType) -> _Heading:
+    if file_type.version >= 4:
+        words = first_line.split()
+        if len(words) < 4 or words[0] != ">":
             raise NavmsgError("a record must start with >, its type, a satellite and a message")
-        return words[1], words[2], words[3]
-    satellite = satellite_name(
-        first[:3] if version == 3 or first[0].isalpha() else system + first[:2]
-    )
+        _, kind, satellite, message, *_ = words
+        return _Heading(kind, satellite, message)
+    text = first_line
+    if _lacks_system_letter(first_line, file_type.version):
+        text = file_type.system + first_line
+    satellite = satellite_name(text[: len("G01")])
     if not re.fullmatch(r"[A-Z]\d\d", satellite):
-        raise NavmsgError(f"{first[:20]!r} starts no record")
-    if version == 2 and satellite[0] in "GJ" and int(satellite[1:]) in _VERSION_2_QZSS:
-        satellite = f"J{int(satellite[1:]) - _VERSION_2_QZSS.start + 1:02d}"
-    return "EPH", satellite, "INAV" if satellite[0] == "E" else "LNAV"
+        raise NavmsgError(f"{first_line[:20]!r} starts no record")
+    system, number = satellite[0], int(satellite[1:])
+    if (
+        file_type.version == 2
+        and system in (signals.GPS, signals.QZSS)
+        and number in _VERSION_2_QZSS
+    ):
+        satellite = f"{signals.QZSS}{number - _VERSION_2_QZSS.start + 1:02d}"
+    return _Heading(EPH, satellite, signals.INAV if system == signals.GALILEO else signals.LNAV)
 
 
-def _other_record(kind: str, system: str, message: str) -> str:
-    if kind != "EPH":
+def _other_record(record_type: RecordType) -> str:
+    """The name under which a record that is not read is counted."""
+    kind, system, message = record_type
+    if kind != EPH:
         return f"{kind} records"
     name = SYSTEMS.get(system, f"system {system}")
-    has_other_signals = any(system == known for _, known, _ in SPECS)
+    has_other_signals = any(system == known.system for known in SPECS)
     return f"{name} {message} records" if has_other_signals else f"{name} records"
 
 
-def _own_lines(lines: Lines, message: str, faults: Faults) -> Lines:
+def _own_lines(lines: Lines, message: str, damage: Damage) -> Lines:
     """A record that has lost its start clings to the one before it, and is cut off here."""
-    length = record_lines(message)
-    if 0 < len(lines) - length < length - 1:  # which of them are too many, nothing tells
+    if not lines:
+        raise NavmsgError("the record is cut short")
+    length = LAYOUTS[message].line_count
+    extra_lines = len(lines) - length
+    if 0 < extra_lines < length - 1:  # which of them are too many, nothing tells
         raise NavmsgError(f"the record has {len(lines)} lines, not {length}")
-    if len(lines) > length:
-        faults.add(f"line {lines[length][0]}: a record has no first line")
+    if extra_lines > 0:
+        damage.add(lines[length].number, "a record has no first line")
     return lines[:length]
 
 
-def _record(block: Lines, version: int, system: str, faults: Faults) -> Record | str:
-    """The record, or what it is if it is of no signal that we know."""
-    number, first = block[0]
+def _epoch_and_numbers(lines: Lines, message: str, indent: int) -> tuple[int, list[float]]:
+    layout = LAYOUTS[message]
+    numbers: list[float] = []
+    line = first_line = lines[0]
     try:
-        kind, satellite, message = _heading(first, version, system)
-        if (kind, satellite[0], message) not in SPECS:
-            return _other_record(kind, satellite[0], message)
-        lines = _own_lines(block[1:] if version >= 4 else block, message, faults)
-        if not lines:
-            raise NavmsgError("the record is cut short")
-        indent = 3 if version == 2 and not first[0].isalpha() else 4
-        number, numbers = lines[0][0], list[float]()
-        epoch = _epoch(lines[0][1][indent - 1 : indent + _WIDTH])
-        for number, line in lines:
-            for column in range(1 if number == lines[0][0] else 0, 4):
-                is_spare = is_spare_slot(message, len(numbers))
-                numbers.append(math.nan if is_spare else _number(line, indent + _WIDTH * column))
+        epoch = _epoch(first_line.text[indent - 1 : indent + CELL_WIDTH])
+        for line in lines:
+            first_cell = 1 if line is first_line else 0  # after the epoch
+            for cell in range(first_cell, CELLS_A_LINE):
+                if layout.is_spare(len(numbers)):
+                    numbers.append(math.nan)
+                else:
+                    numbers.append(_number(line.text, indent + CELL_WIDTH * cell))
     except NavmsgError as error:
-        raise NavmsgError(f"line {number}: {error}") from None
-    if version < 4 and satellite[0] == "E":
+        raise _LineError(line, error) from None
+    return epoch, numbers
+
+
+def _record(
+    block: Lines, file_type: _FileType, damage: Damage, counts: DecodeCounts
+) -> Record | None:
+    """None for a record of no signal that we know, which is counted."""
+    version = file_type.version
+    first_line, *further_lines = block
+    kind, satellite, message = _heading(first_line.text, file_type)
+    record_type = RecordType(kind, system=satellite[0], message=message)
+    if record_type not in SPECS:
+        counts.pass_over(_other_record(record_type))
+        return None
+    lines = _own_lines(further_lines if version >= 4 else block, message, damage)
+    indent = _VERSION_2_INDENT if _lacks_system_letter(first_line.text, version) else INDENT
+    epoch, numbers = _epoch_and_numbers(lines, message, indent)
+    if version < 4 and record_type.system == signals.GALILEO:
         message = galileo_message(numbers)
     return Record(kind, satellite, message, epoch, numbers)
 
 
-def _version_and_system(text: str, source: str, number: int) -> tuple[int, str]:
-    """The system is that of the records that name none, as in version 2."""
-    match = _FIRST_LINE.match(text.lstrip("\n")[:200])
-    kind, rest = (match[2].upper(), match[3].upper()) if match else ("", "")
-    is_navigation = kind in _VERSION_2_SYSTEMS or (kind in _VERSION_2_OTHERS and "NAV" in rest)
-    if match is None or not is_navigation or match[1] not in "234":
-        raise NavmsgError(
-            f"{source}: line {number}: not a RINEX navigation file of version 2, 3 or 4:"
-            f" {what_it_is(text)}"
+def _file_type(first_line: _Line, source: str) -> _FileType:
+    if match := _FIRST_LINE.match(first_line.text[:_SNIFFED]):
+        letter, rest = match["type"].upper(), match["rest"].upper()
+        is_navigation = letter in _VERSION_2_SYSTEMS or (
+            letter in _VERSION_2_OTHERS and "NAV" in rest
         )
-    if named := re.search(r"\b([GREJCIS]): ", rest):
-        return int(match[1]), named[1]
-    return int(match[1]), _VERSION_2_SYSTEMS.get(kind, kind)
+        if is_navigation and match["version"] in "234":
+            named = re.search(r"\b(?P<system>[GREJCIS]): ", rest)
+            system = named["system"] if named else _VERSION_2_SYSTEMS.get(letter, letter)
+            return _FileType(int(match["version"]), system)
+    raise NavmsgError(
+        f"{source}: line {first_line.number}: not a RINEX navigation file of version 2, 3 or 4:"
+        f" {what_it_is(first_line.text)}"
+    )
 
 
-def _set(block: Lines, record: Record, source: str, specs: Callable[[str], Spec]) -> ParameterSet:
+def _set(record: Record, line_number: int, source: str) -> ParameterSet:
     try:
-        return set_of(record, specs)
+        return set_of(record, builtin_spec)
     except NavmsgError as error:
-        fault = f"line {block[0][0]}, {record.satellite}: {error}"
+        fault = f"{record.satellite}: {error}"
         # Without its word against the satellite, other sets would be used during the outage.
-        if isinstance(error, RangeError) and (outage := outage_of(record, specs)):
-            warn(f"{source}: {fault}; the record is kept for its health word alone")
+        if isinstance(error, RangeError) and (outage := outage_of(record, builtin_spec)):
+            place = f"{source}: line {line_number}"
+            warn(f"{place}: {fault}; the record is kept for its health word alone")
             return outage
         raise NavmsgError(fault) from None
 
 
-def parse_rinex_nav(
-    text: str, source: str, specs: Callable[[str], Spec], counts: DecodeCounts
-) -> list[ParameterSet]:
+def _parse(text: str, source: str, counts: DecodeCounts) -> list[ParameterSet]:
     """A bad record costs only itself, unless most are bad."""
-    sets, faults = [], Faults("record")
+    sets = []
+    damage = Damage(source)
     for lines in _joined_files(text):
-        number, first_line = lines[0] if lines else (1, "")
-        version, system = _version_and_system(first_line, source, number)
-        for block in _blocks(lines, source, version):
+        file_type = _file_type(lines[0] if lines else _Line(1, ""), source)
+        for block in _blocks(lines, source, file_type.version):
+            line_number = block[0].number
             try:
-                record = _record(block, version, system, faults)
-                if isinstance(record, str):
-                    counts.pass_over(record)
-                else:
-                    sets.append(_set(block, record, source, specs))
+                if record := _record(block, file_type, damage, counts):
+                    sets.append(_set(record, line_number, source))
+            except _LineError as error:
+                damage.add(error.line_number, error)
             except NavmsgError as error:
-                faults.add(str(error))
-    faults.report(source, len(sets))
-    counts.sets, counts.rejected_frames = len(sets), faults.bad
+                damage.add(line_number, error)
+    damage.report(len(sets))
+    counts.sets = len(sets)
+    counts.rejected_frames = damage.records
     return sets
 
 
-def _lines(record: Record, version: int) -> Iterator[str]:
-    if version >= 4:
-        yield f"> {record.kind} {record.satellite} {record.message}"
-    name = record.satellite if record.kind == "EPH" else ""
-    start = f"{name:3} {re.sub('[-T:]', ' ', format_time(record.epoch))}"
-    cells = [start[4:], *(" " * _WIDTH if math.isnan(v) else f"{v:19.12E}" for v in record.numbers)]
-    for first in range(0, len(cells), 4):
-        yield (start[:4] if first == 0 else "    ") + "".join(cells[first : first + 4])
+def _read(file: MessageFile, chunks: Iterator[bytes]) -> list[ParameterSet]:
+    text = as_text(joined(chunks, file.source))
+    return file.screened(_parse(text, file.source, file.counts))
 
 
-def format_rinex_nav(sets: Iterable[ParameterSet], version: int) -> str:
-    if version not in (3, 4):
-        raise NavmsgError(f"RINEX is written in version 3 or 4, not {version}")
-    records, alerted, unnamed, left_out = [], [], [], DecodeCounts()
-    for one in sets:
-        record = record_of(one)
-        if record is None or (version == 3 and record.message in ("CNAV", "CNVX")):
-            left_out.pass_over(one.spec.name)
-        elif not re.fullmatch(r"[A-Z](?!00)\d\d", one.satellite):
-            unnamed.append(one.satellite)
-        else:
-            records.append(record)
-            if record.message == "LNAV" and has_alert(one.raw):
-                alerted.append(one.satellite)
-    if unnamed:
-        fault = f"RINEX cannot name {', '.join(sorted(set(unnamed)))}"
-        if not records:
-            remedy = "say which satellite it is with --sat"
-            raise NavmsgError(fault + advice("--sat", remedy, "read it with satellite="))
-        warn(f"{fault}; {count(len(unnamed), 'set')} left out")
-    lost = ", ".join(f"{count(n, 'set')} of {name}" for name, n in left_out.passed_over.items())
-    if not records:
-        raise NavmsgError(f"RINEX {version} has no record for {lost or 'an empty list'}")
-    if lost:
-        warn(f"RINEX {version} has no record for {lost}; left out")
-    if alerted:
-        warn(
-            f"RINEX has no place for LNAV's alert flag, so {count(len(alerted), 'set')} of"
-            f" {', '.join(sorted(set(alerted)))} will look usable there; a set file keeps it"
-        )
-    first_day = min(record.epoch for record in records) // DAY
-    edition = "3.04" if version == 3 else "4.02"
-    header = {
-        "RINEX VERSION / TYPE": f"{edition:>9}{'':11}{'N: GNSS NAV DATA':20}M: MIXED",
-        "PGM / RUN BY / DATE": f"{'navmsg':40}{datetime.now(UTC):%Y%m%d %H%M%S} UTC",
-        "LEAP SECONDS": f"{gps_minus_utc(first_day):6d}",
-        "END OF HEADER": "",
-    }
-    lines = [f"{content:60}{label}" for label, content in header.items()]
-    ordered = sorted(records, key=lambda record: (record.kind, record.satellite, record.epoch))
-    return "\n".join(
-        [*lines, *(line for record in ordered for line in _lines(record, version)), ""]
-    )
+FORM = MessageForm("RINEX", lambda head: rinex_type(head) is not None, _read)

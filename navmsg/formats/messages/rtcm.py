@@ -5,19 +5,32 @@ from typing import NamedTuple
 
 from navmsg.codec.checks import crc24q
 from navmsg.codec.spec import Spec
-from navmsg.formats.messages.packets import Framing
+from navmsg.formats.messages import signals
+from navmsg.formats.messages.packets import MILLISECOND, Framing
 from navmsg.geo.time import DAY, GPS_EPOCH_MJD, SECOND, WEEK, gps_minus_utc
 
+# RTCM 10403: a preamble, 6 zero bits and 10 of length; the payload; a CRC-24Q.
+_HEADER_BYTES = 3
+_CRC_BYTES = 3
+_LENGTH = slice(1, _HEADER_BYTES)
+_PAYLOAD = slice(_HEADER_BYTES, -_CRC_BYTES)
+# The widths of data fields, in bits
+_MESSAGE_NUMBER = 12  # DF002
+_STATION = 12  # DF003
+_EPOCH_TIME = 30  # DF004 and its like, ms
+_MJD = 16  # DF051
+_SECONDS_OF_DAY = 17  # DF052, UTC
+
 FRAMING = Framing(
-    rb"\xd3[\x00-\x03]",
-    3,
-    lambda header: 6 + int.from_bytes(header[1:]),
-    lambda packet: crc24q(packet) == 0,
+    sync=rb"\xd3[\x00-\x03]",
+    header_bytes=_HEADER_BYTES,
+    length=lambda header: _HEADER_BYTES + int.from_bytes(header[_LENGTH]) + _CRC_BYTES,
+    is_sound=lambda packet: crc24q(packet) == 0,
 )
 
 
 class _Layout(NamedTuple):
-    spec: str
+    signal: signals.Signal
     satellite_bits: int
     fields: str
     """Those after the satellite (RTCM 10403). Each has the width that its spec gives it."""
@@ -27,23 +40,23 @@ _ORBIT = "crs delta_n m0 cuc e cus sqrt_a toe cic node0 cis i0 crc perigee node_
 _GALILEO = f"week iodnav sisa i_dot toc af2 af1 af0 {_ORBIT} bgd_e5a"
 _LAYOUTS = {
     1019: _Layout(
-        "gps-lnav",
+        signals.GPS_LNAV,
         6,
         f"week ura l2_codes i_dot iode toc af2 af1 af0 iodc_high iode {_ORBIT} tgd health"
         " l2p_flag fit_flag",
     ),
     1044: _Layout(
-        "qzss-lnav",
+        signals.QZSS_LNAV,
         4,
         f"toc af2 af1 af0 iode {_ORBIT} i_dot l2_codes week ura health tgd iodc_high iode fit_flag",
     ),
-    1045: _Layout("galileo-fnav", 6, f"{_GALILEO} health"),
-    1046: _Layout("galileo-inav", 6, f"{_GALILEO} bgd_e5b health"),
+    1045: _Layout(signals.GALILEO_FNAV, 6, f"{_GALILEO} health"),
+    1046: _Layout(signals.GALILEO_INAV, 6, f"{_GALILEO} bgd_e5b health"),
 }
 EPHEMERIDES = frozenset(_LAYOUTS)
 _OTHER_SYSTEMS = {1020: "GLONASS", 1041: "NavIC", 1042: "BeiDou", 1043: "SBAS"}
 _SYSTEM_PARAMETERS = 1013
-_YEARS_MJD = range(GPS_EPOCH_MJD + 7000, 1 << 16)  # RTCM 3 is younger than 1999
+_PLAUSIBLE_MJD = range(51_244, 1 << _MJD)  # from 1999, which RTCM 3 is younger than
 # Observation messages, with the seconds by which their time of week is behind GPS time.
 _OBSERVATIONS = {
     **dict.fromkeys((*range(1001, 1005), *range(1071, 1078)), 0),  # GPS
@@ -64,19 +77,23 @@ class _Payload:
     """The bits after a message's number, taken from the front. An EOFError says there are none."""
 
     def __init__(self, packet: bytes) -> None:
-        self._bits, self._left = int.from_bytes(packet[3:-3]), 8 * (len(packet) - 6) - 12
+        payload = packet[_PAYLOAD]
+        self._bits = int.from_bytes(payload)
+        self._left = 8 * len(payload) - _MESSAGE_NUMBER
 
     def take(self, width: int, signed: bool = False) -> int:
         self._left -= width
         if self._left < 0:
             raise EOFError
-        value = self._bits >> self._left & (1 << width) - 1
-        return value - (1 << width) if signed and value >> width - 1 else value
+        value = (self._bits >> self._left) & ((1 << width) - 1)
+        is_negative = signed and value >> (width - 1)
+        return value - (1 << width) if is_negative else value
 
 
 def message_number(packet: bytes) -> int:
     """0 for the empty packet that keeps a link alive."""
-    return int.from_bytes(packet[3:-3][:2]) >> 4
+    first_16_bits = int.from_bytes(packet[_PAYLOAD][:2])
+    return first_16_bits >> (16 - _MESSAGE_NUMBER)
 
 
 def message_name(number: int) -> str:
@@ -88,31 +105,48 @@ def message_name(number: int) -> str:
 def time_of_week(packet: bytes) -> int | None:
     """The epoch of an observation message, in nanoseconds of the GPS week."""
     number = message_number(packet)
-    if number not in _OBSERVATIONS or len(packet) < 13:
+    if number not in _OBSERVATIONS:
         return None
-    payload = _Payload(packet[:13])
-    payload.take(12)  # the station
-    epoch = payload.take(30) * 10**6
+    payload = _Payload(packet)
+    try:
+        payload.take(_STATION)
+        epoch = payload.take(_EPOCH_TIME) * MILLISECOND
+    except EOFError:
+        return None
     return (epoch + _OBSERVATIONS[number] * SECOND) % WEEK if epoch < WEEK else None
 
 
 def whole_time(packet: bytes) -> int | None:
     """The GPS time in nanoseconds that message 1013 gives."""
-    if message_number(packet) != _SYSTEM_PARAMETERS or len(packet) < 14:
+    if message_number(packet) != _SYSTEM_PARAMETERS:
         return None
     payload = _Payload(packet)
-    payload.take(12)  # the station
-    mjd, seconds = payload.take(16), payload.take(17)
-    if mjd not in _YEARS_MJD or seconds > 86_400:
+    try:
+        payload.take(_STATION)
+        mjd = payload.take(_MJD)
+        seconds = payload.take(_SECONDS_OF_DAY)
+    except EOFError:
+        return None
+    if mjd not in _PLAUSIBLE_MJD or seconds * SECOND > DAY:
         return None
     day = mjd - GPS_EPOCH_MJD
     return day * DAY + (seconds + gps_minus_utc(day)) * SECOND
 
 
+def _inav_health(bits: int) -> int:
+    """RTCM has each signal's DVS bit right after its HS bits; the broadcast has both HS first."""
+    e5b, e1b = divmod(bits, 1 << 3)
+    e5b_hs, e5b_dvs = divmod(e5b, 2)
+    e1b_hs, e1b_dvs = divmod(e1b, 2)
+    return e5b_hs << 4 | e1b_hs << 2 | e5b_dvs << 1 | e1b_dvs
+
+
 def ephemeris(packet: bytes, specs: Callable[[str], Spec]) -> Ephemeris | None:
     """None if the message is too short, names no satellite, or has two issues of data."""
-    layout, payload = _LAYOUTS[message_number(packet)], _Payload(packet)
-    spec, raw = specs(layout.spec), dict[str, int]()
+    layout = _LAYOUTS[message_number(packet)]
+    spec = specs(layout.signal.spec)
+    payload = _Payload(packet)
+    raw: dict[str, int] = {}
     fields = {**spec.fields, "week": spec.carriers["transmit_week"]}
     try:
         satellite = payload.take(layout.satellite_bits)
@@ -122,10 +156,9 @@ def ephemeris(packet: bytes, specs: Callable[[str], Spec]) -> Ephemeris | None:
                 return None
     except EOFError:
         return None
-    if layout.spec == "galileo-inav":  # RTCM has each signal's DVS bit right after its status
-        health = raw["health"]
-        raw["health"] = health & 0b110001 | (health & 0b000110) << 1 | (health & 0b001000) >> 2
-    if layout.spec == "qzss-lnav":
+    if layout.signal == signals.GALILEO_INAV:
+        raw["health"] = _inav_health(raw["health"])
+    if layout.signal == signals.QZSS_LNAV:
         raw["l2p_flag"] = 1  # RTCM leaves it out, since QZSS always sends it so
     week = int(fields["week"].to_value(raw.pop("week")))
     return Ephemeris(spec, f"{spec.system}{satellite:02d}", week, raw) if satellite else None

@@ -5,6 +5,7 @@ that of toe, and around the end of a week the two differ.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from navmsg.codec.building import build_set
 from navmsg.codec.captures import WholeSet
@@ -20,7 +21,13 @@ _ROLLOVER = 1024 * WEEK
 _CLOSE = 2 * DAY  # a date this close to one of two weeks' toe chooses that week
 
 
+class _PossibleToes(NamedTuple):
+    stated: int  # in the week that the message gives
+    adjacent: int | None  # in the week beside it, if the set is on the air in both
+
+
 def _cyclic_difference(time: int, other: int, cycle: int) -> int:
+    """time − other, within half a cycle of zero."""
     return (time - other + cycle // 2) % cycle - cycle // 2
 
 
@@ -30,36 +37,43 @@ def _on_the_air(ephemeris: rtcm.Ephemeris, toe: int) -> tuple[int, int]:
     return toe + round(first * SECOND), toe + round(last * SECOND)
 
 
-def _possible_toes(ephemeris: rtcm.Ephemeris) -> list[int]:
-    """The toe in the message's week, and then any in the week beside it that it may mean."""
+def _possible_toes(ephemeris: rtcm.Ephemeris) -> _PossibleToes:
     week_start = ephemeris.week * WEEK
     toe = week_start + round(ephemeris.spec.fields["toe"].to_value(ephemeris.raw["toe"]) * SECOND)
     first, last = _on_the_air(ephemeris, toe)
     if first < week_start:
-        return [toe, toe + WEEK]
-    return [toe, toe - WEEK] if last > week_start + WEEK else [toe]
+        return _PossibleToes(toe, toe + WEEK)
+    if last > week_start + WEEK:
+        return _PossibleToes(toe, toe - WEEK)
+    return _PossibleToes(toe, None)
 
 
-def _close_to(time: int | None, toes: list[int]) -> int | None:
+def _close_to(time: int | None, toes: _PossibleToes) -> int | None:
     """The toe that lies close to a time, if one does. Either may have a ten-bit week."""
     if time is None:
         return None
-    return next((t for t in toes if abs(_cyclic_difference(t, time, _ROLLOVER)) < _CLOSE), None)
+    for toe in toes:
+        if toe is not None and abs(_cyclic_difference(toe, time, _ROLLOVER)) < _CLOSE:
+            return toe
+    return None
 
 
 class RtcmReader:
     """Turns the RTCM packets of a log into sets. `near` is the user's date, in GPS nanoseconds."""
 
     def __init__(self, specs: Callable[[str], Spec], log: LogState, near: int | None) -> None:
-        self._specs, self._log, self._near = specs, log, near
+        self._specs = specs
+        self._log = log
+        self._near = near
         self._time_of_week: int | None = None  # of the last observations
         self._sure_toe: int | None = None  # the last that could lie in only one week
-        self._last_sent: dict[tuple[str, str], int] = {}
+        self._last_sent: dict[tuple[str, str], int] = {}  # by spec and satellite
         self._waiting: list[rtcm.Ephemeris] = []
-        self._guessed: set[tuple[str, int]] = set()
+        self._guessed: set[tuple[str, int]] = set()  # satellites and toes
 
     def read_packet(self, packet: bytes) -> list[WholeSet]:
-        number, counts = rtcm.message_number(packet), self._log.counts
+        number = rtcm.message_number(packet)
+        counts = self._log.counts
         if number not in rtcm.EPHEMERIDES:
             counts.pass_over(rtcm.message_name(number))
             self._note_time(packet)
@@ -82,8 +96,9 @@ class RtcmReader:
         return sets
 
     def _note_time(self, packet: bytes) -> None:
-        log, epoch = self._log, rtcm.time_of_week(packet)
+        log = self._log
         log.time = rtcm.whole_time(packet) or log.time
+        epoch = rtcm.time_of_week(packet)
         if epoch is not None:
             self._time_of_week = epoch
             if log.time is not None:
@@ -92,8 +107,9 @@ class RtcmReader:
     def _release(self) -> list[WholeSet]:
         waiting, self._waiting = self._waiting, []
         for ephemeris in waiting:
-            if len(candidates := _possible_toes(ephemeris)) == 1:
-                self._sure_toe = candidates[0]
+            toes = _possible_toes(ephemeris)
+            if toes.adjacent is None:
+                self._sure_toe = toes.stated
         return [self._dated(ephemeris) for ephemeris in waiting]
 
     def _dated(self, ephemeris: rtcm.Ephemeris) -> WholeSet:
@@ -105,21 +121,21 @@ class RtcmReader:
 
     def _toe(self, ephemeris: rtcm.Ephemeris) -> int:
         toes = _possible_toes(ephemeris)
-        if len(toes) == 1:
-            return toes[0]
+        if toes.adjacent is None:
+            return toes.stated
         for time in (self._log.time, self._sure_toe):
             if (toe := _close_to(time, toes)) is not None:
                 return toe
         by_date = _close_to(self._near, toes)
         if self._time_of_week is None:
             if by_date is None:
-                self._guessed.add((ephemeris.satellite, toes[0]))
-            return toes[0] if by_date is None else by_date
+                self._guessed.add((ephemeris.satellite, toes.stated))
+            return toes.stated if by_date is None else by_date
         now = ephemeris.week * WEEK + self._time_of_week
-        if abs(toes[0] - now) < WEEK // 2:  # sent in the week of its toe
-            self._sure_toe = toes[0]
-            return toes[0]
-        return toes[1] if by_date is None else by_date
+        if abs(toes.stated - now) < WEEK // 2:  # sent in the week of its toe
+            self._sure_toe = toes.stated
+            return toes.stated
+        return toes.adjacent if by_date is None else by_date
 
     def _time_of_sending(self, ephemeris: rtcm.Ephemeris, toe: int) -> int:
         """The stream's time. Without one, the start of the set's use, in the stream's order."""

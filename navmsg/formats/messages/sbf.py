@@ -1,4 +1,7 @@
-"""Septentrio SBF logs: the blocks of raw navigation bits, and those of ephemerides."""
+"""Septentrio SBF logs: the blocks of raw navigation bits, and those of ephemerides.
+
+The layouts and names are those of the SBF reference guide.
+"""
 
 import binascii
 import struct
@@ -7,15 +10,40 @@ from collections.abc import Callable
 from navmsg.codec.assembly import Channel
 from navmsg.codec.captures import Capture, WholeSet
 from navmsg.codec.spec import Spec
-from navmsg.formats.messages import sbf_ephemerides
-from navmsg.formats.messages.packets import Framing, LogState, gps_frame, leading_bits
+from navmsg.formats.messages import sbf_ephemerides, signals
+from navmsg.formats.messages.packets import LAST_WEEK, MILLISECOND, Framing, LogState
+from navmsg.formats.messages.receiver_words import (
+    GALILEO_PAGE_WORDS,
+    GPS_FRAME_WORDS,
+    gps_capture,
+    leading_bits,
+)
+from navmsg.formats.messages.sbf_ephemerides import BODY_AT, SVID_OFFSETS
 from navmsg.geo.time import WEEK
 
-_INAV, _FNAV = 4023, 4022
-_BLOCKS = {  # the system, what SBF adds to its satellite numbers, and the words of a frame
-    **dict.fromkeys((4017, 4018, 4019), ("gps", 0, 10)),
-    **dict.fromkeys((4066, 4067, 4068), ("qzss", 180, 10)),
-    **dict.fromkeys((_INAV, _FNAV), ("galileo", 70, 8)),
+# A block: two sync bytes, then these.
+_CRC = slice(2, 4)
+_ID = slice(4, 6)
+_LENGTH = slice(6, 8)  # of the whole block
+_CHECKED = slice(4, None)
+_HEADER_BYTES = 8
+_TIME_STAMP = struct.Struct("<IH")  # after the header: TOW in ms, and WNc
+_BLOCK_NUMBER_MASK = 0x1FFF  # the ID's other bits are the revision
+_SHORTEST_BLOCK = 16  # bytes, with its time stamp
+_LARGEST_TIME_OF_WEEK = 10**9  # ms
+
+_RAW_HEADER = struct.Struct("<B2xB2x")  # SVID and Source, before NAVBits
+_SIGNAL_TYPE_MASK = 0b11111  # of Source
+_INAV_SOURCES = {17: signals.SOURCE_E1B, 21: signals.SOURCE_E5B}  # by signal type
+_INAV_PART_BITS = 120
+_INAV_TAIL_BITS = 6  # which SBF leaves out of the even part
+
+_GAL_RAW_FNAV = 4022
+_GAL_RAW_INAV = 4023
+_RAW_BLOCKS = {  # with their systems
+    **dict.fromkeys((4017, 4018, 4019), signals.GPS),  # L1 C/A, L2C and L5
+    **dict.fromkeys((4066, 4067, 4068), signals.QZSS),
+    **dict.fromkeys((_GAL_RAW_INAV, _GAL_RAW_FNAV), signals.GALILEO),
 }
 _OTHER_SIGNALS = {
     4026: "GLONASS frames",
@@ -34,55 +62,78 @@ _NAMES = {  # others go by their number
     4081: "BDSNav",
     5914: "ReceiverTime",
 }
-_CURRENT = (4006, 4007, 4027, 5914)  # others may bear the time of data received long before
-_INAV_SOURCES = {17: 1, 21: 4}  # E1 and E5b
-_BITS_AT = 20
-
-_SHORTEST_BLOCK = 16  # bytes, with its time
+# These are stamped with the present. Others may bear the time of data received long before.
+_CURRENT_BLOCKS = (4006, 4007, 4027, 5914)
 
 
 def _is_sound(block: bytes) -> bool:
     if len(block) < _SHORTEST_BLOCK or len(block) % 4:
         return False
-    return binascii.crc_hqx(block[4:], 0) == int.from_bytes(block[2:4], "little")
+    return binascii.crc_hqx(block[_CHECKED], 0) == int.from_bytes(block[_CRC], "little")
 
 
-FRAMING = Framing(rb"\$@", 8, lambda header: int.from_bytes(header[6:], "little"), _is_sound)
+FRAMING = Framing(
+    rb"\$@", _HEADER_BYTES, lambda header: int.from_bytes(header[_LENGTH], "little"), _is_sound
+)
 
 
 def _time(block: bytes) -> int | None:
     """A receiver that has no time yet sets every bit of it."""
-    milliseconds, week = struct.unpack_from("<IH", block, 8)
-    return week * WEEK + milliseconds * 10**6 if week < 14_000 and milliseconds < 10**9 else None
+    milliseconds, week = _TIME_STAMP.unpack_from(block, _HEADER_BYTES)
+    if week > LAST_WEEK or milliseconds >= _LARGEST_TIME_OF_WEEK:
+        return None
+    return week * WEEK + milliseconds * MILLISECOND
+
+
+def _inav_page(words: tuple[int, ...]) -> int:
+    """The page as on the air, with the tail of its even part put back."""
+    stored = leading_bits(words, 2 * _INAV_PART_BITS - _INAV_TAIL_BITS)
+    even, odd = divmod(stored, 1 << _INAV_PART_BITS)
+    return even << (_INAV_TAIL_BITS + _INAV_PART_BITS) | odd
+
+
+def _raw_frame(block: bytes, number: int, time: int | None) -> Capture | None:
+    """None if the block is cut short, or names no satellite of its system."""
+    system = _RAW_BLOCKS[number]
+    word_count = GALILEO_PAGE_WORDS if system == signals.GALILEO else GPS_FRAME_WORDS
+    bits_at = BODY_AT + _RAW_HEADER.size
+    if len(block) < bits_at + 4 * word_count:
+        return None
+    svid, source = _RAW_HEADER.unpack_from(block, BODY_AT)
+    if svid <= SVID_OFFSETS[system]:
+        return None
+    channel = Channel(svid - SVID_OFFSETS[system], time)
+    words = struct.unpack_from(f"<{word_count}I", block, bits_at)
+    if number == _GAL_RAW_INAV:
+        source = _INAV_SOURCES.get(source & _SIGNAL_TYPE_MASK, signals.SOURCE_UNKNOWN)
+        return Capture(
+            signals.GALILEO_INAV.spec, _inav_page(words), channel._replace(source=source)
+        )
+    if number == _GAL_RAW_FNAV:
+        fnav = signals.GALILEO_FNAV
+        return Capture(fnav.spec, leading_bits(words, fnav.frame_bits), channel)
+    return gps_capture(words, system, channel)
 
 
 def read_packet(
     block: bytes, log: LogState, specs: Callable[[str], Spec]
 ) -> Capture | WholeSet | None:
     """The frame or set that a block holds. Any other block is counted."""
-    number, time = int.from_bytes(block[4:6], "little") & 0x1FFF, _time(block)
-    if number in sbf_ephemerides.BLOCKS:
-        one = None if time is None else sbf_ephemerides.ephemeris(block, number, time, specs)
-        log.counts.frames += one is not None
-        log.counts.rejected_frames += one is None
-        return None if one is None else WholeSet(one, log.time or time)
-    if number in _BLOCKS or number in _CURRENT:
+    number = int.from_bytes(block[_ID], "little") & _BLOCK_NUMBER_MASK
+    time = _time(block)
+    if number in _RAW_BLOCKS or number in _CURRENT_BLOCKS:
         log.time = time or log.time
-    if number not in _BLOCKS:
+    if number in _RAW_BLOCKS:
+        if frame := _raw_frame(block, number, time):
+            return frame
+        log.counts.rejected_frames += 1
+    elif number in sbf_ephemerides.BLOCKS:
+        ephemeris = None if time is None else sbf_ephemerides.ephemeris(block, number, time, specs)
+        if ephemeris is not None:
+            log.counts.frames += 1
+            return WholeSet(ephemeris, log.time or time)
+        log.counts.rejected_frames += 1
+    else:
         name = _OTHER_SIGNALS.get(number) or f"SBF {_NAMES.get(number, number)} blocks"
         log.counts.pass_over(name)
-        return None
-    system, added, size = _BLOCKS[number]
-    if len(block) < _BITS_AT + 4 * size or block[14] <= added:
-        log.counts.rejected_frames += 1
-        return None
-    satellite, signal = struct.unpack_from("<B2xB", block, 14)
-    channel = Channel(satellite - added, time)
-    words = struct.unpack_from(f"<{size}I", block, _BITS_AT)
-    if number == _INAV:
-        even, odd = divmod(leading_bits(words, 234), 1 << 120)  # the even part has no tail
-        source = _INAV_SOURCES.get(signal & 31, 0)
-        return Capture("galileo-inav", even << 126 | odd, channel._replace(source=source))
-    if number == _FNAV:
-        return Capture("galileo-fnav", leading_bits(words, 244), channel)
-    return Capture(*gps_frame(words, system), channel)
+    return None

@@ -1,8 +1,6 @@
 """Parameter sets as JSON."""
 
 import json
-import math
-import re
 import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any
@@ -14,69 +12,87 @@ from navmsg.errors import NavmsgError, naming, spelled_as, suggestion
 from navmsg.files.json_stream import JsonStream
 from navmsg.geo.time import format_time
 
-FORMAT, VERSION = "navmsg-sets", 1
+FORMAT = "navmsg-sets"
+VERSION = 1
+_HELD_IN_MEMORY = 1 << 20  # characters of the list "other"; more go to a temporary file
+_LARGEST = 1e300  # of a value
+_JSON_TYPES: dict[type, str] = {dict: "an object", list: "a list", str: "text", int: "an integer"}
 _FILE_KEYS = ("format", "version", "specs", "sets", "other")
 _LISTS_OF_SETS = ("sets", "other")
 _SET_KEYS = ("spec", "kind", "sat", "reference_time", "values", "raw", "given", "source")
 
 
-def is_set_file(text: str) -> bool:
-    return re.match(r'\s*\{\s*["}]', text) is not None
+def _derived(parameter_set: ParameterSet) -> dict[str, str]:
+    """The keys that follow from the fields, and are there for the reader."""
+    derived = {"sat": parameter_set.satellite}
+    if "time_of_week" in parameter_set.values:
+        derived["reference_time"] = format_time(parameter_set.reference_time)
+    return derived
 
 
-def _derived(one: ParameterSet) -> dict[str, str]:
-    dated = (
-        {"reference_time": format_time(one.reference_time)} if "time_of_week" in one.values else {}
-    )
-    return {"sat": one.satellite, **dated}
-
-
-def _entry(one: ParameterSet, label: str) -> dict[str, Any]:
-    entry: dict[str, Any] = {"spec": label, "kind": one.kind, **_derived(one)}
-    if one.kind != OTHER:
-        entry["values"] = {n: f.to_value(one.raw[f.name]) for n, f in one.layout.carriers.items()}
-    extras = {"given": dict(one.given), "source": one.source}
-    return entry | {"raw": dict(one.raw)} | {key: value for key, value in extras.items() if value}
+def _entry(parameter_set: ParameterSet, label: str) -> dict[str, Any]:
+    entry: dict[str, Any] = {"spec": label, "kind": parameter_set.kind, **_derived(parameter_set)}
+    if parameter_set.kind != OTHER:
+        entry["values"] = {
+            name: field.to_value(parameter_set.raw[field.name])
+            for name, field in parameter_set.layout.carriers.items()
+        }
+    entry["raw"] = dict(parameter_set.raw)
+    if parameter_set.given:
+        entry["given"] = dict(parameter_set.given)
+    if parameter_set.source:
+        entry["source"] = parameter_set.source
+    return entry
 
 
 def _indented(value: Any, depth: int) -> str:
     return json.dumps(value, indent=1).replace("\n", "\n" + " " * depth)
 
 
+def _label(spec: SpecData, labels: dict[SpecData, str]) -> str:
+    """A spec's key in the file, which `labels` gains. Another spec of one name gets a number."""
+    if spec not in labels:
+        is_taken = spec.name in labels.values()
+        labels[spec] = f"{spec.name}#{len(labels)}" if is_taken else spec.name
+    return labels[spec]
+
+
 def set_file_pieces(sets: Iterable[ParameterSet]) -> Iterator[str]:
-    """The file holds each spec whole, so that it opens with nothing else at hand."""
+    """The text of a set file, piece by piece, so that it may have any size.
+
+    The file holds each spec whole, so that it opens with nothing else at hand.
+    """
     labels: dict[SpecData, str] = {}
-    commas = {False: "", True: ""}
+    comma_in_sets = comma_in_other = ""  # before the next item
     yield f'{{\n "format": "{FORMAT}",\n "version": {VERSION},\n "sets": ['
-    with tempfile.SpooledTemporaryFile(1 << 20, "w+") as other:
-        for one in sets:
-            if one.spec not in labels:
-                taken = one.spec.name in labels.values()
-                labels[one.spec] = one.spec.name + f"#{len(labels)}" * taken
-            passed = one.kind == OTHER
-            text = f"{commas[passed]}\n  {_indented(_entry(one, labels[one.spec]), 2)}"
-            commas[passed] = ","
-            if passed:
-                other.write(text)
+    with tempfile.SpooledTemporaryFile(_HELD_IN_MEMORY, "w+") as other:
+        for parameter_set in sets:
+            item = _indented(_entry(parameter_set, _label(parameter_set.spec, labels)), depth=2)
+            if parameter_set.kind == OTHER:
+                other.write(f"{comma_in_other}\n  {item}")
+                comma_in_other = ","
             else:
-                yield text
+                yield f"{comma_in_sets}\n  {item}"
+                comma_in_sets = ","
         if other.tell():
             yield '\n ],\n "other": ['
             other.seek(0)
             yield from other
     specs = {label: spec.text.split("\n") for spec, label in labels.items()}
-    yield f'\n ],\n "specs": {_indented(specs, 1)}\n}}\n'
+    yield f'\n ],\n "specs": {_indented(specs, depth=1)}\n}}\n'
 
 
 def _member(holder: dict[str, Any], key: str, kind: type, default: Any = None) -> Any:
     value = holder.get(key, default)
     if not isinstance(value, kind):
-        names: dict[type, str] = {dict: "an object", list: "a list", str: "text", int: "an integer"}
-        raise NavmsgError(f"{key!r} must be {names[kind]}" if key in holder else f"no {key!r}")
+        raise NavmsgError(
+            f"{key!r} must be {_JSON_TYPES[kind]}" if key in holder else f"no {key!r}"
+        )
     return value
 
 
 def _respelled(holder: dict[str, Any], known: Collection[str]) -> dict[str, Any]:
+    """With the keys in the letter case of the known ones."""
     found = {
         key if key in known else spelled_as(key, known): value for key, value in holder.items()
     }
@@ -91,7 +107,7 @@ def _raw_of(layout: SetLayout, entry: dict[str, Any]) -> dict[str, Any]:
     for name, value in _respelled(_member(entry, "values", dict, {}), layout.carriers).items():
         if name not in layout.carriers:
             raise NavmsgError(f"unknown parameter {name!r}; {suggestion(name, layout.carriers)}")
-        if type(value) not in (int, float) or not abs(value) < 1e300 or math.isnan(value):
+        if type(value) not in (int, float) or not abs(value) < _LARGEST:
             raise NavmsgError(f"the value of {name} must be a number, not {value!r}")
         field = layout.carriers[name]
         if field.name in raw:
@@ -104,7 +120,8 @@ def _raw_of(layout: SetLayout, entry: dict[str, Any]) -> dict[str, Any]:
                 f"{name} is {value} under 'values' but {field.to_value(raw[field.name])} by 'raw';"
                 " remove the one that is out of date"
             )
-    return {name: 0 for name, field in layout.fields.items() if not field.parameter} | raw
+    defaults = {name: 0 for name, field in layout.fields.items() if not field.parameter}
+    return defaults | raw
 
 
 def _clock_message(given: dict[str, Any]) -> int | None:
@@ -115,29 +132,32 @@ def _parse_set(entry: Any, spec_named: Callable[[str], SpecData]) -> ParameterSe
     if not isinstance(entry, dict):
         raise NavmsgError("must be an object")
     entry = _respelled(entry, _SET_KEYS)
-    for key in entry.keys() - _SET_KEYS:
+    if unknown_keys := entry.keys() - _SET_KEYS:
+        key = min(unknown_keys)
         raise NavmsgError(f"unknown key {key!r}; {suggestion(key, _SET_KEYS)}")
     spec = spec_named(_member(entry, "spec", str))
     kind = _member(entry, "kind", str, EPHEMERIS).lower()
     if kind not in spec.layouts:
         raise NavmsgError(f"unknown kind {kind!r}; {suggestion(kind, spec.layouts)}")
     given = _respelled(_member(entry, "given", dict, {}), GIVEN)
-    one = ParameterSet(
+    parameter_set = ParameterSet(
         spec,
         _raw_of(spec.layout_of(kind, _clock_message(given)), entry),
         kind,
         given,
         _member(entry, "source", int, 0),
     )
-    for key, derived in _derived(one).items():
+    for key, derived in _derived(parameter_set).items():
         if str(entry.get(key, derived)).upper().replace(" ", "T") != derived:
             raise NavmsgError(f"{key!r} is {entry[key]!r}, but the set's fields say {derived}")
-    return one
+    return parameter_set
 
 
 def _document(pieces: Iterator[str]) -> dict[str, Any]:
     """The file's members. Sets stay text, since their specs come last; equal ones share it."""
-    stream, document, texts = JsonStream(pieces), dict[str, Any](), dict[str, str]()
+    stream = JsonStream(pieces)
+    document: dict[str, Any] = {}
+    texts: dict[str, str] = {}
     for key in stream.keys():  # noqa: SIM118 (it is no dictionary)
         if key.lower() in _LISTS_OF_SETS and stream.is_at_list():
             document[key] = [texts.setdefault(text, text) for text in stream.item_texts()]

@@ -1,4 +1,7 @@
-"""u-blox UBX packets: the frames of RXM-SFRBX and RXM-SFRB, and the time that others give."""
+"""u-blox UBX packets: the frames of RXM-SFRBX and RXM-SFRB, and the time that others give.
+
+The layouts and names are those of u-blox's interface descriptions, under each packet's name.
+"""
 
 import struct
 from collections.abc import Callable
@@ -8,23 +11,49 @@ from itertools import accumulate
 from navmsg.codec.assembly import Channel
 from navmsg.codec.captures import Capture
 from navmsg.errors import NavmsgError
-from navmsg.formats.messages.packets import (
-    QZSS_PRN_BASE,
-    Framing,
-    LogState,
-    gps_frame,
+from navmsg.formats.messages import signals
+from navmsg.formats.messages.packets import LAST_WEEK, Framing, LogState
+from navmsg.formats.messages.receiver_words import (
+    GALILEO_PAGE_WORDS,
+    GPS_FRAME_WORDS,
+    gps_capture,
     leading_bits,
     lnav_with_parity,
 )
 from navmsg.geo.time import SECOND, WEEK, from_calendar
 
-_SFRBX, _SFRB = b"\x02\x13", b"\x02\x11"
-_SYSTEMS = ("GPS", "SBAS", "Galileo", "BeiDou", "IMES", "QZSS", "GLONASS", "NavIC")
-_INAV_SOURCES = {0: 1, 1: 1, 5: 4, 6: 4}  # E1 and E5b; early firmware gives no signal
+# A packet: two sync bytes, then these.
+_KIND = slice(2, 4)  # class and ID
+_LENGTH = slice(4, 6)  # of the payload
+_PAYLOAD = slice(6, -2)
+_CHECKED = slice(2, -2)
+_CHECKSUM = slice(-2, None)
+_HEADER_BYTES = 6
+_CHECKSUM_BYTES = 2
+
+_SFRBX = b"\x02\x13"
+_SFRBX_HEADER = struct.Struct("<BBBxB3x")  # gnssId, svId, sigId, numWords
+_SYSTEMS = ("GPS", "SBAS", "Galileo", "BeiDou", "IMES", "QZSS", "GLONASS", "NavIC")  # by gnssId
+_LNAV_SYSTEMS = {"GPS": signals.GPS, "QZSS": signals.QZSS}
+# Galileo's sigId. Early firmware gives none, and so 0.
+_INAV_SOURCES = {
+    **dict.fromkeys((0, 1), signals.SOURCE_E1B),
+    **dict.fromkeys((5, 6), signals.SOURCE_E5B),
+}
 _E5A = (3, 4)
-_GPS_PRNS, _SBAS_PRNS, _QZSS_PRNS = range(1, 33), range(120, 159), range(193, 203)
-_WEEKS = range(1, 14_000)
-_GALILEO_WEEK_0 = 1024
+_INAV_PART_WORDS = 4  # the even and the odd part of a page each start a word
+_INAV_PART_BITS = 120
+
+_SFRB = b"\x02\x11"
+_SFRB_PAYLOAD = struct.Struct("<xB10I")  # the PRN and the words
+_GPS_PRNS = range(1, 33)
+_SBAS_PRNS = range(120, 159)
+_QZSS_PRNS = range(193, 203)
+
+_GALILEO_WEEK_0 = 1024  # in GPS weeks
+_LARGEST_TIME_OF_WEEK = 1e6  # s
+_TIME_AND_DATE_VALID = 0b11  # the flags of NAV-PVT and of the NAV-TIME packets
+_SOL_TIME_AND_WEEK_SET = 0b1100
 _CLASSES = {
     0x01: "NAV",
     0x02: "RXM",
@@ -59,50 +88,59 @@ _NAMES = {  # others go by their class and number
 }
 
 
+def _length(header: bytes) -> int:
+    return _HEADER_BYTES + int.from_bytes(header[_LENGTH], "little") + _CHECKSUM_BYTES
+
+
 def _is_sound(packet: bytes) -> bool:
-    sums = list(accumulate(packet[2:-2]))
-    return packet[-2:] == bytes([sums[-1] & 255, sum(sums) & 255])
+    """By Fletcher's checksum of 8 bits."""
+    running_sums = list(accumulate(packet[_CHECKED]))
+    ck_a = running_sums[-1] % 256
+    ck_b = sum(running_sums) % 256
+    return packet[_CHECKSUM] == bytes([ck_a, ck_b])
 
 
-FRAMING = Framing(
-    rb"\xb5\x62", 6, lambda header: 8 + int.from_bytes(header[4:], "little"), _is_sound
-)
+FRAMING = Framing(rb"\xb5\x62", _HEADER_BYTES, _length, _is_sound)
+
+
+def _has_all(flags: int, wanted: int) -> bool:
+    return flags & wanted == wanted
 
 
 def _gps_time(week: int, seconds: float, is_valid: bool = True) -> int | None:
-    if is_valid and week in _WEEKS and 0 <= seconds < 1e6:
+    if is_valid and 0 < week <= LAST_WEEK and 0 <= seconds < _LARGEST_TIME_OF_WEEK:
         return week * WEEK + int(seconds) * SECOND
     return None
 
 
-def _time_of_rawx(body: bytes) -> int | None:
-    seconds, week = struct.unpack_from("<dH", body)
+def _time_of_rawx(payload: bytes) -> int | None:
+    seconds, week = struct.unpack_from("<dH", payload)
     return _gps_time(week, seconds)
 
 
-def _time_of_raw(body: bytes) -> int | None:
-    milliseconds, week = struct.unpack_from("<ih", body)
+def _time_of_raw(payload: bytes) -> int | None:
+    milliseconds, week = struct.unpack_from("<ih", payload)
     return _gps_time(week, milliseconds / 1000)
 
 
-def _time_of_timegps(body: bytes) -> int | None:
-    milliseconds, week, valid = struct.unpack_from("<I4xhxB", body)
-    return _gps_time(week, milliseconds / 1000, valid & 0b11 == 0b11)
+def _time_of_timegps(payload: bytes) -> int | None:
+    milliseconds, week, valid = struct.unpack_from("<I4xhxB", payload)
+    return _gps_time(week, milliseconds / 1000, _has_all(valid, _TIME_AND_DATE_VALID))
 
 
-def _time_of_timegal(body: bytes) -> int | None:
-    seconds, week, valid = struct.unpack_from("<4xI4xhxB", body)
-    return _gps_time(week + _GALILEO_WEEK_0, seconds, valid & 0b11 == 0b11)
+def _time_of_timegal(payload: bytes) -> int | None:
+    seconds, week, valid = struct.unpack_from("<4xI4xhxB", payload)
+    return _gps_time(week + _GALILEO_WEEK_0, seconds, _has_all(valid, _TIME_AND_DATE_VALID))
 
 
-def _time_of_sol(body: bytes) -> int | None:
-    milliseconds, week, flags = struct.unpack_from("<I4xhxB", body)
-    return _gps_time(week, milliseconds / 1000, flags & 0b1100 == 0b1100)
+def _time_of_sol(payload: bytes) -> int | None:
+    milliseconds, week, flags = struct.unpack_from("<I4xhxB", payload)
+    return _gps_time(week, milliseconds / 1000, _has_all(flags, _SOL_TIME_AND_WEEK_SET))
 
 
-def _utc_time(layout: str, body: bytes) -> int | None:
-    year, month, day, hour, minute, second, valid = struct.unpack_from(layout, body)
-    if valid & 0b11 != 0b11:
+def _utc_time(layout: str, payload: bytes) -> int | None:
+    year, month, day, hour, minute, second, valid = struct.unpack_from(layout, payload)
+    if not _has_all(valid, _TIME_AND_DATE_VALID):
         return None
     return from_calendar(year, month, day, hour, minute, str(second), "UTC")
 
@@ -113,59 +151,81 @@ _TIMES: dict[bytes, tuple[str, Callable[[bytes], int | None]]] = {
     b"\x01\x20": ("NAV-TIMEGPS", _time_of_timegps),
     b"\x01\x25": ("NAV-TIMEGAL", _time_of_timegal),
     b"\x01\x06": ("NAV-SOL", _time_of_sol),
-    b"\x01\x07": ("NAV-PVT", lambda body: _utc_time("<4xH6B", body)),
-    b"\x01\x21": ("NAV-TIMEUTC", lambda body: _utc_time("<12xH6B", body)),
+    b"\x01\x07": ("NAV-PVT", lambda payload: _utc_time("<4xH6B", payload)),
+    b"\x01\x21": ("NAV-TIMEUTC", lambda payload: _utc_time("<12xH6B", payload)),
 }
 
 
-def _sfrbx(body: bytes, log: LogState) -> Capture | None:
-    if len(body) < 8 or len(body) != 8 + 4 * body[4]:
+def _galileo_page(words: tuple[int, ...], signal_id: int, channel: Channel) -> Capture | None:
+    if signal_id in _INAV_SOURCES and len(words) >= GALILEO_PAGE_WORDS:
+        even = leading_bits(words[:_INAV_PART_WORDS], _INAV_PART_BITS)
+        odd = leading_bits(words[_INAV_PART_WORDS:], _INAV_PART_BITS)
+        channel = channel._replace(source=_INAV_SOURCES[signal_id])
+        return Capture(signals.GALILEO_INAV.spec, even << _INAV_PART_BITS | odd, channel)
+    if signal_id in _E5A and len(words) == GALILEO_PAGE_WORDS:
+        fnav = signals.GALILEO_FNAV
+        return Capture(fnav.spec, leading_bits(words, fnav.frame_bits), channel)
+    return None
+
+
+def _sfrbx(payload: bytes, log: LogState) -> Capture | None:
+    if len(payload) < _SFRBX_HEADER.size:
         log.counts.rejected_frames += 1
         return None
-    gnss, satellite, signal, _, size = body[:5]
-    system = _SYSTEMS[gnss] if gnss < len(_SYSTEMS) else "unknown"
-    channel, words = Channel(satellite, log.time), struct.unpack_from(f"<{size}I", body, 8)
-    if system in ("GPS", "QZSS") and size == 10:
-        return Capture(*gps_frame(words, system.lower()), channel)
-    if system == "Galileo" and size >= 8 and signal in _INAV_SOURCES:
-        bits = leading_bits(words[:4], 120) << 120 | leading_bits(words[4:8], 120)
-        return Capture("galileo-inav", bits, channel._replace(source=_INAV_SOURCES[signal]))
-    if system == "Galileo" and size == 8 and signal in _E5A:
-        return Capture("galileo-fnav", leading_bits(words, 244), channel)
-    if system in ("GPS", "QZSS", "Galileo"):
+    gnss_id, satellite, signal_id, word_count = _SFRBX_HEADER.unpack_from(payload)
+    if len(payload) != _SFRBX_HEADER.size + 4 * word_count:
+        log.counts.rejected_frames += 1
+        return None
+    words = struct.unpack_from(f"<{word_count}I", payload, _SFRBX_HEADER.size)
+    system = _SYSTEMS[gnss_id] if gnss_id < len(_SYSTEMS) else "unknown"
+    channel = Channel(satellite, log.time)
+    if system in _LNAV_SYSTEMS and word_count == GPS_FRAME_WORDS:
+        return gps_capture(words, _LNAV_SYSTEMS[system], channel)
+    if system == "Galileo" and (page := _galileo_page(words, signal_id, channel)):
+        return page
+    if system in (*_LNAV_SYSTEMS, "Galileo"):
         log.counts.pass_over(f"{system} frames of other signals")
     else:
         log.counts.pass_over(f"{system} frames")
     return None
 
 
-def _sfrb(body: bytes, log: LogState) -> Capture | None:
+def _sfrb(payload: bytes, log: LogState) -> Capture | None:
     """Receivers up to u-blox 7 check the parity themselves, and leave it out."""
-    if len(body) != 42:
+    if len(payload) != _SFRB_PAYLOAD.size:
         log.counts.rejected_frames += 1
         return None
-    _, prn, *words = struct.unpack("<BB10I", body)
+    prn, *words = _SFRB_PAYLOAD.unpack(payload)
     if prn in _GPS_PRNS:
-        return Capture("gps-lnav", lnav_with_parity(words), Channel(prn, log.time))
-    if prn in _QZSS_PRNS:
-        return Capture("qzss-lnav", lnav_with_parity(words), Channel(prn - QZSS_PRN_BASE, log.time))
-    log.counts.pass_over("SBAS frames" if prn in _SBAS_PRNS else "unknown frames")
-    return None
+        signal = signals.GPS_LNAV
+    elif prn in _QZSS_PRNS:
+        signal = signals.QZSS_LNAV
+    else:
+        log.counts.pass_over("SBAS frames" if prn in _SBAS_PRNS else "unknown frames")
+        return None
+    return Capture(signal.spec, lnav_with_parity(words), Channel(prn - signal.prn_offset, log.time))
+
+
+def _packet_name(kind: bytes) -> str:
+    if kind in _NAMES:
+        return _NAMES[kind]
+    class_id, message_id = kind
+    class_name = _CLASSES.get(class_id, f"0x{class_id:02X}")
+    return f"{class_name}-0x{message_id:02X}"
 
 
 def read_packet(packet: bytes, log: LogState) -> Capture | None:
     """The frame that a packet holds. Any other packet sets the log's time, or is counted."""
-    kind, body = packet[2:4], packet[6:-2]
+    kind, payload = packet[_KIND], packet[_PAYLOAD]
     if kind == _SFRBX:
-        return _sfrbx(body, log)
+        return _sfrbx(payload, log)
     if kind == _SFRB:
-        return _sfrb(body, log)
+        return _sfrb(payload, log)
     if kind in _TIMES:
         name, read_time = _TIMES[kind]
         log.timing_packets.add(f"UBX {name}")
         with suppress(struct.error, NavmsgError):  # a poll, or a receiver that has no time yet
-            log.time = read_time(body) or log.time
+            log.time = read_time(payload) or log.time
     else:
-        name = _NAMES.get(kind) or f"{_CLASSES.get(kind[0], f'0x{kind[0]:02X}')}-0x{kind[1]:02X}"
-        log.counts.pass_over(f"UBX {name} packets")
+        log.counts.pass_over(f"UBX {_packet_name(kind)} packets")
     return None

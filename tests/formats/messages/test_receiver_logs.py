@@ -12,7 +12,7 @@ import pytest
 
 import navmsg
 from navmsg.formats.messages.hex_log import format_hex_log
-from navmsg.formats.messages.packets import lnav_words
+from navmsg.formats.messages.receiver_words import lnav_words
 from navmsg.geo.time import SECOND, WEEK, parse_time
 from tests import gnss
 from tests.gnss import HOUR, made, steady
@@ -163,7 +163,7 @@ def test_a_bad_line_of_a_hex_log_costs_only_itself(read, three):
     lines = format_hex_log(three).splitlines()
     with pytest.warns(navmsg.NavmsgWarning, match=r"line 4: expected week.*line 10: 59 hex digits"):
         assert read("\n".join([*lines[:3], "lost lock", *lines[3:]])[:-21]) == three[:2]
-    with pytest.raises(navmsg.NavmsgError, match=r"line 4: .* 4 of 7 lines"):
+    with pytest.raises(navmsg.NavmsgError, match=r"line 4: .*4 of 7 lines are bad"):
         read("\n".join(lines[:3] + ["lost lock"] * 4))
 
 
@@ -199,7 +199,7 @@ def test_a_bad_record_costs_only_itself(read, rinex, three, damage):
 
 
 def test_a_file_of_mostly_bad_records_is_refused(read, rinex, three):
-    with pytest.raises(navmsg.NavmsgError, match=r"line 5: .* 2 of 3 records"):
+    with pytest.raises(navmsg.NavmsgError, match=r"line 5: .*2 of 3 records are bad"):
         read("\n".join(rinex(three)).replace(" 2023 ", " 20x3 ", 2))
 
 

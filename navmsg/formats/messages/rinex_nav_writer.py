@@ -1,0 +1,96 @@
+"""Writing RINEX navigation files, versions 3 and 4."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+
+from navmsg.codec.sets import ParameterSet
+from navmsg.codec.usage import has_alert
+from navmsg.errors import NavmsgError, advice, count, warn
+from navmsg.formats.messages import signals
+from navmsg.formats.messages.rinex_records import record_of
+from navmsg.formats.messages.rinex_slots import (
+    CELL_WIDTH,
+    CELLS_A_LINE,
+    CNVX,
+    EPH,
+    INDENT,
+    Record,
+)
+from navmsg.geo.time import DAY, format_time, gps_minus_utc
+
+_EDITIONS = {3: "3.04", 4: "4.02"}
+_ONLY_IN_VERSION_4 = (signals.CNAV, CNVX)
+_SATELLITE = re.compile(r"[A-Z](?!00)\d\d")
+
+
+def _lines(record: Record, version: int) -> Iterator[str]:
+    if version >= 4:
+        yield f"> {record.kind} {record.satellite} {record.message}"
+    cells = [re.sub("[-T:]", " ", format_time(record.epoch))]
+    for number in record.numbers:
+        cells.append(" " * CELL_WIDTH if math.isnan(number) else f"{number:{CELL_WIDTH}.12E}")
+    for first in range(0, len(cells), CELLS_A_LINE):
+        name = record.satellite if first == 0 and record.kind == EPH else ""
+        yield name.ljust(INDENT) + "".join(cells[first : first + CELLS_A_LINE])
+
+
+def _header(version: int, first_epoch: int) -> list[str]:
+    contents = {
+        "RINEX VERSION / TYPE": f"{_EDITIONS[version]:>9}{'':11}{'N: GNSS NAV DATA':20}M: MIXED",
+        "PGM / RUN BY / DATE": f"{'navmsg':40}{datetime.now(UTC):%Y%m%d %H%M%S} UTC",
+        "LEAP SECONDS": f"{gps_minus_utc(first_epoch // DAY):6d}",
+        "END OF HEADER": "",
+    }
+    return [f"{content:60}{label}" for label, content in contents.items()]
+
+
+def _report_unnamed(satellites: list[str], has_records: bool) -> None:
+    fault = f"RINEX cannot name {', '.join(sorted(set(satellites)))}"
+    if not has_records:
+        remedy = "say which satellite it is with --sat"
+        raise NavmsgError(fault + advice("--sat", remedy, "read it with satellite="))
+    warn(f"{fault}; {count(len(satellites), 'set')} left out")
+
+
+def _records(sets: Iterable[ParameterSet], version: int) -> list[Record]:
+    """At least one. What RINEX has no place for is reported."""
+    records = []
+    without_record: Counter[str] = Counter()  # sets, by spec
+    unnamed: list[str] = []  # here and below, the satellite of each set
+    alerted: list[str] = []
+    for parameter_set in sets:
+        record = record_of(parameter_set)
+        if record is None or (version == 3 and record.message in _ONLY_IN_VERSION_4):
+            without_record[parameter_set.spec.name] += 1
+        elif not _SATELLITE.fullmatch(record.satellite):
+            unnamed.append(record.satellite)
+        else:
+            records.append(record)
+            if record.message == signals.LNAV and has_alert(parameter_set.raw):
+                alerted.append(record.satellite)
+    if unnamed:
+        _report_unnamed(unnamed, bool(records))
+    lost = ", ".join(f"{count(number, 'set')} of {spec}" for spec, number in without_record.items())
+    if not records:
+        raise NavmsgError(f"RINEX {version} has no record for {lost or 'an empty list'}")
+    if lost:
+        warn(f"RINEX {version} has no record for {lost}; left out")
+    if alerted:
+        warn(
+            f"RINEX has no place for LNAV's alert flag, so {count(len(alerted), 'set')} of"
+            f" {', '.join(sorted(set(alerted)))} will look usable there; a set file keeps it"
+        )
+    return records
+
+
+def format_rinex_nav(sets: Iterable[ParameterSet], version: int) -> str:
+    if version not in _EDITIONS:
+        raise NavmsgError(f"RINEX is written in version 3 or 4, not {version}")
+    records = _records(sets, version)
+    lines = _header(version, min(record.epoch for record in records))
+    for record in sorted(records, key=lambda record: (record.kind, record.satellite, record.epoch)):
+        lines += _lines(record, version)
+    return "\n".join(lines) + "\n"

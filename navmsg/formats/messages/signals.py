@@ -1,0 +1,32 @@
+"""The GNSS signals that receivers' logs and RINEX hold, and the spec that decodes each."""
+
+from typing import NamedTuple
+
+GPS, QZSS, GALILEO = "G", "J", "E"
+LNAV, CNAV, INAV, FNAV = "LNAV", "CNAV", "INAV", "FNAV"
+QZSS_PRN_OFFSET = 192  # J01 has PRN 193
+
+# Which signal carried an I/NAV page, as the bits of RINEX's "data sources".
+SOURCE_UNKNOWN = 0
+SOURCE_E1B = 0b001
+SOURCE_E5B = 0b100
+
+
+class Signal(NamedTuple):
+    spec: str
+    system: str  # the letter of its satellites
+    message: str  # as RINEX 4 names it
+    frame_bits: int  # of a subframe, message or page, without any sync pattern of Galileo's
+    prn_offset: int = 0  # the PRN less the satellite's number
+
+
+GPS_LNAV = Signal("gps-lnav", GPS, LNAV, 300)
+GPS_CNAV = Signal("gps-cnav", GPS, CNAV, 300)
+QZSS_LNAV = Signal("qzss-lnav", QZSS, LNAV, 300, QZSS_PRN_OFFSET)
+QZSS_CNAV = Signal("qzss-cnav", QZSS, CNAV, 300, QZSS_PRN_OFFSET)
+GALILEO_INAV = Signal("galileo-inav", GALILEO, INAV, 240)
+GALILEO_FNAV = Signal("galileo-fnav", GALILEO, FNAV, 244)
+
+SIGNALS = (GPS_LNAV, GPS_CNAV, QZSS_LNAV, QZSS_CNAV, GALILEO_INAV, GALILEO_FNAV)
+BY_SPEC = {signal.spec: signal for signal in SIGNALS}
+BY_SYSTEM_AND_MESSAGE = {(signal.system, signal.message): signal for signal in SIGNALS}
