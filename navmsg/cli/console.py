@@ -13,10 +13,21 @@ import navmsg
 from navmsg.errors import NavmsgError
 from navmsg.progress import silent
 
+# Exit statuses, beside 0.
+CHECK_FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def _escaped(character: re.Match[str]) -> str:
+    return character.group().encode("unicode_escape").decode()
+
 
 def note(message: str) -> None:
     """One line, whatever a file's name or content put into it."""
-    line = re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda m: repr(m[0])[1:-1], message)
+    line = _CONTROL_CHARACTER.sub(_escaped, message)
     with suppress(OSError):  # there is nowhere else to say it
         print(line, file=sys.stderr, flush=True)
 
@@ -34,7 +45,8 @@ class _Results:
     """Stands in for standard output. Printed text goes to `target`, and data to `buffer`."""
 
     def __init__(self, stdout: TextIO, target: TextIO) -> None:
-        self._stdout, self._target = stdout, target
+        self._stdout = stdout
+        self._target = target
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stdout, name)
@@ -69,17 +81,20 @@ def workers_silenced() -> Iterator[None]:
     if taken_over:
         yield
         return
-    number = sys.stderr.fileno()
-    own = os.fdopen(os.dup(number), "w", 1, sys.stderr.encoding, sys.stderr.errors)
+    descriptor = sys.stderr.fileno()
+    line_buffered = 1
+    our_stderr = os.fdopen(
+        os.dup(descriptor), "w", line_buffered, sys.stderr.encoding, sys.stderr.errors
+    )
     try:
         with Path(os.devnull).open("wb") as nowhere:
-            os.dup2(nowhere.fileno(), number)
-        with redirect_stderr(own):
+            os.dup2(nowhere.fileno(), descriptor)
+        with redirect_stderr(our_stderr):
             yield
     finally:
-        os.dup2(own.fileno(), number)
+        os.dup2(our_stderr.fileno(), descriptor)
         with suppress(OSError):
-            own.close()
+            our_stderr.close()
 
 
 def is_standard_output(path: str | Path) -> bool:
@@ -98,12 +113,13 @@ def show(result: Any, as_json: bool) -> None:
 
 
 def show_with_report(result: Any, out: Path | None, as_json: bool) -> None:
-    if out is not None:
-        with progress_bar("Plotting"):
-            page = navmsg.write_report(result, out)
+    if out is None:
+        show(result, as_json)
+        return
+    with progress_bar("Plotting"):
+        page = navmsg.write_report(result, out)
     show(result, as_json)
-    if out is not None:
-        note(f"Report: {page}")
+    note(f"Report: {page}")
 
 
 def refuse_overwrite(output: Path, inputs: Iterable[Path]) -> None:

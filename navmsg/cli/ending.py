@@ -32,8 +32,8 @@ def machine_fault(error: BaseException) -> str | None:
     """One line on a lack of memory or a failure of the system; None for a fault of ours."""
     for cause in _causes(error):
         refused = isinstance(cause, OSError) and cause.errno == errno.ENOMEM
-        said = any(words in str(cause).lower() for words in _NO_MEMORY)
-        if isinstance(cause, MemoryError) or refused or said:
+        says_so = any(words in str(cause).lower() for words in _NO_MEMORY)
+        if isinstance(cause, MemoryError) or refused or says_so:
             return "out of memory; take a shorter span or fewer satellites"
     if isinstance(error, OSError):
         cause_text = error.strerror or str(error)

@@ -13,41 +13,55 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from navmsg.cli import (
-    compare,
-    design,
-    ending,
-    firmware,
-    od,
-    provider,
-    simulation,
-    specs,
-    streams,
+from navmsg.cli import ending
+from navmsg.cli.compare import compare
+from navmsg.cli.conform import conform
+from navmsg.cli.console import (
+    BAD_INPUT,
+    INTERRUPTED,
+    flush_or_discard,
+    is_standard_output,
+    note,
+    printing_results,
 )
-from navmsg.cli.console import flush_or_discard, is_standard_output, note, printing_results
+from navmsg.cli.decode import decode
+from navmsg.cli.demo import demo
+from navmsg.cli.design import design
+from navmsg.cli.encode import encode
+from navmsg.cli.evaluate import evaluate
+from navmsg.cli.explain import explain
+from navmsg.cli.fit import fit
+from navmsg.cli.generate_c import generate_c
+from navmsg.cli.icd import icd
+from navmsg.cli.od import od
+from navmsg.cli.predict import predict
+from navmsg.cli.roundtrip import roundtrip
+from navmsg.cli.search import search
+from navmsg.cli.simulate import simulate
+from navmsg.cli.specs import specs
+from navmsg.cli.vectors import vectors
 from navmsg.errors import NavmsgError, NavmsgWarning, offering
 
-BAD_INPUT, INTERRUPTED = 2, 130
 _OUTPUT_OPTIONS = {"--output", "--out", "--junit"}
 _COMMANDS: dict[str, Callable[..., None]] = {
-    "demo": provider.demo,
-    "specs": specs.specs,
-    "roundtrip": provider.roundtrip,
-    "fit": provider.fit,
-    "encode": streams.encode,
-    "decode": streams.decode,
-    "eval": streams.evaluate,
-    "compare": compare.compare,
-    "design": design.design,
-    "search": design.search,
-    "predict": simulation.predict,
-    "simulate": simulation.simulate,
-    "od": od.od,
-    "icd": firmware.icd,
-    "generate-c": firmware.generate_c,
-    "vectors": firmware.vectors,
-    "conform": firmware.conform,
-    "explain": firmware.explain,
+    "demo": demo,
+    "specs": specs,
+    "roundtrip": roundtrip,
+    "fit": fit,
+    "encode": encode,
+    "decode": decode,
+    "eval": evaluate,
+    "compare": compare,
+    "design": design,
+    "search": search,
+    "predict": predict,
+    "simulate": simulate,
+    "od": od,
+    "icd": icd,
+    "generate-c": generate_c,
+    "vectors": vectors,
+    "conform": conform,
+    "explain": explain,
 }
 
 
@@ -55,7 +69,8 @@ class _Command(TyperCommand):
     """What holds for every command, and follows from its options."""
 
     def invoke(self, context: Any) -> Any:
-        options = [name for one in self.params for name in one.opts if name.startswith("-")]
+        names = [name for parameter in self.params for name in parameter.opts]
+        options = [name for name in names if name.startswith("-")]
         beside_data = self._writes_standard_output(context.params)
         with offering(options), printing_results(beside_data):
             return super().invoke(context)

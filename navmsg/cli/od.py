@@ -1,4 +1,4 @@
-"""The command that determines a receiver's orbit."""
+"""navmsg od: the orbit of a receiver in space, from its observations."""
 
 from pathlib import Path
 from typing import Annotated
@@ -42,7 +42,8 @@ def od(
 ) -> None:
     """Determine the orbit of a receiver in space from its code and carrier."""
     gnss = [*gnss, *(more_gnss or ())]
-    refuse_overwrite(output, [observations, *gnss, *filter(None, (truth, antex))])
+    optional_inputs = [path for path in (truth, antex) if path is not None]
+    refuse_overwrite(output, [observations, *gnss, *optional_inputs])
     with progress_bar("Determining") as progress:
         result = navmsg.determine_orbit(
             observations,

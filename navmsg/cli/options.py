@@ -9,9 +9,15 @@ from typer import Argument, Option
 import navmsg
 from navmsg.errors import NavmsgError
 
+_LONGEST_ANTENNA_OFFSET = 1e3  # m
+
 OrbitFiles = Annotated[
     list[Path],
     Argument(metavar="ORBIT...", help="Precise orbits: SP3, OEM, EOF or CSV, compressed or not."),
+]
+SetSource = Annotated[
+    Path,
+    Argument(metavar="SETS", help="A stream, a set file, RINEX, or a UBX, SBF, RTCM or hex log."),
 ]
 SpecName = Annotated[
     str, Option("--spec", metavar="SPEC", help="A built-in spec's name or a TOML file.")
@@ -44,6 +50,9 @@ Quantiser = Annotated[
     Option(metavar="joint|round", help="Choose a set's integers together, or round each alone."),
 ]
 Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")]
+OutputFolder = Annotated[
+    Path, Option("--output", "-o", metavar="DIR", help="The folder to write into.")
+]
 OrbitOutput = Annotated[
     Path, Option("--output", "-o", metavar="FILE", help="A .csv, .sp3, .eof, .oem or .xml file.")
 ]
@@ -69,9 +78,8 @@ AttitudeSource = Annotated[
 ReportFolder = Annotated[
     Path | None, Option("--out", metavar="DIR", help="Write an HTML report into this folder.")
 ]
-MoreFiles = Annotated[
-    list[Path] | None, Argument(hidden=True, metavar="")
-]  # after an option's first
+# An option takes one value, so in `--gnss A B C` the files after the first are arguments.
+MoreFiles = Annotated[list[Path] | None, Argument(hidden=True, metavar="")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 EopFiles = Annotated[
     list[Path] | None,
@@ -85,20 +93,6 @@ Site = Annotated[
     str | None,
     Option(metavar="LAT,LON", help="Degrees north and east of the positioning test; 48.1,11.6."),
 ]
-
-
-def parse_site(text: str | None) -> tuple[float, float] | None:
-    if text is None:
-        return None
-    try:
-        latitude, longitude = map(float, text.split(","))
-        if abs(latitude) <= 90 and abs(longitude) <= 360:
-            return math.radians(latitude), math.radians(longitude)
-    except ValueError:
-        pass
-    raise NavmsgError(f"--site {text}: give latitude and longitude in degrees, such as 48.1,11.6")
-
-
 Near = Annotated[
     str | None,
     Option(metavar="DATE", help="A date near the recording, for week numbers that roll over."),
@@ -115,6 +109,25 @@ RinexVersion = Annotated[
 ]
 
 
+def _numbers(text: str, size: int) -> list[float]:
+    """So many, with commas between. Anything else gives NaN, which no range holds."""
+    try:
+        numbers = [float(word) for word in text.split(",")]
+    except ValueError:
+        numbers = []
+    return numbers if len(numbers) == size else [math.nan] * size
+
+
+def parse_site(text: str | None) -> tuple[float, float] | None:
+    """Latitude and longitude in radians."""
+    if text is None:
+        return None
+    latitude, longitude = _numbers(text, 2)
+    if abs(latitude) <= 90 and abs(longitude) <= 360:
+        return math.radians(latitude), math.radians(longitude)
+    raise NavmsgError(f"--site {text}: give latitude and longitude in degrees, such as 48.1,11.6")
+
+
 def parse_antenna(
     offset: str | None, backwards: bool, attitude: str | None
 ) -> "navmsg.Antenna | None":
@@ -122,18 +135,14 @@ def parse_antenna(
         if attitude or backwards:
             raise NavmsgError("--attitude and --backwards need --antenna")
         return None
-    try:
-        x, y, z = map(float, offset.split(","))
-        if not math.hypot(x, y, z) < 1e3:
-            raise ValueError
-    except ValueError:
-        raise NavmsgError(
-            f"--antenna {offset}: give three lengths in metres, such as 1,-0.01,1.2"
-        ) from None
-    if attitude and len(attitude) == 1:
+    x, y, z = _numbers(offset, 3)
+    if not math.hypot(x, y, z) < _LONGEST_ANTENNA_OFFSET:
+        raise NavmsgError(f"--antenna {offset}: give three lengths in metres, such as 1,-0.01,1.2")
+    if not attitude:
+        return navmsg.Antenna((x, y, z), backwards)
+    is_scenario_letter = len(attitude) == 1
+    if is_scenario_letter:
         from navmsg.simulator import attitude_scenario
 
         return navmsg.Antenna((x, y, z), backwards, attitude_scenario(attitude.upper()))
-    return navmsg.Antenna(
-        (x, y, z), backwards, navmsg.read_attitude(attitude) if attitude else None
-    )
+    return navmsg.Antenna((x, y, z), backwards, navmsg.read_attitude(attitude))

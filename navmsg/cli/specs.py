@@ -1,6 +1,7 @@
-"""The command that lists and shows specs."""
+"""navmsg specs: the built-in specs, or the fields of one."""
 
 import json
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -28,13 +29,40 @@ def _row(slot: "Slot") -> list[str]:
     else:
         content = ["", "", field.check or f"{field.constant:#x}"]
     unit = "" if field.unit == "1" else field.unit
-    return [
-        field.name,
-        unit,
-        str(slot.start),
-        f"{slot.bits}{'s' if field.signed else 'u'}",
-        *content,
+    signedness = "s" if field.signed else "u"
+    return [field.name, unit, str(slot.start), f"{slot.bits}{signedness}", *content]
+
+
+def _print_built_in(as_json: bool) -> None:
+    from navmsg.accuracy.tables import Table
+
+    built_in = navmsg.builtin_specs()
+    if as_json:
+        print(json.dumps({"specs": [_overview(spec) for spec in built_in]}))
+        return
+    rows = [
+        [spec.name, spec.description, str(spec.orbit_bits), str(spec.frame_bits)]
+        for spec in built_in
     ]
+    print(Table("Built-in specs", ["", "", "orbit bits", "in all"], rows, text_columns=2))
+
+
+def _print_json(spec: "navmsg.Spec") -> None:
+    messages = {}
+    for message in spec.messages:
+        messages[message.name] = [asdict(field) for field in message.fields.values()]
+    print(json.dumps(_overview(spec) | {"messages": messages}))
+
+
+def _print_tables(spec: "navmsg.Spec") -> None:
+    from navmsg.accuracy.tables import Table
+
+    print(f"{spec.name} version {spec.version}: {spec.description}")
+    print(f"Model {spec.model}; {spec.orbit_bits} orbit bits, {spec.frame_bits} bits a set")
+    header = ["field", "unit", "first bit", "bits", "LSB", "from", "to"]
+    for message in spec.messages:
+        title = f"\nMessage {message.name}, {message.bits} bits"
+        print(Table(title, header, [_row(slot) for slot in message.slots], text_columns=2))
 
 
 def specs(
@@ -45,28 +73,15 @@ def specs(
     as_json: opt.AsJson = False,
 ) -> None:
     """List the built-in specs, or show the fields of one spec."""
-    from dataclasses import asdict
-
-    from navmsg.accuracy.tables import Table
-
     if name is None:
         if toml:
             raise NavmsgError("--toml needs the name of a spec")
-        listed = navmsg.builtin_specs()
-        rows = [[s.name, s.description, str(s.orbit_bits), str(s.frame_bits)] for s in listed]
-        table = Table("Built-in specs", ["", "", "orbit bits", "in all"], rows, text_columns=2)
-        print(json.dumps({"specs": list(map(_overview, listed))}) if as_json else table)
+        _print_built_in(as_json)
         return
     spec = navmsg.load_spec(name)
     if toml:
         print(spec.text, end="")
     elif as_json:
-        fields = {m.name: [asdict(field) for field in m.fields.values()] for m in spec.messages}
-        print(json.dumps(_overview(spec) | {"messages": fields}))
+        _print_json(spec)
     else:
-        print(f"{spec.name} version {spec.version}: {spec.description}")
-        print(f"Model {spec.model}; {spec.orbit_bits} orbit bits, {spec.frame_bits} bits a set")
-        header = ["field", "unit", "first bit", "bits", "LSB", "from", "to"]
-        for message in spec.messages:
-            title = f"\nMessage {message.name}, {message.bits} bits"
-            print(Table(title, header, list(map(_row, message.slots)), text_columns=2))
+        _print_tables(spec)

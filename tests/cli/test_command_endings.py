@@ -18,7 +18,8 @@ from tests.scenarios import write_scenario
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and sessions")
 
 PATIENCE = 120  # s, after which a command counts as hung
-WORKERS, DASK = ("--workers", "2"), ("--workers", "2", "--dask", "local")
+WORKERS = ("--workers", "2")
+DASK = (*WORKERS, "--dask", "local")
 
 
 def session(leader):
@@ -141,10 +142,10 @@ def at_work(start, folder, options):
 
     def integrating():
         assert process.poll() is None
-        for one in session(process):
+        for member in session(process):
             with suppress(OSError):
-                if "pymsis" in Path(f"/proc/{one.pid}/maps").read_text():  # it is loaded last
-                    return one
+                if "pymsis" in Path(f"/proc/{member.pid}/maps").read_text():  # it is loaded last
+                    return member
         return None
 
     return process, wait_for(integrating)
@@ -191,7 +192,7 @@ def test_a_dask_worker_that_is_killed_as_it_starts_is_not_waited_for(start, tmp_
     process = start("simulate", path, "--out", "out", "--dask", "local")
 
     def spawned():
-        return [one for one in session(process) if "--multiprocessing-fork" in one.cmdline()]
+        return [child for child in session(process) if "--multiprocessing-fork" in child.cmdline()]
 
     wait_for(spawned)[0].kill()
     status, (said,) = ending(process)

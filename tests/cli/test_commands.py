@@ -1,14 +1,13 @@
+"""Commands in a chain, and with bad input."""
+
 import csv
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 import navmsg
 from tests.helpers import edited_spec
-from tools.data import LEO_FILES
 
 
 @pytest.fixture
@@ -26,13 +25,15 @@ def test_the_commands_in_a_chain_give_the_round_trip(cli, files, own):
     cli("encode", "sets.json", "-o", "chain.bin")
     assert Path("chain.bin").read_bytes() == Path("out/stream.bin").read_bytes()
     assert Path("chain.bin").stat().st_size * 8 == whole["sets"] * whole["frame_bits"]
-    cli("decode", "chain.bin", *spec * own, "-o", "back.json")
+    spec_if_not_built_in = spec if own else []
+    cli("decode", "chain.bin", *spec_if_not_built_in, "-o", "back.json")
     assert Path("back.json").read_text() == Path("sets.json").read_text()
     span = ["--start", "2024-12-31T23:59", "--stop", "2025-01-01T04:00"]
     assert "481 positions; 2 left out" in cli("eval", "back.json", *span, "-o", "a.csv").err
     header, first, *_ = csv.reader(Path("a.csv").read_text().splitlines())
     assert ",".join(header) == "time,sat,x_m,y_m,z_m,vx_m_s,vy_m_s,vz_m_s,clock_s"
-    assert first[:2] + first[-1:] == ["2025-01-01T00:00:00", "L74", ""]
+    time, satellite, *_, clock = first
+    assert (time, satellite, clock) == ("2025-01-01T00:00:00", "L74", "")
     for tested in ("a.csv", "back.json"):
         found = json.loads(cli("compare", tested, "orbit.sp3", "--json").out)
         assert found["orbit_sisre_m"]["rms"] == pytest.approx(whole["service_sisre_m"], rel=1e-3)
@@ -85,33 +86,3 @@ def test_bad_input_gets_one_line_and_leaves_nothing(cli, files, line, expected):
     assert (result.out, result.err.count("\n")) == ("", 1)
     assert expected in result.err
     assert sorted(path.name for path in Path().iterdir()) == ["orbit.sp3", "stream.bin"]
-
-
-def python(code, *arguments):
-    return subprocess.check_output([sys.executable, "-c", code, *map(str, arguments)], text=True)
-
-
-def test_a_receiver_loads_neither_fitter_nor_plots(files, tmp_path):
-    loaded = python(
-        "import navmsg, sys; sets = navmsg.read_sets(sys.argv[1]);"
-        "assert navmsg.evaluate(sets, '2025-01-01T01:00'); print(*sys.modules)",
-        tmp_path / "stream.bin",
-    ).split()
-    assert "navmsg.models" in loaded
-    assert not {"navmsg.fitting", "matplotlib", "scipy", "numba"}.intersection(loaded)
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-def test_ten_days_of_sentinel_3a_take_under_500_mb(data, tmp_path):
-    report, status = python(
-        "import sys; from navmsg.cli.main import run; run(sys.argv[1:]);"
-        "print(open('/proc/self/status').read())",
-        *("roundtrip", data / LEO_FILES["Sentinel-3A"], "--spec", "leo-kepler20", "--json"),
-        *("--out", tmp_path),
-    ).split("\n", 1)
-    assert json.loads(report)["sets"] == 1309
-    assert int(status.split("VmHWM:")[1].split()[0]) < 500_000
-
-
-def test_every_public_name_loads():
-    assert all(getattr(navmsg, name).__name__ == name for name in navmsg.__all__)

@@ -128,14 +128,13 @@ def test_an_orbit_goes_through_the_bits_and_back(cli, spec, hour):
     columns = Path("back.csv").read_text().splitlines()[0].split(",")
     assert len(set(columns)) == len(columns)
     sent, received = navmsg.read_sets("sets.json"), navmsg.read_sets("back.json")
-    assert [(s.raw, s.reference_time) for s in received] == [
-        (s.raw, s.reference_time) for s in sent
-    ]
+    for back, original in zip(received, sent, strict=True):
+        assert (back.raw, back.reference_time) == (original.raw, original.reference_time)
     cli("eval", *receiver, "-o", "out.sp3")
     found = only_track(navmsg.read_orbits("out.sp3"))
-    misses = found.positions - only_track(hour).at(found.times).positions
-    assert len(misses) > 10
-    assert np.abs(misses).max() < 1
+    errors = found.positions - only_track(hour).at(found.times).positions
+    assert len(errors) > 10
+    assert np.abs(errors).max() < 1
     assert "WRONG" not in cli("explain", navmsg.encode(sent[:1]).hex(), "--spec", "odd.toml").out
 
 
@@ -161,7 +160,8 @@ def test_a_simulated_user_gets_the_sets(cli, spec):
 @pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
 @pytest.mark.parametrize("short_weeks", [1, 2])
 def test_long_term_sets_find_their_earth_orientation_by_a_short_week(short_weeks):
-    spec = edited_spec("longterm", *[('"week", bits = 13', '"week", bits = 10')] * short_weeks)
+    shorten_next_week = ('"week", bits = 13', '"week", bits = 10')
+    spec = edited_spec("longterm", *[shorten_next_week] * short_weeks)
     assert navmsg.conform(spec).passed
     sets = sample_sets(spec)
     received = navmsg.decode(navmsg.encode(sets), spec, near="2024-01-01")

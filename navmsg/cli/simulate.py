@@ -1,37 +1,12 @@
-"""The commands that predict or simulate orbits."""
+"""navmsg simulate: a scenario, from its orbits to what its users get."""
 
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-import navmsg
 from navmsg.cli import options as opt
-from navmsg.cli.console import note, progress_bar, refuse_overwrite, show, workers_silenced
-from navmsg.errors import count
-
-
-def predict(
-    orbits: opt.OrbitFiles,
-    output: opt.OrbitOutput,
-    span: Annotated[str, Option(metavar="DURATION", help="How far beyond the input's end.")] = "1h",
-    step: Annotated[str, Option(metavar="DURATION", help="Time between epochs.")] = "60s",
-    arc: Annotated[
-        str, Option("--fit", metavar="DURATION", help="How much of the input to fit.")
-    ] = "4h",
-    satellites: opt.Satellites = None,
-    eop: opt.EopFiles = None,
-    columns: opt.Columns = None,
-) -> None:
-    """Fit the laws of motion to the end of an orbit, and go on from there."""
-    refuse_overwrite(output, orbits)
-    with progress_bar("Predicting") as progress:
-        known = navmsg.read_orbits(orbits, eop=eop or (), columns=columns)
-        ahead = navmsg.predict(
-            known, span, step, arc=arc, satellites=satellites, eop=eop or (), progress=progress
-        )
-    navmsg.write_orbits(ahead, output)
-    note(f"{output}: {count(len(ahead), 'satellite')} at {count(len(ahead.times), 'epoch')}")
+from navmsg.cli.console import note, progress_bar, show, workers_silenced
 
 
 def simulate(

@@ -1,0 +1,56 @@
+"""navmsg encode: from parameter sets to frames."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import navmsg
+from navmsg.cli import inputs
+from navmsg.cli import options as opt
+from navmsg.cli.console import note, progress_bar, refuse_overwrite
+from navmsg.errors import count, warn
+
+
+def _binary_stream(
+    sets: list["navmsg.ParameterSet"], other_frames: list["navmsg.ParameterSet"], output: Path
+) -> bytes:
+    stream = navmsg.encode([*sets, *other_frames])
+    known_by_channel = {sent.satellite for sent in sets if sent.spec.by_channel}
+    if len(known_by_channel) > 1:
+        warn(
+            f"{output}: these frames do not all name their satellite; choose one"
+            " with --sat, or write .txt"
+        )
+    return stream
+
+
+def encode(
+    source: opt.SetSource,
+    output: Annotated[
+        Path,
+        Option(
+            "--output", "-o", metavar="FILE", help="The stream, or hex text if it ends in .txt."
+        ),
+    ],
+    spec: opt.StreamSpec = None,
+    satellites: opt.Satellites = None,
+    near: opt.Near = None,
+    confirm: opt.Confirm = False,
+    plausible: opt.Plausible = False,
+) -> None:
+    """Write the frames of each distinct set back to back, in the order of first sending."""
+    from navmsg.codec.repeats import in_sending_order
+    from navmsg.files.io import content_suffix, write_file
+    from navmsg.formats.messages.hex_log import format_hex_log
+
+    refuse_overwrite(output, [source])
+    with progress_bar("Encoding"):
+        found = inputs.open_sets(source, spec, near, satellites, confirm, plausible).read()
+        sets = in_sending_order(found)
+        if content_suffix(output) == ".txt":
+            stream = format_hex_log([*sets, *found.other]).encode()
+        else:
+            stream = _binary_stream(sets, list(found.other), output)
+    write_file(output, stream)
+    note(f"{output}: {count(len(sets), 'set')} in {len(stream)} bytes")

@@ -1,0 +1,48 @@
+"""navmsg eval: from parameter sets to a table of states."""
+
+from typing import Annotated
+
+from typer import Option
+
+import navmsg
+from navmsg.cli import inputs
+from navmsg.cli import options as opt
+from navmsg.cli.console import note, progress_bar, refuse_overwrite
+from navmsg.errors import NavmsgError, count
+
+
+def evaluate(
+    source: opt.SetSource,
+    output: opt.OrbitOutput,
+    start: Annotated[
+        str | None, Option(metavar="TIME", help="GPS time, ISO 8601; else where the sets begin.")
+    ] = None,
+    stop: Annotated[
+        str | None, Option(metavar="TIME", help="Inclusive; else where the sets end.")
+    ] = None,
+    step: Annotated[str, Option(metavar="DURATION", help="Time between epochs.")] = "30s",
+    spec: opt.StreamSpec = None,
+    satellites: opt.Satellites = None,
+    near: opt.Near = None,
+    confirm: opt.Confirm = False,
+    plausible: opt.Plausible = False,
+) -> None:
+    """Compute position, velocity and clock from sets, as a receiver does."""
+    from navmsg.geo.time import parse_duration, parse_time
+    from navmsg.receiver.tabulation import distinct_sets, tabulate
+
+    refuse_overwrite(output, [source])
+    interval = parse_duration(step)
+    first = parse_time(start) if start else None
+    last = parse_time(stop) if stop else None
+    if first is not None and last is not None and last < first:
+        raise NavmsgError(f"--stop {stop} is before --start {start}")
+    with progress_bar("Reading"):
+        sets = distinct_sets(inputs.open_sets(source, spec, near, satellites, confirm, plausible))
+    with progress_bar("Evaluating"):
+        table = tabulate(sets, str(source), first, last, interval)
+        navmsg.write_orbits(table.orbits, output)
+    left_out = f"{table.uncovered} left out that no set covers"
+    if table.withheld:
+        left_out += f", and {table.withheld} that no usable set does"
+    note(f"{output}: {count(table.positions, 'position')}; {left_out}")

@@ -1,0 +1,66 @@
+"""navmsg explain: one frame, field by field."""
+
+import json
+import re
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit
+
+import navmsg
+from navmsg.cli import options as opt
+from navmsg.cli.console import CHECK_FAILED
+from navmsg.errors import NavmsgError, count
+
+if TYPE_CHECKING:
+    from navmsg.accuracy.tables import Table
+
+
+def _frame_bytes(words: list[str]) -> bytes:
+    digits = re.sub(r"0[xX]|[\s:,]", "", " ".join(words))
+    if stray := re.search(r"[^0-9a-fA-F]", digits):
+        raise NavmsgError(
+            f"digit {stray.start() + 1} of the frame is {stray.group()!r}, which is not hex"
+        )
+    if len(digits) % 2:
+        digits += "0"
+    return bytes.fromhex(digits)
+
+
+def _row(field: dict[str, Any], is_wrong: bool) -> list[str]:
+    """A data field shows its value. A constant or a check shows whether it is right."""
+    bits = " ".join(f"{first}-{last}" for first, last in field["bits"])
+    if field["expected"] is None:
+        value = f"{field['value']:.13g}"
+        if field["unit"] != "1":
+            value += f" {field['unit']}"
+        return [field["name"], bits, str(field["raw"]), value]
+    verdict = f"WRONG, not {field['expected']:#x}" if is_wrong else "right"
+    return [field["name"], bits, f"{field['raw']:#x}", verdict]
+
+
+def _table(frame: dict[str, Any]) -> "Table":
+    from navmsg.accuracy.tables import Table
+
+    title = f"{frame['spec']}, message {frame['message']}"
+    if frame["inverted"]:
+        title += ", inverted"
+    if frame["wrong"]:
+        title += f", {count(len(frame['wrong']), 'fault')}"
+    rows = [_row(field, field["name"] in frame["wrong"]) for field in frame["fields"]]
+    return Table(title, ["field", "bits", "raw", "value"], rows, text_columns=2)
+
+
+def explain(
+    digits: Annotated[list[str], Argument(metavar="HEX", help="A frame, from its first bit.")],
+    spec: opt.StreamSpec = None,
+    as_json: opt.AsJson = False,
+) -> None:
+    """Show a frame field by field, even a damaged one."""
+    from navmsg.firmware.explanation import explain_frame
+
+    data = _frame_bytes(digits)
+    specs = [navmsg.load_spec(spec)] if spec else navmsg.builtin_specs()
+    frame = explain_frame(data, specs)
+    print(json.dumps(frame) if as_json else _table(frame))
+    if frame["wrong"]:
+        raise Exit(CHECK_FAILED)
