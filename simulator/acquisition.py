@@ -2,89 +2,102 @@
 
 import warnings
 from collections.abc import Hashable
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from navmsg import Decoder, NavmsgError, NavmsgWarning, ParameterSet
 from navmsg.arrays import Ints
-from navmsg.codec.decoder import Decoder
 from navmsg.codec.layout import OTHER
-from navmsg.codec.sets import ParameterSet
-from navmsg.errors import NavmsgError, NavmsgWarning
 from navmsg.receiver.evaluation import Held, usable_sets
 
-from .broadcast import Transmitter, content, through_channel
+from .broadcast import NO_SET, Transmitter, content, through_channel
 from .scenario import Setting
 
-_LEAP = 10  # s of bits at a time while no new set is due
+_IDLE_CHUNK = 10  # s of bits that the decoder gets at a time while no new set is on the air
 
 
 class Acquired(NamedTuple):
-    time: int
+    time: int  # GPS ns at which the set became usable
     held: Held
 
 
-@dataclass
-class Acquisition:
-    sets: list[Acquired] = field(default_factory=list)
-    frames: int = 0
-    rejected_frames: int = 0
-    wrong_sets: int = 0
+class Acquisition(NamedTuple):
+    sets: list[Acquired]
+    frames: int
+    rejected_frames: int
+    wrong_sets: int  # which passed every check, but were never transmitted
 
 
-def _usable(latest: dict[str, ParameterSet]) -> list[Held]:
-    with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
-        try:
-            return [item for items in usable_sets(latest.values()).values() for item in items]
-        except NavmsgError:  # its Earth orientation has not come yet
-            return []
+class _SetMemory:
+    """The latest set of each kind, and what could be used when."""
+
+    def __init__(self, transmitter: Transmitter, quantise: bool) -> None:
+        self._transmitter = transmitter
+        self._quantise = quantise
+        self._latest_by_kind: dict[str, ParameterSet] = {}
+        self.acquired: list[Acquired] = []
+        self.contents: set[Hashable] = set()
+        self.wrong_sets = 0
+
+    def store(self, decoded: ParameterSet, time: int) -> None:
+        if decoded.kind == OTHER or self._is_repeat(decoded):
+            return
+        self._latest_by_kind[decoded.kind] = decoded
+        if not self._transmitter.has_sent(decoded):
+            self.wrong_sets += 1
+        for held in self._usable():
+            self.contents.add(content(held.set))
+            self.acquired.append(
+                Acquired(time, held if self._quantise else self._unquantised(held))
+            )
+
+    def _is_repeat(self, decoded: ParameterSet) -> bool:
+        latest = self._latest_by_kind.get(decoded.kind)
+        return latest is not None and content(latest) == content(decoded)
+
+    def _usable(self) -> list[Held]:
+        with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
+            try:
+                by_satellite = usable_sets(self._latest_by_kind.values())
+            except NavmsgError:  # a shared set that the model needs has not come yet
+                return []
+        return [held for sets in by_satellite.values() for held in sets]
+
+    def _unquantised(self, held: Held) -> Held:
+        return Held(held.set, {**held.values, **self._transmitter.floats_of(held.set)}, held.span)
 
 
-def _unquantised(item: Held, transmitter: Transmitter) -> Held:
-    return Held(item.set, {**item.values, **transmitter.floats_of(item.set)}, item.span)
-
-
-def _sets_by_byte(transmitter: Transmitter, first: int, last: int) -> Ints:
+def _sets_by_byte(transmitter: Transmitter, first_bit: int, stop_bit: int) -> Ints:
     """For each byte of a pass, the index of the set that is on the air at its last bit."""
-    last_bits = np.minimum(np.arange(first, last, 8) + 7, last)
-    cycles = last_bits // transmitter.cycle - first // transmitter.cycle
-    return transmitter.on_air(first, last)[cycles]
+    last_bits = np.minimum(np.arange(first_bit, stop_bit, 8) + 7, stop_bit)
+    cycles = last_bits // transmitter.cycle_bits - first_bit // transmitter.cycle_bits
+    return transmitter.on_air(first_bit, stop_bit)[cycles]
 
 
 def acquire(
     setting: Setting, transmitter: Transmitter, rise: int, end: int, rng: np.random.Generator
 ) -> Acquisition:
-    """The decoder gets nothing but the bits: byte by byte while a set is due, to time that."""
-    first, last = transmitter.bit_at(rise), transmitter.bit_at(end)
-    received = through_channel(transmitter.bits(first, last, rng), setting.link, rng)
+    """The decoder gets nothing but the bits: byte by byte while a set is awaited, to time that."""
+    first_bit, stop_bit = transmitter.bit_at(rise), transmitter.bit_at(end)
+    received = through_channel(transmitter.bits(first_bit, stop_bit, rng), setting.link, rng)
     data = np.packbits(received).tobytes()
-    on_air = _sets_by_byte(transmitter, first, last)
-    changes = np.r_[np.flatnonzero(np.diff(on_air)) + 1, len(data)]
-    contents = {k: content(transmitter.held[k].set) for k in np.unique(on_air).tolist() if k >= 0}
-    leap = max(int(_LEAP * setting.link.bit_rate), transmitter.cycle) // 8 + 1
-    number = int(transmitter.held[0].set.satellite[1:])
-    decoder = Decoder(setting.spec, near=rise, satellite=number or None)
+    on_air = _sets_by_byte(transmitter, first_bit, stop_bit)
+    cutovers = np.append(np.flatnonzero(np.diff(on_air)) + 1, len(data))
+    idle_bytes = max(int(_IDLE_CHUNK * setting.link.bit_rate), transmitter.cycle_bits) // 8 + 1
 
-    found = Acquisition()
-    latest: dict[str, ParameterSet] = {}
-    acquired: set[Hashable] = set()
-    place = 0
-    while place < len(data):
-        is_due = on_air[place] >= 0 and contents[on_air[place]] not in acquired
-        next_change = int(changes[changes.searchsorted(place, side="right")])
-        start, place = place, place + 1 if is_due else min(place + leap, next_change)
-        for one in decoder.feed(data[start:place]):
-            if one.kind == OTHER:
-                continue
-            if one.kind in latest and content(latest[one.kind]) == content(one):
-                continue
-            latest[one.kind] = one
-            if not transmitter.has_sent(one):
-                found.wrong_sets += 1
-            for item in _usable(latest):
-                acquired.add(content(item.set))
-                held = item if setting.quantise else _unquantised(item, transmitter)
-                found.sets.append(Acquired(transmitter.time_of(first + 8 * place), held))
-    found.frames, found.rejected_frames = decoder.counts.frames, decoder.counts.rejected_frames
-    return found
+    decoder = Decoder(setting.spec, near=rise, satellite=transmitter.prn or None)
+    memory = _SetMemory(transmitter, setting.quantise)
+    start = 0
+    while start < len(data):
+        index = on_air[start]
+        if index != NO_SET and transmitter.contents[index] not in memory.contents:
+            stop = start + 1
+        else:
+            next_cutover = int(cutovers[cutovers.searchsorted(start, side="right")])
+            stop = min(start + idle_bytes, next_cutover)
+        for decoded in decoder.feed(data[start:stop]):
+            memory.store(decoded, transmitter.time_of(first_bit + 8 * stop))
+        start = stop
+    counts = decoder.counts
+    return Acquisition(memory.acquired, counts.frames, counts.rejected_frames, memory.wrong_sets)

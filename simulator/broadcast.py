@@ -1,14 +1,15 @@
-"""The bits that a satellite sends, and what the channel does to them."""
+"""The bits that a satellite transmits, and what the channel does to them."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+import navmsg
+from navmsg import ParameterSet
 from navmsg.arrays import Ints
-from navmsg.codec.encoder import encode_sets
 from navmsg.codec.kinds.registry import KINDS
-from navmsg.codec.sets import ParameterSet
 from navmsg.fitting.results import FittedSets
 from navmsg.geo.time import SECOND
 from navmsg.receiver.evaluation import Held, choose_sets
@@ -17,79 +18,102 @@ from .scenario import Link
 
 Bits = NDArray[np.uint8]
 
+NO_SET = -1  # in place of a set's index, as `choose_sets` gives it
 _TIME_STAMPS = ("transmit_time", "transmit_week")
 
 
-def content(one: ParameterSet) -> Hashable:
-    """What a set says. The time of sending depends on the frames from which it was joined."""
-    return one.kind, frozenset(item for item in one.values.items() if item[0] not in _TIME_STAMPS)
+def content(parameter_set: ParameterSet) -> Hashable:
+    """What a set says, less its transmit time, which depends on the frames it was joined from."""
+    values = parameter_set.values.items()
+    timeless = frozenset((name, value) for name, value in values if name not in _TIME_STAMPS)
+    return parameter_set.kind, timeless
+
+
+def _shared_sets_by_epoch(sets: FittedSets) -> dict[int, dict[str, ParameterSet]]:
+    """The sets that serve the whole constellation, by reference time and kind."""
+    shared: dict[int, dict[str, ParameterSet]] = defaultdict(dict)
+    for fitted in sets:
+        if fitted.kind in KINDS:
+            shared[fitted.reference_time][fitted.kind] = fitted
+    return shared
 
 
 class Transmitter:
-    """Repeats a cycle: the frames of the set that is best at the time, and then other bits."""
+    """Repeats a cycle: the frames of the set that is best at the time, and then other bits.
+
+    The shared sets of the same reference time, of whatever kinds, go before the satellite's own.
+    """
 
     def __init__(
-        self, held: Sequence[Held], sets: FittedSets, link: Link, origin: int, phase: float
+        self, held: Sequence[Held], sets: FittedSets, link: Link, start: int, phase: float
     ) -> None:
-        self.held, self._link, self._origin = held, link, origin
+        """`phase` is the fraction of a cycle that has passed at the GPS time `start`."""
+        self.held = held
+        self.contents = [content(ephemeris.set) for ephemeris in held]
+        self.prn = int(held[0].set.satellite[1:])
+        self._bit_rate = link.bit_rate
+        self._start = start
         self._floats = dict(zip(map(content, sets), sets.floats, strict=True))
-        self._shared = {one.reference_time: one for one in sets if one.kind in KINDS}
-        self._frames: dict[int, Bits] = {}
-        self.cycle = sum(one.layout.bits for one in self._sets_with(0)) + link.other_bits
-        self._lead = int(phase * self.cycle)  # satellites are not in step
+        self._shared = _shared_sets_by_epoch(sets)
+        self._encoded: dict[int, Bits] = {}
+        self.cycle_bits = max(map(self._frame_bits, range(len(held)))) + link.other_bits
+        self._bit_at_start = int(phase * self.cycle_bits)
 
-    def has_sent(self, one: ParameterSet) -> bool:
-        return content(one) in self._floats
+    def has_sent(self, parameter_set: ParameterSet) -> bool:
+        return content(parameter_set) in self._floats
 
-    def floats_of(self, one: ParameterSet) -> Mapping[str, float]:
-        """The parameters before quantising; none for a set that was never sent."""
-        return self._floats.get(content(one), {})
+    def floats_of(self, parameter_set: ParameterSet) -> Mapping[str, float]:
+        """The parameters before quantising; none for a set that was never transmitted."""
+        return self._floats.get(content(parameter_set), {})
 
-    def has_clock(self, one: ParameterSet) -> bool:
+    def has_clock(self, ephemeris: ParameterSet) -> bool:
         """A spec that cannot mark a missing clock has zeros for it, which the fit knows of."""
-        return one.has_clock and self.floats_of(one).get("has_clock", 1) != 0
+        return ephemeris.has_clock and self.floats_of(ephemeris).get("has_clock", 1) != 0
 
     def bit_at(self, time: int) -> int:
-        return self._lead + int((time - self._origin) / SECOND * self._link.bit_rate)
+        return self._bit_at_start + int((time - self._start) / SECOND * self._bit_rate)
 
     def time_of(self, bit: int) -> int:
-        return self._origin + round((bit - self._lead) / self._link.bit_rate * SECOND)
+        return self._start + round((bit - self._bit_at_start) / self._bit_rate * SECOND)
 
-    def _sets_with(self, index: int) -> list[ParameterSet]:
-        one = self.held[index].set
-        return [self._shared[one.reference_time], one] if self._shared else [one]
+    def _sets_of_cycle(self, index: int) -> list[ParameterSet]:
+        ephemeris = self.held[index].set
+        return [*self._shared.get(ephemeris.reference_time, {}).values(), ephemeris]
 
-    def _set_bits(self, index: int) -> Bits:
-        if index not in self._frames:
-            sets = self._sets_with(index)
-            stream = np.frombuffer(encode_sets(sets), np.uint8)
-            self._frames[index] = np.unpackbits(stream)[: sum(one.layout.bits for one in sets)]
-        return self._frames[index]
+    def _frame_bits(self, index: int) -> int:
+        return sum(parameter_set.layout.bits for parameter_set in self._sets_of_cycle(index))
 
-    def on_air(self, first: int, last: int) -> Ints:
-        """For each cycle between two bits, the index in `held` of its set; −1 if none is valid."""
-        cycles = range(first // self.cycle, last // self.cycle + 1)
-        ends = np.array([self.time_of((k + 1) * self.cycle) for k in cycles])
+    def _frames(self, index: int) -> Bits:
+        if index not in self._encoded:
+            padded = np.frombuffer(navmsg.encode(self._sets_of_cycle(index)), np.uint8)
+            self._encoded[index] = np.unpackbits(padded)[: self._frame_bits(index)]
+        return self._encoded[index]
+
+    def on_air(self, first_bit: int, stop_bit: int) -> Ints:
+        """For each cycle between two bits, the index in `held` of its set, or NO_SET."""
+        cycles = range(first_bit // self.cycle_bits, stop_bit // self.cycle_bits + 1)
+        ends = np.array([self.time_of((cycle + 1) * self.cycle_bits) for cycle in cycles])
         return choose_sets(self.held, ends)
 
-    def bits(self, first: int, last: int, rng: np.random.Generator) -> Bits:
-        """From one bit to before another. Where no set is valid, all bits are other bits."""
-        on_air = self.on_air(first, last)
-        stream = rng.integers(0, 2, (len(on_air), self.cycle), dtype=np.uint8)
-        for row, index in zip(stream, on_air.tolist(), strict=True):
-            if index >= 0:
-                row[: len(self._set_bits(index))] = self._set_bits(index)
-        return stream.ravel()[first % self.cycle :][: last - first]
+    def bits(self, first_bit: int, stop_bit: int, rng: np.random.Generator) -> Bits:
+        """From one bit to before another. Other bits are random, as are all with no valid set."""
+        on_air = self.on_air(first_bit, stop_bit)
+        cycles = rng.integers(0, 2, (len(on_air), self.cycle_bits), dtype=np.uint8)
+        for cycle, index in zip(cycles, on_air.tolist(), strict=True):
+            if index != NO_SET:
+                frames = self._frames(index)
+                cycle[: len(frames)] = frames
+        skipped = first_bit % self.cycle_bits
+        return cycles.ravel()[skipped : skipped + stop_bit - first_bit]
 
 
 def through_channel(bits: Bits, link: Link, rng: np.random.Generator) -> Bits:
-    """Random errors, bursts in which bits are noise, and a polarity that the receiver
-    cannot know.
-    """
-    received = bits ^ (rng.random(len(bits)) < link.error_rate) ^ np.uint8(rng.integers(2))
-    for start in rng.integers(
-        0, len(bits) + 1, rng.poisson(link.bursts_a_second * len(bits) / link.bit_rate)
-    ):
+    """Random bit errors, bursts of noise, and a polarity that the receiver cannot know."""
+    errors = rng.random(len(bits)) < link.error_rate
+    polarity = np.uint8(rng.integers(2))
+    received = bits ^ errors ^ polarity
+    bursts = rng.poisson(link.bursts_per_second * len(bits) / link.bit_rate)
+    for start in rng.integers(0, len(bits) + 1, bursts):
         burst = received[start : start + link.burst_bits]
         burst[:] = rng.integers(0, 2, len(burst))
     return received

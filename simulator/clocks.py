@@ -7,9 +7,11 @@ import numpy as np
 
 from navmsg.arrays import Floats
 
+RECEIVER_CLOCK_OFFSET = 1e-4  # s, unknown to the receiver
+
 
 class Stability(NamedTuple):
-    """The Allan variance is white²/τ + flicker² + walk²·τ, with τ in seconds."""
+    """Frequency noise. The Allan variance is white²/τ + flicker² + walk²·τ, with τ in seconds."""
 
     white: float
     flicker: float
@@ -25,17 +27,23 @@ CLOCKS = {  # typical of their kind, and of no one product
 }
 
 
+def _flicker_noise(white: Floats) -> Floats:
+    """Kasdin (1995): half an integration turns white noise into flicker noise."""
+    samples = len(white)
+    impulse_response = np.cumprod(np.append(1.0, 1 - 0.5 / np.arange(1, samples)))
+    padded = 2 * samples  # so that the convolution does not wrap round
+    spectrum = np.fft.rfft(white, padded) * np.fft.rfft(impulse_response, padded)
+    return np.fft.irfft(spectrum)[:samples]
+
+
 def clock_noise(
     stability: Stability, samples: int, step: float, rng: np.random.Generator
 ) -> Floats:
     """Time offsets in seconds, `step` seconds apart."""
-    white, flicker, walk = rng.normal(size=(3, samples))
-    # Kasdin (1995): half an integration turns white noise into flicker noise.
-    response = np.cumprod(np.r_[1.0, 1 - 0.5 / np.arange(1, samples)])
-    spectrum = np.fft.rfft(flicker, 2 * samples) * np.fft.rfft(response, 2 * samples)
-    frequency = (
-        stability.white / math.sqrt(step) * white
-        + stability.flicker * math.sqrt(math.pi / math.log(4)) * np.fft.irfft(spectrum)[:samples]
-        + stability.walk * math.sqrt(3 * step) * walk.cumsum()
-    )
-    return step * frequency.cumsum()
+    white_draws, flicker_draws, walk_draws = rng.normal(size=(3, samples))
+    # Each factor gives unit noise the Allan variance that Stability states.
+    white = stability.white / math.sqrt(step) * white_draws
+    flicker = stability.flicker * math.sqrt(math.pi / math.log(4)) * _flicker_noise(flicker_draws)
+    walk = stability.walk * math.sqrt(3 * step) * walk_draws.cumsum()
+    fractional_frequency = white + flicker + walk
+    return step * fractional_frequency.cumsum()

@@ -30,15 +30,17 @@ def collecting() -> Iterator[list[str]]:
 
 def merged(by_satellite: Mapping[str, Sequence[str]], known: Sequence[str]) -> list[str]:
     """Each text that is not yet `known`, after the names of the satellites that gave it."""
-    givers = defaultdict(list)
+    satellites_by_note = defaultdict(list)
     for name, notes in by_satellite.items():
         for note in notes:
             if note not in known:
-                givers[note].append(name)
-    return [
-        f"{'all satellites' if len(names) == len(by_satellite) > 1 else ', '.join(names)}: {note}"
-        for note, names in givers.items()
-    ]
+                satellites_by_note[note].append(name)
+    lines = []
+    for note, names in satellites_by_note.items():
+        is_from_all = len(names) > 1 and len(names) == len(by_satellite)
+        satellites = "all satellites" if is_from_all else ", ".join(names)
+        lines.append(f"{satellites}: {note}")
+    return lines
 
 
 def announce(notes: Sequence[str]) -> None:
@@ -53,4 +55,5 @@ def note_tables(notes: Sequence[str]) -> list[Table]:
 
 
 def basis_table(basis: Mapping[str, str]) -> Table:
-    return Table("What the figures are", ["", ""], [list(row) for row in basis.items()], 2)
+    rows = [list(row) for row in basis.items()]
+    return Table("What the figures are", ["", ""], rows, text_columns=2)

@@ -15,7 +15,7 @@ from navmsg.files.io import write_file
 
 from . import ownership
 from .ownership import REPORTS, digest, is_plain_file
-from .task_file import is_early_task, read_task
+from .task_file import is_legacy_task, read_task
 
 _PRIVATE = ".navmsg-simulate"  # holds the lock, the manifest and the draft
 
@@ -26,13 +26,14 @@ class OutputFolder:
     def __init__(self, path: Path, inputs: Sequence[Path]) -> None:
         self.path = path
         self.draft = path / _PRIVATE / "draft"
-        self._inputs = {_inode(one) for one in inputs if one.exists()}
+        self._inputs = {_inode(file) for file in inputs if file.exists()}
         self._manifest_path = path / _PRIVATE / "manifest.json"
         stored = ownership.read_manifest(self._manifest_path)
         self._manifest = stored or ownership.manifest_from_tasks(path)
-        likely, sure = ownership.early_files(path)
-        self._early = {name: digest(path / name) for name in likely - self._manifest.keys()}
-        self._manifest |= {name: [self._early[name]] for name in sure & self._early.keys()}
+        # Files that look like those of navmsg 0.1.0 may be replaced, but only sure ones removed.
+        likely, sure = ownership.legacy_files(path)
+        self._legacy = {name: digest(path / name) for name in likely - self._manifest.keys()}
+        self._manifest |= {name: [self._legacy[name]] for name in sure & self._legacy.keys()}
 
     def _is_ours(self, name: str) -> bool:
         """Whether we wrote the file, and it has not changed since."""
@@ -47,7 +48,7 @@ class OutputFolder:
             return True
         if name in REPORTS:  # another command writes both
             return ownership.has_our_report(self.path) and not self._is_ours("report.html")
-        return digest(path) == self._early.get(name)
+        return digest(path) == self._legacy.get(name)
 
     def check(self, names: Iterable[str]) -> None:
         """Refuse to write these files if that would cost the user one."""
@@ -70,14 +71,14 @@ class OutputFolder:
         for folder in {(self.path / name).parent for name in names}:
             folder.mkdir(exist_ok=True)
         # A run that is killed midway leaves old files and new, and we must know both as ours.
-        both = {name: [*self._manifest.get(name, ()), *written[name]] for name in names}
-        write_file(self._manifest_path, json.dumps(self._manifest | both, indent=1))
+        old_and_new = {name: [*self._manifest.get(name, ()), *written[name]] for name in names}
+        write_file(self._manifest_path, json.dumps(self._manifest | old_and_new, indent=1))
         with _uninterrupted():
             for name in names:
                 shutil.move(self.draft / name, self.path / name)
-            self._remove_results(sorted({*self._manifest, *self._early} - written.keys()))
+            self._remove_results(sorted({*self._manifest, *self._legacy} - written.keys()))
             write_file(self._manifest_path, json.dumps(written, indent=1))
-        self._remove_tasks(but=key)
+        self._remove_tasks(keep_key=key)
 
     def _remove_results(self, names: Sequence[str]) -> None:
         kept = []
@@ -93,9 +94,9 @@ class OutputFolder:
                 f" input, such as {kept[0]}"
             )
 
-    def _remove_tasks(self, but: str | None) -> None:
+    def _remove_tasks(self, keep_key: str | None) -> None:
         for path in list(ownership.task_files(self.path)):
-            if path.parent.name != but and (read_task(path) or is_early_task(path)):
+            if path.parent.name != keep_key and (read_task(path) or is_legacy_task(path)):
                 path.unlink()
                 with suppress(OSError):  # it holds more
                     path.parent.rmdir()
@@ -113,14 +114,14 @@ def _uninterrupted() -> Iterator[None]:
         yield
         return
     received: list[int] = []
-    handlers = {
+    previous_handlers = {
         number: signal.signal(number, lambda number, _: received.append(number))
         for number in (signal.SIGINT, signal.SIGTERM)
     }
     try:
         yield
     finally:
-        for number, handler in handlers.items():
+        for number, handler in previous_handlers.items():
             signal.signal(number, handler)
         if received:
             signal.raise_signal(received[0])

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from .task_file import is_early_task, read_task
+from .task_file import KEY_DIGITS, is_legacy_task, read_task
 
 REPORTS = ("report.json", "report.html")
 SPACE_FILES = ("gnss.sp3", "truth.sp3", "observations.rnx", "orbit.sp3")
@@ -15,10 +15,11 @@ Manifest = dict[str, list[str]]
 """Paths within the output folder, each with the SHA-256 of what we have written there."""
 
 _SATELLITE_FILE = re.compile(r"truth/[^/\\]+\.sp3|streams/[^/\\]+\.bin")
-_HEADER = 4096  # bytes
+_HEADER_BYTES = 4096
 
 
 def satellite_files(name: str) -> tuple[str, str]:
+    """Its truth and its stream, within the output folder."""
     return f"truth/{name}.sp3", f"streams/{name}.bin"
 
 
@@ -46,7 +47,7 @@ def read_manifest(path: Path) -> Manifest | None:
 
 def task_files(out: Path) -> Iterator[Path]:
     """The files that are named like tasks, in folders that are named like a scenario's key."""
-    for folder in out.glob("tasks/" + "[0-9a-f]" * 16):
+    for folder in out.glob("tasks/" + "[0-9a-f]" * KEY_DIGITS):
         if not folder.is_symlink():
             yield from folder.glob("*.npz")
 
@@ -56,45 +57,45 @@ def manifest_from_tasks(out: Path) -> Manifest:
     manifest: Manifest = {}
     for path in task_files(out):
         if task := read_task(path):
-            for name, data in zip(
-                satellite_files(path.stem), (task.truth, task.stream), strict=True
-            ):
+            truth, stream = satellite_files(path.stem)
+            for name, data in {truth: task.truth, stream: task.stream}.items():
                 manifest.setdefault(name, []).append(hashlib.sha256(data).hexdigest())
     return manifest
 
 
-def _starts_with_mark(path: Path, mark: bytes) -> bool:
+def _header_holds(path: Path, mark: bytes) -> bool:
     if not is_plain_file(path):
         return False
     with path.open("rb") as file:
-        return mark in file.read(_HEADER)
+        return mark in file.read(_HEADER_BYTES)
 
 
 def _is_our_sp3(path: Path) -> bool:
-    return _starts_with_mark(path, b"/* Written by navmsg.")
+    return _header_holds(path, b"/* Written by navmsg.")
 
 
 def has_our_report(out: Path) -> bool:
     """Whether report.html is a page of any navmsg command, all of which replace each other's."""
-    return _starts_with_mark(out / "report.html", b".tables { display: flex;")
+    return _header_holds(out / "report.html", b".tables { display: flex;")
 
 
-def early_files(out: Path) -> tuple[set[str], set[str]]:
+def legacy_files(out: Path) -> tuple[set[str], set[str]]:
     """What navmsg 0.1.0, which kept no manifest, seems to have written; and what it surely did.
 
     It wrote each task's file last, so a newer truth or stream may be somebody else's.
     """
     likely, sure = set(), set()
-    for task in filter(is_early_task, task_files(out)):
+    for task in filter(is_legacy_task, task_files(out)):
         truth, stream = satellite_files(task.stem)
-        for name, fits in (
-            (truth, _is_our_sp3(out / truth)),
-            (stream, is_plain_file(out / stream)),
-        ):
-            if fits:
-                likely.add(name)
-            if fits and (out / name).stat().st_mtime_ns <= task.stat().st_mtime_ns:
+        candidates = []
+        if _is_our_sp3(out / truth):
+            candidates.append(truth)
+        if is_plain_file(out / stream):
+            candidates.append(stream)
+        for name in candidates:
+            likely.add(name)
+            if (out / name).stat().st_mtime_ns <= task.stat().st_mtime_ns:
                 sure.add(name)
-    if _starts_with_mark(out / "observations.rnx", b"\nnavmsg "):
+    if _header_holds(out / "observations.rnx", b"\nnavmsg "):
         likely |= {name for name in SPACE_FILES if _is_our_sp3(out / name)} | {"observations.rnx"}
     return likely, sure

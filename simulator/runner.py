@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from navmsg.api.reports import write_report
+from navmsg import NavmsgError, write_report
 from navmsg.determination.result import Determination
-from navmsg.errors import NavmsgError, count, offering
+from navmsg.errors import count, offering
 from navmsg.files.io import PathLike, as_paths, write_file
 from navmsg.progress import Progress, silent
 
@@ -35,30 +35,33 @@ def simulate(
 ) -> Simulation | Determination:
     """Run a scenario, and write its truth, streams and report.
 
-    scenario: a TOML file, "-" for standard input, or the name of a shipped scenario.
-    out: the folder. Satellites that a run of the same scenario finished there are not run again.
-        Earlier results are replaced only once the new ones are whole, and other files are kept.
-    workers: the number of processes; one for each core if None.
-    dask: the address of a Dask scheduler, or "local".
-    gnss: for a receiver in space, orbit files in place of the scenario's satellites and start.
-    progress: is told the share that is done, from 0 to 1.
+    Args:
+        scenario: A TOML file, "-" for standard input, or the name of a shipped scenario.
+        out: The folder. Satellites that a run of the same scenario finished there are not run
+            again. Earlier results are replaced only once the new ones are whole, and other files
+            are kept.
+        workers: The number of processes; one for each core if None.
+        dask: The address of a Dask scheduler, or "local".
+        gnss: For a receiver in space, orbit files in place of the scenario's satellites and start.
+        progress: Is told the share that is done, from 0 to 1.
 
-    >>> simulate("polar", "polar").to_dict()["users"]["Svalbard"]["valid_share"]  # doctest: +SKIP
+    Example:
+        simulate("polar", "polar").to_dict()["users"]["Svalbard"]["valid_share"]
     """
     gnss_files = as_paths(gnss)
     # A scenario has none of the options or arguments that the fitter and the readers advise.
     with offering(()):
         with collecting() as notes:
-            root, base = open_scenario(scenario)
+            root, scenario_folder = open_scenario(scenario)
             loaded: Scenario | SpaceScenario
             if "receiver" in root:
-                loaded = load_space_scenario(root, base, gnss_files)
+                loaded = load_space_scenario(root, scenario_folder, gnss_files)
             elif gnss_files:
                 raise NavmsgError(f"{scenario}: GNSS orbits are for a scenario with a [receiver]")
             else:
-                loaded = load_scenario(root, base)
+                loaded = load_scenario(root, scenario_folder)
         announce(notes)
-        inputs = [Path(scenario), *map(Path, gnss_files), *named_files(root, base)]
+        inputs = [Path(scenario), *map(Path, gnss_files), *named_files(root, scenario_folder)]
         with claimed(Path(out), inputs) as folder:
             if isinstance(loaded, SpaceScenario):
                 return _run_in_space(loaded, folder, notes, progress)
@@ -72,11 +75,10 @@ def _run_in_space(
 ) -> Determination:
     names = [*SPACE_FILES, *REPORTS]
     folder.check(names)
-    with collecting() as found:
+    with collecting() as run_notes:
         result = run_space_user(scenario, folder.draft, progress)
-    further = [
-        note.replace(str(folder.draft), str(folder.path)) for note in found if note not in notes
-    ]
+    new_notes = [note for note in run_notes if note not in notes]
+    further = [note.replace(str(folder.draft), str(folder.path)) for note in new_notes]
     announce(further)
     result = replace(result, run_notes=[*notes, *further])
     write_report(result, folder.draft)
@@ -85,14 +87,19 @@ def _run_in_space(
 
 
 def _result_files(satellites: Iterable[str]) -> list[str]:
-    return [*(file for name in satellites for file in satellite_files(name)), *REPORTS]
+    files = [file for name in satellites for file in satellite_files(name)]
+    return [*files, *REPORTS]
 
 
 def _finish_tasks(
     scenario: Scenario, out: Path, workers: int | None, dask: str | None, progress: Progress
 ) -> dict[str, str]:
     """Store the task of every satellite that has none; return why each of the others failed."""
-    left = [s for s in scenario.satellites if not read_task(task_path(out, scenario.key, s.name))]
+    unfinished = [
+        satellite
+        for satellite in scenario.satellites
+        if read_task(task_path(out, scenario.key, satellite.name)) is None
+    ]
     failures: dict[str, str] = {}
     done = 0
 
@@ -107,16 +114,18 @@ def _finish_tasks(
             failures[outcome.satellite] = outcome.failure
             _stop_if_most_failed(scenario, failures)
         done += 1
-        progress(done / len(left))
+        progress(done / len(unfinished))
 
-    tasks = [partial(attempt, scenario.setting, satellite, scenario.key) for satellite in left]
+    tasks = [
+        partial(attempt, scenario.setting, satellite, scenario.key) for satellite in unfinished
+    ]
     run_tasks(tasks, keep, workers, dask)
     return dict(sorted(failures.items()))
 
 
 def _stop_if_most_failed(scenario: Scenario, failures: dict[str, str]) -> None:
     total = len(scenario.satellites)
-    if 2 * len(failures) > total:
+    if len(failures) > total / 2:
         name = min(failures)
         most = f"most of the {count(total, 'satellite')} fail, such as " if total > 1 else ""
         raise NavmsgError(f"{scenario.source}: {most}{name}: {failures[name]}")
@@ -126,7 +135,10 @@ def _publish(
     scenario: Scenario, folder: OutputFolder, failures: dict[str, str], notes: list[str]
 ) -> Simulation:
     tables, task_notes = [], {}
-    for name in (s.name for s in scenario.satellites if s.name not in failures):
+    names = [satellite.name for satellite in scenario.satellites]
+    for name in names:
+        if name in failures:
+            continue
         path = task_path(folder.path, scenario.key, name)
         if (task := read_task(path)) is None:
             raise NavmsgError(f"{path}: the file was changed during the run")

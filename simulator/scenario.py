@@ -7,83 +7,106 @@ from pathlib import Path
 
 import astropy_iers_data
 
-from navmsg.catalog import load_spec
-from navmsg.codec.spec import Spec
+from navmsg import Antenna, Spec, Track, load_spec, read_attitude
+from navmsg.arrays import Floats
 from navmsg.codec.toml_table import TomlTable
 from navmsg.files.io import read_bytes
 from navmsg.fitting.headers import schedule_for
 from navmsg.fitting.windows import Schedule
-from navmsg.geo.antenna import Antenna
-from navmsg.geo.orbits import Track
+from navmsg.geo.frames import site_axes
 from navmsg.geo.time import SECOND
 from navmsg.models.registry import MODELS
-from navmsg.provider.attitude import read_attitude
 from navmsg.provider.uploads import ARC
 
 from .attitude import SCENARIOS
 from .clocks import CLOCKS
 from .constellation import Satellite, read_satellites
 from .scenario_file import (
+    COMMON_KEYS,
     bounded,
     duration,
     physics_of,
     scenario_name,
-    start_time,
-    triple,
+    seed_of,
+    timing_of,
+    vector,
 )
+from .task_file import KEY_DIGITS
 from .truth import Physics
 
-_MOST_EPOCHS = 2_000_000
+_SATELLITE_TABLES = ("walker", "satellite", "orbit_files", "manoeuvre")
 _TASK_VERSION = 2  # rises when a task's results change, so that stored ones are done again
 
 
 @dataclass(frozen=True)
 class User:
     name: str
-    latitude: float
-    longitude: float
-    height: float
-    mask: float
+    latitude: float  # rad, geodetic
+    longitude: float  # rad
+    height: float  # m above the ellipsoid
+    mask: float  # rad of elevation
     noise: float  # m, of the pseudoranges
-    restart: int  # the receiver forgets all so often
+    restart: int  # ns between cold starts, at which the receiver forgets all sets
+
+    @property
+    def position(self) -> Floats:
+        """Earth-fixed, in metres."""
+        position, _ = site_axes(self.latitude, self.longitude, self.height)
+        return position
+
+    @property
+    def zenith(self) -> Floats:
+        _, zenith = site_axes(self.latitude, self.longitude, self.height)
+        return zenith
 
 
 @dataclass(frozen=True)
 class Link:
-    bit_rate: float
-    other_bits: int  # between one sending of a set and the next
-    error_rate: float
-    bursts_a_second: float
+    bit_rate: float  # bit/s
+    other_bits: int  # between one transmission of a set and the next
+    error_rate: float  # of single bits
+    bursts_per_second: float
     burst_bits: int
 
 
 @dataclass(frozen=True)
 class Setting:
-    """All that a satellite's task needs beside the satellite."""
+    """All that a satellite's task needs beside the satellite. Times are in GPS ns."""
 
     seed: int
     start: int
     stop: int
     step: int
     physics: Physics
-    clock: str
+    clock: str  # a key of CLOCKS
     spec: Spec
     schedule: Schedule
-    predict: bool
+    predict: bool  # whether sets are fitted to a predicted orbit
     quantise: bool
-    last_upload: int
+    last_upload: int  # the operator gets no orbit of a later time
     antenna: Antenna | None
-    attitude: str | None
+    attitude: str | None  # a scenario of Wang et al. (2024), drawn anew for each satellite
     link: Link
     users: tuple[User, ...]
+
+    @property
+    def model_predicts(self) -> bool:
+        """Whether a set of this spec is fitted to the past, and used beyond it."""
+        return MODELS[self.spec.model].predicts
 
     @property
     def truth_span(self) -> tuple[int, int]:
         """Wider than the run, so that sets cover all of that."""
         window = self.schedule.window
-        if MODELS[self.spec.model].predicts:
+        if self.model_predicts:
             return self.start - window, self.stop
-        return self.start - window - ARC * self.predict, self.stop + window
+        if self.predict:
+            return self.start - window - ARC, self.stop + window
+        return self.start - window, self.stop + window
+
+    def last_restart(self, user: User, time: int) -> int:
+        """The user's latest cold start, at or before a time."""
+        return time - (time - self.start) % user.restart
 
 
 @dataclass(frozen=True)
@@ -97,102 +120,101 @@ class Scenario:
 
 
 def _antenna(root: TomlTable, folder: Path) -> tuple[Antenna | None, str | None]:
+    """The antenna, and the name of its attitude scenario."""
     if "antenna" not in root:
         return None, None
     table = root.table("antenna")
     table.allow(("offset_m", "backwards", "attitude", "attitude_file"))
-    antenna = Antenna(triple(table, "offset_m", 1.0, 100), table.get("backwards", bool, False))
+    antenna = Antenna(vector(table, "offset_m", limit=100), table.get("backwards", bool, False))
     if "attitude_file" in table:
         path = folder / table.get("attitude_file", str)
         with table.blame("attitude_file"):
             return replace(antenna, attitude=read_attitude(path)), None
-    return antenna, table.choice("attitude", SCENARIOS) if "attitude" in table else None
+    if "attitude" in table:
+        return antenna, table.choice("attitude", SCENARIOS)
+    return antenna, None
 
 
 def _user(table: TomlTable, span: int) -> User:
-    table.allow(
-        (
-            "name",
-            "latitude_deg",
-            "longitude_deg",
-            "height_m",
-            "mask_deg",
-            "range_noise_m",
-            "restart",
-        )
-    )
+    site = ("latitude_deg", "longitude_deg", "height_m")
+    table.allow(("name", *site, "mask_deg", "range_noise_m", "restart"))
+    beyond_the_run = span / SECOND + 1
     return User(
-        table.get("name", str),
-        math.radians(table.within("latitude_deg", -90.0, 90.0)),
-        math.radians(table.within("longitude_deg", -360.0, 360.0)),
-        bounded(table, "height_m", -500.0, 1e5, 0.0),
-        math.radians(bounded(table, "mask_deg", 0.0, 89.0, 5.0)),
-        bounded(table, "range_noise_m", 0.0, 1e3, 0.0),
-        duration(table, "restart", span / SECOND + 1),
+        name=table.get("name", str),
+        latitude=math.radians(table.within("latitude_deg", -90.0, 90.0)),
+        longitude=math.radians(table.within("longitude_deg", -360.0, 360.0)),
+        height=bounded(table, "height_m", -500.0, 1e5, default=0.0),
+        mask=math.radians(bounded(table, "mask_deg", 0.0, 89.0, default=5.0)),
+        noise=bounded(table, "range_noise_m", 0.0, 1e3, default=0.0),
+        restart=duration(table, "restart", default=beyond_the_run),
     )
+
+
+def _users(root: TomlTable, span: int) -> tuple[User, ...]:
+    users = tuple(_user(table, span) for table in root.tables("user", "user"))
+    if not users or len({user.name for user in users}) < len(users):
+        root.fail("a scenario needs users, each with a name of its own", "user")
+    return users
 
 
 def _link(table: TomlTable) -> Link:
     table.allow(("bit_rate", "other_bits", "bit_error_rate", "bursts_per_second", "burst_bits"))
     return Link(
-        table.within("bit_rate", 0.1, 1e5),
-        int(bounded(table, "other_bits", 0, 10**6, 0)),
-        bounded(table, "bit_error_rate", 0.0, 0.5, 0.0),
-        bounded(table, "bursts_per_second", 0.0, 100.0, 0.0),
-        int(bounded(table, "burst_bits", 1, 10**6, 50)),
+        bit_rate=table.within("bit_rate", 0.1, 1e5),
+        other_bits=int(bounded(table, "other_bits", 0, 10**6, default=0)),
+        error_rate=bounded(table, "bit_error_rate", 0.0, 0.5, default=0.0),
+        bursts_per_second=bounded(table, "bursts_per_second", 0.0, 100.0, default=0.0),
+        burst_bits=int(bounded(table, "burst_bits", 1, 10**6, default=50)),
+    )
+
+
+def _spec_and_schedule(message: TomlTable, folder: Path) -> tuple[Spec, Schedule]:
+    message.allow(("spec", "fit", "update", "predict", "quantise", "uploads_for"))
+    name = message.get("spec", str)
+    window = message.get("fit", str, None)
+    update = message.get("update", str, None)
+    with message.blame("spec"):
+        is_file = bool(Path(name).suffix)
+        spec = load_spec(folder / name if is_file else name)
+        schedule = schedule_for(spec, window, update)
+    if message.get("predict", bool, False) and MODELS[spec.model].predicts:
+        message.fail(f"{spec.name} is a prediction already", "predict")
+    return spec, schedule
+
+
+def _setting(root: TomlTable, folder: Path) -> Setting:
+    start, span, step = timing_of(root, default_step="10s", fewest_steps=1, most_steps=2_000_000)
+    truth, message = root.table("truth", {}), root.table("message")
+    spec, schedule = _spec_and_schedule(message, folder)
+    users = _users(root, span)
+    antenna, attitude = _antenna(root, folder)
+    beyond_the_truth = 2 * span / SECOND + schedule.window / SECOND
+    return Setting(
+        seed=seed_of(root),
+        start=start,
+        stop=start + span,
+        step=step,
+        physics=physics_of(truth),
+        clock=truth.choice("clock", CLOCKS) if "clock" in truth else "perfect",
+        spec=spec,
+        schedule=schedule,
+        predict=message.get("predict", bool, False),
+        quantise=message.get("quantise", bool, True),
+        last_upload=start + duration(message, "uploads_for", default=beyond_the_truth),
+        antenna=antenna,
+        attitude=attitude,
+        link=_link(root.table("link")),
+        users=users,
     )
 
 
 def load_scenario(root: TomlTable, folder: Path) -> Scenario:
-    tables = (
-        "walker",
-        "satellite",
-        "orbit_files",
-        "manoeuvre",
-        "truth",
-        "message",
-        "antenna",
-        "link",
-        "user",
-    )
-    root.allow(("format", "name", "seed", "start", "span", "step", *tables))
-    start, span, step = start_time(root), duration(root, "span"), duration(root, "step", "10s")
-    if not 1 <= span // step <= _MOST_EPOCHS or step % SECOND:
-        root.fail(f"the span must hold from 1 to {_MOST_EPOCHS} steps of whole seconds", "span")
-    truth, message = root.table("truth", {}), root.table("message")
-    message.allow(("spec", "fit", "update", "predict", "quantise", "uploads_for"))
-    name, lengths = (
-        message.get("spec", str),
-        [message.get(key, str, None) for key in ("fit", "update")],
-    )
-    with message.blame("spec"):
-        spec = load_spec(folder / name if Path(name).suffix else name)
-        schedule = schedule_for(spec, *lengths)
-    if message.get("predict", bool, False) and MODELS[spec.model].predicts:
-        message.fail(f"{spec.name} is a prediction already", "predict")
-    users = tuple(_user(table, span) for table in root.tables("user", "user"))
-    if not users or len({user.name for user in users}) < len(users):
-        root.fail("a scenario needs users, each with a name of its own", "user")
-    setting = Setting(
-        int(bounded(root, "seed", 0, 2**63 - 1, 0)),
-        start,
-        start + span,
-        step,
-        physics_of(truth),
-        truth.choice("clock", CLOCKS) if "clock" in truth else "perfect",
-        spec,
-        schedule,
-        message.get("predict", bool, False),
-        message.get("quantise", bool, True),
-        start + duration(message, "uploads_for", 2 * span / SECOND + schedule.window / SECOND),
-        *_antenna(root, folder),
-        _link(root.table("link")),
-        users,
-    )
-    satellites = read_satellites(root, folder, start)
-    return Scenario(
-        scenario_name(root), _key(root, folder, spec, satellites), setting, satellites, root.source
-    )
+    """The files that it names are relative to `folder`."""
+    root.allow((*COMMON_KEYS, *_SATELLITE_TABLES, "truth", "message", "antenna", "link", "user"))
+    setting = _setting(root, folder)
+    satellites = read_satellites(root, folder, setting.start)
+    key = _key(root, folder, setting.spec, satellites)
+    return Scenario(scenario_name(root), key, setting, satellites, root.source)
 
 
 def _key(root: TomlTable, folder: Path, spec: Spec, satellites: list[Satellite]) -> str:
@@ -205,4 +227,4 @@ def _key(root: TomlTable, folder: Path, spec: Spec, satellites: list[Satellite])
                 digest.update(getattr(satellite.orbit, column.name).tobytes())
     if attitude_file := root.table("antenna", {}).content.get("attitude_file"):
         digest.update(read_bytes(folder / attitude_file))
-    return digest.hexdigest()[:16]
+    return digest.hexdigest()[:KEY_DIGITS]

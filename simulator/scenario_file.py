@@ -1,19 +1,19 @@
 """What the files of all scenarios share: their format, times, orbits and forces."""
 
 import math
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from navmsg.codec.toml_table import TomlTable
 from navmsg.dynamics.atmosphere import SolarActivity
 from navmsg.errors import NavmsgError, suggestion
 from navmsg.files.io import PathLike, is_standard_stream, read_text
-from navmsg.geo.time import parse_duration, parse_time
+from navmsg.geo.time import SECOND, Duration, parse_duration, parse_time
 
 from .truth import Elements, Physics
 
 FORMAT = 1
+COMMON_KEYS = ("format", "name", "seed", "start", "span", "step")
 SHIPPED = Path(__file__).with_name("scenarios")
 ORBIT_KEYS = (
     "altitude_km",
@@ -35,10 +35,8 @@ def open_scenario(scenario: PathLike) -> tuple[TomlTable, Path]:
             f"no shipped scenario {str(scenario)!r}; {suggestion(str(scenario), shipped)}"
         )
     root = TomlTable.parse(read_text(path), str(scenario))
-    if root.get("format", int) != FORMAT:
-        root.fail(
-            f"this navmsg reads scenario format {FORMAT}, not {root.content['format']}", "format"
-        )
+    if (version := root.get("format", int)) != FORMAT:
+        root.fail(f"this navmsg reads scenario format {FORMAT}, not {version}", "format")
     return root, path.parent
 
 
@@ -58,7 +56,8 @@ def named_files(root: TomlTable, folder: Path) -> list[Path]:
     return [folder / name for name in names if isinstance(name, str)]
 
 
-def duration(table: TomlTable, key: str, default: Any = None) -> int:
+def duration(table: TomlTable, key: str, default: Duration | None = None) -> int:
+    """In ns. Without a default, the key is required."""
     text = table.get(key, str) if default is None or key in table else default
     with table.blame(key):
         return parse_duration(text)
@@ -67,37 +66,74 @@ def duration(table: TomlTable, key: str, default: Any = None) -> int:
 def bounded(
     table: TomlTable, key: str, low: float, high: float, default: float | None = None
 ) -> float:
+    """A number from `low` to `high`. Without a default, the key is required."""
     return table.within(key, low, high) if default is None or key in table else default
 
 
-def start_time(root: TomlTable) -> int:
-    text = root.content.get("start")
-    text = (
-        text.isoformat()
-        if text is not None and hasattr(text, "isoformat")
-        else root.get("start", str)
-    )
+def seed_of(root: TomlTable) -> int:
+    return int(bounded(root, "seed", 0, 2**63 - 1, default=0))
+
+
+def _start_time(root: TomlTable) -> int:
+    """From text, or from one of TOML's own dates and times."""
+    value = root.content.get("start")
+    if value is not None and hasattr(value, "isoformat"):
+        text = value.isoformat()
+    else:
+        text = root.get("start", str)
     with root.blame("start"):
         return parse_time(text)
 
 
-def triple(table: TomlTable, key: str, scale: float, limit: float) -> tuple[float, float, float]:
+class Timing(NamedTuple):
+    start: int  # GPS ns
+    span: int  # ns
+    step: int  # ns
+
+
+def timing_of(root: TomlTable, default_step: str, fewest_steps: int, most_steps: int) -> Timing:
+    start = _start_time(root)
+    span = duration(root, "span")
+    step = duration(root, "step", default_step)
+    if not fewest_steps <= span // step <= most_steps or step % SECOND:
+        steps = f"from {fewest_steps} to {most_steps} steps"
+        root.fail(f"the span must hold {steps} of whole seconds", "span")
+    return Timing(start, span, step)
+
+
+def are_numbers(values: list[object], limit: float) -> bool:
+    """Whether all are within ±limit. To Python, true and false are numbers too, but not here."""
+    return all(
+        isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= limit
+        for value in values
+    )
+
+
+def vector(
+    table: TomlTable, key: str, limit: float, to_si: float = 1.0
+) -> tuple[float, float, float]:
+    """Three numbers within ±limit in the key's unit, which `to_si` converts."""
     values = table.get(key, list)
-    if len(values) != 3 or not all(type(v) in (int, float) and abs(v) <= limit for v in values):
+    if len(values) != 3 or not are_numbers(values, limit):
         table.fail(f"{key} must be three numbers of at most {limit:g}", key)
-    return values[0] * scale, values[1] * scale, values[2] * scale
+    x, y, z = values
+    return x * to_si, y * to_si, z * to_si
 
 
 def elements_of(table: TomlTable) -> Elements:
-    angles = (math.radians(bounded(table, key, -360.0, 360.0, 0.0)) for key in ORBIT_KEYS[3:])
+    def angle(key: str) -> float:
+        return math.radians(bounded(table, key, -360.0, 360.0, default=0.0))
+
     elements = Elements(
-        1e3 * table.within("altitude_km", 100.0, 4e5),
-        math.radians(table.within("inclination_deg", 0.0, 180.0)),
-        bounded(table, "eccentricity", 0.0, 0.95, 0.001),
-        *angles,
+        altitude=1e3 * table.within("altitude_km", 100.0, 4e5),
+        inclination=math.radians(table.within("inclination_deg", 0.0, 180.0)),
+        eccentricity=bounded(table, "eccentricity", 0.0, 0.95, default=0.001),
+        node=angle("node_deg"),
+        perigee=angle("perigee_deg"),
+        anomaly=angle("anomaly_deg"),
     )
     with table.blame("altitude_km"):
-        elements.state()
+        elements.check_perigee()
     return elements
 
 
@@ -108,26 +144,21 @@ def input_files(table: TomlTable, key: str, folder: Path) -> list[Path]:
     return [folder / name for name in names]
 
 
+def _accelerations(table: TomlTable, key: str) -> tuple[float, float, float] | None:
+    """In m/s², from nm/s²."""
+    return vector(table, key, limit=1e4, to_si=1e-9) if key in table else None
+
+
 def physics_of(table: TomlTable) -> Physics:
-    table.allow(
-        (
-            "gravity_degree",
-            "area_to_mass",
-            "f107",
-            "ap",
-            "box_wing_nm_s2",
-            "empirical_nm_s2",
-            "clock",
-        )
-    )
-    physics = Physics(
-        int(bounded(table, "gravity_degree", 0, 120, 70)),
-        bounded(table, "area_to_mass", 0.0, 10.0, 0.003),
-        triple(table, "box_wing_nm_s2", 1e-9, 1e4) if "box_wing_nm_s2" in table else None,
+    forces = ("gravity_degree", "area_to_mass", "f107", "ap", "box_wing_nm_s2", "empirical_nm_s2")
+    table.allow((*forces, "clock"))
+    return Physics(
+        degree=int(bounded(table, "gravity_degree", 0, 120, default=70)),
+        area_to_mass=bounded(table, "area_to_mass", 0.0, 10.0, default=0.003),
+        box_wing=_accelerations(table, "box_wing_nm_s2"),
         activity=SolarActivity(
-            bounded(table, "f107", 60.0, 400.0, 150.0), bounded(table, "ap", 0.0, 400.0, 12.0)
+            bounded(table, "f107", 60.0, 400.0, default=150.0),
+            bounded(table, "ap", 0.0, 400.0, default=12.0),
         ),
+        empirical=_accelerations(table, "empirical_nm_s2") or (0.0, 0.0, 0.0),
     )
-    if "empirical_nm_s2" in table:
-        return replace(physics, empirical=triple(table, "empirical_nm_s2", 1e-9, 1e4))
-    return physics

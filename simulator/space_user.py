@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from navmsg import NavmsgError, Orbits, Track, determine_orbit, write_orbits
 from navmsg.accuracy.tables import Table
-from navmsg.api.od import determine_orbit
 from navmsg.determination.result import Determination
 from navmsg.determination.rinex import format_observations
-from navmsg.errors import NavmsgError, count, warn
+from navmsg.errors import count, warn
 from navmsg.files.io import PathLike, write_file
-from navmsg.formats.orbits.registry import write_orbits
-from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND
 from navmsg.progress import Progress
 
@@ -24,6 +22,8 @@ from .space_scenario import MARGIN, SpaceScenario
 from .truth import Elements, Physics, integrate
 
 _GNSS_STEP = 300 * SECOND
+_GNSS_PHYSICS = Physics(degree=8, area_to_mass=0.02)
+_RECEIVER = "L01"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -47,8 +47,8 @@ class SimulatedDetermination(Determination):
 
 def _basis(scenario: SpaceScenario) -> dict[str, str]:
     sources = {
-        "simulated, with perfect clocks" if isinstance(one.orbit, Elements) else "from files"
-        for one in scenario.satellites
+        "simulated, with perfect clocks" if satellite.is_simulated else "from files"
+        for satellite in scenario.satellites
     }
     return {
         "observations": "simulated",
@@ -61,15 +61,15 @@ def _gnss_track(scenario: SpaceScenario, satellite: Satellite) -> Track:
     first, last = scenario.start - MARGIN, scenario.stop + MARGIN
     if not isinstance(satellite.orbit, Elements):
         return satellite.orbit[(satellite.orbit.times >= first) & (satellite.orbit.times <= last)]
-    track = integrate(satellite.orbit, np.arange(first, last + 1, _GNSS_STEP), Physics(8, 0.02))
+    track = integrate(satellite.orbit, np.arange(first, last + 1, _GNSS_STEP), _GNSS_PHYSICS)
     return replace(track, clocks=np.zeros(len(track)))
 
 
 def _gnss_orbits(scenario: SpaceScenario) -> Orbits:
     """Of the satellites that can be observed. Warnings count the others."""
-    chosen = [one for one in scenario.satellites if one.name in scenario.patterns]
-    if silent := len(scenario.satellites) - len(chosen):
-        warn(f"{count(silent, 'satellite')} without a pattern left out")
+    chosen = [satellite for satellite in scenario.satellites if satellite.name in scenario.patterns]
+    if without_pattern := len(scenario.satellites) - len(chosen):
+        warn(f"{count(without_pattern, 'satellite')} without a pattern left out")
     tracks = {}
     for satellite in chosen:
         try:
@@ -87,25 +87,27 @@ def _gnss_orbits(scenario: SpaceScenario) -> Orbits:
 def _count_missing_clocks(scenario: SpaceScenario, gnss: Orbits) -> None:
     epochs = np.arange(scenario.start, scenario.stop + 1, scenario.step)
     clocks = {name: track.at(epochs).clocks for name, track in gnss.items()}
-    missing = {name: int(np.isnan(own).sum()) for name, own in clocks.items()}
-    names = ", ".join(name for name, number in missing.items() if number)
-    if names and sum(missing.values()) == sum(map(len, clocks.values())):
+    missing = {name: int(np.isnan(offsets).sum()) for name, offsets in clocks.items()}
+    total_missing = sum(missing.values())
+    if not total_missing:
+        return
+    if total_missing == sum(len(offsets) for offsets in clocks.values()):
         raise NavmsgError("the GNSS orbits have no clocks, without which there is no pseudorange")
-    if names:
-        epochs_lost = count(sum(missing.values()), "epoch")
-        warn(f"no clock, and so no observation, at {epochs_lost} of {names}")
+    names = ", ".join(name for name, number in missing.items() if number)
+    warn(f"no clock, and so no observation, at {count(total_missing, 'epoch')} of {names}")
 
 
 def write_observations(scenario: SpaceScenario, out: PathLike) -> tuple[Orbits, Orbits]:
     """The GNSS orbits and the receiver's, which are written beside the observations."""
     gnss = _gnss_orbits(scenario)
     step, receiver = scenario.step, scenario.receiver
+    # The truth has an epoch more at each end, as the receiver's clock is off.
     times = np.arange(scenario.start - step, scenario.stop + 2 * step, step)
-    truth = Orbits({"L01": integrate(receiver.orbit, times, receiver.physics)}, "the truth")
-    seen = observe(scenario, gnss, truth["L01"], times[1:-1])
+    truth = Orbits({_RECEIVER: integrate(receiver.orbit, times, receiver.physics)}, "the truth")
+    observations = observe(scenario, gnss, truth[_RECEIVER], times[1:-1])
     write_orbits(gnss, Path(out, "gnss.sp3"))
     write_orbits(truth, Path(out, "truth.sp3"))
-    write_file(Path(out, "observations.rnx"), format_observations(seen, "L01"))
+    write_file(Path(out, "observations.rnx"), format_observations(observations, _RECEIVER))
     return gnss, truth
 
 

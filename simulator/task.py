@@ -1,111 +1,138 @@
 """All the work for one satellite. It depends on no other, and on no worker."""
 
 import threading
-import zlib
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from navmsg import NavmsgError, Orbits, Track, fit
 from navmsg.accuracy.range_errors import RangeErrors
 from navmsg.arrays import Floats
-from navmsg.errors import NavmsgError, offering
+from navmsg.errors import offering
 from navmsg.fitting.results import FittedSets
 from navmsg.formats.earth.eop import read_orientation
 from navmsg.formats.orbits.sp3_writer import format_sp3
 from navmsg.geo.antenna import oriented, shifted
-from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND, format_time
 from navmsg.progress import silent
-from navmsg.provider.orbits_to_sets import fit
 from navmsg.provider.uploads import Operator
 from navmsg.receiver.evaluation import choose_sets, propagate, usable_sets
 
 from .attitude import attitude_scenario
-from .broadcast import Transmitter
+from .broadcast import NO_SET, Transmitter
 from .clocks import CLOCKS, clock_noise
 from .constellation import Satellite
 from .notes import collecting
-from .reception import Listener
+from .randomness import random_stream
+from .reception import ReceiverChannel, Reception
 from .scenario import Setting
 from .task_file import TaskResult, packed
-from .truth import Elements, integrate
+from .truth import HIGH_ALTITUDE, integrate
 
 _SOURCE = "the truth"
+# The longest steps between samples of a simulated truth, which is interpolated.
+_LOW_ORBIT_STEP = 30 * SECOND
+_HIGH_ORBIT_STEP = 300 * SECOND
+_LARGEST_CLOCK_BIAS = 1e-4  # s
+_LARGEST_CLOCK_DRIFT = 1e-11  # s/s
 # Warnings are caught for a whole process, and a Dask worker may have several threads.
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def random_stream(seed: int, *purpose: str) -> np.random.Generator:
-    return np.random.default_rng([seed, *(zlib.crc32(word.encode()) for word in purpose)])
+def _part_within(track: Track, first: int, last: int) -> Track:
+    within = (track.times >= first) & (track.times <= last)
+    if not within.any():
+        begin, end = format_time(track.times[0]), format_time(track.times[-1])
+        raise NavmsgError(f"its orbit, from {begin} to {end}, has no sample near the run")
+    return track[within]
 
 
-def _truth(setting: Setting, satellite: Satellite) -> Track:
+def _clock_offsets(setting: Setting, name: str, elapsed: Floats, step: float) -> Floats:
+    """In seconds, as are the arguments."""
+    rng = random_stream(setting.seed, name, "clock")
+    offsets = clock_noise(CLOCKS[setting.clock], len(elapsed), step, rng)
+    if setting.clock != "perfect":
+        bias = rng.uniform(-_LARGEST_CLOCK_BIAS, _LARGEST_CLOCK_BIAS)
+        drift = rng.uniform(-_LARGEST_CLOCK_DRIFT, _LARGEST_CLOCK_DRIFT)
+        offsets += bias + drift * elapsed
+    return offsets
+
+
+def _centre_of_mass(setting: Setting, satellite: Satellite) -> Track:
+    """The true orbit and clock."""
     first, last = setting.truth_span
-    if not isinstance(satellite.orbit, Elements):
-        track = satellite.orbit
-        if not np.any((track.times >= first) & (track.times <= last)):
-            begin, end = format_time(track.times[0]), format_time(track.times[-1])
-            raise NavmsgError(f"its orbit, from {begin} to {end}, has no sample near the run")
-        return track[(track.times >= first) & (track.times <= last)]
-    step = min(setting.step, (30 if satellite.orbit.altitude < 5e6 else 300) * SECOND)
+    if isinstance(satellite.orbit, Track):
+        return _part_within(satellite.orbit, first, last)
+    is_low = satellite.orbit.altitude < HIGH_ALTITUDE
+    step = min(setting.step, _LOW_ORBIT_STEP if is_low else _HIGH_ORBIT_STEP)
     times = np.arange(first, last + step, step)
     track = integrate(satellite.orbit, times, setting.physics, satellite.burns)
-    rng, elapsed = random_stream(setting.seed, satellite.name, "clock"), (times - first) / SECOND
-    clocks = clock_noise(CLOCKS[setting.clock], len(times), step / SECOND, rng)
-    if setting.clock != "perfect":
-        clocks += rng.uniform(-1e-4, 1e-4) + rng.uniform(-1e-11, 1e-11) * elapsed
+    clocks = _clock_offsets(setting, satellite.name, (times - first) / SECOND, step / SECOND)
     return replace(track, clocks=clocks)
 
 
-def _provide(setting: Setting, name: str, centre: Track) -> tuple[FittedSets, Track]:
+def _provide(setting: Setting, name: str, centre_of_mass: Track) -> tuple[FittedSets, Track]:
     """The sets, and the true track of the point that they describe."""
     antenna, schedule = setting.antenna, setting.schedule
     if antenna and setting.attitude:
         seed = int(random_stream(setting.seed, name, "attitude").integers(2**32))
         antenna = replace(antenna, attitude=attitude_scenario(setting.attitude, seed))
-    truth = shifted(antenna, *oriented(antenna, centre)) if antenna else centre
-    fitting = partial(
+    truth = shifted(antenna, *oriented(antenna, centre_of_mass)) if antenna else centre_of_mass
+
+    def known_to_operator(track: Track) -> Orbits:
+        return Orbits({name: track[track.times <= setting.last_upload]}, _SOURCE)
+
+    fit_sets = partial(
         fit, spec=setting.spec, window=schedule.window / SECOND, update=schedule.update / SECOND
     )
     if setting.predict:
-        known = Orbits({name: centre[centre.times <= setting.last_upload]}, _SOURCE)
-        return Operator(schedule, fitting, read_orientation(), antenna).run(known, silent), truth
-    return fitting(Orbits({name: truth[truth.times <= setting.last_upload]}, _SOURCE)), truth
+        operator = Operator(schedule, fit_sets, read_orientation(), antenna)
+        return operator.run(known_to_operator(centre_of_mass), silent), truth
+    return fit_sets(known_to_operator(truth)), truth
 
 
-def _squared_errors(transmitter: Transmitter, truth: Track) -> dict[str, Floats]:
-    """The number of samples and the sum of the squared SISRE, without the clock and with it."""
+def _count_and_squares(errors: Floats) -> Floats:
+    """The number of known errors and the sum of their squares, which add up over satellites."""
+    return np.array([np.sum(~np.isnan(errors)), np.nansum(errors**2)])
+
+
+def _sisre_sums(transmitter: Transmitter, truth: Track) -> dict[str, Floats]:
     chosen = choose_sets(transmitter.held, truth.times)
-    truth, chosen = truth[chosen >= 0], chosen[chosen >= 0]
+    covered = chosen != NO_SET
+    truth, chosen = truth[covered], chosen[covered]
     errors = RangeErrors.between(propagate(transmitter.held, chosen, truth.times), truth)
-    has_clock = np.array([transmitter.has_clock(item.set) for item in transmitter.held])[chosen]
-    known = {"orbit_sisre": errors.orbit_sisre, "sisre": errors.sisre[has_clock]}
+    has_clock = np.array([transmitter.has_clock(held.set) for held in transmitter.held])
     return {
-        name: np.array([np.sum(~np.isnan(sisre)), np.nansum(sisre**2)])
-        for name, sisre in known.items()
+        "orbit_sisre": _count_and_squares(errors.orbit_sisre),
+        "sisre": _count_and_squares(errors.sisre[has_clock[chosen]]),
     }
 
 
 def run_satellite(setting: Setting, satellite: Satellite) -> TaskResult:
     name = satellite.name
-    centre = _truth(setting, satellite)
-    sets, truth = _provide(setting, name, centre)
+    centre_of_mass = _centre_of_mass(setting, satellite)
+    sets, truth = _provide(setting, name, centre_of_mass)
     if not (held := usable_sets(sets).get(name)):
         raise NavmsgError("it has no set that a receiver may use")
-    phase = random_stream(setting.seed, name, "phase").random()
+    phase = random_stream(setting.seed, name, "phase").random()  # satellites are not in step
     transmitter = Transmitter(held, sets, setting.link, setting.start, phase)
-    during = truth[(truth.times >= setting.start) & (truth.times < setting.stop)]
-    tables = _squared_errors(transmitter, during)
-    clock_is_zero = isinstance(satellite.orbit, Elements) and setting.clock == "perfect"
+    during_run = (truth.times >= setting.start) & (truth.times < setting.stop)
+    tables = _sisre_sums(transmitter, truth[during_run])
     for index, user in enumerate(setting.users):
-        channel = random_stream(setting.seed, name, user.name)
-        noise = random_stream(setting.seed, name, user.name, "range noise")
-        listener = Listener(setting, user, transmitter, truth, clock_is_zero, channel, noise)
-        tables |= {f"{key}{index}": table for key, table in listener.listen().items()}
-    sp3 = format_sp3(Orbits({name: centre})).encode()
-    return TaskResult(tables, [], sp3, setting.spec.encode(sets))
+        channel = ReceiverChannel(
+            setting,
+            user,
+            transmitter,
+            truth,
+            clock_is_zero=satellite.is_simulated and setting.clock == "perfect",
+            bit_error_rng=random_stream(setting.seed, name, user.name),
+            range_noise_rng=random_stream(setting.seed, name, user.name, "range noise"),
+        )
+        tables.update(zip(Reception.names_in_task(index), channel.track_passes(), strict=True))
+    sp3 = format_sp3(Orbits({name: centre_of_mass})).encode()
+    return TaskResult(tables, notes=[], truth=sp3, stream=setting.spec.encode(sets))
 
 
 class Outcome(NamedTuple):
@@ -121,12 +148,12 @@ def attempt(setting: Setting, satellite: Satellite, key: str) -> Outcome:
         with _ONE_AT_A_TIME, offering(()), collecting() as notes:
             result = run_satellite(setting, satellite)
     except NavmsgError as error:
-        return Outcome(name, failure=_plain(str(error), name))
-    result = replace(result, notes=[_plain(note, name) for note in notes])
+        return Outcome(name, failure=_without_names(str(error), name))
+    result = replace(result, notes=[_without_names(note, name) for note in notes])
     return Outcome(name, packed(result, key, name))
 
 
-def _plain(message: str, name: str) -> str:
+def _without_names(message: str, name: str) -> str:
     """Without the names that the fitter adds, so that equal notes can be merged."""
     message = message.removeprefix(f"{_SOURCE}: ").removeprefix(f"{name}: ")
     return message.removesuffix(f" for {name}")

@@ -13,7 +13,8 @@ from navmsg.arrays import Floats
 
 # What numpy and zipfile raise for a file that is absent, empty, cut, damaged or something else.
 _UNREADABLE = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error)
-_BYTES = ("identity", "notes", "truth", "stream")
+KEY_DIGITS = 16  # hex, of the hash that names a scenario's folder of tasks
+_BYTE_PARTS = ("identity", "notes", "truth", "stream")
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,13 @@ def task_path(out: Path, key: str, satellite: str) -> Path:
 
 def packed(result: TaskResult, key: str, satellite: str) -> bytes:
     """The file's content, which names its scenario and satellite."""
-    texts = (f"{key}/{satellite}".encode(), json.dumps(result.notes).encode())
-    parts = zip(_BYTES, (*texts, result.truth, result.stream), strict=True)
-    arrays = {name: np.frombuffer(part, np.uint8) for name, part in parts} | result.tables
+    parts = {
+        "identity": f"{key}/{satellite}".encode(),
+        "notes": json.dumps(result.notes).encode(),
+        "truth": result.truth,
+        "stream": result.stream,
+    }
+    arrays = {name: np.frombuffer(part, np.uint8) for name, part in parts.items()} | result.tables
     file = io.BytesIO()
     np.savez_compressed(file, allow_pickle=False, **arrays)
     return file.getvalue()
@@ -55,15 +60,15 @@ def _arrays(path: Path) -> dict[str, Floats]:
 def read_task(path: Path) -> TaskResult | None:
     """None unless the file is whole, and is that of the scenario and satellite in its path."""
     arrays = _arrays(path)
-    if not all(name in arrays for name in _BYTES):
+    if not all(name in arrays for name in _BYTE_PARTS):
         return None
-    identity, notes, truth, stream = (arrays.pop(name).tobytes() for name in _BYTES)
+    identity, notes, truth, stream = (arrays.pop(name).tobytes() for name in _BYTE_PARTS)
     if identity != f"{path.parent.name}/{path.stem}".encode():
         return None
     return TaskResult(arrays, json.loads(notes), truth, stream)
 
 
-def is_early_task(path: Path) -> bool:
+def is_legacy_task(path: Path) -> bool:
     """Whether navmsg 0.1.0 wrote it. Those files name no scenario, and are never used again."""
     names = _arrays(path).keys()
     return names >= {"notes", "sisre", "passes0", "rows0", "jumps0"} and "identity" not in names

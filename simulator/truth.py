@@ -7,81 +7,128 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from navmsg import NavmsgError, Orbits, Track
 from navmsg.arrays import Floats
 from navmsg.dynamics.atmosphere import VACUUM, SolarActivity, density_table
 from navmsg.dynamics.force_model import LOW_ORBIT
 from navmsg.dynamics.gravity import gravity_field
 from navmsg.dynamics.inertial import Forces, Integrator
 from navmsg.dynamics.rotation import to_fixed, to_inertial
-from navmsg.errors import NavmsgError
 from navmsg.formats.earth.eop import read_orientation
 from navmsg.geo.constants import EARTH_GM, EARTH_RADIUS, LOVE_K2, SOLAR_PRESSURE
 from navmsg.geo.frames import orbital_axes, spin_velocity
 from navmsg.geo.names import satellite_name
-from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.precise_sky import precise_sky
+from navmsg.geo.sky import Sky
 from navmsg.geo.time import SECOND, Duration, as_time, as_times, format_time, parse_duration
 
-_REFLECTIVITY, _DRAG_COEFFICIENT = 1.3, 2.2
-_STEPS_A_RADIAN = 90  # keeps the integration error to millimetres a day
-_MIN_PERIGEE = 80e3  # m
+HIGH_ALTITUDE = 5e6  # m, above which an orbit is sampled less often
+
+_REFLECTIVITY = 1.3  # Cr
+_DRAG_COEFFICIENT = 2.2  # Cd
+_STEPS_PER_RADIAN = 90  # keeps the integration error to millimetres a day
+_LOWEST_PERIGEE = 80e3  # m above the equatorial radius, of the initial elements
+_REENTRY_HEIGHT = 40e3  # m, likewise
+_POSITION, _VELOCITY = slice(0, 3), slice(3, 6)  # of a state
 
 
 class Elements(NamedTuple):
-    """Osculating, in metres and radians. The node is a longitude."""
+    """Osculating, in metres and radians."""
 
     altitude: float  # the semi-major axis less the equatorial radius
     inclination: float
     eccentricity: float = 0.001
-    node: float = 0.0
-    perigee: float = 0.0
-    anomaly: float = 0.0  # the true one
+    node: float = 0.0  # the longitude of the ascending node
+    perigee: float = 0.0  # the argument of perigee
+    anomaly: float = 0.0  # the true anomaly
 
-    def state(self) -> Floats:
-        """Position and velocity in non-rotating axes that are the Earth-fixed ones at
-        that instant.
-        """
-        axis, e = EARTH_RADIUS + self.altitude, self.eccentricity
-        if not (0 <= e < 1 and axis * (1 - e) >= EARTH_RADIUS + _MIN_PERIGEE):
+    @property
+    def semi_major_axis(self) -> float:
+        return EARTH_RADIUS + self.altitude
+
+    @property
+    def perigee_radius(self) -> float:
+        return self.semi_major_axis * (1 - self.eccentricity)
+
+    def check_perigee(self) -> None:
+        e = self.eccentricity
+        if not (0 <= e < 1 and self.perigee_radius >= EARTH_RADIUS + _LOWEST_PERIGEE):
             raise NavmsgError(
                 f"altitude {self.altitude / 1e3:g} km and eccentricity {e:g} put the perigee below"
-                f" {_MIN_PERIGEE / 1e3:g} km"
+                f" {_LOWEST_PERIGEE / 1e3:g} km"
             )
-        cos, sin, tilt = math.cos(self.node), math.sin(self.node), math.cos(self.inclination)
-        plane = np.array([[cos, sin, 0], [-sin * tilt, cos * tilt, math.sin(self.inclination)]])
-        latitude, width = self.perigee + self.anomaly, axis * (1 - e * e)
-        position = (
-            np.array([math.cos(latitude), math.sin(latitude)])
-            * width
-            / (1 + e * math.cos(self.anomaly))
-        )
-        velocity = [
-            -math.sin(latitude) - e * math.sin(self.perigee),
-            math.cos(latitude) + e * math.cos(self.perigee),
-        ]
-        return np.r_[position @ plane, math.sqrt(EARTH_GM / width) * (velocity @ plane)]
+
+    def state(self) -> Floats:
+        """Position and velocity in non-rotating axes that are the Earth-fixed ones at the time."""
+        self.check_perigee()
+        e, omega = self.eccentricity, self.perigee
+        p = self.semi_major_axis * (1 - e * e)  # the semi-latus rectum
+        u = omega + self.anomaly  # the argument of latitude
+
+        # In the orbital plane, with x towards the ascending node.
+        position = np.array([math.cos(u), math.sin(u)]) * p / (1 + e * math.cos(self.anomaly))
+        speed_unit = math.sqrt(EARTH_GM / p)
+        velocity = [-math.sin(u) - e * math.sin(omega), math.cos(u) + e * math.cos(omega)]
+
+        cos_node, sin_node = math.cos(self.node), math.sin(self.node)
+        cos_i, sin_i = math.cos(self.inclination), math.sin(self.inclination)
+        plane = np.array([[cos_node, sin_node, 0], [-sin_node * cos_i, cos_node * cos_i, sin_i]])
+        return np.concatenate([position @ plane, speed_unit * (velocity @ plane)])
 
 
 class Burn(NamedTuple):
-    time: int
-    change: tuple[float, ...]  # m/s: radial, along, cross
+    """An impulsive manoeuvre."""
+
+    time: int  # GPS ns
+    change: tuple[float, ...]  # Δv in m/s: radial, along-track, cross-track
 
 
 @dataclass(frozen=True)
 class Physics:
-    degree: int = 70
+    degree: int = 70  # of the gravity field
     area_to_mass: float = 0.003  # m²/kg, for drag, and for radiation if there is no box-wing
-    box_wing: tuple[float, float, float] | None = None
-    empirical: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    box_wing: tuple[float, float, float] | None = None  # m/s², as in Forces
+    empirical: tuple[float, float, float] = (0.0, 0.0, 0.0)  # m/s², likewise
     activity: SolarActivity = SolarActivity()  # noqa: RUF009 (it is frozen)
     gravity_only: bool = False
 
     def forces(self) -> Forces:
         if self.gravity_only:
             return Forces(bodies=False)
-        sphere = (0.0, 0.0, SOLAR_PRESSURE * _REFLECTIVITY * self.area_to_mass)
+        cannonball = (0.0, 0.0, SOLAR_PRESSURE * _REFLECTIVITY * self.area_to_mass)
         ballistic = _DRAG_COEFFICIENT * self.area_to_mass
-        return Forces(LOVE_K2, self.box_wing or sphere, self.empirical, True, ballistic)
+        with_relativity = True
+        return Forces(
+            LOVE_K2, self.box_wing or cannonball, self.empirical, with_relativity, ballistic
+        )
+
+
+def _integrator(elements: Elements, physics: Physics, sky: Sky, epoch: int) -> Integrator:
+    is_low = elements.perigee_radius - EARTH_RADIUS < LOW_ORBIT
+    has_drag = is_low and not physics.gravity_only
+    atmosphere = density_table(epoch, physics.activity) if has_drag else VACUUM
+    step = math.sqrt(elements.perigee_radius**3 / EARTH_GM) / _STEPS_PER_RADIAN
+    at_shadow_boundaries = not is_low  # long steps must end there
+    field = gravity_field(physics.degree)
+    return Integrator(sky, field, physics.forces(), step, at_shadow_boundaries, atmosphere)
+
+
+def _through_burns(
+    integrator: Integrator, state: Floats, elapsed: Floats, epoch: int, burns: Sequence[Burn]
+) -> Floats:
+    """Inertial states at `elapsed` seconds from the epoch, from the one at the epoch."""
+    arcs = []
+    arc_start = 0.0
+    for burn in sorted(burns):
+        arc_end = (burn.time - epoch) / SECOND
+        samples = elapsed[(elapsed >= arc_start) & (elapsed < arc_end)]
+        states = integrator.states(arc_start, state, np.append(samples, arc_end))
+        arcs.append(states[:-1])
+        state = states[-1]
+        state[_VELOCITY] += burn.change @ orbital_axes(state[_POSITION], state[_VELOCITY], 0.0)
+        arc_start = arc_end
+    arcs.append(integrator.states(arc_start, state, elapsed[elapsed >= arc_start]))
+    return np.vstack(arcs)
 
 
 def integrate(
@@ -89,34 +136,23 @@ def integrate(
 ) -> Track:
     """From the elements at the earliest time. The track has each time once, in rising order."""
     times = np.unique(as_times(times))
-    burns = [Burn(as_time(time), tuple(change)) for time, change in burns]
-    epoch, state = int(times[0]), elements.state()
+    epoch = int(times[0])
     elapsed = (times - epoch) / SECOND
+    burns = [Burn(as_time(time), tuple(change)) for time, change in burns]
+    burns = [burn for burn in burns if epoch <= burn.time < times[-1]]
+
+    earth_fixed = elements.state()
+    earth_fixed[_VELOCITY] -= spin_velocity(earth_fixed[_POSITION])
     sky = precise_sky(epoch, 0, elapsed[-1], read_orientation().at)
-    state[3:] -= spin_velocity(state[:3])
-    perigee = (EARTH_RADIUS + elements.altitude) * (1 - elements.eccentricity)
-    low = perigee - EARTH_RADIUS < LOW_ORBIT
-    air = density_table(epoch, physics.activity) if low and not physics.gravity_only else VACUUM
-    step = math.sqrt(perigee**3 / EARTH_GM) / _STEPS_A_RADIAN
-    integrator = Integrator(
-        sky, gravity_field(physics.degree), physics.forces(), step, not low, air
-    )
-    now, state, parts = 0.0, to_inertial(sky, elapsed[:1], state[None])[0], []
-    for burn in sorted(burn for burn in burns if epoch <= burn.time < times[-1]):
-        then = (burn.time - epoch) / SECOND
-        states = integrator.states(
-            now, state, np.r_[elapsed[(elapsed >= now) & (elapsed < then)], then]
-        )
-        now, state = then, states[-1]
-        state[3:] += burn.change @ orbital_axes(state[:3], state[3:], 0.0)
-        parts.append(states[:-1])
-    states = to_fixed(
-        sky, elapsed, np.vstack([*parts, integrator.states(now, state, elapsed[elapsed >= now])])
-    )
-    fallen = ~(np.linalg.norm(states[:, :3], axis=1) > EARTH_RADIUS + _MIN_PERIGEE / 2)
-    if fallen.any():
-        raise NavmsgError(f"the satellite re-enters at {format_time(times[fallen.argmax()])}")
-    return Track.of(times, states[:, :3], states[:, 3:])
+    (initial,) = to_inertial(sky, elapsed[:1], earth_fixed[None])
+    integrator = _integrator(elements, physics, sky, epoch)
+    states = to_fixed(sky, elapsed, _through_burns(integrator, initial, elapsed, epoch, burns))
+
+    # A state that has become NaN is not in orbit either.
+    in_orbit = np.linalg.norm(states[:, _POSITION], axis=1) > EARTH_RADIUS + _REENTRY_HEIGHT
+    if not in_orbit.all():
+        raise NavmsgError(f"the satellite re-enters at {format_time(times[~in_orbit][0])}")
+    return Track.of(times, states[:, _POSITION], states[:, _VELOCITY])
 
 
 def simulate_orbit(

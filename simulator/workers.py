@@ -13,13 +13,16 @@ from typing import Any, TypeVar
 
 import joblib
 
-from navmsg.errors import NavmsgError
+from navmsg import NavmsgError
 
 Result = TypeVar("Result")
 
 _WATCH_INTERVAL = 0.5  # s
 _GRACE = 0.1  # s that a Dask worker has to stop before it is killed
-_START_TIMEOUT, _START_POLL = 300, 0.05  # s
+_START_TIMEOUT = 300  # s
+_START_POLL = 0.05  # s
+_CONNECT_TIMEOUT = 10  # s
+_SILENT = logging.CRITICAL + 1
 _KILLED = (
     "a worker process was killed, perhaps for lack of memory; run again to go on from the"
     " finished satellites"
@@ -114,7 +117,7 @@ def _dask_silenced() -> Iterator[None]:
     ]
     levels = [logger.level for logger in loggers]
     for logger in loggers:
-        logger.setLevel(logging.CRITICAL + 1)
+        logger.setLevel(_SILENT)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="distributed")
@@ -127,7 +130,7 @@ def _dask_silenced() -> Iterator[None]:
 @contextmanager
 def _client(dask: Any, address: str) -> Iterator[Any]:
     try:
-        client = dask.Client(address, timeout=10, set_as_default=False)
+        client = dask.Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
     except (OSError, ValueError) as error:
         raise NavmsgError(f"{address}: cannot reach the Dask scheduler: {error}") from None
     try:
@@ -156,7 +159,7 @@ def _local_client(dask: Any, processes: int) -> Iterator[Any]:
         memory_limit=0,  # near a limit, workers would pause for ever
         host="127.0.0.1",
         dashboard_address=None,
-        silence_logs=logging.CRITICAL + 1,
+        silence_logs=_SILENT,
         scheduler_kwargs={"allowed_failures": 0},
     )
     try:

@@ -1,4 +1,4 @@
-"""Missing clocks, bad satellites and far dates in a simulation, and what its figures are."""
+"""Missing clocks, bad satellites and far dates in a simulation."""
 
 import json
 import math
@@ -8,32 +8,16 @@ import numpy as np
 import pytest
 
 import navmsg
-import simulator.results
 from navmsg.geo.time import SECOND, parse_time
-from simulator import simulate, simulate_orbit
-from tests.scenarios import satellite, write_scenario
+from simulator import simulate_orbit
+from tests.scenarios import write_scenario
 
-pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning"),
+    pytest.mark.usefixtures("without_plots"),
+]
 
 CLOCK_OFFSET = 4e-5  # s, or 12 km if it were taken for zero
-
-
-@pytest.fixture(autouse=True)
-def plain_report(monkeypatch):
-    """Plots would take most of these tests' time."""
-    monkeypatch.setattr(simulator.results.Simulation, "figures", lambda self: iter(()))
-
-
-@pytest.fixture
-def run(tmp_path):
-    """The report, and its part on the only user."""
-
-    def call(*names, **changes):
-        path = write_scenario(tmp_path / "s.toml", names, **changes)
-        report = simulate(path, tmp_path / "out", workers=1).to_dict()
-        return report, report["users"]["Tromsø"]
-
-    return call
 
 
 @pytest.fixture(scope="module")
@@ -52,16 +36,16 @@ def orbit_file(folder, track, clock_minutes):
     return [{"paths": ["orbit.sp3"]}]
 
 
-def test_ranges_in_a_clock_gap_are_counted_and_not_used(run, track, tmp_path):
-    report, user = run(span="1h", orbit_files=orbit_file(tmp_path, track, 21))
+def test_ranges_in_a_clock_gap_are_counted_and_not_used(report_and_user, track, tmp_path):
+    report, user = report_and_user(span="1h", orbit_files=orbit_file(tmp_path, track, 21))
     assert 0 < user["measurements_without_clock"] < user["measurements"]
     assert user["range_error_m"]["max"] < 0.2
     assert report["samples"] * 38 / 60 <= report["samples_without_clock"] < report["samples"]
     assert report["sisre_m"] < 0.2
 
 
-def test_without_any_clock_there_is_no_figure_with_one(run, track, tmp_path):
-    report, user = run(span="1h", orbit_files=orbit_file(tmp_path, track, -999))
+def test_without_any_clock_there_is_no_figure_with_one(report_and_user, track, tmp_path):
+    report, user = report_and_user(span="1h", orbit_files=orbit_file(tmp_path, track, -999))
     assert user["measurements_without_clock"] == user["measurements"] > 0
     assert report["sisre_m"] is None
     assert not user["range_error_m"]
@@ -81,10 +65,10 @@ def test_a_date_beyond_the_earth_orientation_table_runs_with_one_note(cli, tmp_p
     assert report["orbit_sisre_m"] < 0.1
 
 
-def test_a_satellite_that_falls_costs_only_itself(run, tmp_path):
-    sound, _ = run("L01", "L03")
+def test_a_satellite_that_falls_costs_only_itself(report_and_user, tmp_path):
+    sound, _ = report_and_user("L01", "L03")
     dive = {"satellite": "L02", "after": "1s", "change_m_s": [-1000, -1000, 0]}
-    report, _ = run("L01", "L02", "L03", manoeuvre=[dive])
+    report, _ = report_and_user("L01", "L02", "L03", manoeuvre=[dive])
     assert "re-enters" in report["satellites_left_out"]["L02"]
     assert (report["users"], report["sisre_m"]) == (sound["users"], sound["sisre_m"])
     assert "L02 is left out" in (tmp_path / "out/report.html").read_text()
@@ -96,35 +80,3 @@ def test_a_fit_that_fails_advises_no_option_that_simulate_lacks(cli, track, tmp_
     (line,) = cli("simulate", path, "--out", "o", status=2).err.splitlines()
     assert "s.toml: L01: " in line
     assert "--" not in line
-
-
-@pytest.mark.parametrize(
-    ("spec", "name", "altitude_km"),
-    [("galileo-inav", "E11", 23222), ("galileo-fnav", "E11", 23222), ("gps-lnav", "G07", 20180)],
-)
-def test_a_clean_channel_lets_no_wrong_set_through(spec, name, altitude_km, run):
-    """The pass spans changes of set, where frames of the old and the new one meet."""
-    meo = satellite(name, altitude_km=altitude_km, inclination_deg=55, anomaly_deg=-10)
-    _, user = run(satellite=[meo], span="5h", step="5min", message={"spec": spec})
-    assert user["frames"] > 100
-    assert user["undetected_errors"] == user["rejected_frames"] == 0
-    assert user["range_error_m"]["max"] < 1
-
-
-def test_reception_is_the_same_at_any_step(run):
-    fine, coarse = (run("L01", span="2h", step=step)[1] for step in ("2s", "10min"))
-    assert fine["passes"] == coarse["passes"] == 2
-    assert 0.9 < fine["valid_share"] < 1
-    for key in ("valid_share", "mean_satellites", "time_to_first_ephemeris_s"):
-        assert coarse[key] == pytest.approx(fine[key], rel=1e-3)
-
-
-def test_the_report_says_whether_sets_are_fitted_or_predicted(run, tmp_path):
-    truth = {"gravity_degree": 70, "clock": "ocxo"}
-    fitted, _ = run("L01", truth=truth)
-    assert fitted["basis"]["sets"] == "fitted with hindsight"
-    assert (fitted["basis"]["orbits"], fitted["basis"]["clocks"]) == ("simulated", "simulated ocxo")
-    predicted, _ = run("L01", truth=truth, message={"spec": "leo-kepler20", "predict": True})
-    assert predicted["basis"]["sets"].startswith("predicted from the past orbit; optimistic")
-    assert predicted["basis"]["sets"] in (tmp_path / "out/report.html").read_text()
-    assert predicted["sisre_m"] > 2 * fitted["sisre_m"]

@@ -11,11 +11,7 @@ from navmsg import NavmsgError, NavmsgWarning
 from simulator import simulate
 from tests.scenarios import write_scenario
 
-
-@pytest.fixture(autouse=True)
-def plain_report(monkeypatch):
-    """Plots would take most of these tests' time."""
-    monkeypatch.setattr(simulator.results.Simulation, "figures", lambda self: iter(()))
+pytestmark = pytest.mark.usefixtures("without_plots")
 
 
 @pytest.fixture
@@ -32,9 +28,11 @@ def run(tmp_path, out):
     return call
 
 
-def contents(out, *but):
+def contents(out, *except_under):
     files = {str(path.relative_to(out)): path for path in out.rglob("*") if path.is_file()}
-    return {name: path.read_bytes() for name, path in files.items() if not name.startswith(but)}
+    return {
+        name: path.read_bytes() for name, path in files.items() if not name.startswith(except_under)
+    }
 
 
 def put(path, content=b"mine"):
@@ -108,7 +106,8 @@ def test_a_disk_that_fills_at_the_report_leaves_the_last_results(run, out, monke
 
 
 def test_a_second_run_in_the_folder_is_refused_until_the_first_has_ended(run, out, tmp_path):
-    other, refusals = write_scenario(tmp_path / "other.toml", ["L07"]), []
+    other = write_scenario(tmp_path / "other.toml", ["L07"])
+    refusals = []
 
     def start_another(share):
         with pytest.raises(NavmsgError) as refusal:
@@ -132,13 +131,15 @@ DAMAGE = {
 
 @pytest.mark.parametrize("kind", DAMAGE)
 def test_a_damaged_task_alone_is_done_again(kind, run, out, monkeypatch):
-    whole, ran, real = run("L01", "L02").to_dict(), [], simulator.task.run_satellite
+    whole = run("L01", "L02").to_dict()
+    run_satellite = simulator.task.run_satellite
+    ran = []
     first, second = sorted(out.glob("tasks/*/*.npz"))
     first.write_bytes(DAMAGE[kind](first.read_bytes(), second.read_bytes()))
 
     def counted(setting, satellite):
         ran.append(satellite.name)
-        return real(setting, satellite)
+        return run_satellite(setting, satellite)
 
     monkeypatch.setattr(simulator.task, "run_satellite", counted)
     assert run("L01", "L02").to_dict() == whole

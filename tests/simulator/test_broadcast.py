@@ -1,0 +1,47 @@
+"""The bits that a satellite transmits, and the channel."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from navmsg.codec.kinds.registry import KINDS
+from simulator.broadcast import _shared_sets_by_epoch, through_channel
+from simulator.scenario import Link
+from tests.closed_forms import START
+from tests.scenarios import satellite
+
+pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
+
+
+def test_the_channel_has_its_error_rate_and_its_bursts():
+    transmitted = np.zeros(400_000, np.uint8)
+    rng = np.random.default_rng(4)
+    # 0.1 bursts a second at 50 bit/s, of 20 bits of which half are wrong, make 2% too.
+    single = Link(50.0, other_bits=0, error_rate=0.02, bursts_per_second=0.0, burst_bits=1)
+    bursty = Link(50.0, other_bits=0, error_rate=0.0, bursts_per_second=0.1, burst_bits=20)
+    for link in (single, bursty):
+        wrong = through_channel(transmitted, link, rng).mean()
+        assert min(wrong, 1 - wrong) == pytest.approx(0.02, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("spec", "name", "altitude_km"),
+    [("galileo-inav", "E11", 23222), ("galileo-fnav", "E11", 23222), ("gps-lnav", "G07", 20180)],
+)
+def test_a_clean_channel_lets_no_wrong_set_through(spec, name, altitude_km, report_and_user):
+    """The pass spans changes of set, where frames of the old and the new one meet."""
+    meo = satellite(name, altitude_km=altitude_km, inclination_deg=55, anomaly_deg=-10)
+    _, user = report_and_user(satellite=[meo], span="5h", step="5min", message={"spec": spec})
+    assert user["frames"] > 100
+    assert user["undetected_errors"] == user["rejected_frames"] == 0
+    assert user["range_error_m"]["max"] < 1
+
+
+def test_shared_sets_of_two_kinds_at_one_epoch_are_both_transmitted(monkeypatch):
+    monkeypatch.setitem(KINDS, "first", None)
+    monkeypatch.setitem(KINDS, "second", None)
+    kinds = ("first", "second", "ephemeris")
+    first, second, ephemeris = (SimpleNamespace(kind=kind, reference_time=START) for kind in kinds)
+    shared = _shared_sets_by_epoch([first, second, ephemeris])
+    assert list(shared[START].values()) == [first, second]

@@ -1,0 +1,54 @@
+"""Reading scenarios."""
+
+import brahe
+import numpy as np
+import pytest
+
+from simulator.constellation import read_satellites
+from simulator.scenario import load_scenario
+from simulator.scenario_file import open_scenario
+from tests.closed_forms import EQUATORIAL_RADIUS, START
+from tests.scenarios import edited_scenario, opened_scenario
+
+pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
+
+
+def test_a_walker_constellation_is_brahes(tmp_path):
+    root, folder = opened_scenario(
+        tmp_path,
+        "[[walker]]\nsatellites = 12\nplanes = 3\nphasing = 2\naltitude_km = 1000\n"
+        "inclination_deg = 55\neccentricity = 0.0\nnode_deg = 10\nanomaly_deg = 20\n",
+    )
+    epoch = brahe.Epoch.from_mjd(60_370, brahe.TimeSystem.GPS)
+    orbit = (EQUATORIAL_RADIUS + 1e6, 0.0, 55.0, 0.0, 10.0, 20.0)
+    peer = brahe.WalkerConstellationGenerator(
+        12, 3, 2, *orbit, epoch, brahe.AngleFormat.DEGREES, brahe.WalkerPattern.DELTA
+    )
+    expected = [orbit.state_eci(epoch) for orbit in peer.as_keplerian_propagators(60.0)]
+    found = [satellite.orbit.state() for satellite in read_satellites(root, folder, START)]
+    assert np.array(found) == pytest.approx(np.array(expected), abs=1e-4, rel=0)
+
+
+@pytest.mark.parametrize(
+    ("name", "count"), [("leo-258", 258), ("polar", 1), ("galileo-outage", 24)]
+)
+def test_shipped_scenarios_load(name, count):
+    assert len(load_scenario(*open_scenario(name)).satellites) == count
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("format = 1", "format = 2", "format 1, not 2"),
+        ("planes = 3", "planes = 4", "do not divide"),
+        ("bit_rate", "bitrate", "bit_rate"),
+        ('"uso"', '"quartz"', "quartz"),
+        ('"20min"', '"soon"', "soon"),
+        ("20000", "-5", "altitude_km"),
+    ],
+)
+def test_a_bad_scenario_gets_one_error(old, new, cause, cli, tmp_path):
+    error = cli("simulate", edited_scenario(tmp_path, (old, new)), "--out", "out", status=2).err
+    assert cause in error
+    assert "s.toml" in error
+    assert not (tmp_path / "out").exists()
