@@ -87,8 +87,8 @@ class Burn(NamedTuple):
 class Physics:
     degree: int = 70  # of the gravity field
     area_to_mass: float = 0.003  # m²/kg, for drag, and for radiation if there is no box-wing
-    box_wing: tuple[float, float, float] | None = None  # m/s², as in Forces
-    empirical: tuple[float, float, float] = (0.0, 0.0, 0.0)  # m/s², likewise
+    box_wing: tuple[float, float, float] | None = None  # m/s² at 1 AU: cube, stretch, panel
+    empirical: tuple[float, float, float] = (0.0, 0.0, 0.0)  # m/s² at 1 AU: D0, Y0, Bc
     activity: SolarActivity = SolarActivity()  # noqa: RUF009 (it is frozen)
     gravity_only: bool = False
 
@@ -97,10 +97,8 @@ class Physics:
             return Forces(bodies=False)
         cannonball = (0.0, 0.0, SOLAR_PRESSURE * _REFLECTIVITY * self.area_to_mass)
         ballistic = _DRAG_COEFFICIENT * self.area_to_mass
-        with_relativity = True
-        return Forces(
-            LOVE_K2, self.box_wing or cannonball, self.empirical, with_relativity, ballistic
-        )
+        box_wing = self.box_wing or cannonball
+        return Forces(LOVE_K2, box_wing, self.empirical, relativity=True, ballistic=ballistic)
 
 
 def _integrator(elements: Elements, physics: Physics, sky: Sky, epoch: int) -> Integrator:
@@ -108,7 +106,7 @@ def _integrator(elements: Elements, physics: Physics, sky: Sky, epoch: int) -> I
     has_drag = is_low and not physics.gravity_only
     atmosphere = density_table(epoch, physics.activity) if has_drag else VACUUM
     step = math.sqrt(elements.perigee_radius**3 / EARTH_GM) / _STEPS_PER_RADIAN
-    at_shadow_boundaries = not is_low  # long steps must end there
+    at_shadow_boundaries = not is_low  # where the force has a kink, long steps must end
     field = gravity_field(physics.degree)
     return Integrator(sky, field, physics.forces(), step, at_shadow_boundaries, atmosphere)
 
