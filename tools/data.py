@@ -3,8 +3,7 @@
 import os
 from pathlib import Path
 
-from navmsg.formats.orbits.registry import read_orbits
-from navmsg.geo.orbits import Orbits
+from navmsg import Orbits, read_orbits
 from navmsg.geo.time import DAY
 
 DATA = Path(os.environ.get("NAVMSG_DATA", Path(__file__).parents[2] / "shared" / "data"))
@@ -17,7 +16,8 @@ LEO_FILES = {
 
 
 def first_day(orbits: Orbits) -> Orbits:
-    return Orbits({n: t[t.times <= t.times[0] + DAY] for n, t in orbits.items()}, orbits.source)
+    tracks = {name: track[track.times <= track.times[0] + DAY] for name, track in orbits.items()}
+    return Orbits(tracks, orbits.source)
 
 
 def galileo_days(system: str = "E", days: slice = slice(None)) -> Orbits:
@@ -32,5 +32,8 @@ def grace_truth() -> Orbits:
 
 
 def between(orbits: Orbits, start: int, stop: int) -> Orbits:
-    tracks = {n: t[(t.times >= start) & (t.times < stop)] for n, t in orbits.items()}
+    """From one GPS time in ns to before another."""
+    tracks = {
+        name: track[(track.times >= start) & (track.times < stop)] for name, track in orbits.items()
+    }
     return Orbits(tracks, orbits.source)

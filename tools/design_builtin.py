@@ -24,15 +24,31 @@ class Envelope(NamedTuple):
     inclinations: tuple[float, ...]  # degrees
     eccentricities: tuple[float, ...]
     windows: tuple[str, ...]
-    area_to_mass: float = 0.003
+    area_to_mass: float = 0.003  # m²/kg
 
 
-INCLINED = (1, 5, 30, 55, 75, 90, 98, 125, 150, 179)
-ANY_WINDOW = ("20min", "10min", "30min")
-KEPLER = Envelope((300, 500, 1000, 2000), INCLINED, (0, 0.03), ANY_WINDOW, 0)
-EQUINOCTIAL = KEPLER._replace(inclinations=(0, *INCLINED[1:-1]))
-COMPACT = Envelope((400, 500, 900, 1400), INCLINED[1:-1], (0, 0.01), ("20min",))
-DYNAMIC = Envelope((400, 600, 1000, 2200), (0, *INCLINED[2:]), (0, 0.01), ANY_WINDOW[::2], 0.005)
+USUAL_INCLINATIONS = (5, 30, 55, 75, 90, 98, 125, 150)
+KEPLER = Envelope(
+    altitudes=(300, 500, 1000, 2000),
+    inclinations=(1, *USUAL_INCLINATIONS, 179),
+    eccentricities=(0, 0.03),
+    windows=("20min", "10min", "30min"),
+    area_to_mass=0,
+)
+EQUINOCTIAL = KEPLER._replace(inclinations=(0, *USUAL_INCLINATIONS))
+COMPACT = Envelope(
+    altitudes=(400, 500, 900, 1400),
+    inclinations=USUAL_INCLINATIONS,
+    eccentricities=(0, 0.01),
+    windows=("20min",),
+)
+DYNAMIC = Envelope(
+    altitudes=(400, 600, 1000, 2200),
+    inclinations=(0, 30, 55, 75, 90, 98, 125, 150, 179),
+    eccentricities=(0, 0.01),
+    windows=("20min", "30min"),
+    area_to_mass=0.005,
+)
 
 GPS_CONSTANTS = {"gm": 3.986005e14, "earth_rate": 7.2921151467e-5}
 XIE_20 = "crc3 crs3 a_dot n_dot"
@@ -51,7 +67,8 @@ class Plan(NamedTuple):
 def dynamic(
     description: str, degree: int, order: int, steps: int, legendre: int, bits: int
 ) -> Plan:
-    terms = " ".join(name for name, (_, k) in TERMS.items() if k <= legendre)
+    """With corrections up to the Legendre polynomial of degree `legendre`."""
+    terms = " ".join(name for name, (_, term_degree) in TERMS.items() if term_degree <= legendre)
     field = {"gravity_degree": degree, "gravity_order": order, "steps": steps}
     return Plan(
         description, "dynamic", terms, DYNAMIC, bits, {**field, "earth_rate": 7.2921151467e-5}
@@ -96,10 +113,20 @@ PLANS = {
         468,
     ),
     "leo-dynamic": dynamic(
-        "A state to integrate in a 60×60 field, and six corrections", 60, 60, 10, 3, 208
+        "A state to integrate in a 60×60 field, and six corrections",
+        degree=60,
+        order=60,
+        steps=10,
+        legendre=3,
+        bits=208,
     ),
     "leo-dynamic-lite": dynamic(
-        "A state to integrate with J2 alone, and 21 corrections", 2, 0, 5, 8, 364
+        "A state to integrate with J2 alone, and 21 corrections",
+        degree=2,
+        order=0,
+        steps=5,
+        legendre=8,
+        bits=364,
     ),
 }
 
@@ -117,20 +144,28 @@ def orbits_of(envelope: Envelope, seed: int, span: str = "12h") -> navmsg.Orbits
     )
 
 
+def _blank_spec(name: str, plan: Plan) -> navmsg.Spec:
+    """With the plan's terms and constants. Its widths are arbitrary, as the designer sets them."""
+    model = MODELS[plan.model]
+    terms = plan.terms.split()
+    for alternatives in model.required:
+        if not set(alternatives).intersection(terms):
+            terms.append(alternatives[0])
+    fields = [Field(term, 8, unit=model.units[term], parameter=term) for term in terms]
+    validity = 1200  # s
+    return spec_from_text(format_spec(name, "", plan.model, plan.constants, validity, fields), name)
+
+
 def main() -> None:
     for name in sys.argv[1:] or PLANS:
-        plan, kind = PLANS[name], MODELS[PLANS[name].model]
-        terms = plan.terms.split()
-        terms += [group[0] for group in kind.required if not set(group).intersection(terms)]
-        blank = [Field(term, 8, unit=kind.units[term], parameter=term) for term in terms]
-        base = spec_from_text(format_spec(name, "", plan.model, plan.constants, 1200, blank), name)
+        plan = PLANS[name]
         result = navmsg.design(
-            orbits_of(plan.envelope, 1),
-            base,
+            orbits_of(plan.envelope, seed=1),
+            _blank_spec(name, plan),
             bits=plan.bits,
             windows=plan.envelope.windows,
             margin=1.4,
-            check=orbits_of(plan.envelope, 2, "4h"),
+            check=orbits_of(plan.envelope, seed=2, span="4h"),
             name=name,
             description=plan.description,
         )

@@ -14,11 +14,20 @@ from navmsg.codec.spec_data import SpecData
 
 
 def _arguments(name: str, function: Any) -> Iterator[str]:
-    arguments = [a for a in inspect.signature(function).parameters.values() if a.name != "self"]
+    parameters = inspect.signature(function).parameters.values()
+    arguments = [parameter for parameter in parameters if parameter.name != "self"]
     for place, argument in enumerate(arguments):
         where = "by name" if argument.kind == argument.KEYWORD_ONLY else place
         default = "" if argument.default is argument.empty else f"={argument.default!r}"
         yield f"{name}({argument.name}{default}) {where}"
+
+
+def _public_attributes(cls: type) -> set[str]:
+    """Those that a class inherits do not count, except what Spec has from SpecData."""
+    names = {*vars(cls), *getattr(cls, "__dataclass_fields__", ())}
+    if issubclass(cls, SpecData):
+        names.update(vars(SpecData))
+    return {name for name in names if not name.startswith("_")}
 
 
 def _members(name: str, value: Any) -> Iterator[str]:
@@ -26,14 +35,10 @@ def _members(name: str, value: Any) -> Iterator[str]:
     if inspect.isroutine(value) and not isinstance(value, cached_property):
         yield from _arguments(name, value)
     elif inspect.isclass(value) and not issubclass(value, BaseException):
-        yield from _arguments(name, value) if value is not navmsg.Spec else ()
-        own = (base for base in value.__mro__ if base is value or base is SpecData)
-        for member in {
-            *(name for base in own for name in vars(base)),
-            *getattr(value, "__dataclass_fields__", ()),
-        }:
-            if not member.startswith("_"):
-                yield from _members(f"{name}.{member}", getattr(value, member, None))
+        if value is not navmsg.Spec:  # which only load_spec makes
+            yield from _arguments(name, value)
+        for attribute in _public_attributes(value):
+            yield from _members(f"{name}.{attribute}", getattr(value, attribute, None))
 
 
 def interface() -> set[str]:
@@ -43,9 +48,8 @@ def interface() -> set[str]:
             found |= set(_members(f"{package.__name__}.{name}", getattr(package, name)))
     group: Any = typer.main.get_command(app)
     for name, command in group.commands.items():
-        found |= {
-            f"navmsg {name} {flag}" for p in command.params for flag in p.opts if flag[0] == "-"
-        }
+        for parameter in command.params:
+            found |= {f"navmsg {name} {flag}" for flag in parameter.opts if flag.startswith("-")}
     return found
 
 

@@ -2,27 +2,36 @@
 
 import warnings
 from pathlib import Path
+from typing import NamedTuple
 
 import navmsg
 from navmsg.accuracy.plots import BLUE, GREEN, ORANGE, new_figure
 from tools.data import DATA, LEO_FILES, first_day
+from tools.doc_tables import print_header, print_row
 
 _KEPLER = ("leo-kepler16", "leo-kepler18", "leo-kepler20", "leo-kepler22")
 _OTHERS = ("leo-dynamic", "leo-kepler22-compact")
 
 
-def _plot(points: dict[str, tuple[int, list[float]]]) -> None:
+class Point(NamedTuple):
+    orbit_bits: int
+    sisre_cm: dict[str, float]  # by mission
+
+
+def _plot(points: dict[str, Point]) -> None:
+    """Of the first three missions."""
     figure, (panel,) = new_figure(height=3.6)
-    for k, (mission, colour) in enumerate(zip(LEO_FILES, (BLUE, ORANGE, GREEN), strict=False)):
-        for names, style in ((_KEPLER, "o-"), (_OTHERS, "D")):
-            bits, errors = [points[n][0] for n in names], [points[n][1][k] for n in names]
-            panel.plot(
-                bits, errors, style, color=colour, label=mission if names is _KEPLER else None
-            )
+    for mission, colour in zip(LEO_FILES, (BLUE, ORANGE, GREEN), strict=False):
+        for names, style, label in ((_KEPLER, "o-", mission), (_OTHERS, "D", None)):
+            bits = [points[name].orbit_bits for name in names]
+            errors = [points[name].sisre_cm[mission] for name in names]
+            panel.plot(bits, errors, style, color=colour, label=label)
     for name in (*_KEPLER, *_OTHERS):
-        width, errors = points[name]
-        above = name != "leo-kepler22-compact"
-        place, shift = (width, (max if above else min)(errors)), (0, 12 if above else -16)
+        orbit_bits, sisre_cm = points[name]
+        if name == "leo-kepler22-compact":  # below its points, clear of the line
+            place, shift = (orbit_bits, min(sisre_cm.values())), (0, -16)
+        else:
+            place, shift = (orbit_bits, max(sisre_cm.values())), (0, 12)
         panel.annotate(name, place, shift, textcoords="offset points", ha="center")
     panel.set(xlabel="orbit bits a set", ylabel="orbit-only SISRE, decoded (cm)", yscale="log")
     panel.set(xlim=(180, 505), ylim=(0.3, 55), title="Real orbits, 20-minute sets")
@@ -31,23 +40,38 @@ def _plot(points: dict[str, tuple[int, list[float]]]) -> None:
     figure.savefig(Path(__file__).parents[1] / "docs" / "bits-sisre.png", dpi=90)
 
 
+def _print_first_days(missions: dict[str, navmsg.Orbits]) -> dict[str, Point]:
+    """Each cell is the SISRE in cm after decoding, and in brackets before quantising."""
+    print_header("Spec", "Orbit bits", "Frame bits", *missions)
+    points = {}
+    for spec in navmsg.builtin_specs():
+        if not spec.name.startswith("leo"):
+            continue
+        sisre_cm, cells = {}, []
+        for mission, orbits in missions.items():
+            result = navmsg.roundtrip(first_day(orbits), spec, window="20min", update="20min")
+            sisre_cm[mission] = 100 * result.decoded_sisre
+            cells.append(f"{100 * result.decoded_sisre:.2f} ({100 * result.fit_sisre:.2f})")
+        print_row(f"`{spec.name}`", spec.orbit_bits, spec.frame_bits, *cells)
+        points[spec.name] = Point(spec.orbit_bits, sisre_cm)
+    return points
+
+
+def _print_whole_files(missions: dict[str, navmsg.Orbits]) -> None:
+    print_header("`leo-dynamic`, whole files", *missions)
+    for window in ("20min", "30min"):
+        results = [
+            navmsg.roundtrip(orbits, "leo-dynamic", window=window) for orbits in missions.values()
+        ]
+        print_row(window, *(f"{100 * result.decoded_sisre:.2f}" for result in results))
+
+
 def main() -> None:
     warnings.simplefilter("ignore", navmsg.NavmsgWarning)
-    orbits = [first_day(navmsg.read_orbits(DATA / path)) for path in LEO_FILES.values()]
-    print(f"| Spec | Orbit bits | Frame bits | {' | '.join(LEO_FILES)} |")
-    print("|---" * (3 + len(orbits)) + "|")
-    points = {}
-    for spec in (spec for spec in navmsg.builtin_specs() if spec.name.startswith("leo")):
-        results = [navmsg.roundtrip(o, spec, window="20min", update="20min") for o in orbits]
-        points[spec.name] = spec.orbit_bits, [100 * r.decoded_sisre for r in results]
-        cells = [f"{100 * r.decoded_sisre:.2f} ({100 * r.fit_sisre:.2f})" for r in results]
-        print(f"| `{spec.name}` | {spec.orbit_bits} | {spec.frame_bits} | {' | '.join(cells)} |")
-    _plot(points)
-    print("\n| `leo-dynamic`, whole files |", " | ".join(LEO_FILES), "|\n" + "|---" * 5 + "|")
-    orbits = [navmsg.read_orbits(DATA / path) for path in LEO_FILES.values()]
-    for window in ("20min", "30min"):
-        results = [navmsg.roundtrip(o, "leo-dynamic", window=window) for o in orbits]
-        print(f"| {window} | {' | '.join(f'{100 * r.decoded_sisre:.2f}' for r in results)} |")
+    missions = {mission: navmsg.read_orbits(DATA / path) for mission, path in LEO_FILES.items()}
+    _plot(_print_first_days(missions))
+    print()
+    _print_whole_files(missions)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,8 @@
 The truth is our fullest model, started from real Galileo states of 7 December 2021.
 """
 
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -33,12 +35,16 @@ from navmsg.geo.series import (
 )
 from navmsg.geo.time import SECOND
 from navmsg.models.longterm.model import EMPIRICAL, LongTerm, broadcast_sky
-from navmsg.receiver.evaluation import usable_sets
+from navmsg.receiver.evaluation import Held, usable_sets
 from tools.data import galileo_days
+from tools.doc_tables import print_header, print_row
 from tools.peers import jpl_positions
 
-FIT, AHEAD = np.arange(-2 * 86_400, 0, 300.0), np.arange(0, 14 * 86_400, 270.0)
-BOX_WING = (14.5e-9, 5e-9, 87e-9)
+FIT_TIMES = np.arange(-2 * 86_400, 0, 300.0)  # s from the epoch
+PREDICTION_TIMES = np.arange(0, 14 * 86_400, 270.0)
+BOX_WING = (14.5e-9, 5e-9, 87e-9)  # m/s²
+EMPIRICAL_SIGMAS = np.full(3, 1e-9)  # m/s²
+ECCENTRIC = ("E14", "E18")
 
 
 def full_nutation(t: Floats) -> tuple[Floats, Floats]:
@@ -48,9 +54,9 @@ def full_nutation(t: Floats) -> tuple[Floats, Floats]:
 def nutation_above(least: float) -> Any:
     rows = load_series("nutation")
     large = rows["psi"][np.abs(rows["psi"][:, SINE]) > least, :POWER].tolist()
-    kept = {
-        name: part[[m in large for m in part[:, :POWER].tolist()]] for name, part in rows.items()
-    }
+    kept = {}
+    for quantity, terms in rows.items():
+        kept[quantity] = terms[[multiples in large for multiples in terms[:, :POWER].tolist()]]
     return partial(tables.nutation, series=kept)
 
 
@@ -62,11 +68,11 @@ def bodies(**least: float) -> Any:
             times = np.round(t * CENTURY).astype(np.int64) + J2000 - TT_MINUS_GPS
             return jpl_positions(name.title(), times)
         rows = load_series(name)
-        size = {"distance": rows["distance"][0, COSINE] * ARCSECOND}
-        kept = {
-            key: part[np.hypot(part[:, SINE], part[:, COSINE]) >= least[name] * size.get(key, 1)]
-            for key, part in rows.items()
-        }
+        km_per_arcsecond = rows["distance"][0, COSINE] * ARCSECOND  # at the mean distance
+        kept = {}
+        for quantity, terms in rows.items():
+            cut = least[name] * km_per_arcsecond if quantity == "distance" else least[name]
+            kept[quantity] = terms[np.hypot(terms[:, SINE], terms[:, COSINE]) >= cut]
         return tables.body_position(name, t, kept)
 
     return position
@@ -82,34 +88,12 @@ class Options:
     relativity: bool = True
 
 
-def table_2(held: dict[str, Any], starts: dict[str, Floats]) -> None:
-    values = next(iter(held.values())).values
-    epoch, observed = next(iter(held.values())).set.reference_time, read_orientation().at
-
-    def linear(times: Any) -> tables.Orientation:
-        elapsed = (times - epoch) / SECOND
-        lines = (values[n] + values[f"{n}_dot"] * elapsed for n in tables.Orientation._fields)
-        return tables.Orientation(*lines)
-
-    def model(options: Options) -> tuple[tables.Sky, Any]:
-        orientation = linear if options.broadcast_eop else observed
-        sky = tables.make_sky(
-            epoch, FIT[0], AHEAD[-1], orientation, options.nutation, options.bodies
-        )
-
-        def integrator(empirical: Any) -> Integrator:
-            forces = Forces(options.love, BOX_WING, tuple(empirical), options.relativity)
-            return Integrator(sky, gravity_field(options.degree), forces, 100.0, True)
-
-        return sky, integrator
-
-    sky, integrator = model(Options())
-    times, truths = np.r_[FIT, AHEAD], []
-    for name, item in held.items():
-        states = integrator([item.values[n] for n in EMPIRICAL]).states(0, starts[name], times)
-        truths.append(to_fixed(sky, times, states)[:, :3])
-    ours = Options(tables.nutation, bodies(sun=0, moon=0), True, 9, 0.3, False)
-    cases = {
+def _simplifications() -> dict[str, tuple[Options, str]]:
+    """Each with the paper's median and largest error, in metres."""
+    ours = Options(
+        tables.nutation, bodies(sun=0, moon=0), broadcast_eop=True, degree=9, relativity=False
+    )
+    return {
         "nutation, 49 terms": (Options(nutation=tables.nutation), "3.4 / 21"),
         "nutation, terms above 5 mas": (Options(nutation=nutation_above(0.005)), "23 / 85"),
         "Earth orientation extrapolated": (Options(broadcast_eop=True), "34 / 59"),
@@ -125,58 +109,106 @@ def table_2(held: dict[str, Any], starts: dict[str, Floats]) -> None:
         "Moon, terms above 10″": (Options(bodies=bodies(moon=10)), "39 / 260"),
         "all of `longterm`": (ours, "32 / 62"),
     }
-    print("| Simplification | Peak error, median / max (m) | Paper |\n|---|---|---|")
-    for label, (options, paper) in cases.items():
-        (sky, integrator), peaks = model(options), []
-        for truth in truths:
-            past = Track.of(epoch + FIT.astype(np.int64) * SECOND, truth[: len(FIT)])
-            arc = fit_arc(past, sky, integrator, np.full(3, 1e-9))
-            assert arc is not None
-            ahead = to_fixed(
-                sky, AHEAD, integrator(arc.unknowns[6:]).states(0, arc.end_state, AHEAD)
-            )
-            peaks.append(np.linalg.norm(ahead[:, :3] - truth[len(FIT) :], axis=1).max())
-        print(f"| {label} | {np.median(peaks):.1f} / {max(peaks):.1f} | {paper} |")
 
 
-def table_4(held: dict[str, Any], starts: dict[str, Floats], model: LongTerm) -> None:
-    paper = {100: "0.5, 0.5", 150: "5.8, 2.9", 200: "9.8, 12", 250: "37, 34", 300: "84, 82"}
-    peaks: dict[tuple[int, str, bool], float] = {}
-    for name, item in held.items():
-        sky = broadcast_sky(item.values, 0, AHEAD[-1])
-        user = model.integrator(sky, [item.values[n] for n in EMPIRICAL])
-        truth = replace(user, step=50.0, boundaries=True).states(0, starts[name], AHEAD)
-        rows = sky.table[np.round((AHEAD - sky.start) / tables.NODE_STEP).astype(int)]
-        lit = all(
-            sunlight(vector_at(state, 0), vector_at(row, tables.SUN), vector_at(row, tables.MOON))
-            == 1
-            for state, row in zip(truth, rows, strict=True)
+def _dynamics(options: Options, held: Held) -> tuple[tables.Sky, Callable[[Any], Integrator]]:
+    """The sky around a set's epoch, and an integrator for any empirical accelerations."""
+    epoch, values = held.set.reference_time, held.values
+
+    def extrapolated(times: Any) -> tables.Orientation:
+        elapsed = (times - epoch) / SECOND
+        names = tables.Orientation._fields
+        return tables.Orientation(
+            *(values[name] + values[f"{name}_dot"] * elapsed for name in names)
         )
-        group = "E14, E18" if name in ("E14", "E18") else "sunlit" if lit else "eclipsed"
+
+    orientation = extrapolated if options.broadcast_eop else read_orientation().at
+    first, last = FIT_TIMES[0], PREDICTION_TIMES[-1]
+    sky = tables.make_sky(epoch, first, last, orientation, options.nutation, options.bodies)
+
+    def integrator(empirical: Any) -> Integrator:
+        forces = Forces(options.love, BOX_WING, tuple(empirical), options.relativity)
+        return Integrator(sky, gravity_field(options.degree), forces, 100.0, True)
+
+    return sky, integrator
+
+
+def _peak_errors(options: Options, held: Held, truths: list[Floats]) -> list[float]:
+    """Of each satellite in metres, fitted and predicted with these options."""
+    sky, integrator = _dynamics(options, held)
+    fit_times = held.set.reference_time + FIT_TIMES.astype(np.int64) * SECOND
+    peaks = []
+    for truth in truths:
+        past, future = np.split(truth, [len(FIT_TIMES)])
+        arc = fit_arc(Track.of(fit_times, past), sky, integrator, EMPIRICAL_SIGMAS)
+        assert arc is not None
+        empirical = arc.unknowns[-len(EMPIRICAL_SIGMAS) :]
+        inertial = integrator(empirical).states(0, arc.end_state, PREDICTION_TIMES)
+        predicted = to_fixed(sky, PREDICTION_TIMES, inertial)[:, :3]
+        peaks.append(float(np.linalg.norm(predicted - future, axis=1).max()))
+    return peaks
+
+
+def table_2(sets: dict[str, Held], starts: dict[str, Floats]) -> None:
+    any_set = next(iter(sets.values()))  # all have the same epoch and Earth orientation
+    sky, integrator = _dynamics(Options(), any_set)
+    times = np.concatenate([FIT_TIMES, PREDICTION_TIMES])
+    truths = []
+    for satellite, held in sets.items():
+        empirical = [held.values[name] for name in EMPIRICAL]
+        states = integrator(empirical).states(0, starts[satellite], times)
+        truths.append(to_fixed(sky, times, states)[:, :3])
+    print_header("Simplification", "Peak error, median / max (m)", "Paper")
+    for label, (options, paper) in _simplifications().items():
+        peaks = _peak_errors(options, any_set, truths)
+        print_row(label, f"{np.median(peaks):.1f} / {max(peaks):.1f}", paper)
+
+
+def _group(satellite: str, states: Floats, sky: tables.Sky) -> str:
+    if satellite in ECCENTRIC:
+        return ", ".join(ECCENTRIC)
+    nodes = sky.table[np.round((PREDICTION_TIMES - sky.start) / tables.NODE_STEP).astype(int)]
+    for state, node in zip(states, nodes, strict=True):
+        sun, moon = vector_at(node, tables.SUN), vector_at(node, tables.MOON)
+        if sunlight(vector_at(state, 0), sun, moon) < 1:
+            return "eclipsed"
+    return "sunlit"
+
+
+def table_4(sets: dict[str, Held], starts: dict[str, Floats], model: LongTerm) -> None:
+    """The integration error in metres, without and with steps that end at shadow boundaries."""
+    paper = {100: "0.5, 0.5", 150: "5.8, 2.9", 200: "9.8, 12", 250: "37, 34", 300: "84, 82"}
+    peaks: dict[tuple[int, str, bool], float] = defaultdict(float)
+    for satellite, held in sets.items():
+        start = starts[satellite]
+        sky = broadcast_sky(held.values, 0, PREDICTION_TIMES[-1])
+        user = model.integrator(sky, [held.values[name] for name in EMPIRICAL])
+        truth = replace(user, step=50.0, boundaries=True).states(0, start, PREDICTION_TIMES)
+        group = _group(satellite, truth, sky)
         for step in paper:
             for boundaries in (False, True):
-                found = replace(user, step=float(step), boundaries=boundaries).states(
-                    0, starts[name], AHEAD
-                )
-                miss = float(np.linalg.norm((found - truth)[:, :3], axis=1).max())
-                peaks[step, group, boundaries] = max(peaks.get((step, group, boundaries), 0), miss)
+                integrator = replace(user, step=float(step), boundaries=boundaries)
+                differences = integrator.states(0, start, PREDICTION_TIMES) - truth
+                peak = float(np.linalg.norm(differences[:, :3], axis=1).max())
+                peaks[step, group, boundaries] = max(peaks[step, group, boundaries], peak)
     groups = sorted({group for _, group, _ in peaks}, reverse=True)
-    print(
-        f"\n| Step (s) | {' | '.join(groups)} | Paper, all |\n" + "|---" * (len(groups) + 2) + "|"
-    )
+    print()
+    print_header("Step (s)", *groups, "Paper, all")
     for step, figures in paper.items():
-        cells = [f"{peaks[step, g, False]:.1f}, {peaks[step, g, True]:.1f}" for g in groups]
-        print(f"| {step} | {' | '.join(cells)} | {figures} |")
+        cells = [
+            f"{peaks[step, group, False]:.1f}, {peaks[step, group, True]:.1f}" for group in groups
+        ]
+        print_row(step, *cells, figures)
 
 
 def main() -> None:
     spec = navmsg.load_spec("longterm")
     model = LongTerm(spec.carriers, spec.constants)
     sets = navmsg.fit(galileo_days(days=slice(2)), spec)
-    held = {name: items[0] for name, items in usable_sets(sets).items()}
-    starts = {name: model.start(item.values) for name, item in held.items()}
-    table_2(held, starts)
-    table_4(held, starts, model)
+    first_sets = {satellite: held[0] for satellite, held in usable_sets(sets).items()}
+    starts = {satellite: model.start(held.values) for satellite, held in first_sets.items()}
+    table_2(first_sets, starts)
+    table_4(first_sets, starts, model)
 
 
 if __name__ == "__main__":

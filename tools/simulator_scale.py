@@ -21,7 +21,8 @@ user = [{{ name = "Munich", latitude_deg = 48.1, longitude_deg = 11.6 }}]
 def main() -> None:
     for satellites in (10, 100, 1000):  # the first warms up
         with tempfile.TemporaryDirectory() as folder:
-            path, start = Path(folder, "scenario.toml"), time.perf_counter()
+            start = time.perf_counter()
+            path = Path(folder, "scenario.toml")
             path.write_text(_SCENARIO.format(satellites))
             simulate(path, folder, workers=1)
         memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3

@@ -9,8 +9,8 @@ class Ratio(NamedTuple):
     work: str
     peer: str
     ours: float  # seconds
-    theirs: float
-    target: float
+    theirs: float  # seconds
+    target: float  # the least that theirs / ours should be
 
 
 def best_time(work: Callable[[], object], repeats: int = 3) -> float:

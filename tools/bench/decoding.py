@@ -17,9 +17,12 @@ _PEER = "construct `parse`"
 
 def _random_sets(spec: navmsg.Spec) -> list[navmsg.ParameterSet]:
     """Random orbits, in sets that follow each other every minute."""
-    random, sets = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    sets = []
     for minute in range(_SETS):
-        raw = {f.name: int(random.integers(*f.raw_range)) for f in spec.orbit_fields.values()}
+        raw = {
+            field.name: int(rng.integers(*field.raw_range)) for field in spec.orbit_fields.values()
+        }
         sent = parse_time(_DATE) + minute * 60 * SECOND
         sets.append(build_set(spec, raw, f"{spec.system}05", sent))
     return sets
@@ -29,16 +32,16 @@ def _measure(name: str) -> Iterator[Ratio]:
     spec = navmsg.load_spec(name)
     sets = _random_sets(spec)
     stream = spec.encode(sets)
-    frames = [
-        (spec.schemas[m.name], spec.schemas[m.name].build(dict(one.raw)))
-        for one in sets
-        for m in one.layout.messages
-    ]
+    frames = []
+    for ephemeris in sets:
+        for message in ephemeris.layout.messages:
+            schema = spec.schemas[message.name]
+            frames.append((schema, schema.build(dict(ephemeris.raw))))
     theirs = best_time(lambda: [schema.parse(frame) for schema, frame in frames]) / len(frames)
 
     assert len(spec.decode(stream, near=_DATE)) == _SETS
     ours = best_time(lambda: spec.decode(stream, near=_DATE)) / len(frames)
-    yield Ratio(f"`spec.decode`: bits to sets, a frame of `{name}`", _PEER, ours, theirs, 1)
+    yield Ratio(f"`spec.decode`: bits to sets, a frame of `{name}`", _PEER, ours, theirs, target=1)
 
     repeated = stream * _COPIES
     batches = spec.decode_batch(repeated).values()
@@ -46,7 +49,7 @@ def _measure(name: str) -> Iterator[Ratio]:
     assert found == len(frames) * _COPIES
     ours = best_time(lambda: spec.decode_batch(repeated)) / found
     work = f"`spec.decode_batch`: bits to integers, a frame of `{name}`"
-    yield Ratio(work, _PEER, ours, theirs, 200)
+    yield Ratio(work, _PEER, ours, theirs, target=200)
 
 
 def measure() -> Iterator[Ratio]:

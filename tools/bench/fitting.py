@@ -24,28 +24,30 @@ _TRUST_REGION = 1e7  # m of SISRE
 
 def _scipy_fit(model: Kepler, window: Samples, prior: Prior) -> float:
     """The SISRE reached from the same start, with the same weights, prior and analytic partials."""
-    (start,), weighting = first_guess(model, window), Weighting(window)
+    (start,) = first_guess(model, window)
+    weighting = Weighting(window)
     target = np.moveaxis(window.positions, -1, 0)
 
     @lru_cache(maxsize=1)  # scipy asks for the residuals and then the partials of one point
-    def linearised(change: tuple[float, ...]) -> Linearisation:
-        return model.linearise(window.unknowns(model, (start + change)[None]), window.elapsed)
+    def linearised(correction: tuple[float, ...]) -> Linearisation:
+        return model.linearise(window.unknowns(model, (start + correction)[None]), window.elapsed)
 
-    def misses(change: Floats) -> Floats:
-        return weighting(linearised(tuple(change)).position - target).ravel()
+    def orbit_residuals(correction: Floats) -> Floats:
+        return weighting(linearised(tuple(correction)).position - target).ravel()
 
-    def residuals(change: Floats) -> Floats:
-        return np.r_[misses(change), prior.stiffness * (start + change - prior.centre)]
+    def residuals(correction: Floats) -> Floats:
+        prior_residuals = prior.stiffness * (start + correction - prior.centre)
+        return np.concatenate([orbit_residuals(correction), prior_residuals])
 
-    def partials(change: Floats) -> Floats:
-        (of_misses,) = jacobian(model, linearised(tuple(change)), weighting)
-        return np.vstack([of_misses, np.diag(prior.stiffness)])
+    def partials(correction: Floats) -> Floats:
+        (of_orbit,) = jacobian(model, linearised(tuple(correction)), weighting)
+        return np.vstack([of_orbit, np.diag(prior.stiffness)])
 
     # scipy is quickest with a first trust region so wide that it takes full Gauss-Newton steps.
-    no_change = np.zeros_like(start)
-    scales = _TRUST_REGION / np.linalg.norm(partials(no_change), axis=0)
-    solution = least_squares(residuals, no_change, partials, x_scale=scales, ftol=1e-3)
-    return float(np.linalg.norm(misses(solution.x)))
+    no_correction = np.zeros_like(start)
+    scales = _TRUST_REGION / np.linalg.norm(partials(no_correction), axis=0)
+    solution = least_squares(residuals, no_correction, partials, x_scale=scales, ftol=1e-3)
+    return float(np.linalg.norm(orbit_residuals(solution.x)))
 
 
 def _measure(step: str) -> Ratio:
@@ -53,7 +55,9 @@ def _measure(step: str) -> Ratio:
     model = Kepler(spec.carriers, spec.constants)
     orbits = simulate_orbit(800e3, math.radians(98), span="3d", step=step)
     samples = cut_windows("L01", orbits["L01"], schedule_for(spec, None, None)).samples()
-    prior = range_prior(model, samples, {n: f.reach for n, f in spec.orbit_fields.items()})
+    prior = range_prior(
+        model, samples, {name: field.reach for name, field in spec.orbit_fields.items()}
+    )
     windows = [samples[k : k + 1] for k in range(_PEER_WINDOWS)]
 
     def peer() -> list[float]:
@@ -64,16 +68,14 @@ def _measure(step: str) -> Ratio:
     ours = best_time(lambda: navmsg.fit(orbits, spec, quantiser="round")) / len(samples)
     work = f"`fit` with plain rounding: a 22-parameter set, samples every {step}"
     theirs = best_time(peer) / len(windows)
-    return Ratio(work, "scipy `least_squares` with our partials", ours, theirs, 5)
+    return Ratio(work, "scipy `least_squares` with our partials", ours, theirs, target=5)
 
 
 def measure() -> Iterator[Ratio]:
     yield from map(_measure, ("60s", "10s"))
     orbits = simulate_orbit(800e3, math.radians(98), span="3d", step="60s")
     for spec in ("leo-kepler22-compact", "leo-dynamic"):
-        joint, plain = (
-            best_time(partial(navmsg.fit, orbits, spec, quantiser=q)) for q in ("joint", "round")
-        )
-        yield Ratio(
-            f"`fit`: 3 days of `{spec}`", "our own with plain rounding", joint, plain, 1 / 3
-        )
+        joint = best_time(partial(navmsg.fit, orbits, spec, quantiser="joint"))
+        plain = best_time(partial(navmsg.fit, orbits, spec, quantiser="round"))
+        work = f"`fit`: 3 days of `{spec}`"
+        yield Ratio(work, "our own with plain rounding", joint, plain, target=1 / 3)

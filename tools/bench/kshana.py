@@ -1,8 +1,5 @@
-"""Fitting 22 parameters to 20 minutes, beside kshana. That is AGPL, so it runs in its
-own process.
-"""
+"""A 22-parameter fit, beside kshana, which is AGPL and so runs in its own process."""
 
-import json
 import math
 import subprocess
 import sys
@@ -24,16 +21,16 @@ span_s = {1200 * _SETS}
 liu_table = false
 """
 _RUN = """
-import json, sys, time, kshana
+import sys, time, kshana
 start = time.perf_counter()
-result = kshana.run(sys.argv[1])
-print(json.dumps([time.perf_counter() - start, result]))
+kshana.run(sys.argv[1])
+print(time.perf_counter() - start)
 """
 
 
 def _seconds(model: str) -> float:
     command = [sys.executable, "-c", _RUN, _SCENARIO.replace("MODEL", model)]
-    return float(min(json.loads(subprocess.check_output(command))[0] for _ in range(2)))
+    return min(float(subprocess.check_output(command)) for _ in range(2))
 
 
 def measure() -> Iterator[Ratio]:
@@ -42,4 +39,4 @@ def measure() -> Iterator[Ratio]:
     orbits = simulate_orbit(800e3, math.radians(98), span="1d", step="10s")
     sets = len(navmsg.fit(orbits, "leo-kepler22"))
     ours = best_time(lambda: navmsg.fit(orbits, "leo-kepler22")) / sets
-    yield Ratio("`fit`: a 22-parameter set, quantised", "kshana `liu22`", ours, theirs, 50)
+    yield Ratio("`fit`: a 22-parameter set, quantised", "kshana `liu22`", ours, theirs, target=50)

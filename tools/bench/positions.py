@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pyrtklib as rtk
@@ -28,46 +29,60 @@ _NAMES = {  # ours: RTKLIB's, gnss-lib-py's
 }
 
 
+def _rtklib_ephemeris(ephemeris: navmsg.ParameterSet) -> Any:
+    eph = rtk.eph_t()
+    for name, (rtklib_name, _) in _NAMES.items():
+        setattr(eph, rtklib_name, ephemeris.values[name])
+    eph.sat = 1
+    eph.A = ephemeris.values["sqrt_a"] ** 2
+    eph.toe = eph.toc = rtk.gpst2time(ephemeris.reference_time // WEEK, eph.toes)
+    return eph
+
+
+def _gnss_lib_table(ephemeris: navmsg.ParameterSet) -> Any:
+    """gnss-lib-py takes a copy of the set for each position."""
+    values = {row: ephemeris.values[name] for name, (_, row) in _NAMES.items()}
+    values |= dict.fromkeys(("SVclockBias", "SVclockDrift", "SVclockDriftRate", "TGD"), 0.0)
+    rest = {
+        "sqrtA": ephemeris.values["sqrt_a"],
+        "gps_week": ephemeris.reference_time // WEEK,
+        "sv_id": 1,
+        "gnss_id": "gps",
+        "t_oc": ephemeris.values["time_of_week"],
+    }
+    table = NavData()
+    for row, value in (values | rest).items():
+        table[row] = np.full(_POSITIONS, value)
+    return table
+
+
 def measure() -> Iterator[Ratio]:
     orbit = simulate_orbit(20_182e3, 0.96, span="12h", step="5min", degree=8, satellite="G01")
     with warnings.catch_warnings(action="ignore", category=navmsg.NavmsgWarning):
-        sets = navmsg.fit(orbit, "gps-lnav")
-    one, week = sets[1], sets[1].reference_time // WEEK
-    times = one.reference_time + np.arange(_POSITIONS) * (SECOND // 100)
-    seconds = ((times - week * WEEK) / SECOND).tolist()
-    eph, table = rtk.eph_t(), NavData()
-    for name, (theirs, row) in _NAMES.items():
-        setattr(eph, theirs, one.values[name])
-        table[row] = np.full(_POSITIONS, one.values[name])
-    eph.sat, eph.A = 1, one.values["sqrt_a"] ** 2
-    eph.toe = eph.toc = rtk.gpst2time(week, eph.toes)
-    rest = {
-        "sqrtA": one.values["sqrt_a"],
-        "gps_week": week,
-        "sv_id": 1,
-        "gnss_id": "gps",
-        "t_oc": eph.toes,
-    }
-    for row, value in (
-        rest | dict.fromkeys(("SVclockBias", "SVclockDrift", "SVclockDriftRate", "TGD"), 0.0)
-    ).items():
-        table[row] = np.full(_POSITIONS, value)
+        _, ephemeris, *_ = navmsg.fit(orbit, "gps-lnav")
+    week = ephemeris.reference_time // WEEK
+    times = ephemeris.reference_time + np.arange(_POSITIONS) * (SECOND // 100)
+    seconds_of_week = ((times - week * WEEK) / SECOND).tolist()
+    eph = _rtklib_ephemeris(ephemeris)
+    table = _gnss_lib_table(ephemeris)
     position, clock, variance = rtk.Arr1Ddouble(3), rtk.Arr1Ddouble(1), rtk.Arr1Ddouble(1)
 
-    def loop() -> list[tuple[float, float, float]]:
-        found = []
-        for second in seconds:
+    def rtklib_positions() -> list[tuple[float, float, float]]:
+        positions = []
+        for second in seconds_of_week:
             rtk.eph2pos(rtk.gpst2time(week, second), eph, position, clock, variance)
-            found.append((position[0], position[1], position[2]))
-        return found
+            positions.append((position[0], position[1], position[2]))
+        return positions
 
-    assert np.abs(navmsg.evaluate([one], times)["G01"].positions - loop()).max() < 1e-3
+    our_positions = navmsg.evaluate([ephemeris], times)["G01"].positions
+    assert np.abs(our_positions - rtklib_positions()).max() < 1e-3
+    gps_millis = ephemeris.reference_time // (SECOND // 1000)
     peers = {
-        "pyrtklib `eph2pos` in a loop": best_time(loop, 1),
+        "pyrtklib `eph2pos` in a loop": best_time(rtklib_positions, repeats=1),
         "gnss-lib-py `find_sv_states`": best_time(
-            lambda: find_sv_states(times[0] // 10**6, table), 1
+            lambda: find_sv_states(gps_millis, table), repeats=1
         ),
     }
-    ours = best_time(lambda: navmsg.evaluate([one], times))
-    for peer, seconds_taken in peers.items():
-        yield Ratio("`evaluate`: 200,000 positions of a Kepler set", peer, ours, seconds_taken, 15)
+    ours = best_time(lambda: navmsg.evaluate([ephemeris], times))
+    for peer, theirs in peers.items():
+        yield Ratio("`evaluate`: 200,000 positions of a Kepler set", peer, ours, theirs, target=15)

@@ -19,10 +19,7 @@ def measure() -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "day.sp3")
         path.write_bytes(read_bytes(DATA / "galileo/gbm21872.sp3.gz"))
-        ours, theirs = (
-            best_time(lambda: navmsg.read_orbits(path)),
-            best_time(lambda: georinex.load(path)),
-        )
-    yield Ratio(
-        "`read_orbits`: a day of SP3 with 125 satellites", "georinex `load`", ours, theirs, 3
-    )
+        ours = best_time(lambda: navmsg.read_orbits(path))
+        theirs = best_time(lambda: georinex.load(path))
+    work = "`read_orbits`: a day of SP3 with 125 satellites"
+    yield Ratio(work, "georinex `load`", ours, theirs, target=3)

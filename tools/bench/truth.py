@@ -3,21 +3,20 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from tools.bench import Ratio, best_time
-from tools.peers import gravity_only_day
+from tools.peers import TIGHTEST_TOLERANCE, gravity_only_day, loosest_tolerance
 
 
 def measure() -> Iterator[Ratio]:
     ours, theirs = gravity_only_day(70)
-    exact = theirs(1e-14)
-    error = math.dist(ours(), exact)
-    tolerances = (10 ** (-k / 2) for k in range(18, 29))
-    tolerance = next(t for t in tolerances if math.dist(theirs(t), exact) <= error)
-    peer = f"satkit `propagate`, tolerance {tolerance:.1g} for the same {1e3 * error:.1f} mm"
+    error = math.dist(ours(), theirs(TIGHTEST_TOLERANCE))
+    tolerance = loosest_tolerance(theirs, 10 ** -np.arange(9, 14.5, 0.5), error)
     yield Ratio(
-        "the simulator's integrator: a LEO day at 70×70",
-        peer,
-        best_time(ours),
-        best_time(lambda: theirs(tolerance)),
-        1,
+        work="the simulator's integrator: a LEO day at 70×70",
+        peer=f"satkit `propagate`, tolerance {tolerance:.1g} for the same {1e3 * error:.1f} mm",
+        ours=best_time(ours),
+        theirs=best_time(lambda: theirs(tolerance)),
+        target=1,
     )
