@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 
 from navmsg.accuracy.tables import Table
 
-_SHORT = 16  # rows: longer tables go below the plots
+_SHORT_TABLE_ROWS = 16  # longer tables go below the plots
 
 
 def _png(figure: Figure) -> str:
+    """In base 64, and without matplotlib's version, so that equal results give equal pages."""
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=110, metadata={"Software": None})
     return base64.b64encode(image.getvalue()).decode()
@@ -27,7 +28,7 @@ def render_page(
     return templates.get_template("report.html").render(
         title=title,
         subtitle=subtitle,
-        short_tables=[table for table in tables if len(table.rows) <= _SHORT],
-        long_tables=[table for table in tables if len(table.rows) > _SHORT],
+        short_tables=[table for table in tables if len(table.rows) <= _SHORT_TABLE_ROWS],
+        long_tables=[table for table in tables if len(table.rows) > _SHORT_TABLE_ROWS],
         figures=[(caption, _png(figure)) for caption, figure in figures],
     )

@@ -1,4 +1,4 @@
-"""What orbit and clock errors do to a single-point fix: Montenbruck et al. (2021), 5.3."""
+"""What orbit and clock errors do to a single-point fix: Montenbruck et al. (2021), Section 5.3."""
 
 import math
 from collections.abc import Iterable
@@ -13,39 +13,57 @@ from navmsg.geo.orbits import Track
 Site = tuple[float, float]
 """Latitude and longitude in radians."""
 
-DEFAULT_SITE = (math.radians(48.1), math.radians(11.6))
-MASK = math.radians(5)
+DEFAULT_SITE = (math.radians(48.1), math.radians(11.6))  # east, where the paper prints 11.6° W
+ELEVATION_MASK = math.radians(5)
 MAX_PDOP = 10
-SCREEN = 100.0  # m: a receiver's integrity monitor would find a larger range error
+OUTLIER_LIMIT = 100.0  # m: a receiver's integrity monitor would find a larger range error
+
+_UNKNOWNS = 4  # the position, and then the clock
+_POSITION = slice(0, 3)
+_SINGULAR = 1e-9  # a normal matrix with a smaller determinant gives no fix
 
 
-def solve_fixes(epoch: Ints, slopes: Floats, misses: Floats, epochs: int) -> tuple[Floats, Floats]:
-    """Position and clock (epochs, 4) by least squares, and the PDOP, which is infinite
-    for no fix.
+def solve_fixes(
+    epoch: Ints, partials: Floats, residuals: Floats, epochs: int
+) -> tuple[Floats, Floats]:
+    """A least-squares fix at each of a number of epochs.
+
+    For each range, `epoch` is the index of its epoch, `partials` (n, 3) its derivative by the
+    position, and `residuals` its observed less computed value in metres.
+
+    Returns:
+        The corrections to position and clock (epochs, 4) in metres, and the PDOP. Where there is
+        no fix, the correction is zero and the PDOP infinite.
     """
-    design = np.pad(slopes, ((0, 0), (0, 1)), constant_values=1)
-    normal, right = np.zeros((epochs, 4, 4)), np.zeros((epochs, 4, 1))
-    np.add.at(normal, epoch, design[:, :, None] * design[:, None])
-    np.add.at(right[..., 0], epoch, design * misses[:, None])
-    solvable = np.linalg.det(normal) > 1e-9
-    inverse = np.zeros_like(normal)
-    inverse[solvable] = np.linalg.inv(normal[solvable])
-    pdops = np.where(solvable, np.sqrt(np.trace(inverse[:, :3, :3], axis1=1, axis2=2)), np.inf)
-    return (inverse @ right)[..., 0], pdops
+    design = np.column_stack([partials, np.ones(len(partials))])
+    normal = np.zeros((epochs, _UNKNOWNS, _UNKNOWNS))
+    right_side = np.zeros((epochs, _UNKNOWNS))
+    np.add.at(normal, epoch, design[:, :, None] * design[:, None, :])
+    np.add.at(right_side, epoch, design * residuals[:, None])
+    solvable = np.linalg.det(normal) > _SINGULAR
+    covariance = np.zeros_like(normal)
+    covariance[solvable] = np.linalg.inv(normal[solvable])
+    position_variance = np.trace(covariance[:, _POSITION, _POSITION], axis1=1, axis2=2)
+    pdops = np.where(solvable, np.sqrt(position_variance), np.inf)
+    return (covariance @ right_side[:, :, None]).squeeze(axis=-1), pdops
 
 
 def fix_errors(pairs: Iterable[tuple[Track, Track]], site: Site) -> tuple[Ints, Floats]:
-    """The times at which tested and true tracks give a fix, and its 3D error."""
-    place, up = site_axes(*site)
-    times, rows, errors = [], [], []
+    """The times with a fix, and its 3D error in metres, from each tested and true track."""
+    receiver, up = site_axes(*site)
+    times, lines_of_sight, range_errors = [], [], []
     for tested, truth in pairs:
-        sight = unit(truth.positions - place)
-        error = np.sum(sight * (tested.positions - truth.positions), axis=1)
-        error -= SPEED_OF_LIGHT * (tested.clocks - truth.clocks)
-        used = (sight @ up >= math.sin(MASK)) & (np.abs(error) <= SCREEN)
+        line_of_sight = unit(truth.positions - receiver)
+        range_error = np.sum(line_of_sight * (tested.positions - truth.positions), axis=1)
+        range_error -= SPEED_OF_LIGHT * (tested.clocks - truth.clocks)
+        visible = line_of_sight @ up >= math.sin(ELEVATION_MASK)
+        used = visible & (np.abs(range_error) <= OUTLIER_LIMIT)
         times.append(truth.times[used])
-        rows.append(sight[used])
-        errors.append(error[used])
-    epochs, index = np.unique(np.concatenate(times), return_inverse=True)
-    shifts, pdops = solve_fixes(index, np.concatenate(rows), np.concatenate(errors), len(epochs))
-    return epochs[pdops <= MAX_PDOP], np.linalg.norm(shifts[pdops <= MAX_PDOP, :3], axis=1)
+        lines_of_sight.append(line_of_sight[used])
+        range_errors.append(range_error[used])
+    epochs, epoch_of_range = np.unique(np.concatenate(times), return_inverse=True)
+    corrections, pdops = solve_fixes(
+        epoch_of_range, np.concatenate(lines_of_sight), np.concatenate(range_errors), len(epochs)
+    )
+    has_fix = pdops <= MAX_PDOP
+    return epochs[has_fix], np.linalg.norm(corrections[has_fix, _POSITION], axis=1)

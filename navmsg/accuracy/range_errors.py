@@ -39,7 +39,7 @@ def statistics(values: Floats) -> dict[str, float] | None:
 class RangeErrors(TimedRows):
     """Tested less true, in metres."""
 
-    radius: Floats
+    radius: Floats  # of the true orbit
     radial: Floats
     along: Floats
     cross: Floats
@@ -52,20 +52,29 @@ class RangeErrors(TimedRows):
         axes = orbital_axes(truth.positions, velocities)
         radial, along, cross = np.einsum("nij,nj->in", axes, tested.positions - truth.positions)
         clock = (tested.clocks - truth.clocks) * SPEED_OF_LIGHT
-        return cls(
-            truth.times, np.linalg.norm(truth.positions, axis=1), radial, along, cross, clock
-        )
+        radius = np.linalg.norm(truth.positions, axis=1)
+        return cls(truth.times, radius, radial, along, cross, clock)
+
+    def with_known_clock(self) -> "RangeErrors":
+        """The samples at which both sides have a clock."""
+        return self[~np.isnan(self.clock)]
 
     @property
     def position(self) -> Floats:
         return np.sqrt(self.radial**2 + self.along**2 + self.cross**2)
 
+    @property
+    def _horizontal(self) -> Floats:
+        return np.hypot(self.along, self.cross)
+
     def _sisre(self, clock: Floats | float) -> Floats:
-        radial, level = sisre_weights(self.radius)
-        return np.hypot(radial * self.radial - clock, level * np.hypot(self.along, self.cross))
+        """SISRE² = (w_R R − T)² + w_AC² (A² + C²), where T is the clock's error."""
+        w_radial, w_along_cross = sisre_weights(self.radius)
+        return np.hypot(w_radial * self.radial - clock, w_along_cross * self._horizontal)
 
     @property
     def orbit_sisre(self) -> Floats:
+        """Xie et al. (2018), Eq. 15."""
         return self._sisre(0.0)
 
     @property
@@ -80,11 +89,14 @@ class RangeErrors(TimedRows):
         At a nadir angle θ, signed along the horizontal error H, a user sees R cos θ + H sin θ − T.
         The extremes lie at the limb, or where the line of sight is along the error.
         """
-        limb, level = max_nadir_angle(self.radius), np.hypot(self.along, self.cross)
-        aligned = np.clip(np.arctan2(level, np.abs(self.radial)), 0, limb)
-        angles = np.array([limb, -limb, aligned, -aligned])
-        seen = self.radial * np.cos(angles) + level * np.sin(angles) - np.nan_to_num(self.clock)
-        return np.abs(seen).max(axis=0)
+        horizontal = self._horizontal
+        clock = np.nan_to_num(self.clock)
+        at_limb = max_nadir_angle(self.radius)
+        along_error = np.clip(np.arctan2(horizontal, np.abs(self.radial)), 0, at_limb)
+        theta = np.array([at_limb, -at_limb, along_error, -along_error])
+        range_errors = self.radial * np.cos(theta) + horizontal * np.sin(theta) - clock
+        return np.abs(range_errors).max(axis=0)
 
     def summary(self) -> dict[str, dict[str, float] | None]:
+        """The statistics of each of QUANTITIES, under its key in JSON."""
         return {f"{name}_m": statistics(getattr(self, name)) for name in QUANTITIES}

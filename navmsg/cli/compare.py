@@ -33,18 +33,17 @@ def compare(
     as_json: opt.AsJson = False,
 ) -> None:
     """Report the errors of A against B."""
-    from navmsg.formats.sources import compare_files
+    from navmsg.formats.sources import ReadingOptions
+    from navmsg.scoring.file_comparison import compare_files
 
+    reading = ReadingOptions(spec=spec, near=near, eop=eop or (), columns=columns)
     with progress_bar("Comparing"):
         result = compare_files(
             tested,
             reference,
-            spec,
-            satellites,
-            epoch,
-            opt.parse_site(site),
-            near,
-            eop or (),
-            columns,
+            reading,
+            satellites=satellites,
+            epoch=epoch,
+            site=opt.parse_site(site),
         )
     show_with_report(result, out, as_json)

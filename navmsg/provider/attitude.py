@@ -14,44 +14,65 @@ from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.precise_sky import precise_sky
 from navmsg.geo.time import SECOND
 
-_LEADS = (10, 20, 30, 40, 50, 60)  # minutes
+_HOLD_MINUTES = (10, 20, 30, 40, 50, 60)
 
 
 def read_attitude(path: PathLike) -> Attitude:
-    """For an Antenna: quaternions from CSV or CCSDS AEM."""
-    from scipy.spatial.transform import Rotation
-
+    """The attitude that a file of quaternions gives."""
     times, quaternions = read_quaternions(path)
 
     def angles(track: Track, nominal: Floats) -> tuple[Ints, Floats]:
-        seen = track.at(times)
-        if len(seen) < 2:
+        covered = track.at(times)
+        if len(covered) < 2:
             raise NavmsgError(f"{path}: the attitude covers no sample of the orbit")
-        elapsed = (seen.times - seen.times[0]) / SECOND
-        sky = precise_sky(int(seen.times[0]), 0, elapsed[-1], read_orientation().at)
-        inertial = Rotation.from_quat(
-            quaternions[np.isin(times, seen.times)][:, [1, 2, 3, 0]]
-        ).as_matrix()
-        columns = [
-            to_fixed(sky, elapsed, np.pad(inertial[..., k], ((0, 0), (0, 3))))[:, :3]
-            for k in range(3)
-        ]
-        return seen.times, angles_of(np.stack(columns, axis=-1), seen, nominal)
+        axes = _body_axes(covered.times, quaternions[np.isin(times, covered.times)])
+        return covered.times, angles_of(axes, covered, nominal)
 
     return angles
 
 
+def _body_axes(times: Ints, quaternions: Floats) -> Floats:
+    """Matrices (n, 3, 3) whose columns are the body's axes in the Earth-fixed frame.
+
+    The quaternions have their scalar first, and turn body axes into inertial ones.
+    """
+    from scipy.spatial.transform import Rotation  # slow to load
+
+    scalar_last = np.roll(quaternions, -1, axis=1)
+    inertial_axes = Rotation.from_quat(scalar_last).as_matrix()
+    elapsed = (times - times[0]) / SECOND
+    sky = precise_sky(int(times[0]), 0, elapsed[-1], read_orientation().at)
+    fixed_axes = np.empty_like(inertial_axes)
+    for column in range(3):
+        # A direction turns as the position of a state does.
+        direction = inertial_axes[:, :, column]
+        state = np.hstack([direction, np.zeros_like(direction)])
+        fixed_axes[:, :, column], _ = np.hsplit(to_fixed(sky, elapsed, state), 2)
+    return np.asarray(fixed_axes)
+
+
 def held_attitude_errors(antenna: Antenna, orbits: Orbits) -> dict[int, RangeErrors]:
-    """By minutes ahead: what holding the last known angles costs, over all starts."""
-    errors: dict[int, list[RangeErrors]] = {lead: [] for lead in _LEADS}
-    for track, angles in (oriented(antenna, track) for track in orbits.values()):
-        for lead, parts in errors.items():
-            before = track.times - lead * 60 * SECOND
-            held, later = (
-                np.searchsorted(track.times, before, side="right") - 1,
-                before >= track.times[0],
-            )
-            stale, true = (shifted(antenna, track[later], a[later]) for a in (angles[held], angles))
-            parts.append(RangeErrors.between(stale, true))
-    joined = {lead: RangeErrors.concatenate(parts) for lead, parts in errors.items()}
-    return {lead: part for lead, part in joined.items() if len(part)}
+    """What holding the last known attitude costs, by the minutes for which it is held.
+
+    Every sample serves as a start. Compare Wang et al. (2024), Section 3.2.2.
+    """
+    satellites = [oriented(antenna, track) for track in orbits.values()]
+    by_minutes = {}
+    for minutes in _HOLD_MINUTES:
+        hold = minutes * 60 * SECOND
+        errors = RangeErrors.concatenate(
+            [_errors_after(hold, antenna, track, angles) for track, angles in satellites]
+        )
+        if len(errors):
+            by_minutes[minutes] = errors
+    return by_minutes
+
+
+def _errors_after(hold: int, antenna: Antenna, track: Track, angles: Floats) -> RangeErrors:
+    """The phase centre with the attitude of `hold` ns before, less that with the true one."""
+    scored = track.times - hold >= track.times[0]
+    samples = track[scored]
+    last_known = np.searchsorted(track.times, samples.times - hold, side="right") - 1
+    with_held = shifted(antenna, samples, angles[last_known])
+    with_true = shifted(antenna, samples, angles[scored])
+    return RangeErrors.between(with_held, with_true)

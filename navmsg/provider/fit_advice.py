@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from navmsg.catalog import builtin_specs
 from navmsg.codec.spec import Spec
@@ -13,15 +14,23 @@ from navmsg.fitting.results import FitOptions
 from navmsg.fitting.windows import Schedule
 from navmsg.geo.orbits import Orbits
 from navmsg.geo.time import SECOND
-from navmsg.models.registry import MODELS
+from navmsg.models.registry import MODELS, model_of
+from navmsg.models.short_arc import ShortArcModel
 from navmsg.progress import silent
 
-_TRIED_WINDOWS = 24
+_TRIED_WINDOWS = 24  # about so many, spread over the input
+_TOLERATED_REFUSALS = 0.1  # of the windows: they may hold a thrust, which no spec would carry
+
+
+class _Trial(NamedTuple):
+    spec: Spec
+    system: str
+    window: float | None  # s; None for the spec's own
 
 
 @dataclass(frozen=True)
 class Adviser:
-    """It knows the fit that failed."""
+    """A fit that failed, from which to find one that will not."""
 
     failed: Spec
     schedule: Schedule
@@ -32,16 +41,20 @@ class Adviser:
         """The likely cause, if one shows, and what will work instead."""
         remedy = self._remedy(satellite)
         if has_simpler_field(self.failed, self.schedule, self.orbits[satellite]):
-            degree = self.failed.constants["gravity_degree"]
             return (
                 f"the orbit has a simpler gravity field than {self.failed.name} integrates"
-                f" (degree {degree:g}); {remedy}"
+                f" ({_gravity_constants(self.failed)}); {remedy}"
             )
         return remedy
 
+    @property
+    def _window(self) -> float:
+        """That of the failed fit, in seconds."""
+        return self.schedule.window / SECOND
+
     def _remedy(self, satellite: str) -> str:
         for spec in self._similar_specs():
-            if self._carries(spec, satellite, self.schedule.window / SECOND):
+            if self._carries(spec, satellite, self._window):
                 return f"{spec.name} will do"
         for spec in self._signal_specs():
             if satellite.startswith(spec.system) and self._carries(spec, satellite):
@@ -58,10 +71,11 @@ class Adviser:
     def _other_system(self, satellite: str) -> str:
         """The end of a message that names another system of the input, and a spec for it."""
         signals = [spec for spec in self._signal_specs() if not satellite.startswith(spec.system)]
-        trials = [(self.failed, spec.system, self.schedule.window / SECOND) for spec in signals]
-        for spec, system, window in [*trials, *((spec, spec.system, None) for spec in signals)]:
-            first = next((name for name in self.orbits if name.startswith(system)), None)
-            if first and self._carries(spec, first, window):
+        with_failed_spec = [_Trial(self.failed, signal.system, self._window) for signal in signals]
+        with_own_signal = [_Trial(signal, signal.system, None) for signal in signals]
+        for spec, system, window in with_failed_spec + with_own_signal:
+            members = [name for name in self.orbits if name.startswith(system)]
+            if members and self._carries(spec, members[0], window):
                 return advice(
                     "--sat",
                     f"with --sat {system}, {spec.name} will do",
@@ -69,26 +83,32 @@ class Adviser:
                 )
         return ""
 
-    def _others(self) -> list[Spec]:
-        """The built-in specs, those of the same model first, and then by number of terms."""
-        # Slightly more terms than the spec that failed are likelier to do than slightly fewer.
-        terms = len(self.failed.orbit_fields) + 1.1
-        return sorted(
-            (spec for spec in builtin_specs() if spec != self.failed),
-            key=lambda spec: (spec.model != self.failed.model, abs(len(spec.orbit_fields) - terms)),
-        )
+    def _other_specs(self) -> list[Spec]:
+        """The built-in specs, in the order in which to try them.
+
+        Those of the same model come first. Slightly more terms are likelier to do than slightly
+        fewer, so next comes the nearness to one term more than failed, and of two, the larger.
+        """
+        likeliest_terms = len(self.failed.orbit_fields) + 1
+
+        def order(spec: Spec) -> tuple[bool, int, int]:
+            terms = len(spec.orbit_fields)
+            return spec.model != self.failed.model, abs(terms - likeliest_terms), -terms
+
+        return sorted((spec for spec in builtin_specs() if spec != self.failed), key=order)
 
     def _similar_specs(self) -> list[Spec]:
+        """Those that name their satellite, and predict or not, as the failed one does."""
         predicts = MODELS[self.failed.model].predicts
         return [
             spec
-            for spec in self._others()
+            for spec in self._other_specs()
             if spec.by_channel == self.failed.by_channel and MODELS[spec.model].predicts == predicts
         ]
 
     def _signal_specs(self) -> list[Spec]:
         """The main message of each GNSS."""
-        return [spec for spec in self._others() if spec.by_channel and not spec.fallback]
+        return [spec for spec in self._other_specs() if spec.by_channel and not spec.fallback]
 
     def _carries(self, spec: Spec, satellite: str, window: float | None = None) -> bool:
         """Whether a spec holds the orbit in windows of `window` seconds, spread over the input."""
@@ -96,11 +116,22 @@ class Adviser:
         quick = replace(self.options, clock=False, quantiser="round")
         try:
             schedule = schedule_for(spec, window, window)
-            stride = max(int(times[-1] - times[0]) // schedule.update // _TRIED_WINDOWS, 1)
+            windows = int(times[-1] - times[0]) // schedule.update
+            stride = max(windows // _TRIED_WINDOWS, 1)
             spread = replace(schedule, update=stride * schedule.update)
             with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
                 sets = fit_sets(spec, spread, quick, self.orbits.select(satellite), silent)
         except NavmsgError:
             return False
-        # One window in ten may hold a thrust or the like, which no spec would carry.
-        return len(sets) > 9 * len(sets.refusals)
+        if not sets:
+            return False
+        refused = len(sets.refusals)
+        return refused / (len(sets) + refused) < _TOLERATED_REFUSALS
+
+
+def _gravity_constants(spec: Spec) -> str:
+    """The spec's values of the constants that its model would change for a simpler field."""
+    model = model_of(spec)
+    assert isinstance(model, ShortArcModel)  # no other can have a simpler field
+    names = sorted(set().union(*model.simpler_constants()))
+    return ", ".join(f"{name} = {spec.constants[name]:g}" for name in names)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from navmsg.arrays import Ints
+from navmsg.arrays import Floats, Ints
 from navmsg.dynamics.force_model import ForceModel, mean_altitude
 from navmsg.dynamics.rotation import to_fixed
 from navmsg.errors import FitError
@@ -13,11 +13,13 @@ from navmsg.geo.obstacles import find_obstacles, smooth_arcs
 from navmsg.geo.orbits import Track
 from navmsg.geo.precise_sky import precise_sky
 from navmsg.geo.time import SECOND, format_duration, format_time
+from navmsg.models.base import STATE
 from navmsg.provider.clock_prediction import predict_clock
 
 SHORTEST_ARC = 5400 * SECOND  # about a low orbit's revolution
-_SPACING = 60 * SECOND
-_KNOT_SPACING = 900.0  # s
+_FIT_SPACING = 60 * SECOND  # denser samples are thinned to this
+_BRIDGED_GAP = 600 * SECOND  # a shorter gap does not end the arc
+_KNOT_SPACING = 900.0  # s, of the piecewise linear empirical accelerations
 _POSITION_SIGMA = 0.01  # m
 
 
@@ -29,33 +31,58 @@ def predict_track(track: Track, arc: int, times: Ints, orientation: OrientationT
     """
     end = int(track.times[-1])
     recent = track[track.times >= end - arc]
-    obstacles = find_obstacles(recent, 10 * _SPACING)
-    past = smooth_arcs(recent, obstacles)[-1]
-    if end - past.times[0] < SHORTEST_ARC or len(past) <= POINTS:
-        latest = max(obstacles, key=lambda one: one.before, default=None)
-        cause = (
+    smooth = _last_smooth_arc(recent)
+    states = _predicted_states(smooth, times, orientation.known_at(end))
+    positions, velocities = np.hsplit(states, 2)
+    return Track(times, positions, velocities, predict_clock(recent, times))
+
+
+def _last_smooth_arc(track: Track) -> Track:
+    """The samples after the last gap or manoeuvre. It is an error if they are too few."""
+    end = int(track.times[-1])
+    obstacles = find_obstacles(track, _BRIDGED_GAP)
+    arc = smooth_arcs(track, obstacles)[-1]
+    length = end - arc.times[0]
+    if length >= SHORTEST_ARC and len(arc) > POINTS:
+        return arc
+    message = (
+        f"a prediction needs {format_duration(SHORTEST_ARC)} of orbit without a gap or manoeuvre"
+        f" before {format_time(end)}, and there is {format_duration(length)}"
+    )
+    if obstacles:
+        latest = max(obstacles, key=lambda obstacle: obstacle.before)
+        message += (
             f": a {latest.cause} lies between {format_time(latest.after)} and"
             f" {format_time(latest.before)}"
-            if latest
-            else ""
         )
-        raise FitError(
-            f"a prediction needs {format_duration(SHORTEST_ARC)} of orbit without a gap"
-            " or manoeuvre"
-            f" before {format_time(end)}, and there is {format_duration(end - past.times[0])}"
-            f"{cause}"
-        )
-    span, ahead = ((past.times[0] - end) / SECOND, 0.0), (times - end) / SECOND
-    sky = precise_sky(end, span[0], ahead.max(), orientation.known_at(end).at)
-    model = ForceModel(sky, mean_altitude(past.positions), span, _KNOT_SPACING)
-    stride = max(_SPACING // int(np.median(np.diff(past.times))), 1)
-    sigmas = model.sigmas
-    fitted = fit_arc(
-        past[::-stride][::-1], sky, model.integrator, sigmas, _POSITION_SIGMA, model.rough
-    )
-    if fitted is None:
-        raise FitError(f"the orbit before {format_time(end)} does not follow the laws of motion")
-    # The knots took up what the models miss. That is not known ahead, so the prediction has none.
-    lasting = fitted.unknowns[6 : 6 + len(ForceModel(sky, model.altitude, span).sigmas)]
-    states = to_fixed(sky, ahead, model.integrator(lasting).states(0, fitted.end_state, ahead))
-    return Track(times, states[:, :3], states[:, 3:], predict_clock(recent, times))
+    raise FitError(message)
+
+
+def _thinned(arc: Track) -> Track:
+    """About one sample in `_FIT_SPACING`, the last among them."""
+    stride = max(_FIT_SPACING // int(np.median(np.diff(arc.times))), 1)
+    first = (len(arc) - 1) % stride
+    return arc[first::stride]
+
+
+def _predicted_states(arc: Track, times: Ints, orientation: OrientationTable) -> Floats:
+    """Earth-fixed states (times, 6) in m and m/s, from a dynamic fit to the arc."""
+    epoch = int(arc.times[-1])
+    arc_start = (arc.times[0] - epoch) / SECOND
+    arc_span = (arc_start, 0.0)
+    elapsed = (times - epoch) / SECOND
+    sky = precise_sky(epoch, arc_start, elapsed.max(), orientation.at)
+    altitude = mean_altitude(arc.positions)
+
+    model = ForceModel(sky, altitude, arc_span, _KNOT_SPACING)
+    fit = fit_arc(_thinned(arc), sky, model.integrator, model.sigmas, _POSITION_SIGMA, model.rough)
+    if fit is None:
+        raise FitError(f"the orbit before {format_time(epoch)} does not follow the laws of motion")
+
+    # The accelerations at the knots, which are the last parameters, took up what the force model
+    # lacks. That is not known in advance, so the prediction has none.
+    force_parameters = fit.unknowns[len(STATE) :]
+    model_without_knots = ForceModel(sky, altitude, arc_span)
+    lasting_parameters = force_parameters[: len(model_without_knots.sigmas)]
+    inertial = model.integrator(lasting_parameters).states(0, fit.end_state, elapsed)
+    return to_fixed(sky, elapsed, inertial)

@@ -1,13 +1,13 @@
 """When a satellite's sets may be used, given what its other sets say of its health.
 
-Each set is a word on the satellite's health, from the time at which it is sent. A word against the
-satellite begins an outage, and the next healthy word ends it. No set is used across an outage: the
-satellite may have manoeuvred, or its clock been reset.
+Each set is a report on the satellite's health, from the time at which it is sent. A report against
+the satellite begins an outage, and the next healthy one ends it. No set is used across an outage:
+the satellite may have manoeuvred, or its clock been reset.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from navmsg.codec.sets import ParameterSet
@@ -18,7 +18,8 @@ from navmsg.models.registry import MODELS
 Span = tuple[int, int]
 """The first and last time, in GPS nanoseconds."""
 
-_EVER = 1 << 62
+_FAR_FUTURE = 1 << 62
+_FAR_PAST = -_FAR_FUTURE
 
 
 class Verdict(NamedTuple):
@@ -35,92 +36,127 @@ class Outage(NamedTuple):
     span: Span
 
 
-class _Word(NamedTuple):
+class _Report(NamedTuple):
+    """What one set says of the satellite's health. Reports sort in the order of sending."""
+
     time: int
-    rank: int  # orders the words of one time
-    place: int  # of its set, among the satellite's
+    wins_ties: bool
+    set_index: int  # among the satellite's
     objection: str | None
 
 
-def objection(one: ParameterSet) -> str | None:
+class _Period(NamedTuple):
+    """A run of reports that are all healthy or all not."""
+
+    reports: list[_Report]
+    span: Span
+    cause: str | None
+    """That of the outage which this period is, or which it adjoins."""
+
+
+def objection(parameter_set: ParameterSet) -> str | None:
     """What a set says against its own use, as one of the causes in `navmsg.codec.usage`."""
-    return signal_warning(one.spec.name, one.raw) if one.healthy else UNHEALTHY
+    if not parameter_set.healthy:
+        return UNHEALTHY
+    return signal_warning(parameter_set.spec.name, parameter_set.raw)
+
+
+def overlap(span: Span, other: Span) -> Span | None:
+    """The times that lie in both; None if none does."""
+    starts, ends = zip(span, other, strict=True)
+    first, last = max(starts), min(ends)
+    return (first, last) if first <= last else None
+
+
+def judge(sets: Sequence[ParameterSet]) -> tuple[list[Verdict], list[Outage]]:
+    """A verdict on each of one satellite's sets, in their order, and its GNSS signals' outages."""
+    objections = [objection(parameter_set) for parameter_set in sets]
+    if not any(objections):
+        return [Verdict(parameter_set, parameter_set.valid_span) for parameter_set in sets], []
+    reports_by_spec = _reports(sets, objections)
+    verdicts: dict[int, Verdict] = {}
+    outages = []
+    for spec in reports_by_spec:
+        for period in _periods(_heeded_by(spec, reports_by_spec)):
+            first = period.reports[0]
+            if first.objection and is_gnss_signal(spec.name):
+                _, end = period.span
+                outages.append(Outage(spec.name, first.objection, (first.time, end)))
+            for report in period.reports:
+                if sets[report.set_index].spec == spec:
+                    verdicts[report.set_index] = _verdict(sets[report.set_index], report, period)
+    return [verdicts[index] for index in range(len(sets))], outages
 
 
 def _times_of_sending(spec: SpecData, sets: Sequence[ParameterSet]) -> list[int]:
     """Sets that do not say when they were sent count from when a user would change over to them."""
     if "transmit_time" in spec.carriers:
-        return [one.transmit_time for one in sets]
+        return [parameter_set.transmit_time for parameter_set in sets]
     if MODELS[spec.model].predicts:
-        return [one.reference_time for one in sets]
-    references = sorted({one.reference_time for one in sets})
-    previous = dict(zip(references, [-_EVER, *references], strict=False))
-    return [
-        max(one.valid_span[0], (previous[one.reference_time] + one.reference_time + 1) // 2)
-        for one in sets
-    ]
+        return [parameter_set.reference_time for parameter_set in sets]
+    references = sorted({parameter_set.reference_time for parameter_set in sets})
+    nearest_from = {  # midway from the reference time before, rounded up
+        reference: (previous + reference + 1) // 2
+        for previous, reference in pairwise([_FAR_PAST, *references])
+    }
+    times = []
+    for parameter_set in sets:
+        valid_from, _ = parameter_set.valid_span
+        times.append(max(valid_from, nearest_from[parameter_set.reference_time]))
+    return times
 
 
-def _words(
+def _reports(
     sets: Sequence[ParameterSet], objections: list[str | None]
-) -> dict[SpecData, list[_Word]]:
-    places: dict[SpecData, list[int]] = defaultdict(list)
-    for place, one in enumerate(sets):
-        places[one.spec].append(place)
-    words: dict[SpecData, list[_Word]] = defaultdict(list)
-    for spec, members in places.items():
-        times = _times_of_sending(spec, [sets[place] for place in members])
-        for place, time in zip(members, times, strict=True):
-            # Where the input's order is not that of sending, a tie goes against the satellite.
-            doubted = objections[place] and "transmit_time" in spec.carriers
-            words[spec].append(_Word(time, len(sets) if doubted else 0, place, objections[place]))
-    return words
+) -> dict[SpecData, list[_Report]]:
+    indices_by_spec: dict[SpecData, list[int]] = defaultdict(list)
+    for index, parameter_set in enumerate(sets):
+        indices_by_spec[parameter_set.spec].append(index)
+    reports: dict[SpecData, list[_Report]] = defaultdict(list)
+    for spec, indices in indices_by_spec.items():
+        times = _times_of_sending(spec, [sets[index] for index in indices])
+        # Sets that say when they were sent may come in any order, so a tie goes against the
+        # satellite. Of the others, the input's order is that of sending, and the last one holds.
+        in_any_order = "transmit_time" in spec.carriers
+        for index, time in zip(indices, times, strict=True):
+            wins_ties = in_any_order and objections[index] is not None
+            reports[spec].append(_Report(time, wins_ties, index, objections[index]))
+    return reports
 
 
-def _runs(words: list[_Word]) -> Iterator[tuple[list[_Word], Span, str | None]]:
-    """Runs of words that are all healthy or all not, each with the time for which it stands, and
-    with the cause of the outage that it is or adjoins.
-    """
-    runs = [list(run) for _, run in groupby(sorted(words), lambda word: word.objection is None)]
-    for index, run in enumerate(runs):
-        earlier = runs[index - 1][-1] if index else None
-        later = runs[index + 1][0] if index + 1 < len(runs) else None
-        span = (run[0].time if earlier else -_EVER, later.time - 1 if later else _EVER)
-        yield run, span, run[0].objection or (later or earlier or run[0]).objection
+def _heeded_by(spec: SpecData, reports_by_spec: dict[SpecData, list[_Report]]) -> list[_Report]:
+    """A GNSS signal has a health of its own. Any other spec heeds all reports on its satellite."""
+    heeds_all = not is_gnss_signal(spec.name)
+    heeded = []
+    for other, reports in reports_by_spec.items():
+        if heeds_all or other.name == spec.name:
+            heeded += reports
+    return heeded
 
 
-def _verdict(one: ParameterSet, word: _Word, period: Span, cause: str | None) -> Verdict:
-    if word.objection:
-        return Verdict(one, None, word.objection)
-    valid = one.valid_span
-    span = max(valid[0], period[0]), min(valid[1], period[1])
-    if span[0] > span[1] or word.time > period[1]:
-        return Verdict(one, None, cause)
-    return Verdict(one, span, None if span == valid else cause)
+def _periods(reports: list[_Report]) -> Iterator[_Period]:
+    """Healthy periods and outages by turns. The first has no start, and the last no end."""
+    by_health = groupby(sorted(reports), key=lambda report: report.objection is None)
+    runs = [list(run) for _, run in by_health]
+    for number, run in enumerate(runs):
+        report_before = runs[number - 1][-1] if number > 0 else None
+        report_after = runs[number + 1][0] if number + 1 < len(runs) else None
+        start = run[0].time if report_before else _FAR_PAST
+        end = report_after.time - 1 if report_after else _FAR_FUTURE
+        cause = run[0].objection
+        if cause is None and (neighbour := report_after or report_before):
+            cause = neighbour.objection
+        yield _Period(run, (start, end), cause)
 
 
-def judge(sets: Sequence[ParameterSet]) -> tuple[list[Verdict], list[Outage]]:
-    """A verdict on each of one satellite's sets, in their order, and its GNSS signals' outages.
-
-    A GNSS signal has a health of its own. A set of any other spec heeds all words on its satellite.
-    """
-    objections = [objection(one) for one in sets]
-    if not any(objections):
-        return [Verdict(one, one.valid_span) for one in sets], []
-    by_spec = _words(sets, objections)
-    verdicts, outages = {}, []
-    for spec in by_spec:
-        is_signal = is_gnss_signal(spec.name)
-        heeded = [
-            word
-            for other, words in by_spec.items()
-            if other.name == spec.name or not is_signal
-            for word in words
-        ]
-        for run, period, cause in _runs(heeded):
-            if is_signal and run[0].objection:
-                outages.append(Outage(spec.name, run[0].objection, (run[0].time, period[1])))
-            for word in run:
-                if sets[word.place].spec == spec:
-                    verdicts[word.place] = _verdict(sets[word.place], word, period, cause)
-    return [verdicts[place] for place in range(len(sets))], outages
+def _verdict(parameter_set: ParameterSet, report: _Report, period: _Period) -> Verdict:
+    if report.objection:
+        return Verdict(parameter_set, None, report.objection)
+    span = overlap(parameter_set.valid_span, period.span)
+    _, end = period.span
+    overruled_at_once = report.time > end  # by a report of the same time
+    if span is None or overruled_at_once:
+        return Verdict(parameter_set, None, period.cause)
+    if span == parameter_set.valid_span:
+        return Verdict(parameter_set, span)
+    return Verdict(parameter_set, span, period.cause)

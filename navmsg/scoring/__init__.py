@@ -1,1 +1,1 @@
-"""The round trip, which sets what a receiver gets against what the provider had."""
+"""Scoring: orbits against orbits, and what a receiver gets against what the provider had."""

@@ -1,6 +1,5 @@
-"""When a receiver may use a set: health, accuracy, alert, and the span of each signal."""
+"""When a receiver may use a set, given its health, accuracy and alert flag."""
 
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,35 +8,18 @@ import pytest
 
 import navmsg
 from navmsg.geo.time import SECOND, parse_time
-from navmsg.receiver.evaluation import choose_sets, usable_sets
+from navmsg.receiver.evaluation import NO_SET, choose_sets, usable_sets
 from tests.gnss import HOUR, made
+from tests.receiver.signal_sets import MINUTE, NOON, sent_at, served, unhealthy
 
-NOON, MINUTE = parse_time("2023-01-04T12:00"), 60 * SECOND
-SIGNALS = ["gps-lnav", "qzss-lnav", "gps-cnav", "qzss-cnav", "galileo-inav", "galileo-fnav"]
-
-
-def served(sets, minutes):
-    """Those of some minutes from noon that get a position, and the warnings."""
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        times = navmsg.evaluate(sets, NOON + MINUTE * np.array(minutes)).times
-    return ((times - NOON) // MINUTE).tolist(), [str(item.message) for item in caught]
-
-
-def sent_at(name, minute, **fields):
-    spec = navmsg.load_spec(name)
-    orbit = {"a": 42.16e6} if spec.system == "J" else {}
-    return made(name, f"{spec.system}03", NOON, NOON + minute * MINUTE, **orbit, **fields)
-
-
-def unhealthy(one):
-    field = one.spec.carriers["health"]
-    return replace(one, raw={**one.raw, field.name: field.raw_range[1]})
+SIGNALS_WITH_ALERT = ["gps-lnav", "qzss-lnav", "gps-cnav", "qzss-cnav"]
+SIGNALS = [*SIGNALS_WITH_ALERT, "galileo-inav", "galileo-fnav"]
 
 
 @pytest.mark.parametrize("name", SIGNALS)
-@pytest.mark.parametrize("order", [1, -1])
-def test_no_position_from_an_unhealthy_word_until_a_healthy_one(name, order):
-    sets = [sent_at(name, 0), unhealthy(sent_at(name, 20)), sent_at(name, 40)][::order]
+@pytest.mark.parametrize("order", [list, reversed])
+def test_no_position_from_an_unhealthy_set_until_a_healthy_one(name, order):
+    sets = order([sent_at(name, 0), unhealthy(sent_at(name, 20)), sent_at(name, 40)])
     minutes, notes = served(sets, [0, 19, 20, 39, 40, 55])
     assert minutes == [0, 19, 40, 55]
     assert notes[0].startswith("1 set marked unhealthy, and not used")
@@ -50,12 +32,12 @@ def test_a_set_from_before_an_outage_is_not_used_after_it():
     with pytest.warns(navmsg.NavmsgWarning):
         held = usable_sets([before, unhealthy(sent_at("gps-lnav", -30)), after])["G03"]
     times = NOON + MINUTE * np.array([-40, 0, 15])
-    assert choose_sets(held, times).tolist() == [0, -1, 1]
+    assert choose_sets(held, times).tolist() == [0, NO_SET, 1]
 
 
-def test_of_two_words_sent_at_once_the_unhealthy_one_holds():
+def test_of_two_sets_sent_at_once_the_unhealthy_one_holds():
     good = sent_at("galileo-inav", 10)
-    assert served([unhealthy(good), good], [0, 30])[0] == []
+    assert served([unhealthy(good), good], [0, 30]).minutes == []
 
 
 @pytest.mark.parametrize(
@@ -68,7 +50,7 @@ def test_of_two_words_sent_at_once_the_unhealthy_one_holds():
         ("qzss-cnav", {"ura_ed": -16}, "no accuracy"),
         ("galileo-inav", {"sisa": 255}, "no accuracy"),
         ("galileo-fnav", {"sisa": 126}, "no accuracy"),
-        *((name, {"alert": 1}, "alert flag") for name in SIGNALS[:4]),
+        *((name, {"alert": 1}, "alert flag") for name in SIGNALS_WITH_ALERT),
     ],
 )
 def test_a_set_that_warns_against_itself_is_left_out_and_counted(tmp_path, name, fields, cause):
@@ -92,7 +74,7 @@ def test_an_alert_in_one_subframe_of_a_repeated_set_is_heeded_until_it_ends(cli)
     alerted = replace(again, raw={**again.raw, "subframe3_alert": 1})
     Path("a.bin").write_bytes(navmsg.encode([first, alerted, last]))
     sets = navmsg.read_sets("a.bin", near=NOON, satellite="G03")
-    assert served(sets, [10, 30, 50])[0] == [10, 50]
+    assert served(sets, [10, 30, 50]).minutes == [10, 50]
     with pytest.warns(navmsg.NavmsgWarning, match="no place for LNAV's alert flag"):
         navmsg.write_sets(sets, "a.rnx")
 
@@ -113,46 +95,9 @@ def test_a_leo_satellite_is_out_for_as_long_as_its_unhealthy_set_is_the_current_
     times = bad.reference_time + np.array([-half - SECOND, -half, 0, half - SECOND, half])
     track = navmsg.evaluate([before, unhealthy(bad), after], times)["L74"]
     assert track.times.tolist() == [times[0], times[-1]]
-    # Of one set sent twice, the later copy has the last word.
+    # Of one set sent twice, the later copy holds.
     assert not navmsg.evaluate([bad, unhealthy(bad)], [bad.reference_time])
     assert navmsg.evaluate([unhealthy(bad), bad], [bad.reference_time])
-
-
-@pytest.mark.parametrize("name", ["galileo-inav", "galileo-fnav"])
-def test_a_galileo_set_is_used_for_four_hours_from_its_toe(name):
-    assert served([sent_at(name, 11)], [-1, 0, 240, 241])[0] == [0, 240]
-
-
-@pytest.mark.parametrize(
-    ("flag", "iodc", "hours"),
-    [(0, 240, 4), (1, 17, 6), (1, 247, 8), (1, 248, 14), (1, 496, 14), (1, 497, 26), (1, 1022, 26)],
-)
-def test_the_fit_interval_of_is_gps_200_is_written_read_and_used(tmp_path, flag, iodc, hours):
-    one = sent_at("gps-lnav", -60, fit_flag=flag, iodc_high=iodc // 256, iode=iodc % 256)
-    navmsg.write_sets([one], tmp_path / "a.nav")
-    assert float((tmp_path / "a.nav").read_text().splitlines()[-1][23:42]) == hours
-    half = 30 * hours
-    edges = [-half - 1, -half, half, half + 1]
-    assert served(navmsg.read_sets(tmp_path / "a.nav"), edges)[0] == [-half, half]
-
-
-def test_the_fit_flag_of_qzss_does_not_borrow_the_table_of_gps():
-    assert served([sent_at("qzss-lnav", -60, fit_flag=1, iode=240)], [60, 61])[0] == [60]
-
-
-def test_positions_of_parameters_that_describe_no_orbit_are_counted():
-    minutes, notes = served([sent_at("gps-lnav", -60, sqrt_a=0)], [0, 1])
-    assert minutes == []
-    assert notes == ["2 positions left out for sets whose parameters describe no orbit (G03)"]
-
-
-def test_a_set_without_a_clock_gives_none(sets):
-    flag = sets[0].spec.carriers["has_clock"].name
-    lacking, having = (replace(one, raw={**one.raw, flag: k}) for k, one in enumerate(sets[:2]))
-    times = [having.reference_time, lacking.reference_time, having.reference_time]
-    track = navmsg.evaluate([lacking, having], times)["L74"]
-    assert track.times.tolist() == sorted(set(times))
-    assert np.isnan(track.clocks).tolist() == [True, False]
 
 
 def test_eval_counts_what_it_leaves_out_and_refuses_a_file_with_nothing_usable(cli):

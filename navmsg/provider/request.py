@@ -1,0 +1,36 @@
+"""What a user asks of a fit, as one value."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from navmsg.codec.spec import Spec
+from navmsg.files.io import PathLike, as_paths
+from navmsg.fitting.headers import schedule_for
+from navmsg.fitting.windows import Schedule
+from navmsg.formats.earth.eop import read_orientation
+from navmsg.geo.earth_orientation import OrientationTable
+from navmsg.geo.time import Duration
+from navmsg.progress import Progress, silent
+
+
+@dataclass(frozen=True)
+class FitRequest:
+    """The options of `navmsg.fit`, whose docstring explains each."""
+
+    spec: Spec
+    window: Duration | None = None
+    update: Duration | None = None
+    satellites: str | Iterable[str] | None = None
+    clock: bool = True
+    allow_sparse: bool = False
+    quantiser: str = "joint"
+    eop: Iterable[PathLike] | PathLike = ()
+    progress: Progress = silent
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return schedule_for(self.spec, self.window, self.update)
+
+    def read_orientation(self) -> OrientationTable:
+        return read_orientation(as_paths(self.eop))
