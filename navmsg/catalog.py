@@ -4,8 +4,8 @@ import os
 from functools import cache
 from pathlib import Path
 
-from navmsg.codec.spec import Spec
-from navmsg.codec.spec_parser import parse_spec
+from navmsg.codec.language.spec_parser import parse_spec
+from navmsg.codec.spec import Spec, as_spec
 from navmsg.errors import SpecError, suggestion
 from navmsg.files.io import PathLike, read_text
 from navmsg.models.registry import MODELS
@@ -33,7 +33,9 @@ FIRST_BYTES = {
 @cache
 def _builtin_paths() -> dict[str, Path]:
     package = Path(__file__).parent
-    folder = package / "specs" if (package / "specs").is_dir() else package.parent / "specs"
+    folder = package / "specs"  # in a wheel
+    if not folder.is_dir():
+        folder = package.parent / "specs"  # in the source tree
     return dict(sorted((path.stem, path) for path in folder.glob("*.toml")))
 
 
@@ -45,15 +47,27 @@ def builtin_spec(name: str) -> Spec:
 
 
 def builtin_specs() -> list[Spec]:
+    """Every built-in spec, by the order of their names.
+
+    >>> [spec.name for spec in builtin_specs() if spec.system == "E"]
+    ['galileo-fnav', 'galileo-inav']
+    """
     return [builtin_spec(name) for name in _builtin_paths()]
 
 
 def spec_from_text(text: str, source: str) -> Spec:
-    return parse_spec(text, source, MODELS)
+    """The spec in a TOML text. Errors call the text `source`."""
+    return as_spec(parse_spec(text, source, MODELS))
 
 
 def load_spec(spec: SpecLike) -> Spec:
-    """A built-in spec by name, or any other by the path of its TOML file."""
+    """A built-in spec by name, or any other by the path of its TOML file.
+
+    spec: the name or the path. A Spec is returned as it is.
+
+    >>> load_spec("gps-lnav").frame_bits
+    900
+    """
     if isinstance(spec, Spec):
         return spec
     if isinstance(spec, str):

@@ -1,1 +1,13 @@
-"""Specs, and the way from integers to bits and back."""
+"""Specs, and the way from integers to bits and back. From the bottom up:
+
+units, layout, spec_data    a spec as plain data
+gnss/                       what the GNSS interface documents add to their specs
+checks/, kinds/             the checks and the kinds of set that a spec may name, a file each
+language/                   a spec from TOML, and to TOML
+sets, building              parameter sets
+schema, encoder             from sets to bits
+framing/                    from bits to good frames
+assembly/                   from good frames to sets
+decoder, captures           both steps, for a bit stream and for a receiver's log
+spec                        the public `Spec`
+"""

@@ -1,13 +1,12 @@
-"""Making a set for frames that say when they were sent."""
+"""Making a set from values that are known already, with the times at which its frames are sent."""
 
 import math
 from collections.abc import Mapping, Sequence
 
-from navmsg.codec.layout import EPHEMERIS, Field, SetLayout, UnfitValue
+from navmsg.codec.layout import EPHEMERIS, WEEK_S, Field, SetLayout, UnfitValue
 from navmsg.codec.sets import (
     SECOND,
     WEEK,
-    WEEK_S,
     ParameterSet,
     satellite_values,
 )
@@ -18,7 +17,7 @@ ONE_STEP = 0
 """As a frame interval: one step of the transmit time, for signals whose rate is not known."""
 
 _LONGEST_LEAD = 3 * 86_400 * SECOND  # under half a week, with room for a coarse transmit time
-_CYCLIC = ("node0", "perigee", "m0")
+_ANGLES = ("node0", "perigee", "m0")  # the fields in which whole turns make no difference
 
 
 def build_set(
@@ -32,69 +31,76 @@ def build_set(
     reference: int | None = None,
     frame_interval: int | None = None,
 ) -> ParameterSet:
-    """Fields that are not given are zero, but for the satellite and the time of sending.
+    """Fields that are not given are zero, but for the satellite and the transmit time.
 
     sent: GPS ns that the first frame with a transmit time carries.
     reference: the reference time in GPS ns. It fills the `week` field, which may roll over, and
         keeps `sent` near enough for a receiver to tell the week of the one from the other.
     frame_interval: ns from one frame to the next; by default as on the air.
     """
-    layout, given = spec.layouts[kind], {}
-    whole = dict.fromkeys(layout.fields, 0) | dict(raw)
+    layout = spec.layouts[kind]
+    given = {}
+    all_raw = dict.fromkeys(layout.fields, 0) | dict(raw)
     if satellite and (spec.by_channel or "satellite_number" in layout.carriers):
         number = satellite_values(spec, satellite)["satellite_number"]
         if field := layout.carriers.get("satellite_number"):
-            whole[field.name] = int(field.to_steps(number))
+            all_raw[field.name] = int(field.to_steps(number))
         else:
             given["satellite_number"] = number
     if reference is not None:
         sent = min(max(sent, reference - _LONGEST_LEAD), reference + _LONGEST_LEAD)
         if "week" in layout.carriers:
-            given |= _write_week(layout, whole, reference // WEEK)
+            given |= _write_week(layout, all_raw, reference // WEEK)
     if "transmit_time" in layout.carriers:
-        interval = _frame_interval(spec, layout) if frame_interval is None else frame_interval
-        given |= _write_times(layout, whole, _times_from(layout, sent, interval))
-    return ParameterSet(spec, whole, kind, given, source)
+        interval = _frame_interval(spec) if frame_interval is None else frame_interval
+        given |= _write_times(layout, all_raw, _times_from(layout, sent, interval))
+    return ParameterSet(spec, all_raw, kind, given, source)
 
 
-def restamped(one: ParameterSet, times: Sequence[int]) -> ParameterSet:
+def restamped(parameter_set: ParameterSet, times: Sequence[int]) -> ParameterSet:
     """The set as sent at other times: GPS ns, one for each of its messages."""
-    if "transmit_time" not in one.layout.carriers:
-        return one
-    raw = dict(one.raw)
-    given = {name: value for name, value in one.given.items() if name != "transmit_week"}
-    given |= _write_times(one.layout, raw, times)
-    return ParameterSet(one.spec, raw, one.kind, given, one.source)
+    if "transmit_time" not in parameter_set.layout.carriers:
+        return parameter_set
+    raw = dict(parameter_set.raw)
+    given = {name: value for name, value in parameter_set.given.items() if name != "transmit_week"}
+    given |= _write_times(parameter_set.layout, raw, times)
+    return ParameterSet(parameter_set.spec, raw, parameter_set.kind, given, parameter_set.source)
 
 
-def frame_times(one: ParameterSet) -> list[int]:
+def frame_times(parameter_set: ParameterSet) -> list[int]:
     """GPS ns of each frame of a set that has a transmit time.
 
     That is the frame's own time. One that carries none lies in step with the first that does.
     """
-    layout, first = one.layout, one.transmit_time
-    times = _times_from(layout, first, _frame_interval(one.spec, layout))
+    layout = parameter_set.layout
+    first = parameter_set.transmit_time
+    times = _times_from(layout, first, _frame_interval(parameter_set.spec))
     for index, message in enumerate(layout.messages):
         if field := message.carriers.get("transmit_time"):
-            later_s = field.to_value(one.raw[field.name]) - one.values["transmit_time"]
+            later_s = (
+                field.to_value(parameter_set.raw[field.name])
+                - parameter_set.values["transmit_time"]
+            )
             times[index] = first + round(math.remainder(later_s, field.period_s) * SECOND)
     return times
 
 
-def _frame_interval(spec: SpecData, layout: SetLayout) -> int:
+def _frame_interval(spec: SpecData) -> int:
+    """In ns, or ONE_STEP."""
     signal = SIGNALS.get(spec.name)
     return signal.frame_interval_s * SECOND if signal else ONE_STEP
 
 
-def _step(field: Field) -> int:
+def _step_ns(field: Field) -> int:
     return max(round(field.step * SECOND), 1)
 
 
 def _times_from(layout: SetLayout, sent: int, interval: int) -> list[int]:
     """A time for each message, where the first with a transmit time has `sent`."""
     if interval == ONE_STEP:
-        interval = _step(layout.carriers["transmit_time"])
-    first = ["transmit_time" in message.carriers for message in layout.messages].index(True)
+        interval = _step_ns(layout.carriers["transmit_time"])
+    has_time = ["transmit_time" in message.carriers for message in layout.messages]
+    first = has_time.index(True)
     return [sent + (index - first) * interval for index in range(len(layout.messages))]
 
 
@@ -102,7 +108,8 @@ def _write_week(layout: SetLayout, raw: dict[str, int], week: int) -> dict[str, 
     """Fill the `week` fields. Returns what must be given beside them."""
     for field in layout.fields.values():
         if field.parameter == "week":
-            if week < field.range[0] or (layout.week_is_sure and week > field.range[1]):
+            first_week, last_week = field.range
+            if week < first_week or (layout.week_is_sure and week > last_week):
                 raise UnfitValue(field.describe_misfit(week))
             raw[field.name] = field.rolled_over(int(field.to_steps(week)))
     carrier = layout.carriers["week"]
@@ -113,13 +120,16 @@ def _week_and_count(field: Field, time: int, may_roll_over: bool) -> tuple[int, 
     """A time as a week and a transmit-time field. One with an offset may count from the next."""
     low, high = field.raw_range
     offset = round(field.to_value(0) * SECOND)
-    weeks = (time // WEEK, time // WEEK + 1, time // WEEK - 1)
-    counts = [(time - week * WEEK - offset) // _step(field) for week in weeks]
+
+    def count_in(week: int) -> int:
+        return (time - week * WEEK - offset) // _step_ns(field)
+
+    this_week = time // WEEK
     if may_roll_over and field.period_s < WEEK_S:
-        return weeks[0], field.rolled_over(counts[0])
-    for week, count in zip(weeks, counts, strict=True):
-        if low <= count <= high:
-            return week, count
+        return this_week, field.rolled_over(count_in(this_week))
+    for week in (this_week, this_week + 1, this_week - 1):
+        if low <= count_in(week) <= high:
+            return week, count_in(week)
     raise UnfitValue(field.describe_misfit(time % WEEK / SECOND))
 
 
@@ -136,8 +146,8 @@ def _write_times(layout: SetLayout, raw: dict[str, int], times: Sequence[int]) -
     for message in layout.messages:
         if field := message.carriers.get("transmit_week"):
             # A set is dated by its first week and first time, so those two belong together.
-            beside = None if field == carrier else message.carriers.get("transmit_time")
-            week = weeks[beside.name] if beside else first_week
+            time_field = None if field == carrier else message.carriers.get("transmit_time")
+            week = weeks[time_field.name] if time_field else first_week
             raw[field.name] = field.rolled_over(int(field.to_steps(week)))
     if carrier is None:
         return {} if has_own_week else {"transmit_week": first_week}
@@ -153,11 +163,13 @@ def raw_of_values(
     for name, field in spec.layouts[kind].fields.items():
         value = values.get(field.stem)
         if value is not None:
-            raw[name] = field.nearest_raw(field.nearest_turn(value) if name in _CYCLIC else value)
+            if name in _ANGLES:
+                value = field.nearest_turn(value)
+            raw[name] = field.nearest_raw(value)
     return raw
 
 
-def field_values(one: ParameterSet) -> dict[str, float]:
+def field_values(parameter_set: ParameterSet) -> dict[str, float]:
     """Every field in SI; of volatile fields with one name, the first."""
-    fields = reversed(one.layout.fields.values())
-    return {field.stem: field.to_value(one.raw[field.name]) for field in fields}
+    fields = reversed(parameter_set.layout.fields.values())
+    return {field.stem: field.to_value(parameter_set.raw[field.name]) for field in fields}

@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
-from navmsg.codec.assembly import Assembler
+from navmsg.codec.assembly.assembler import Assembler
+from navmsg.codec.assembly.dating import near_time
+from navmsg.codec.assembly.frames import Channel, Frame
 from navmsg.codec.batch import Scanner
-from navmsg.codec.dating import near_time
-from navmsg.codec.frames import Channel, Frame
-from navmsg.codec.framing import DecodeCounts
-from navmsg.codec.layout import Message
+from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.screening import NO_SCREENING, Screening
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
@@ -44,45 +43,62 @@ def decode_captures(
 
     `specs` gives the spec of a name, or None if its frames are not wanted.
     """
-    assembler, left = Assembler(counts, near_time(near), screening), iter(captures)
-    scanners: dict[SpecData, Scanner] = {}
-    while batch := list(islice(left, BATCH)):
-        frames = _good_frames(batch, specs, scanners, counts)
+    assembler = Assembler(counts, near_time(near), screening)
+    checker = _CaptureChecker(specs, counts)
+    remaining = iter(captures)
+    while batch := list(islice(remaining, BATCH)):
+        frames = checker.good_frames(batch)
         for index, capture in enumerate(batch):
             if isinstance(capture, WholeSet):
                 yield from assembler.add_set(capture.set, capture.time)
             elif index in frames:
-                yield from assembler.add(Frame(*frames[index], capture.channel))
+                yield from assembler.add(frames[index])
     yield from assembler.finish()
 
 
-def _good_frames(
-    batch: list[Capture | WholeSet],
-    specs: Callable[[str], SpecData | None],
-    scanners: dict[SpecData, Scanner],
-    counts: DecodeCounts,
-) -> dict[int, tuple[SpecData, Message, dict[str, int]]]:
-    """The captures that pass their checks, unpacked, by their index in the batch."""
-    by_spec: dict[SpecData, dict[int, int]] = defaultdict(dict)
-    for index, capture in enumerate(batch):
-        if isinstance(capture, WholeSet):
-            continue
-        if wanted := specs(capture.spec):
-            by_spec[wanted][index] = capture.bits
-        else:
-            counts.pass_over(f"{capture.spec} frames")
-    frames = {}
-    for spec, captured in by_spec.items():
-        if spec not in scanners:
-            scanners[spec] = Scanner([spec])
-        length, indices = spec.messages[0].bits, list(captured)
-        stride = length + -length % 8
-        rows = (bits % (1 << length) << stride - length for bits in captured.values())
-        data = b"".join(row.to_bytes(stride // 8) for row in rows)
-        groups, _, rejected = scanners[spec].scan(data, 0, 8 * len(data), True, stride)
-        for group in groups:
+class _CaptureChecker:
+    """Checks and unpacks captures a batch at a time, and counts them."""
+
+    def __init__(self, specs: Callable[[str], SpecData | None], counts: DecodeCounts) -> None:
+        self._specs = specs
+        self._counts = counts
+        self._scanners: dict[SpecData, Scanner] = {}
+
+    def good_frames(self, batch: list[Capture | WholeSet]) -> dict[int, Frame]:
+        """The captures that pass their checks, by their index in the batch."""
+        by_spec: dict[SpecData, dict[int, Capture]] = defaultdict(dict)
+        for index, capture in enumerate(batch):
+            if isinstance(capture, WholeSet):
+                continue
+            if spec := self._specs(capture.spec):
+                by_spec[spec][index] = capture
+            else:
+                self._counts.pass_over(f"{capture.spec} frames")
+        frames: dict[int, Frame] = {}
+        for spec, captures in by_spec.items():
+            frames |= self._good_frames_of(spec, captures)
+        return frames
+
+    def _good_frames_of(self, spec: SpecData, captures: dict[int, Capture]) -> dict[int, Frame]:
+        if spec not in self._scanners:
+            self._scanners[spec] = Scanner([spec])
+        data, stride = _padded_stream(captures.values(), spec.messages[0].bits)
+        result = self._scanners[spec].scan(data, 0, 8 * len(data), final=True, stride=stride)
+        self._counts.frames += len(captures) - result.rejected
+        self._counts.rejected_frames += result.rejected
+        indices = list(captures)
+        frames = {}
+        for group in result.groups:
             for start, raw in zip(group.starts.tolist(), group.rows(), strict=True):
-                frames[indices[start // stride]] = spec, group.message, raw
-        counts.frames += len(indices) - rejected
-        counts.rejected_frames += rejected
-    return frames
+                index = indices[start // stride]
+                frames[index] = Frame(spec, group.message, raw, captures[index].channel)
+        return frames
+
+
+def _padded_stream(captures: Iterable[Capture], frame_bits: int) -> tuple[bytes, int]:
+    """The frames, each padded to whole bytes, and the bits from one to the next."""
+    padding = -frame_bits % 8
+    stride = frame_bits + padding
+    mask = (1 << frame_bits) - 1
+    frames = (((capture.bits & mask) << padding).to_bytes(stride // 8) for capture in captures)
+    return b"".join(frames), stride

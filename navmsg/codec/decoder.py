@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from navmsg.codec.assembly import Assembler
-from navmsg.codec.batch import FrameGroup
-from navmsg.codec.dating import near_time as near_time
-from navmsg.codec.frames import Channel, Frame
-from navmsg.codec.framing import DecodeCounts, FrameFinder
+from navmsg.codec.assembly.assembler import Assembler
+from navmsg.codec.assembly.dating import near_time as near_time
+from navmsg.codec.assembly.frames import Channel, Frame
+from navmsg.codec.counts import DecodeCounts
+from navmsg.codec.framing.finder import FrameFinder
+from navmsg.codec.framing.frame_group import FrameGroup
 from navmsg.codec.layout import OTHER
 from navmsg.codec.repeats import RepeatedFrames
 from navmsg.codec.screening import Screening
@@ -24,23 +25,24 @@ class Decoded(list[ParameterSet]):
     """
 
     def __init__(self, sets: Sequence[ParameterSet], counts: DecodeCounts) -> None:
-        super().__init__(one for one in sets if one.kind != OTHER)
-        self.other = [one for one in sets if one.kind == OTHER]
+        super().__init__(parameter_set for parameter_set in sets if parameter_set.kind != OTHER)
+        self.other = [parameter_set for parameter_set in sets if parameter_set.kind == OTHER]
         self.counts = counts
 
 
 def _satellite_number(satellite: str | int | None) -> int | None:
     if satellite is None:
         return None
-    match = re.fullmatch(r"[A-Za-z]?0*([1-9][0-9]{0,2})", str(satellite).strip())
+    match = re.fullmatch(r"[A-Za-z]?0*(?P<number>[1-9][0-9]{0,2})", str(satellite).strip())
     if match is None:
         raise NavmsgError(f"{satellite!r} names no one satellite; write it like G05")
-    return int(match[1])
+    return int(match["number"])
 
 
 class Decoder:
     """Decodes a stream of one or several specs, in chunks of any size.
 
+    specs: those that the stream may hold. Where two match a frame, the earlier wins.
     near: a time, of any kind, that settles week numbers which roll over. It must lie within half
         a cycle of the field: 9 years for ten bits.
     satellite: such as "G05", the transmitter of frames that name none.
@@ -66,12 +68,14 @@ class Decoder:
     ) -> None:
         if not specs:
             raise NavmsgError("a decoder needs at least one spec")
-        self.counts, self._channel = DecodeCounts(), Channel(_satellite_number(satellite))
+        self.counts = DecodeCounts()
+        self._channel = Channel(_satellite_number(satellite))
         self._finder = FrameFinder(specs, self.counts)
         screening = Screening(confirm, plausible)
         self._assembler = Assembler(self.counts, near_time(near), screening, distinct)
         self._repeated_frames = RepeatedFrames() if distinct else None
-        self._end_of_last_frame = self._skipped = 0  # in bits
+        self._end_of_last_frame = 0  # in bits from the start of the stream
+        self._skipped_bits = 0
 
     def feed(self, data: bytes) -> list[ParameterSet]:
         """The sets that these bytes complete, and any frames that pass through, of kind "other"."""
@@ -90,8 +94,9 @@ class Decoder:
         """Feed a whole stream and finish."""
         chunks = [bytes(data)] if isinstance(data, bytes | bytearray | memoryview) else data
         first_copies: dict[ParameterSet, ParameterSet] = {}  # repeats share their memory
-        found = (one for chunk in chunks for one in self._sets_of(chunk))
-        sets = [first_copies.setdefault(one, one) for one in found]
+        sets = []
+        for chunk in chunks:
+            sets += [first_copies.setdefault(found, found) for found in self._sets_of(chunk)]
         return Decoded(sets + self.finish(), self.counts)
 
     def _assemble(self, groups: list[FrameGroup]) -> list[ParameterSet]:
@@ -104,8 +109,8 @@ class Decoder:
             frame = by_start[start]
             gap = start - self._end_of_last_frame
             if gap >= 8:  # less may be the padding of a byte
-                self._skipped += gap
-            frame.skipped_before = self._skipped
+                self._skipped_bits += gap
+            frame.skipped_before = self._skipped_bits
             self._end_of_last_frame = start + frame.message.bits
             sets += self._assembler.add(frame)
         return self._without_repeated_frames(sets)
@@ -113,4 +118,8 @@ class Decoder:
     def _without_repeated_frames(self, sets: list[ParameterSet]) -> list[ParameterSet]:
         if self._repeated_frames is None:
             return sets
-        return [one for one in sets if one.kind != OTHER or self._repeated_frames.is_new(one)]
+        return [
+            parameter_set
+            for parameter_set in sets
+            if parameter_set.kind != OTHER or self._repeated_frames.is_new(parameter_set)
+        ]

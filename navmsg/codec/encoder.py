@@ -1,6 +1,6 @@
 """From parameter sets to bits."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -15,11 +15,14 @@ def _schemas(spec: SpecData, kind: str, clock_message: int | None) -> list[Any]:
     return [message_schema(message) for message in spec.layout_of(kind, clock_message).messages]
 
 
-def frames_of(one: ParameterSet) -> list[int]:
+def frames_of(parameter_set: ParameterSet) -> list[int]:
     """A set's frames as on the air, each as an integer with its first bit highest."""
-    schemas, raw = _schemas(one.spec, one.kind, one.given.get("clock_message")), dict(one.raw)
+    schemas = _schemas(
+        parameter_set.spec, parameter_set.kind, parameter_set.given.get("clock_message")
+    )
+    raw = dict(parameter_set.raw)
     frames = []
-    for message, schema in zip(one.layout.messages, schemas, strict=True):
+    for message, schema in zip(parameter_set.layout.messages, schemas, strict=True):
         padding = -message.bits % 8
         frames.append(int.from_bytes(schema.build(raw)) >> padding)
     return frames
@@ -29,8 +32,11 @@ def encode_sets(sets: Iterable[ParameterSet]) -> bytes:
     """The sets' frames back to back. Zeros fill the last byte."""
     from bitstring import Bits
 
-    return Bits.from_joined(
-        Bits(u=frame, length=message.bits)
-        for one in sets
-        for message, frame in zip(one.layout.messages, frames_of(one), strict=True)
-    ).to_bytes()
+    def frames() -> Iterator[Bits]:
+        for parameter_set in sets:
+            for message, frame in zip(
+                parameter_set.layout.messages, frames_of(parameter_set), strict=True
+            ):
+                yield Bits(u=frame, length=message.bits)
+
+    return Bits.from_joined(frames()).to_bytes()

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
-from navmsg.codec.checks.gps_parity import DATA_BITS as GPS_WORD_DATA
 from navmsg.codec.units import parse_unit
 from navmsg.errors import RangeError
 
@@ -30,10 +30,12 @@ SET_PARAMETERS = {
 }
 """What any set may carry beside its model's parameters, with SI units."""
 
+MAX_DATA_BITS = 52  # a double holds every such integer, and its half
 WEEK_S = 604_800
 SATELLITE_PARAMETERS = ("satellite_system", "satellite_number")
 TRANSMIT_PARAMETERS = ("transmit_week", "transmit_time")
-SURE_WEEKS = 1 << 12  # such a count lasts 78 years
+UNAMBIGUOUS_WEEKS = 1 << 12  # such a count lasts 78 years
+MOST_WEEKS = 14_000  # so that times stay within 64-bit nanoseconds
 
 EPHEMERIS, OTHER = "ephemeris", "other"
 """The kinds of a satellite's own set, and of a frame that passes through. See kinds/ for more."""
@@ -53,7 +55,8 @@ class UnfitValue(RangeError):
 def round_half_away(values: Floats) -> Floats:
     """To nearest, with ties away from zero, as C's round does."""
     whole = np.trunc(values)
-    return whole + np.copysign(np.abs(values - whole) >= 0.5, values)
+    rounds_away = np.abs(values - whole) >= 0.5
+    return whole + np.copysign(rounds_away, values)
 
 
 @dataclass(frozen=True)
@@ -87,8 +90,14 @@ class Field:
 
     @cached_property
     def raw_range(self) -> tuple[int, int]:
-        half = 1 << self.bits - 1
+        """The lowest and highest integer."""
+        half = 1 << (self.bits - 1)
         return (-half, half - 1) if self.signed else (0, 2 * half - 1)
+
+    @property
+    def lowest_raw(self) -> int:
+        lowest, _ = self.raw_range
+        return lowest
 
     @cached_property
     def factor(self) -> float:
@@ -127,7 +136,7 @@ class Field:
 
     def rolled_over(self, raw: int) -> int:
         """The integer in the field's range that differs from `raw` by whole cycles of it."""
-        low = self.raw_range[0]
+        low, _ = self.raw_range
         return low + (raw - low) % (1 << self.bits)
 
     def nearest_turn(self, angles: Any) -> Any:
@@ -140,15 +149,22 @@ class Field:
         low, high = self.raw_range
         with np.errstate(invalid="ignore", over="ignore"):
             raw = round_half_away(self.to_steps(values))
-        for index in np.flatnonzero(~((raw >= low) & (raw <= high))):
-            raise UnfitValue(self.describe_misfit(float(values[index])), int(index))
+        fits = (raw >= low) & (raw <= high)
+        if not fits.all():
+            index = int(np.argmin(fits))
+            raise UnfitValue(self.describe_misfit(float(values[index])), index)
         return raw.astype(np.int64)
 
     def nearest_raw(self, value: float) -> int:
-        steps, (low, high) = self.to_steps(value), self.raw_range
+        """`to_raw` for one value."""
+        steps = self.to_steps(value)
+        low, high = self.raw_range
         if not low - 0.5 < steps < high + 0.5:
             raise UnfitValue(self.describe_misfit(value))
-        return int(steps) + int(2 * (steps - int(steps)))
+        whole = int(steps)
+        if abs(steps - whole) < 0.5:
+            return whole
+        return whole + 1 if steps > 0 else whole - 1
 
     def describe_misfit(self, value: float) -> str:
         low, high = (limit / self.factor for limit in self.range)
@@ -178,7 +194,15 @@ class Slot:
 
     @property
     def is_top(self) -> bool:
+        """Whether it holds the field's most significant bit."""
         return self.shift + self.bits == self.field.bits
+
+
+class Inversion(NamedTuple):
+    """GPS sends a word's data bits inverted if the word before ends in a one."""
+
+    control: int  # the bit that decides, counted from the frame's start
+    mask: int  # the data bits, in a frame as an integer with its first bit highest
 
 
 @dataclass(frozen=True)
@@ -189,27 +213,33 @@ class Message:
     type: int | None
     slots: tuple[Slot, ...]
     kind: str = EPHEMERIS
+    inversions: tuple[Inversion, ...] = ()
+    has_crc: bool = False
 
     @property
     def type_slot(self) -> Slot | None:
         return next((slot for slot in self.slots if slot.field.parameter == "message_type"), None)
 
-    @cached_property
-    def inversions(self) -> list[tuple[int, int]]:
-        """GPS inverts a word's data after a one: that bit, and the data as a frame's mask."""
-        ends = (slot.start for slot in self.slots if slot.field.check == "gps-parity")
-        ones = (1 << GPS_WORD_DATA) - 1
-        return [
-            (end - GPS_WORD_DATA - 1, ones << self.bits - end)
-            for end in ends
-            if end > GPS_WORD_DATA
-        ]
+    @property
+    def has_check(self) -> bool:
+        return any(slot.field.check for slot in self.slots)
+
+    def control_of(self, bit: int) -> int | None:
+        """The bit that decides whether this one is sent inverted, if there is one."""
+        for control, mask in self.inversions:
+            if self._is_set(mask, bit):
+                return control
+        return None
 
     def inverted(self, bits: int) -> int:
         """From plain bits to those on the air, or back."""
         for control, mask in self.inversions:
-            bits ^= mask * (bits >> self.bits - 1 - control & 1)
+            if self._is_set(bits, control):
+                bits ^= mask
         return bits
+
+    def _is_set(self, frame: int, bit: int) -> bool:
+        return (frame >> (self.bits - 1 - bit)) & 1 == 1
 
     @cached_property
     def bits(self) -> int:
@@ -241,7 +271,9 @@ class SetLayout:
     @cached_property
     def fields(self) -> dict[str, Field]:
         """The fields that hold data, by name."""
-        sent = {n: message.fields[n] for message in self.messages for n in message.data_fields}
+        sent: dict[str, Field] = {}
+        for message in self.messages:
+            sent |= {name: message.fields[name] for name in message.data_fields}
         return sent | {field.name: field for field in self.unavailable}
 
     @cached_property
@@ -255,6 +287,7 @@ class SetLayout:
 
     @cached_property
     def steady_fields(self) -> tuple[str, ...]:
+        """Those that are not volatile."""
         return tuple(name for name, field in self.fields.items() if not field.volatile_in)
 
     @cached_property
@@ -272,27 +305,27 @@ class SetLayout:
     def shared_fields(self) -> dict[tuple[str, str], tuple[str, ...]]:
         """For each two messages, by name, the fields in which frames of one set must agree."""
         content = set(self.content_fields).intersection(self.steady_fields)
-        return {
-            (one.name, other.name): tuple(
-                name
-                for name in one.data_fields
-                if name in other.fields and (name in content or one is not other)
-            )
-            for one in self.messages
-            for other in self.messages
-        }
+        shared = {}
+        for first, second in product(self.messages, repeat=2):
+            names = [name for name in first.data_fields if name in second.fields]
+            if first is second:  # two copies of a frame may differ in when they were sent
+                names = [name for name in names if name in content]
+            shared[first.name, second.name] = tuple(names)
+        return shared
 
     @cached_property
     def content_fields(self) -> tuple[str, ...]:
         """The fields in which two copies of a set agree, whenever they were sent."""
-        names = dict.fromkeys([*self.steady_fields, *(f.name for f in self.carriers.values())])
-        return tuple(n for n in names if self.fields[n].parameter not in TRANSMIT_PARAMETERS)
+        carrier_names = [field.name for field in self.carriers.values()]
+        names = dict.fromkeys([*self.steady_fields, *carrier_names])
+        return tuple(
+            name for name in names if self.fields[name].parameter not in TRANSMIT_PARAMETERS
+        )
 
     @cached_property
     def has_parity_only(self) -> bool:
         """Whether a message relies on parity bits, which let far more errors through than a CRC."""
-        checks = ({f.check for f in message.fields.values()} - {None} for message in self.messages)
-        return any(kinds and "crc24q" not in kinds for kinds in checks)
+        return any(message.has_check and not message.has_crc for message in self.messages)
 
     @cached_property
     def week_field(self) -> Field | None:
@@ -305,7 +338,8 @@ class SetLayout:
         field = self.week_field
         if field is None:
             return "transmit_time" not in self.carriers
-        return 1 << field.bits >= SURE_WEEKS and field.range[1] >= SURE_WEEKS - 1
+        _, last_week = field.range
+        return (1 << field.bits) >= UNAMBIGUOUS_WEEKS and last_week >= UNAMBIGUOUS_WEEKS - 1
 
     @cached_property
     def bits(self) -> int:

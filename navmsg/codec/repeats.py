@@ -1,4 +1,4 @@
-"""Telling a set that is news from one that is only sent again."""
+"""Telling a set that is new from one that is only sent again."""
 
 import hashlib
 from array import array
@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from navmsg.codec.framing import DecodeCounts
+from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.layout import EPHEMERIS, OTHER, SATELLITE_PARAMETERS
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.usage import signal_warning
@@ -26,40 +26,44 @@ def _digest(numbers: list[int]) -> bytes:
     return hashlib.blake2b(array("q", numbers), digest_size=16).digest()
 
 
-def content_of(one: ParameterSet) -> Content:
+def content_of(parameter_set: ParameterSet) -> Content:
     """What stays the same when a set is sent again."""
-    return _content(one, one.layout.content_fields)
+    return _content(parameter_set, parameter_set.layout.content_fields)
 
 
-def orbit_and_clock_of(one: ParameterSet) -> Content:
+def orbit_and_clock_of(parameter_set: ParameterSet) -> Content:
     """For CNAV, the content that is the same whichever message the clock came from."""
-    layout = next(iter(one.spec.clock_layouts.values()))
-    return _content(one, layout.content_fields[: -len(layout.unavailable)])
+    layout = next(iter(parameter_set.spec.clock_layouts.values()))
+    # The group delays, which only type 30 carries, come last.
+    return _content(parameter_set, layout.content_fields[: -len(layout.unavailable)])
 
 
-def _content(one: ParameterSet, names: Iterable[str]) -> Content:
-    raw, values = one.raw, one.values
+def _content(parameter_set: ParameterSet, names: Iterable[str]) -> Content:
+    raw = parameter_set.raw
+    values = parameter_set.values
     numbers = [raw[name] for name in names]
     numbers.append(int(values.get("week", 0)))
     satellite = map(values.get, SATELLITE_PARAMETERS)
-    warning = signal_warning(one.spec.name, raw) if one.kind == EPHEMERIS else None
-    transmitter = (one.spec.fingerprint, one.kind, *satellite)
-    return Content(transmitter, _digest(numbers), (one.healthy, warning))
+    warning = (
+        signal_warning(parameter_set.spec.name, raw) if parameter_set.kind == EPHEMERIS else None
+    )
+    transmitter = (parameter_set.spec.fingerprint, parameter_set.kind, *satellite)
+    return Content(transmitter, _digest(numbers), (parameter_set.healthy, warning))
 
 
 @dataclass(slots=True)
 class _History:
     """Of one transmitter."""
 
-    delivered: set[tuple[object, ...]]
+    delivered: set[tuple[object, ...]]  # digest and status, with and without the transmit time
     status: object = None  # of the last set delivered
-    returned: tuple[ParameterSet, Content] | None = None
+    returned: tuple[ParameterSet, Content] | None = None  # a return to an earlier status, pending
 
 
 class Repeats:
     """Lets each distinct set through once, and again where it changes the satellite's status.
 
-    A receiver obeys the latest word, so a return from unhealthy to an earlier healthy set is news.
+    A receiver obeys the latest word, so a return from unhealthy to an earlier healthy set is new.
     Of such returns without a transmit time, only the last before a new set can matter.
     """
 
@@ -67,7 +71,7 @@ class Repeats:
         self._counts = counts
         self._histories: dict[object, _History] = {}
 
-    def news(self, one: ParameterSet, content: Content) -> list[ParameterSet]:
+    def to_deliver(self, parameter_set: ParameterSet, content: Content) -> list[ParameterSet]:
         """The sets to deliver now that this one has arrived."""
         history = self._histories.get(content.transmitter)
         if history is None:
@@ -75,13 +79,13 @@ class Repeats:
         key = (content.digest, content.status)
         if key not in history.delivered:
             sets = self._pending_return(history)
-            return [*sets, self._deliver(one, content, history)]
+            return [*sets, self._deliver(parameter_set, content, history)]
         history.returned = None
         if content.status != history.status:
-            if "transmit_time" not in one.values:
-                history.returned = one, content
-            elif (*key, one.transmit_time) not in history.delivered:
-                return [self._deliver(one, content, history)]
+            if "transmit_time" not in parameter_set.values:
+                history.returned = parameter_set, content
+            elif (*key, parameter_set.transmit_time) not in history.delivered:
+                return [self._deliver(parameter_set, content, history)]
         self._counts.repeated_sets += 1
         return []
 
@@ -92,14 +96,16 @@ class Repeats:
             return False
         return (content.digest, content.status) in history.delivered
 
-    def cover(self, content: Content) -> None:
+    def mark_delivered(self, content: Content) -> None:
         """Take a content as delivered, since a set that was delivered holds all of it."""
         self._histories[content.transmitter].delivered.add((content.digest, content.status))
 
     def finish(self) -> list[ParameterSet]:
         """The returns to an earlier status with which the input ends."""
-        histories = self._histories.values()
-        return [one for history in histories for one in self._pending_return(history)]
+        sets = []
+        for history in self._histories.values():
+            sets += self._pending_return(history)
+        return sets
 
     def _pending_return(self, history: _History) -> list[ParameterSet]:
         if history.returned is None:
@@ -107,12 +113,15 @@ class Repeats:
         self._counts.repeated_sets -= 1
         return [self._deliver(*history.returned, history)]
 
-    def _deliver(self, one: ParameterSet, content: Content, history: _History) -> ParameterSet:
+    def _deliver(
+        self, parameter_set: ParameterSet, content: Content, history: _History
+    ) -> ParameterSet:
         history.delivered.add((content.digest, content.status))
-        if "transmit_time" in one.values:
-            history.delivered.add((content.digest, content.status, one.transmit_time))
-        history.status, history.returned = content.status, None
-        return one
+        if "transmit_time" in parameter_set.values:
+            history.delivered.add((content.digest, content.status, parameter_set.transmit_time))
+        history.status = content.status
+        history.returned = None
+        return parameter_set
 
 
 class RepeatedFrames:
@@ -121,8 +130,11 @@ class RepeatedFrames:
     def __init__(self) -> None:
         self._seen: set[tuple[str, bytes]] = set()
 
-    def is_new(self, one: ParameterSet) -> bool:
-        key = (one.spec.fingerprint, _digest([*one.raw.values(), *one.given.values()]))
+    def is_new(self, parameter_set: ParameterSet) -> bool:
+        key = (
+            parameter_set.spec.fingerprint,
+            _digest([*parameter_set.raw.values(), *parameter_set.given.values()]),
+        )
         if key in self._seen:
             return False
         if len(self._seen) < _REMEMBERED_OTHER_FRAMES:
@@ -136,15 +148,21 @@ def in_sending_order(sets: Iterable[ParameterSet]) -> list[ParameterSet]:
     Sets whose frames carry no transmit time keep their places.
     """
     ordered = list(sets)
-    places = [k for k, one in enumerate(ordered) if _is_dated(one)]
-    by_time = sorted((ordered[k] for k in places), key=lambda one: one.transmit_time)
-    for place, one in zip(places, by_time, strict=True):
-        ordered[place] = one
-    repeats, distinct = Repeats(DecodeCounts()), []
-    for one in ordered:
-        distinct += [one] if one.kind == OTHER else repeats.news(one, content_of(one))
+    places = [index for index, parameter_set in enumerate(ordered) if _is_dated(parameter_set)]
+    by_time = sorted(
+        (ordered[index] for index in places), key=lambda parameter_set: parameter_set.transmit_time
+    )
+    for place, parameter_set in zip(places, by_time, strict=True):
+        ordered[place] = parameter_set
+    repeats = Repeats(DecodeCounts())
+    distinct = []
+    for parameter_set in ordered:
+        if parameter_set.kind == OTHER:
+            distinct.append(parameter_set)
+        else:
+            distinct += repeats.to_deliver(parameter_set, content_of(parameter_set))
     return distinct + repeats.finish()
 
 
-def _is_dated(one: ParameterSet) -> bool:
-    return one.kind != OTHER and "transmit_time" in one.values
+def _is_dated(parameter_set: ParameterSet) -> bool:
+    return parameter_set.kind != OTHER and "transmit_time" in parameter_set.values

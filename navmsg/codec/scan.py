@@ -1,86 +1,198 @@
-"""The inner loop of decoding, driven by the tables of batch.py.
+"""The inner loop of decoding, and the form of the tables that drive it.
 
 It runs as plain Python on lists, which starts at once, or compiled on arrays, for long streams.
+Its steps are inner functions, because numba compiles those with it and this file need not load
+numba.
 """
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-SURE_SYNC = 16
+RELIABLE_SYNC_BITS = 16
 """A shorter sync word turns up by chance too often to say that a frame was meant."""
 PREFIX_BITS = 12
-_CHUNK = 7  # bytes that one word holds at any bit offset
-CHUNK_BITS = 8 * _CHUNK
-_POSITIVE = (1 << 62) - 1  # spares the compiled code its checks for negative indices
-HEAD = 3  # columns of the output before the fields: first bit, message, inverted
-GREEDY, CHAIN, EVERY = 0, 1, 2
-"""After a good frame the search goes on at its end, or with EVERY at its second bit. A CHAIN
-stops at the first place without a good frame, and counts that as rejected.
-"""
+"""The bits by which one look in a table rules out most positions."""
+CHUNK_BYTES = 7  # what a 64-bit word holds at any bit offset
+CHUNK_BITS = 8 * CHUNK_BYTES
+NONE = -1
+"""In place of an index, a bit or a message type."""
+
+# The modes of a scan.
+GREEDY = 0  # after a good frame go on at its end, otherwise at the next bit
+CHAIN = 1  # stop at the first position without a good frame, and count that as rejected
+EVERY = 2  # try every bit, also inside good frames
+
+# The output has a column for each frame, and these rows.
+START_ROW = 0
+MESSAGE_ROW = 1
+INVERTED_ROW = 2
+FIRST_FIELD_ROW = 3
+
+# What is found at a position.
+_NOTHING, _GOOD_FRAME, _BAD_FRAME, _NEEDS_BITS, _NEEDS_TABLES = range(5)
+
+_ALL_ONES = -1
+_NOT_NEGATIVE = (1 << 62) - 1  # a mask that spares compiled code its test for a negative index
+
+
+# Plain Python reads these attributes from slots, and compiled code from numpy records.
+@dataclass(slots=True)
+class SpecEntry:
+    sync_word: int
+    sync_bits: int
+    type_start: int
+    type_bits: int  # 0 if frames carry no message type
+    type_control: int  # the bit that inverts the type, or NONE
+    first_message: int = 0
+    end_message: int = 0  # equal to first_message until the spec's tables are made
+
+
+@dataclass(slots=True)
+class MessageEntry:
+    message_type: int  # NONE matches any
+    bits: int
+    first_syndrome: int
+    end_syndrome: int
+    first_slot: int
+    end_slot: int
+
+
+@dataclass(slots=True)
+class SlotEntry:
+    start: int
+    bits: int
+    control: int  # the bit that inverts the slot, or NONE
+    sign_mask: int  # 0 unless the slot holds a field's sign
+    shift: int
+    output_row: int
+    is_top: int  # whether it is a whole field, or the first part of one
+
+
+class Tables(NamedTuple):
+    """Lists for plain Python. Compiled code takes arrays, of records for the entries."""
+
+    is_prefix: Any  # for each value of PREFIX_BITS bits, whether a sync word may start so
+    specs: Any
+    messages: Any
+    slots: Any
+    syndromes: Any  # see tables.syndrome_table
 
 
 def scan(
-    words: Any, prefixes: Any, specs: Any, messages: Any, slots: Any, sums: Any, out: Any,
-    place: int, last: int, total: int, final: bool, stride: int, mode: int,
+    words: Any, total_bits: int, final: bool, tables: Tables, output: Any,
+    position: int, stop: int, stride: int, mode: int,
 ) -> tuple[int, int, int, int]:  # fmt: skip
-    """Unpack the good frames that start from `place` to before `last`, of `total` bits.
+    """Unpack the good frames that start from bit `position` to before bit `stop`.
 
-    `words` holds the eight bytes that start at each byte. With a stride, frames are upright and
-    that far apart. Returns the frames found, the place reached, the frames rejected, and the spec
-    whose tables are needed to go on, or −1.
+    words: for each byte of the stream, the eight bytes that start there.
+    final: whether the stream ends with these bits.
+    stride: if not 0, frames are upright and this many bits apart.
+
+    Returns the number of frames found, the position reached, the number of frames rejected, and
+    the spec whose tables are needed to go on, or NONE.
     """
+    is_prefix, specs, messages, slots, syndromes = tables
+    polarities = 1 if stride else 2
 
     def bits_at(start: int, bits: int) -> int:
-        return (words[start >> 3 & _POSITIVE] >> (64 - (start & 7) - bits)) & ((1 << bits) - 1)
+        word = words[(start >> 3) & _NOT_NEGATIVE]
+        return (word >> (64 - (start & 7) - bits)) & ((1 << bits) - 1)
 
-    def plain(frame: int, flip: int, start: int, bits: int, control: int) -> int:
-        """Bits that a GPS word's control bit inverts are the same in either polarity."""
-        invert = flip if control < 0 else -bits_at(frame + control, 1)
-        return (bits_at(frame + start, bits) ^ invert) & ((1 << bits) - 1)
+    def plain_bits(frame: int, flip: int, start: int, bits: int, control: int) -> int:
+        """Bits of the frame that starts at `frame`. `flip` is all ones if it is inverted."""
+        # A GPS word's control bit is inverted with the frame, so it alone decides. Negation makes
+        # it a mask with no branch.
+        inversion = flip if control < 0 else -bits_at(frame + control, 1)
+        return (bits_at(frame + start, bits) ^ inversion) & ((1 << bits) - 1)
+
+    def message_index(frame: int, flip: int, spec: SpecEntry) -> int:
+        """The spec's message of this frame's type, or NONE."""
+        message_type = NONE
+        if spec.type_bits:
+            message_type = plain_bits(
+                frame, flip, spec.type_start, spec.type_bits, spec.type_control
+            )
+        for index in range(spec.first_message, spec.end_message):
+            accepted_type = messages[index].message_type
+            if accepted_type == message_type or accepted_type < 0:
+                return index
+        return NONE
+
+    def passes_checks(frame: int, flip: int, message: MessageEntry) -> bool:
+        """Whether all constants and checks hold, which makes each syndrome zero."""
+        chunks = (message.bits + CHUNK_BITS - 1) // CHUNK_BITS
+        table_size = 256 * CHUNK_BYTES * chunks
+        failures = 0
+        for table in range(message.first_syndrome, message.end_syndrome, table_size):
+            syndrome = 0
+            for chunk in range(chunks):
+                chunk_bits = bits_at(frame + CHUNK_BITS * chunk, CHUNK_BITS) ^ flip
+                for byte in range(CHUNK_BYTES):
+                    value = (chunk_bits >> (CHUNK_BITS - 8 - 8 * byte)) & 0xFF
+                    entry = table + 256 * (CHUNK_BYTES * chunk + byte) + value
+                    syndrome ^= syndromes[entry & _NOT_NEGATIVE]
+            failures |= syndrome
+        return failures == 0
+
+    def unpack(frame: int, flip: int, message: MessageEntry, column: int) -> None:
+        for index in range(message.first_slot, message.end_slot):
+            slot = slots[index]
+            value = plain_bits(frame, flip, slot.start, slot.bits, slot.control)
+            value -= (value & slot.sign_mask) << 1  # two's complement
+            if slot.is_top:
+                output[slot.output_row, column] = value << slot.shift
+            else:
+                output[slot.output_row, column] += value << slot.shift
+
+    def read_frame(frame: int, column: int) -> tuple[int, int]:
+        """Try each spec in each polarity. Returns the outcome, and the message or spec it is of."""
+        outcome = _NOTHING
+        for spec_index in range(len(specs)):
+            spec = specs[spec_index]
+            for inverted in range(polarities):
+                flip = _ALL_ONES if inverted else 0
+                sync_bits = spec.sync_bits
+                if sync_bits and plain_bits(frame, flip, 0, sync_bits, NONE) != spec.sync_word:
+                    continue
+                if spec.first_message == spec.end_message:
+                    return _NEEDS_TABLES, spec_index
+                if sync_bits >= RELIABLE_SYNC_BITS:
+                    outcome = _BAD_FRAME  # unless it turns out to be good
+
+                end = frame + spec.type_start + spec.type_bits
+                index = message_index(frame, flip, spec) if end <= total_bits else NONE
+                if index != NONE:
+                    end = frame + messages[index].bits
+                if end > total_bits and not final:
+                    return _NEEDS_BITS, NONE
+                if end > total_bits or index == NONE:
+                    continue
+
+                if passes_checks(frame, flip, messages[index]):
+                    output[START_ROW, column] = frame
+                    output[MESSAGE_ROW, column] = index
+                    output[INVERTED_ROW, column] = inverted
+                    unpack(frame, flip, messages[index], column)
+                    return _GOOD_FRAME, index
+        return outcome, NONE
 
     found = rejected = 0
-    while place < last:
-        length, meant = 0, stride > 0
-        tries = 2 * len(specs) * prefixes[bits_at(place, PREFIX_BITS)]
-        for attempt in range(0, tries, 2 if stride else 1):
-            spec, flip = specs[attempt >> 1], -(attempt & 1)
-            if spec[1] > 0 and plain(place, flip, 0, spec[1], -1) != spec[0]:
-                continue
-            if spec[5] == spec[6]:
-                return found, place, rejected, attempt >> 1
-            meant = meant or spec[1] >= SURE_SYNC
-            index, needed = -1, spec[2] + spec[3]
-            if place + needed <= total:
-                kind = plain(place, flip, spec[2], spec[3], spec[4]) if spec[3] else -1
-                for k in range(spec[5], spec[6]):
-                    if index < 0 and (messages[k][0] == kind or messages[k][0] < 0):
-                        index, needed = k, messages[k][1]
-            if place + needed > total and not final:
-                return found, place, rejected, -1
-            if place + needed > total or index < 0:
-                continue
-            message, size, wrong = messages[index], (needed + CHUNK_BITS - 1) // CHUNK_BITS, 0
-            for table in range(message[2], message[3], 256 * _CHUNK * size):
-                syndrome = 0
-                for chunk in range(size):
-                    run = bits_at(place + CHUNK_BITS * chunk, CHUNK_BITS) ^ flip
-                    for byte in range(_CHUNK):
-                        row = table + 256 * (_CHUNK * chunk + byte)
-                        syndrome ^= sums[
-                            row + ((run >> (CHUNK_BITS - 8 - 8 * byte)) & 255) & _POSITIVE
-                        ]
-                wrong |= syndrome
-            if wrong:
-                continue
-            out[0, found], out[1, found], out[2, found] = place, index, -flip
-            for k in range(message[4], message[5]):
-                slot = slots[k]
-                value = plain(place, flip, slot[0], slot[1], slot[2])
-                value = (value - ((value & slot[3]) << 1)) << slot[4]
-                out[slot[5], found] = value + out[slot[5], found] if slot[6] else value
-            found, length = found + 1, needed
+    while position < stop:
+        outcome, index = _NOTHING, NONE
+        if is_prefix[bits_at(position, PREFIX_BITS)]:
+            outcome, index = read_frame(position, found)
+        step = 1
+        if outcome == _GOOD_FRAME:
+            found += 1
+            if mode != EVERY:
+                step = messages[index].bits
+        elif outcome == _NEEDS_TABLES:
+            return found, position, rejected, index
+        elif outcome == _NEEDS_BITS:
             break
-        if mode == CHAIN and length == 0:
-            return found, place, 1, -1
-        rejected += meant and length == 0
-        place += 1 if mode == EVERY else stride or length or 1
-    return found, place, rejected, -1
+        elif mode == CHAIN:
+            return found, position, 1, NONE
+        elif outcome == _BAD_FRAME or stride:
+            rejected += 1
+        position += stride or step
+    return found, position, rejected, NONE

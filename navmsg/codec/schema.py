@@ -5,7 +5,7 @@ from typing import Any
 
 import construct
 
-from navmsg.codec.checks import CHECKS
+from navmsg.codec.checks.registry import CHECKS
 from navmsg.codec.layout import Field, Message, Slot
 
 _DIGITS = bytes.maketrans(b"\x00\x01", b"01")
@@ -56,7 +56,7 @@ class _JoinParts(construct.Adapter):  # type: ignore[misc]
         for slot in self._parts:
             part = values[slot.field.name] >> slot.shift
             # The top part stays unmasked, so that a value out of range is refused.
-            values[_part_name(slot)] = part if slot.is_top else part & (1 << slot.bits) - 1
+            values[_part_name(slot)] = part if slot.is_top else part % (1 << slot.bits)
         return values
 
 
@@ -73,12 +73,14 @@ def _member(slot: Slot) -> Any:
 def message_schema(message: Message) -> Any:
     """One frame, padded with zeros to whole bytes."""
     members = [_member(slot) for slot in message.slots]
-    schema = construct.BitStruct(*members, construct.Padding(-message.bits % 8))
+    padding = -message.bits % 8
+    schema = construct.BitStruct(*members, construct.Padding(padding))
     if message.inversions:
-        size, padding = (message.bits + 7) // 8, -message.bits % 8
+        size = (message.bits + padding) // 8
 
         def flip(data: bytes) -> bytes:
-            return (message.inverted(int.from_bytes(data) >> padding) << padding).to_bytes(size)
+            frame = int.from_bytes(data) >> padding
+            return (message.inverted(frame) << padding).to_bytes(size)
 
         schema = construct.Transformed(schema, flip, size, flip, size)
     parts = [slot for slot in message.slots if slot.bits < slot.field.bits]

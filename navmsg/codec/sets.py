@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
 
-from navmsg.codec.layout import EPHEMERIS, SetLayout
+from navmsg.codec.gnss.clock_messages import CLOCK_TYPES
+from navmsg.codec.layout import EPHEMERIS, MOST_WEEKS, SetLayout
 from navmsg.codec.layout import WEEK_S as WEEK_S
 from navmsg.codec.spec_data import SpecData
 from navmsg.codec.usage import span_of_use
@@ -18,10 +19,11 @@ SECOND = 10**9
 WEEK = WEEK_S * SECOND
 GIVEN = {
     "satellite_number": range(1, 1 << 20),
-    "week": range(14_000),
-    "transmit_week": range(14_000),
-    "clock_message": range(31, 38),
+    "week": range(MOST_WEEKS),
+    "transmit_week": range(MOST_WEEKS),
+    "clock_message": CLOCK_TYPES,
 }
+"""What may be given beside a set's fields, and its possible values."""
 _LETTERS = string.ascii_uppercase
 
 
@@ -30,14 +32,26 @@ def satellite_values(spec: SpecData, name: str) -> dict[str, int]:
     match = re.fullmatch(r"([A-Z])([0-9]+)", name)
     if match is None:
         raise RangeError(f"a frame names a satellite by a letter and a number (L74), not {name!r}")
-    if "satellite_system" not in spec.carriers and match[1] != spec.system:
+    letter, number = match.groups()
+    if "satellite_system" not in spec.carriers and letter != spec.system:
         raise RangeError(f"{spec.name} carries only satellites of system {spec.system}, not {name}")
-    return {"satellite_system": _LETTERS.index(match[1]), "satellite_number": int(match[2])}
+    return {"satellite_system": _LETTERS.index(letter), "satellite_number": int(number)}
 
 
 @dataclass(frozen=True)
 class ParameterSet:
-    """The raw integer of every data field of a spec. All else is derived from those."""
+    """The raw integer of every data field of a spec. All else is derived from those.
+
+    spec: the message format.
+    raw: the integers, by the name of their field.
+    kind: "ephemeris" for a satellite's own set, or another kind that the spec has.
+
+    >>> import navmsg
+    >>> spec = navmsg.load_spec("gps-lnav")
+    >>> raw = dict.fromkeys(spec.fields, 0) | {"crs": 48}
+    >>> ParameterSet(spec, raw).values["crs"]  # m
+    1.5
+    """
 
     spec: SpecData
     raw: Mapping[str, int]
@@ -54,26 +68,35 @@ class ParameterSet:
             known = suggestion(self.kind, self.spec.layouts)
             raise NavmsgError(f"{self.spec.name} has no set of the kind {self.kind!r}; {known}")
         self._check_given()
+        self._check_raw()
+        self._check_given_against_raw()
+        in_order = {name: self.raw[name] for name in self.layout.fields}
+        object.__setattr__(self, "raw", MappingProxyType(in_order))
+
+    def _check_raw(self) -> None:
         fields = self.layout.fields
-        for name in self.raw.keys() - fields.keys():
+        if unknown := self.raw.keys() - fields.keys():
+            name = unknown.pop()
             raise NavmsgError(f"{self.spec.name} has no field {name!r}; {suggestion(name, fields)}")
         for name, field in fields.items():
             if name not in self.raw:
                 raise NavmsgError(f"the field {name!r} has no value")
             field.check_raw(self.raw[name])
         for field in self.layout.unavailable:
-            if self.raw[field.name] != field.raw_range[0]:
+            if self.raw[field.name] != field.lowest_raw:
                 raise NavmsgError(
                     f"the set's messages do not carry {field.name!r}, so it must be"
-                    f" {field.raw_range[0]}, which means not available"
+                    f" {field.lowest_raw}, which means not available"
                 )
+
+    def _check_given_against_raw(self) -> None:
+        """A given week must differ from its field by whole rollovers."""
         for name, value in self.given.items():
             carrier = self.layout.carriers.get(name)
             if carrier and (value - carrier.to_value(self.raw[carrier.name])) % (1 << carrier.bits):
                 raise NavmsgError(
                     f"the given {name} {value} contradicts the field {carrier.name!r}"
                 )
-        object.__setattr__(self, "raw", MappingProxyType({n: self.raw[n] for n in fields}))
 
     def _check_given(self) -> None:
         for name, value in self.given.items():
@@ -101,11 +124,12 @@ class ParameterSet:
     def values(self) -> Mapping[str, float]:
         """Every parameter in SI, by its name in the model."""
         carriers = self.layout.carriers
-        values = {n: f.to_value(self.raw[f.name]) for n, f in carriers.items()} | dict(self.given)
+        values = {name: field.to_value(self.raw[field.name]) for name, field in carriers.items()}
+        values.update(self.given)
         if "week" not in values and "time_of_week" in values:
-            # The reference time is the one within half a week of the sending.
-            ahead = round((values["transmit_time"] - values["time_of_week"]) / WEEK_S)
-            values["week"] = values.get("transmit_week", 0) + ahead
+            # The reference time is the one within half a week of the transmit time.
+            weeks_later = round((values["transmit_time"] - values["time_of_week"]) / WEEK_S)
+            values["week"] = values.get("transmit_week", 0) + weeks_later
         return MappingProxyType(values)
 
     @property
@@ -129,7 +153,8 @@ class ParameterSet:
     @property
     def transmit_time(self) -> int:
         """For frames that say when they were sent: the first such time, in GPS nanoseconds."""
-        carriers, seconds = self.layout.carriers, self.values["transmit_time"]
+        carriers = self.layout.carriers
+        seconds = self.values["transmit_time"]
         if "week" in carriers and "transmit_week" not in self.values:
             period = carriers["transmit_time"].period_s
             seconds += period * round((self.values["time_of_week"] - seconds) / period)
@@ -150,15 +175,17 @@ class ParameterSet:
 
     @property
     def issue(self) -> int:
+        """The issue of data, or 0 if the spec has none."""
         return int(self.values.get("issue", 0))
 
     @property
     def healthy(self) -> bool:
         """By the health field alone. `evaluate` also heeds the accuracy and the alert flag."""
         field = self.layout.carriers.get("health")
-        return field is None or not int(self.values["health"]) & (
-            -1 if field.mask is None else field.mask
-        )
+        if field is None:
+            return True
+        health = int(self.values["health"])
+        return health == 0 if field.mask is None else health & field.mask == 0
 
     @property
     def has_clock(self) -> bool:
@@ -172,6 +199,8 @@ def decoded_set(
 
     Such integers cannot be out of range, and checking them would take longer than decoding.
     """
-    one = object.__new__(ParameterSet)
-    vars(one).update(spec=spec, raw=MappingProxyType(raw), kind=kind, given=given, source=source)
-    return one
+    parameter_set = object.__new__(ParameterSet)
+    vars(parameter_set).update(
+        spec=spec, raw=MappingProxyType(raw), kind=kind, given=given, source=source
+    )
+    return parameter_set

@@ -1,20 +1,31 @@
 """A message format, with its encoder and decoder."""
 
+import dataclasses
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from navmsg.codec.batch import Columns
 from navmsg.codec.decoder import Decoded, Decoder
 from navmsg.codec.encoder import encode_sets, frames_of
-from navmsg.codec.framing import columns_of_stream
+from navmsg.codec.framing.finder import columns_of_stream
+from navmsg.codec.framing.frame_group import Columns
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
 from navmsg.errors import NavmsgError
 
 
 class Spec(SpecData):
-    """A message format: its frames, and the user algorithm that they feed. `load_spec` makes it."""
+    """A message format: its frames, and the user algorithm that they feed. `load_spec` makes it.
+
+    >>> import navmsg
+    >>> spec = navmsg.load_spec("leo-kepler16")
+    >>> raw = dict.fromkeys(spec.fields, 0) | {"satellite_number": 74, "issue": 3}
+    >>> stream = spec.encode([navmsg.ParameterSet(spec, raw)])
+    >>> spec.decode(stream)
+    [<leo-kepler16 set of A74, issue 3>]
+    >>> spec.decode_batch(2 * stream)["ephemeris"]["issue"].tolist()
+    [3, 3]
+    """
 
     @cached_property
     def schemas(self) -> dict[str, Any]:
@@ -39,10 +50,11 @@ class Spec(SpecData):
         """The sets' frames back to back. Zeros fill the last byte."""
         return encode_sets(map(self._own, sets))
 
-    def _own(self, one: ParameterSet) -> ParameterSet:
-        if one.spec != self:
-            raise NavmsgError(f"a set of {one.spec.name} cannot be encoded as {self.name}")
-        return one
+    def _own(self, parameter_set: ParameterSet) -> ParameterSet:
+        if parameter_set.spec != self:
+            name = parameter_set.spec.name
+            raise NavmsgError(f"a set of {name} cannot be encoded as {self.name}")
+        return parameter_set
 
     def decode(
         self,
@@ -55,9 +67,21 @@ class Spec(SpecData):
         distinct: bool = False,
     ) -> Decoded:
         """Every complete set in a stream, given whole or in chunks. The options are Decoder's."""
-        options = {"confirm": confirm, "plausible": plausible, "distinct": distinct}
-        return Decoder(self, near=near, satellite=satellite, **options).decode(data)
+        decoder = Decoder(
+            self,
+            near=near,
+            satellite=satellite,
+            confirm=confirm,
+            plausible=plausible,
+            distinct=distinct,
+        )
+        return decoder.decode(data)
 
     def decode_batch(self, data: bytes) -> dict[str, Columns]:
         """The raw integers of every good frame in a stream, by message and field."""
         return columns_of_stream(self, bytes(data))
+
+
+def as_spec(data: SpecData) -> Spec:
+    """The same spec, with its encoder and decoder."""
+    return Spec(**{item.name: getattr(data, item.name) for item in dataclasses.fields(data)})

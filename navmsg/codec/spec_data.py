@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from navmsg.codec.checks.gps_parity import DATA_BITS as GPS_WORD_DATA
-from navmsg.codec.clock_messages import clock_layouts
+from navmsg.codec.gnss.clock_messages import clock_layouts
 from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field, Message, SetLayout
 from navmsg.errors import NavmsgError
 
@@ -31,9 +30,9 @@ class SpecData:
     system: str  # the letter of every satellite, if no field carries one
     by_channel: bool  # whether a receiver's channel, not every frame, tells satellites apart
     fallback: bool  # whether its sets yield to those of other specs
-    window_s: float
-    update_s: float
-    validity_s: float
+    window_s: float  # the length of a fit interval
+    update_s: float  # from one set to the next
+    validity_s: float  # of a set that does not carry its own
     messages: tuple[Message, ...] = field(repr=False)
     fingerprint: str = field(repr=False)
     """A hash of all that decides what the bits mean."""
@@ -53,7 +52,10 @@ class SpecData:
     def layouts(self) -> dict[str, SetLayout]:
         """By kind of set."""
         kinds = dict.fromkeys(message.kind for message in self.messages)
-        return {k: SetLayout(tuple(m for m in self.messages if m.kind == k)) for k in kinds}
+        return {kind: SetLayout(self._messages_of(kind)) for kind in kinds}
+
+    def _messages_of(self, kind: str) -> tuple[Message, ...]:
+        return tuple(message for message in self.messages if message.kind == kind)
 
     @cached_property
     def clock_layouts(self) -> dict[int, SetLayout]:
@@ -81,7 +83,7 @@ class SpecData:
     @cached_property
     def orbit_fields(self) -> dict[str, Field]:
         """The carriers of the model's parameters."""
-        return {name: f for name, f in self.carriers.items() if name not in SET_PARAMETERS}
+        return {name: field for name, field in self.carriers.items() if name not in SET_PARAMETERS}
 
     @property
     def orbit_bits(self) -> int:
@@ -96,11 +98,15 @@ class SpecData:
     def sync(self) -> Sync:
         """The constant bits with which every frame starts."""
         value = bits = 0
-        for slots in zip(*(message.slots for message in self.messages), strict=False):
-            field, width = slots[0].field, slots[0].bits
-            if field.constant is None or len(set(slots)) > 1 or bits + width > _LONGEST_SYNC:
+        for slot, *others in zip(*(message.slots for message in self.messages), strict=False):
+            is_common = all(other == slot for other in others)
+            if slot.field.constant is None or not is_common or bits + slot.bits > _LONGEST_SYNC:
                 break
-            value, bits = value << width | field.constant, bits + width
-        if self.messages[0].inversions:  # beyond its first word, a GPS frame may be inverted
-            value, bits = value >> max(bits - GPS_WORD_DATA, 0), min(bits, GPS_WORD_DATA)
+            value = (value << slot.bits) | slot.field.constant
+            bits += slot.bits
+        if inversions := self.messages[0].inversions:
+            # Beyond the data of its first word, a GPS frame may be inverted.
+            word_data_bits = inversions[0].mask.bit_count()
+            if bits > word_data_bits:
+                return Sync(value >> (bits - word_data_bits), word_data_bits)
         return Sync(value, bits)

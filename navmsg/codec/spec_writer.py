@@ -7,27 +7,27 @@ from collections.abc import Mapping, Sequence
 from navmsg.codec.layout import Field
 
 
-def _count(name: str, bits: int, unit: str = "1") -> Field:
+def _integer_field(name: str, bits: int, unit: str = "1") -> Field:
     return Field(name, bits, unit=unit, parameter=name)
 
 
 _HEADER = (
     Field("preamble", 8, constant=0xE4),
-    _count("spec_id", 16),
-    _count("spec_version", 4),
-    _count("message_type", 4),
-    _count("satellite_system", 5),
-    _count("satellite_number", 14),
-    _count("issue", 8),
+    _integer_field("spec_id", 16),
+    _integer_field("spec_version", 4),
+    _integer_field("message_type", 4),
+    _integer_field("satellite_system", 5),
+    _integer_field("satellite_number", 14),
+    _integer_field("issue", 8),
 )
-_TIME = (_count("week", 13), _count("time_of_week", 20, "s"))
+_TIME = (_integer_field("week", 13), _integer_field("time_of_week", 20, "s"))
 _VALIDITY_BITS = 13  # or more, for windows of more than two hours
-_HEALTH = _count("health", 2)
+_HEALTH = _integer_field("health", 2)
 _CLOCK = (  # each step is worth about 2 mm at the end of a 20-minute window
-    _count("has_clock", 1),
-    Field("af0", 31, True, 2**-37, unit="s", parameter="af0"),
-    Field("af1", 24, True, 2**-46, unit="s/s", parameter="af1"),
-    Field("af2", 16, True, 2**-55, unit="s/s^2", parameter="af2"),
+    _integer_field("has_clock", 1),
+    Field("af0", 31, signed=True, lsb=2**-37, unit="s", parameter="af0"),
+    Field("af1", 24, signed=True, lsb=2**-46, unit="s/s", parameter="af1"),
+    Field("af2", 16, signed=True, lsb=2**-55, unit="s/s^2", parameter="af2"),
 )
 _TRAILER = Field("crc24q", 24, check="crc24q")
 
@@ -46,18 +46,23 @@ def _number(value: float) -> str:
 
 
 def _inline(field: Field) -> str:
-    keys = {
-        "name": json.dumps(field.name),
-        "bits": field.bits,
-        "signed": field.signed and "true",
-        "lsb": field.lsb != 1 and _number(field.lsb),
-        "offset": field.offset and _number(field.offset),
-        "unit": field.unit != "1" and json.dumps(field.unit),
-        "parameter": field.parameter and json.dumps(field.parameter),
-        "constant": field.constant and f"0x{field.constant:X}",
-        "check": field.check and json.dumps(field.check),
-    }
-    return "{ " + ", ".join(f"{key} = {value}" for key, value in keys.items() if value) + " }"
+    """A field as an inline table, without the keys that have their default."""
+    keys = [f"name = {json.dumps(field.name)}", f"bits = {field.bits}"]
+    if field.signed:
+        keys.append("signed = true")
+    if field.lsb != 1:
+        keys.append(f"lsb = {_number(field.lsb)}")
+    if field.offset:
+        keys.append(f"offset = {_number(field.offset)}")
+    if field.unit != "1":
+        keys.append(f"unit = {json.dumps(field.unit)}")
+    if field.parameter:
+        keys.append(f"parameter = {json.dumps(field.parameter)}")
+    if field.constant:
+        keys.append(f"constant = 0x{field.constant:X}")
+    if field.check:
+        keys.append(f"check = {json.dumps(field.check)}")
+    return "{ " + ", ".join(keys) + " }"
 
 
 def format_spec(
@@ -69,12 +74,17 @@ def format_spec(
     orbit: Sequence[Field],
     longest_window_s: float = 0.0,
 ) -> str:
+    """The TOML text of a spec with these orbit fields.
+
+    Its validity field is wide enough for `longest_window_s` too.
+    """
     needed_bits = math.ceil(max(window_s, longest_window_s)).bit_length()
-    validity = _count("validity", max(needed_bits, _VALIDITY_BITS), "s")
+    validity = _integer_field("validity", max(needed_bits, _VALIDITY_BITS), "s")
     fields = [*_TIME, validity, _HEALTH, *orbit, *_CLOCK]
     bits = sum(field.bits for field in (*_HEADER, *fields, _TRAILER))
-    if bits % 8:
-        fields.append(Field("spare", -bits % 8))
+    spare_bits = -bits % 8
+    if spare_bits:
+        fields.append(Field("spare", spare_bits))
     lines = [
         "format = 1",
         f"name = {json.dumps(name, ensure_ascii=False)}",
@@ -89,7 +99,7 @@ def format_spec(
         *(f"  {_inline(field)}," for field in _HEADER),
         f"]\ntrailer = [{_inline(_TRAILER)}]",
         '\n[[message]]\nname = "ephemeris"\ntype = 1',
-        f"bits = {bits + -bits % 8}\nfields = [",
+        f"bits = {bits + spare_bits}\nfields = [",
         *(f"  {_inline(field)}," for field in fields),
         "]\n",
     ]

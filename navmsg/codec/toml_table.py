@@ -1,6 +1,5 @@
 """Typed access to a TOML table, with errors that name the place."""
 
-import math
 import re
 import tomllib
 from collections import Counter
@@ -14,7 +13,8 @@ from navmsg.errors import SpecError, spelled_as, suggestion
 _REQUIRED: Any = object()
 _KINDS = {str: "text", int: "an integer", bool: "true or false", list: "a list", dict: "a table"}
 MAX_CHARACTERS = 500_000
-_POWER_OF_TWO = re.compile(r"(?:(-?\d{1,16})\s*\*\s*)?2\^([+-]?\d{1,3})")
+_POWER_OF_TWO = re.compile(r"(?:(?P<factor>-?\d{1,16})\s*\*\s*)?2\^(?P<exponent>[+-]?\d{1,3})")
+_SMALLEST, _LARGEST = 1e-100, 1e100  # so that a product of two numbers is a finite one
 
 
 Trail = tuple["Trail", str] | None
@@ -35,10 +35,12 @@ def with_lower_keys(value: Any) -> Any:
 
 @dataclass(frozen=True)
 class TomlTable:
+    """A table of a TOML text. Each way to read a key raises a SpecError if its value is wrong."""
+
     content: dict[str, Any]
-    source: str
+    source: str  # what errors call the text
     text: str
-    place: str = ""
+    place: str = ""  # what errors call the table
     trail: Trail = None
 
     @classmethod
@@ -57,32 +59,40 @@ class TomlTable:
 
     def _line(self, trail: Trail) -> int:
         """Where a trail ends, as nearly as a search can tell; tomllib keeps no positions."""
-        text, patterns, position = self.text, [], 0
+        patterns = []
         while trail:
             trail, pattern = trail
             patterns.append(re.compile(pattern, re.IGNORECASE))
+        position = 0
         for compiled in reversed(patterns):
-            starts = (match.start() for match in compiled.finditer(text, position))
-            outside = (at for at in starts if "#" not in text[text.rfind("\n", 0, at) + 1 : at])
-            position = next(outside, position)
-        return text.count("\n", 0, position) + 1
+            for match in compiled.finditer(self.text, position):
+                if not self._is_in_comment(match.start()):
+                    position = match.start()
+                    break
+        return self.text.count("\n", 0, position) + 1
 
-    def _to(self, key: str) -> Trail:
+    def _is_in_comment(self, position: int) -> bool:
+        line_start = self.text.rfind("\n", 0, position) + 1
+        return "#" in self.text[line_start:position]
+
+    def _trail_to(self, key: str) -> Trail:
         return self.trail, rf"\b{re.escape(key)}\b[\"']?\s*[=\]]"
 
     def fail(self, cause: str, key: str | None = None) -> NoReturn:
-        line = self._line(self._to(key) if key else self.trail)
+        line = self._line(self._trail_to(key) if key else self.trail)
         place = f", {self.place}" if self.place else ""
         raise SpecError(f"{self.source}: line {line}{place}: {cause}") from None
 
     @contextmanager
     def blame(self, key: str) -> Iterator[None]:
+        """Turn a ValueError into an error at this key."""
         try:
             yield
         except ValueError as error:
             self.fail(str(error), key)
 
     def allow(self, keys: Iterable[str]) -> None:
+        """Refuse any other key."""
         known = list(keys)
         for key in self.content:
             if key not in known:
@@ -107,10 +117,10 @@ class TomlTable:
         """A finite number, which may be written as a power of two: "2^-19" or "3*2^-19"."""
         value = self.content[key] if key in self.content else self.get(key, str, default)
         if isinstance(value, str) and (power := _POWER_OF_TWO.fullmatch(value.strip())):
-            value = int(power[1] or 1) * 2.0 ** int(power[2])
-        if type(value) not in (int, float) or not abs(value) < 1e100 or math.isnan(value):
+            value = int(power["factor"] or 1) * 2.0 ** int(power["exponent"])
+        if type(value) not in (int, float) or not abs(value) < _LARGEST:  # also false of NaN
             self.fail(f'{key} must be a number, or text such as "2^-19", not {value!r}', key)
-        if positive and value < 1e-100:
+        if positive and value < _SMALLEST:
             self.fail(f"{key} must be above zero, not {value}", key)
         return float(value)
 
@@ -124,19 +134,22 @@ class TomlTable:
         return value
 
     def choice(self, key: str, known: Iterable[str], what: str | None = None) -> str:
-        value, choices = self.get(key, str), list(known)
-        value = spelled_as(value, choices)
+        """One of the known names, in any letter case."""
+        choices = list(known)
+        value = spelled_as(self.get(key, str), choices)
         if value not in choices:
             self.fail(f"unknown {what or key} {value!r}; {suggestion(value, choices)}", key)
         return value
 
     def table(self, key: str, default: Any = _REQUIRED) -> "TomlTable":
         place = f"{self.place} {key}" if self.place else f"[{key}]"
-        return replace(self, content=self.get(key, dict, default), place=place, trail=self._to(key))
+        return replace(
+            self, content=self.get(key, dict, default), place=place, trail=self._trail_to(key)
+        )
 
     def tables(self, key: str, noun: str, default: Any = _REQUIRED) -> Iterator["TomlTable"]:
         """The tables of a list, each called by its name if it has one."""
-        trail = self._to(key)
+        trail = self._trail_to(key)
         for number, item in enumerate(self.get(key, list, default), 1):
             if not isinstance(item, dict):
                 self.fail(f"item {number} of {key} must be a table, not {item!r}", key)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from navmsg.errors import SpecError, suggestion
 
 _TIMES = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86_400.0}
-_BASES = {
+_BASES = {  # for each SI unit, the units of its kind and their sizes
     "1": {"1": 1.0},
     "m": {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "nm": 1e-9},
     "sqrt(m)": {"sqrt(m)": 1.0},
@@ -21,12 +21,12 @@ _BASES = {
     "s": {**_TIMES, "ms": 1e-3, "us": 1e-6, "ns": 1e-9},
 }
 _FACTORS = {name: (si, size) for si, names in _BASES.items() for name, size in names.items()}
-_RATE = re.compile(r"(s|min|h|d)(?:\^([2-9]))?")
+_RATE = re.compile(r"(?P<time>s|min|h|d)(?:\^(?P<power>[2-9]))?")
 
 
 class Unit(NamedTuple):
     si: str  # the SI unit of the same kind, spelled as above
-    factor: float
+    factor: float  # its size in that SI unit
 
 
 def parse_unit(text: str) -> Unit:
@@ -39,11 +39,13 @@ def parse_unit(text: str) -> Unit:
     rate = _RATE.fullmatch(divisor)
     if rate is None:
         raise SpecError(f"unknown unit {text!r}; after the slash write s, min, h or d, as in s^2")
-    power = int(rate[2] or 1)
-    return Unit(f"{si}/s^{power}".removesuffix("^1"), factor / _TIMES[rate[1]] ** power)
+    power = int(rate["power"] or 1)
+    return Unit(f"{si}/s^{power}".removesuffix("^1"), factor / _TIMES[rate["time"]] ** power)
 
 
 def split_unit(unit: str) -> tuple[str, int]:
     """The SI base of a unit, and the power of time that divides it."""
-    base, per, power = parse_unit(unit).si.partition("/s")
-    return base, int(power[1:] or bool(per))
+    base, per_second, exponent = parse_unit(unit).si.partition("/s")
+    if not per_second:
+        return base, 0
+    return base, int(exponent.removeprefix("^") or 1)

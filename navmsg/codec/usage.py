@@ -49,7 +49,8 @@ _FIT_HOURS = {
     **dict.fromkeys((*range(764, 768), *range(1008, 1011)), 122),
     **dict.fromkeys(range(1011, 1021), 146),
 }
-_NORMAL_FIT_HOURS, _SHORTEST_EXTENDED_FIT_HOURS = 4, 6
+_NORMAL_FIT_HOURS = 4
+_SHORTEST_EXTENDED_FIT_HOURS = 6
 
 
 def is_gnss_signal(spec_name: str) -> bool:
@@ -61,7 +62,7 @@ def gps_fit_hours(raw: Raw) -> int:
     """The curve fit interval of a GPS LNAV set, from its fit flag and IODC."""
     if not raw.get("fit_flag"):
         return _NORMAL_FIT_HOURS
-    iodc = 256 * raw.get("iodc_high", 0) + raw.get("iode", 0)
+    iodc = (raw.get("iodc_high", 0) << 8) | raw.get("iode", 0)  # its low byte equals IODE
     return _FIT_HOURS.get(iodc, _SHORTEST_EXTENDED_FIT_HOURS)
 
 

@@ -5,18 +5,19 @@ from navmsg.errors import warn
 from navmsg.geo.time import format_time
 
 
-def _lines_through_last_values(epoch: int, known: ProviderData) -> dict[str, float]:
+def _offsets_and_rates(epoch: int, known: ProviderData) -> dict[str, float]:
+    """The trend of the last values that were known at the epoch."""
     table = known.orientation
-    starts, rates = table.trend(epoch)
+    offsets, rates = table.trend(epoch)
     if table.predicted_from < epoch <= table.times[-1]:
         warn(
             f"{table.source} has only forecasts of the Earth's orientation from"
             f" {format_time(table.predicted_from)[:10]} on"
         )
-    lines: dict[str, float] = {}
-    for name, start, rate in zip(("xp", "yp", "ut1r"), starts, rates, strict=True):
-        lines |= {name: float(start), f"{name}_dot": float(rate)}
-    return lines
+    values: dict[str, float] = {}
+    for name, offset, rate in zip(("xp", "yp", "ut1r"), offsets, rates, strict=True):
+        values |= {name: float(offset), f"{name}_dot": float(rate)}
+    return values
 
 
 EARTH_ORIENTATION = SetKind(
@@ -31,5 +32,5 @@ EARTH_ORIENTATION = SetKind(
         "ut1r_dot": "s/s",
     },
     c_tag="EOP",
-    values_at=_lines_through_last_values,
+    values_at=_offsets_and_rates,
 )

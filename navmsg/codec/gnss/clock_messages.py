@@ -30,7 +30,8 @@ def clock_layouts(fingerprint: str, ephemeris: SetLayout) -> dict[int, SetLayout
 
 def _clock_message(type30: Message, number: int) -> Message:
     """Type 30 up to the end of its clock, then the other type's content, uninterpreted."""
-    name, crc = f"type{number}", type30.slots[-1]
+    name = f"type{number}"
+    crc = type30.slots[-1]
     clock_end = next(slot.start for slot in type30.slots if slot.field.name == _GROUP_DELAYS[0])
 
     def in_this_type(field: Field) -> Field:
@@ -45,17 +46,18 @@ def _clock_message(type30: Message, number: int) -> Message:
     for index, start in enumerate(range(clock_end, crc.start, _PAYLOAD_BITS)):
         bits = min(_PAYLOAD_BITS, crc.start - start)
         slots.append(Slot(Field(f"{name}_payload{index}", bits, volatile_in=name), start, bits))
-    return Message(name, number, (*slots, crc))
+    return replace(type30, name=name, type=number, slots=(*slots, crc))
 
 
 def reread(raw: dict[str, int], source: Message, target: Message) -> dict[str, int]:
     """The raw integers that a CNAV frame, unpacked as one message, has as another."""
-    bits = 0
+    frame = 0
     for slot in source.slots:
-        bits = bits << slot.bits | raw.get(slot.field.name, 0) % (1 << slot.bits)
-    length = target.bits
-    return {
-        slot.field.name: slot.field.rolled_over(bits >> length - slot.start - slot.bits)
-        for slot in target.slots
-        if slot.field.is_data
-    }
+        slot_bits = raw.get(slot.field.name, 0) % (1 << slot.bits)
+        frame = (frame << slot.bits) | slot_bits
+    target_raw = {}
+    for slot in target.slots:
+        if slot.field.is_data:
+            bits_after = target.bits - slot.start - slot.bits
+            target_raw[slot.field.name] = slot.field.rolled_over(frame >> bits_after)
+    return target_raw

@@ -1,4 +1,4 @@
-import math
+"""Users' specs, and the errors in them."""
 
 import pytest
 from hypothesis import given
@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 
 import navmsg
 from navmsg.catalog import spec_from_text
-from navmsg.codec.units import parse_unit
 from tests.helpers import edited_spec
 
 
@@ -62,24 +61,14 @@ def test_a_damaged_spec_loads_or_gives_a_spec_error(data):
         assert str(error).startswith("mine.toml: ")
 
 
-def test_comments_and_descriptions_leave_the_identity_alone():
-    copy = edited_spec("leo-kepler20", ('description = ".*"', '# mine\ndescription = "x"'))
-    assert copy == navmsg.load_spec("leo-kepler20")
-
-
-def test_units_convert_to_si():
-    assert parse_unit("semicircle/s^2") == ("rad/s^2", math.pi)
-    assert parse_unit("arcsec/d").factor == pytest.approx(4.848136811e-6 / 86400)
-    assert parse_unit("nm/s^2") == ("m/s^2", 1e-9)
-
-
 def test_a_users_spec_with_another_term_needs_no_code(orbit, tmp_path):
     terms = "".join(
-        f'{{ name = "{n}", bits = 30, signed = true, lsb = 1e-10, unit = "rad",'
-        f' parameter = "{n}" }},'
-        for n in ("cic3", "cis3")
+        f'{{ name = "{name}", bits = 30, signed = true, lsb = 1e-10, unit = "rad",'
+        f' parameter = "{name}" }},'
+        for name in ("cic3", "cis3")
     )
     mine = edited_spec("leo-kepler20", (r"(?m)^fields = \[", f"fields = [{terms}"))
     (tmp_path / "mine.toml").write_text(mine.text)
-    ours, theirs = (navmsg.roundtrip(orbit, s) for s in ("leo-kepler20", tmp_path / "mine.toml"))
-    assert theirs.decoded.summary()["cross_m"]["rms"] < ours.decoded.summary()["cross_m"]["rms"] / 2
+    built_in = navmsg.roundtrip(orbit, "leo-kepler20").decoded.summary()
+    extended = navmsg.roundtrip(orbit, tmp_path / "mine.toml").decoded.summary()
+    assert extended["cross_m"]["rms"] < built_in["cross_m"]["rms"] / 2

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from navmsg.codec.layout import Message
-from navmsg.codec.sets import WEEK_S
+from navmsg.codec.layout import WEEK_S, Message
 from navmsg.codec.spec_data import SpecData
+
+_ONE_SET_S = 60  # within which all the frames of a set are sent
 
 
 class Channel(NamedTuple):
@@ -18,6 +19,8 @@ class Channel(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class Frame:
+    """A frame that has passed its checks, unpacked."""
+
     spec: SpecData
     message: Message
     raw: dict[str, int]
@@ -35,20 +38,17 @@ class Frame:
     def seconds_after(self, other: "Frame") -> float | None:
         """By the two frames' own transmit times, as far as those tell. None if one has none."""
         field = self.message.carriers.get("transmit_time")
-        if field is None or (then := other.value("transmit_time")) is None:
+        if field is None or (other_time := other.value("transmit_time")) is None:
             return None
-        later = field.to_value(self.raw[field.name]) - then
+        seconds = field.to_value(self.raw[field.name]) - other_time
         week_field = self.message.carriers.get("transmit_week")
-        if week_field is None or (week_then := other.value("transmit_week")) is None:
-            return wrapped(later, field.period_s)
-        weeks = week_field.to_value(self.raw[week_field.name]) - week_then
-        if weeks == 0 and abs(later) > WEEK_S - _ONE_SET_S:
+        if week_field is None or (other_week := other.value("transmit_week")) is None:
+            return wrapped(seconds, field.period_s)
+        weeks = week_field.to_value(self.raw[week_field.name]) - other_week
+        if weeks == 0 and abs(seconds) > WEEK_S - _ONE_SET_S:
             # Some encoders keep one week number for a set that runs over the end of the week.
-            return wrapped(later, WEEK_S)
-        return later + WEEK_S * wrapped(weeks, 1 << week_field.bits)
-
-
-_ONE_SET_S = 60
+            return wrapped(seconds, WEEK_S)
+        return seconds + WEEK_S * wrapped(weeks, 1 << week_field.bits)
 
 
 def wrapped(value: float, period: float) -> float:

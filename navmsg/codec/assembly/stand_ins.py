@@ -1,11 +1,11 @@
-"""CNAV sets whose clock comes from types 31 to 37. They stand in where type 30 is not heard."""
+"""CNAV sets whose clock comes from types 31 to 37. They stand in where type 30 is not received."""
 
 from dataclasses import dataclass
 
-from navmsg.codec.clock_messages import reread
-from navmsg.codec.collector import Collector, mark_used
-from navmsg.codec.frames import Frame
-from navmsg.codec.framing import DecodeCounts
+from navmsg.codec.assembly.collector import Collector, mark_used
+from navmsg.codec.assembly.frames import Frame
+from navmsg.codec.counts import DecodeCounts
+from navmsg.codec.gnss.clock_messages import reread
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.repeats import Content
 from navmsg.codec.sets import ParameterSet
@@ -19,11 +19,12 @@ class StandInCollector:
     """Gathers one satellite's types 10 and 11 with any of types 31 to 37."""
 
     def __init__(self, spec: SpecData, counts: DecodeCounts) -> None:
-        self._spec, self._counts = spec, counts
+        self._spec = spec
+        self._counts = counts
         # All these types have one form, so the collector takes them as a single message.
         self._layout = next(iter(spec.clock_layouts.values()))
         self._collector = Collector(spec, self._layout, DecodeCounts())
-        self._heard: dict[str, Frame] = {}
+        self._received: dict[str, Frame] = {}
 
     def add(self, frame: Frame) -> list[list[Frame]]:
         """Like `Collector.add`. A set's last frame is of its own clock message."""
@@ -33,12 +34,13 @@ class StandInCollector:
             message, raw = clock, reread(raw, message, clock)
         elif not any(message is other for other in orbit):
             return []
-        self._heard[message.name] = frame
+        self._received[message.name] = frame
         copy = Frame(self._spec, message, raw, frame.channel, frame.skipped_before)
-        return [self._as_heard(frames) for frames in self._collector.add(copy)]
+        return [self._as_received(frames) for frames in self._collector.add(copy)]
 
-    def _as_heard(self, copies: list[Frame]) -> list[Frame]:
-        *orbit, clock = (self._heard[copy.message.name] for copy in copies)
+    def _as_received(self, copies: list[Frame]) -> list[Frame]:
+        """The frames that the collector's copies stand for."""
+        *orbit, clock = (self._received[copy.message.name] for copy in copies)
         for frame in orbit:
             mark_used(frame, self._counts)
         message = self._spec.layout_of(EPHEMERIS, _type_of(clock)).messages[-1]
@@ -63,13 +65,17 @@ class StandIns:
     def __init__(self) -> None:
         self._waiting: dict[object, _Waiting] = {}
 
-    def due(self, one: ParameterSet, content: Content) -> list[tuple[ParameterSet, Content]]:
+    def due(
+        self, parameter_set: ParameterSet, content: Content
+    ) -> list[tuple[ParameterSet, Content]]:
         """The stand-ins to deliver now that a CNAV set with this orbit and clock has arrived."""
-        due, waiting = [], self._waiting.pop(content.transmitter, None)
+        due = []
+        waiting = self._waiting.pop(content.transmitter, None)
         if waiting and waiting.content != content:
-            due, waiting = [(waiting.first_copy, waiting.content)], None
-        if "clock_message" in one.given:
-            waiting = waiting or _Waiting(one, content)
+            due.append((waiting.first_copy, waiting.content))
+            waiting = None
+        if "clock_message" in parameter_set.given:
+            waiting = waiting or _Waiting(parameter_set, content)
             waiting.rounds += 1
             if waiting.rounds < _ROUNDS_TO_WAIT:
                 self._waiting[content.transmitter] = waiting

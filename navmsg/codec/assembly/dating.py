@@ -3,7 +3,8 @@
 from datetime import datetime
 from typing import Any
 
-from navmsg.codec.sets import WEEK, WEEK_S, ParameterSet, decoded_set
+from navmsg.codec.layout import WEEK_S
+from navmsg.codec.sets import WEEK, ParameterSet, decoded_set
 from navmsg.codec.signals import SIGNALS
 from navmsg.errors import NavmsgError, advice, warn
 from navmsg.geo.time import as_time
@@ -25,44 +26,49 @@ def near_time(near: Any) -> int | None:
     return time
 
 
-def dated(one: ParameterSet, near: int) -> ParameterSet:
+def dated(parameter_set: ParameterSet, near: int) -> ParameterSet:
     """The set with the week, of those that its bits allow, that is nearest a GPS time in ns."""
-    layout = one.layout
+    layout = parameter_set.layout
     if layout.week_is_sure:
-        return one
+        return parameter_set
     field = layout.week_field
     if field and field.parameter == "week":
-        parameter, seconds = "week", one.values.get("time_of_week", 0)
+        parameter, seconds = "week", parameter_set.values.get("time_of_week", 0)
     else:
-        parameter, seconds = "transmit_week", one.values.get("transmit_time", 0)
-    week, cycle = int(one.values.get(parameter, 0)), 1 << field.bits if field else 1
-    cycles = round((near / WEEK - week - seconds / WEEK_S) / cycle)
-    if cycles <= 0:
-        return one
-    given = {**one.given, parameter: week + cycles * cycle}
-    return decoded_set(one.spec, dict(one.raw), one.kind, given, one.source)
+        parameter, seconds = "transmit_week", parameter_set.values.get("transmit_time", 0)
+    week = int(parameter_set.values.get(parameter, 0))
+    cycle = (1 << field.bits) if field else 1  # weeks from one rollover to the next
+    rollovers = round((near / WEEK - week - seconds / WEEK_S) / cycle)
+    if rollovers <= 0:
+        return parameter_set
+    given = {**parameter_set.given, parameter: week + rollovers * cycle}
+    return decoded_set(
+        parameter_set.spec, dict(parameter_set.raw), parameter_set.kind, given, parameter_set.source
+    )
 
 
-def assumed_time(one: ParameterSet) -> int:
+def assumed_time(parameter_set: ParameterSet) -> int:
     """What stands in for `near` if the input has no time, in GPS ns, with a warning.
 
     It is an error unless the spec or the signal has a week from which its short count starts.
     """
-    field, signal = one.layout.week_field, SIGNALS.get(one.spec.name)
+    field = parameter_set.layout.week_field
+    spec_name = parameter_set.spec.name
+    signal = SIGNALS.get(spec_name)
     remedy = advice(
         "--near",
         "give a date within a few years with --near",
         library="give a date within a few years with near= (--near)",
     )
     if field and field.parameter == "week" and field.offset:
-        first = int(field.range[0])
+        first = int(field.to_value(field.lowest_raw))
     elif field and signal and signal.first_week:
         first = signal.first_week
     else:
         raise NavmsgError(
-            f"the frames of {one.spec.name} do not say in which year they were sent, and the"
+            f"the frames of {spec_name} do not say in which year they were sent, and the"
             f" input has no time of its own{remedy}"
         )
     weeks = 1 << field.bits
-    warn(f"the weeks of {one.spec.name} are taken to lie in {first} to {first + weeks - 1}{remedy}")
+    warn(f"the weeks of {spec_name} are taken to lie in {first} to {first + weeks - 1}{remedy}")
     return (first + weeks // 2) * WEEK

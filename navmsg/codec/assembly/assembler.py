@@ -1,0 +1,238 @@
+"""From good frames to the sets that are delivered: joined, dated, screened and each once."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from navmsg.codec.assembly.collector import Collector
+from navmsg.codec.assembly.dating import assumed_time, dated
+from navmsg.codec.assembly.frames import Frame
+from navmsg.codec.assembly.stand_ins import StandInCollector, StandIns
+from navmsg.codec.counts import DecodeCounts
+from navmsg.codec.kinds.registry import KINDS
+from navmsg.codec.layout import EPHEMERIS, OTHER, SATELLITE_PARAMETERS, SetLayout
+from navmsg.codec.plausibility import implausibility
+from navmsg.codec.repeats import Content, Repeats, content_of, orbit_and_clock_of
+from navmsg.codec.screening import NO_SCREENING, Screen, Screening
+from navmsg.codec.sets import SECOND, WEEK, ParameterSet, decoded_set
+
+
+class _Undated(NamedTuple):
+    """A set that waits for the input to tell the time."""
+
+    parameter_set: ParameterSet
+    is_whole: bool  # whether it came decoded, as in RTCM
+
+
+class Assembler:
+    """Takes the good frames of one input in order.
+
+    near: GPS ns that settle week numbers which roll over.
+    distinct: leave out repeats also where they are equal in every bit, as those of LEO sets are.
+    """
+
+    def __init__(
+        self,
+        counts: DecodeCounts,
+        near: int | None,
+        screening: Screening = NO_SCREENING,
+        distinct: bool = True,
+    ) -> None:
+        self._counts = counts
+        self._near = near
+        self._distinct = distinct
+        self._is_screened = screening != NO_SCREENING
+        self._clock: int | None = None  # the last time that the input itself made sure of
+        self._collectors: dict[tuple[object, ...], Collector] = {}
+        self._stand_in_collectors: dict[tuple[object, ...], StandInCollector] = {}
+        self._undated: list[_Undated] = []
+        self._screen = Screen(screening, counts)
+        self._stand_ins = StandIns()
+        self._repeats = Repeats(counts)
+
+    def add(self, frame: Frame) -> list[ParameterSet]:
+        """The sets that this frame completes, or makes it possible to date."""
+        layout = frame.spec.layouts[frame.message.kind]
+        if frame.channel.satellite is not None and _names_another_satellite(frame):
+            self._counts.frames -= 1  # the receiver had locked on to another satellite
+            self._counts.rejected_frames += 1
+            return []
+        sets = self._set_clock(frame.channel.time or _own_time(frame, layout))
+        for frames in self._collect(frame, layout):
+            sets += self._date(_set_of(frames), is_whole=False)
+        return sets
+
+    def _collect(self, frame: Frame, layout: SetLayout) -> list[list[Frame]]:
+        """The frames of each set that this one completes."""
+        spec = frame.spec
+        if len(layout.messages) == 1:
+            complete = [[frame]]
+        else:
+            key = (frame.message.kind, *_transmitter(frame))
+            if key not in self._collectors:
+                self._collectors[key] = Collector(spec, layout, self._counts)
+            complete = self._collectors[key].add(frame)
+        if spec.clock_layouts:
+            key = _transmitter(frame)
+            if key not in self._stand_in_collectors:
+                self._stand_in_collectors[key] = StandInCollector(spec, self._counts)
+            complete += self._stand_in_collectors[key].add(frame)
+        return complete
+
+    def add_set(self, parameter_set: ParameterSet, time: int | None = None) -> list[ParameterSet]:
+        """Like `add`, for a set that came decoded. `time` is that of its log, in GPS ns."""
+        if (
+            time is None
+            and parameter_set.layout.week_is_sure
+            and "transmit_time" in parameter_set.values
+        ):
+            time = parameter_set.transmit_time
+        return self._set_clock(time) + self._date(parameter_set, is_whole=True)
+
+    def finish(self) -> list[ParameterSet]:
+        """The sets that were waiting for more input. What is left over is counted."""
+        sets = []
+        for collector in self._collectors.values():
+            for frames in collector.finish():
+                sets += self._date(_set_of(frames), is_whole=False)
+        sets += self._date_without_clock()
+        self._screen.finish()
+        sets += self._new_stand_ins(self._stand_ins.finish())
+        return sets + self._counted(self._repeats.finish())
+
+    def _take_undated(self) -> list[_Undated]:
+        undated = self._undated
+        self._undated = []
+        return undated
+
+    def _date_without_clock(self) -> list[ParameterSet]:
+        """The sets that still wait at the end of the input, dated by `near` or by an assumption."""
+        undated = self._take_undated()
+        assumed = {}
+        if self._near is None:
+            examples = {
+                parameter_set.spec: parameter_set
+                for parameter_set, _ in undated
+                if parameter_set.kind != OTHER
+            }
+            assumed = {spec: assumed_time(example) for spec, example in examples.items()}
+        sets = []
+        for parameter_set, is_whole in undated:
+            time = assumed.get(parameter_set.spec, self._near or 0)
+            sets += self._screened(dated(parameter_set, time), is_whole)
+        return sets
+
+    def _set_clock(self, time: int | None) -> list[ParameterSet]:
+        """The sets that were waiting for the input to tell the time."""
+        if time is None:
+            return []
+        self._clock = time
+        sets = []
+        for parameter_set, is_whole in self._take_undated():
+            sets += self._date(parameter_set, is_whole)
+        return sets
+
+    def _date(self, parameter_set: ParameterSet, is_whole: bool) -> list[ParameterSet]:
+        """Settle the set's week and pass it on to be screened, or keep it until that can be."""
+        layout = parameter_set.layout
+        if layout.week_is_sure:
+            return self._screened(parameter_set, is_whole)
+        if layout.week_field:
+            near = self._clock if self._near is None else self._near
+        elif self._clock is None and parameter_set.kind != OTHER:
+            # `near` is good only to some years, so frames with no week at all go by the input.
+            near = None
+        else:
+            near = self._clock or self._near
+        if near is None:
+            self._undated.append(_Undated(parameter_set, is_whole))
+            return []
+        parameter_set = dated(parameter_set, near)
+        if layout.week_field and "transmit_time" in parameter_set.values and self._near is not None:
+            return self._screened(parameter_set, is_whole) + self._set_clock(
+                parameter_set.transmit_time
+            )
+        return self._screened(parameter_set, is_whole)
+
+    def _screened(self, parameter_set: ParameterSet, is_whole: bool) -> list[ParameterSet]:
+        """Screen a dated set, and deliver those of its copies that are new."""
+        if parameter_set.kind == OTHER:
+            self._counts.other_frames += 1
+            return [parameter_set]
+        has_volatile_fields = len(parameter_set.layout.steady_fields) < len(parameter_set.raw)
+        keeps_repeats = not self._distinct and not has_volatile_fields
+        if keeps_repeats and not self._is_screened:
+            return self._counted([parameter_set])
+        is_stand_in = "clock_message" in parameter_set.given
+        content = orbit_and_clock_of(parameter_set) if is_stand_in else content_of(parameter_set)
+        copies = self._screen.passed(parameter_set, content, is_whole)
+        if keeps_repeats:
+            return self._counted(copies)
+        sets = []
+        for copy in copies:
+            sets += self._without_repeats(copy, content)
+        return sets
+
+    def _without_repeats(self, parameter_set: ParameterSet, content: Content) -> list[ParameterSet]:
+        if parameter_set.kind != EPHEMERIS or not parameter_set.spec.clock_layouts:
+            return self._counted(self._repeats.to_deliver(parameter_set, content))
+        if "clock_message" in parameter_set.given:
+            return self._new_stand_ins(self._stand_ins.due(parameter_set, content))
+        shared = orbit_and_clock_of(parameter_set)
+        sets = self._new_stand_ins(self._stand_ins.due(parameter_set, shared))
+        sets += self._counted(self._repeats.to_deliver(parameter_set, content))
+        self._repeats.mark_delivered(shared)
+        return sets
+
+    def _new_stand_ins(self, due: Iterable[tuple[ParameterSet, Content]]) -> list[ParameterSet]:
+        sets = []
+        for parameter_set, content in due:
+            if not self._repeats.is_known(content):
+                sets += self._counted(self._repeats.to_deliver(parameter_set, content))
+        return sets
+
+    def _counted(self, sets: list[ParameterSet]) -> list[ParameterSet]:
+        self._counts.sets += len(sets)
+        for parameter_set in sets:
+            if parameter_set.layout.has_parity_only and implausibility(parameter_set):
+                self._counts.doubtful_sets += 1
+        return sets
+
+
+def _names_another_satellite(frame: Frame) -> bool:
+    return frame.value("satellite_number") not in (None, frame.channel.satellite)
+
+
+def _own_time(frame: Frame, layout: SetLayout) -> int | None:
+    """GPS ns, from a frame that carries both its time and a week that does not roll over."""
+    if "transmit_week" not in frame.message.carriers or not layout.week_is_sure:
+        return None
+    week, seconds = frame.value("transmit_week"), frame.value("transmit_time")
+    if week is None or seconds is None:
+        return None
+    return int(week) * WEEK + round(seconds * SECOND)
+
+
+def _transmitter(frame: Frame) -> tuple[object, ...]:
+    """A key that is the same for all frames of one signal of one satellite."""
+    names = () if frame.spec.by_channel else SATELLITE_PARAMETERS
+    return frame.spec.fingerprint, frame.channel.satellite, *map(frame.value, names)
+
+
+def _set_of(frames: list[Frame]) -> ParameterSet:
+    last = frames[-1]
+    spec = last.spec
+    kind = last.message.kind
+    raw = {}
+    source = 0
+    for frame in frames:
+        raw.update(frame.raw)
+        source |= frame.channel.source
+    given = {}
+    if kind == EPHEMERIS and last.message.type in spec.clock_layouts:
+        given["clock_message"] = last.message.type
+        unavailable = spec.clock_layouts[last.message.type].unavailable
+        raw.update({field.name: field.lowest_raw for field in unavailable})
+    is_unnamed = kind not in KINDS and "satellite_number" not in spec.layouts[kind].carriers
+    if is_unnamed and last.channel.satellite:
+        given["satellite_number"] = last.channel.satellite
+    return decoded_set(spec, raw, kind, given, source)

@@ -1,0 +1,1 @@
+"""The spec language: reading and writing a spec as TOML."""

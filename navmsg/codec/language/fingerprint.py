@@ -1,0 +1,52 @@
+"""The hash of all that decides what a spec's bits mean. It never changes for a released spec."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import MISSING, fields, replace
+from typing import Any, NamedTuple
+
+from navmsg.codec.layout import Field, Message, Slot
+
+_HASH_BITS = 256
+
+
+class Meaning(NamedTuple):
+    """What is hashed beside the messages."""
+
+    name: str
+    version: int
+    model: str
+    constants: Mapping[str, float]
+    implied_system: str | None  # None if a field carries it
+    implied_validity_s: float | None  # likewise
+
+
+def fingerprint_of(meaning: Meaning, messages: Sequence[Message]) -> str:
+    """SHA-256, in hexadecimal."""
+    implied = [meaning.implied_system, meaning.implied_validity_s]
+    layout = [[_described(slot) for slot in message.slots] for message in messages]
+    content = [meaning.name, meaning.version, meaning.model, meaning.constants, implied, layout]
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _described(slot: Slot) -> list[Any]:
+    """Defaults are left out, so that a new attribute of Field never changes an old hash."""
+    attributes = {}
+    for attribute in fields(Field):
+        value = getattr(slot.field, attribute.name)
+        if attribute.default is MISSING or value != attribute.default:
+            attributes[attribute.name] = value
+    return [attributes, slot.bits]
+
+
+def with_spec_id(message: Message, fingerprint: str) -> Message:
+    """The message with the top bits of the fingerprint in its `spec_id` field."""
+
+    def filled(slot: Slot) -> Slot:
+        if slot.field.parameter != "spec_id":
+            return slot
+        spec_id = int(fingerprint, 16) >> (_HASH_BITS - slot.bits)
+        return replace(slot, field=replace(slot.field, constant=spec_id))
+
+    return replace(message, slots=tuple(filled(slot) for slot in message.slots))

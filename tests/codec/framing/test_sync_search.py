@@ -1,0 +1,40 @@
+"""Finding frames at any bit offset, in either polarity and in any chunks."""
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+import navmsg
+from tests.codec.made_sets import every_spec, random_set
+from tests.helpers import to_bits, to_bytes
+
+
+@every_spec
+@given(pieces=st.lists(st.binary(max_size=200), max_size=5), cut=st.integers(0, 12))
+def test_arbitrary_bytes_give_no_set_and_no_crash(spec, pieces, cut):
+    start_of_frame = spec.encode([random_set(spec)])[:cut]
+    assert spec.decode(start_of_frame.join(pieces)) == []
+
+
+@given(offset=st.integers(0, 23), inverted=st.booleans(), chunk=st.integers(1, 300))
+def test_offset_polarity_and_chunking_change_nothing(sets, offset, inverted, chunk):
+    frames = [to_bits(navmsg.encode([parameter_set])) for parameter_set in sets[:5]]
+    stream = to_bytes(np.ones(offset), frames[0], frames[1][:300], *frames[2:])
+    stream = to_bytes(to_bits(stream) ^ inverted)
+    decoded = navmsg.decode(stream[k : k + chunk] for k in range(0, len(stream), chunk))
+    assert decoded == [sets[0], *sets[2:5]]
+    assert decoded.counts == navmsg.decode(stream).counts
+    assert (decoded.counts.rejected_frames, decoded.counts.skipped_bits) == (1, offset + 300)
+    assert decoded.counts.inverted_frames == 4 * inverted
+
+
+def test_polarity_may_flip_between_frames_and_a_cut_end_is_counted(sets):
+    first, second, third = (to_bits(navmsg.encode([parameter_set])) for parameter_set in sets[:3])
+    decoded = navmsg.decode(to_bytes(first, 1 - second, third[:200]))
+    assert decoded == sets[:2]
+    assert decoded.counts.rejected_frames == 1
+
+
+def test_a_stream_of_several_builtin_specs_decodes_unaided():
+    sets = [random_set(spec) for spec in navmsg.builtin_specs() if spec.sync.bits > 8]
+    assert navmsg.decode(navmsg.encode(sets)) == sets

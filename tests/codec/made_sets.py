@@ -1,0 +1,54 @@
+"""Specs and sets for the tests of the codec."""
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+
+import navmsg
+from navmsg.geo.time import WEEK
+from tests.gnss import HOUR
+from tests.helpers import two_message_spec
+
+TOE = 2300 * WEEK + 12 * HOUR
+every_spec = pytest.mark.parametrize(
+    "spec",
+    [*navmsg.builtin_specs(), two_message_spec()],
+    ids=lambda spec: f"{spec.name}-{len(spec.messages)}",
+)
+
+
+def raw_sets(spec):
+    """A Hypothesis strategy: sets of any kind, with any integers."""
+
+    def of_kind(kind):
+        fields = spec.layouts[kind].fields
+        ranges = {name: st.integers(*field.raw_range) for name, field in fields.items()}
+        return st.fixed_dictionaries(ranges).map(lambda raw: navmsg.ParameterSet(spec, raw, kind))
+
+    return st.one_of(of_kind(kind) for kind in spec.layouts if kind != "other")
+
+
+def random_set(spec, seed=0, **fixed):
+    rng = np.random.default_rng(seed)
+    raw = {
+        name: int(rng.integers(*field.raw_range, endpoint=True))
+        for name, field in spec.fields.items()
+    }
+    return navmsg.ParameterSet(spec, raw | fixed)
+
+
+def frame_bits(parameter_set):
+    """Each frame of a set as an array of bits."""
+    frames = zip(
+        parameter_set.spec.frames(parameter_set), parameter_set.layout.messages, strict=True
+    )
+    return [np.array(list(f"{frame:0{message.bits}b}"), np.uint8) for frame, message in frames]
+
+
+def content(parameter_set):
+    """What two copies of a set share, whenever they were sent."""
+    return (
+        parameter_set.reference_time,
+        parameter_set.healthy,
+        [parameter_set.raw[name] for name in parameter_set.layout.steady_fields],
+    )

@@ -1,0 +1,60 @@
+"""CRCs and parities: their values, and the errors that they catch."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import navmsg
+from navmsg.codec.checks.crc24q import crc24q
+from navmsg.codec.checks.registry import CHECKS
+from tests.codec.made_sets import every_spec, random_set
+from tests.helpers import to_bits, to_bytes
+
+
+def test_crc24q_gives_the_catalogued_check_value():
+    assert crc24q(b"123456789") == 0xCDE703
+
+
+def test_frames_read_the_same_with_pyrtcms_crc_and_plain_shifts(sets):
+    sent = sets[3]
+    frame = navmsg.encode([sent])
+    assert pytest.importorskip("pyrtcm").calc_crc24q(frame) == 0
+    (message,) = sent.spec.messages
+    for slot in message.slots:
+        if slot.field.is_data:
+            shifted = int.from_bytes(frame) >> (8 * len(frame) - slot.start - slot.bits)
+            assert (shifted - sent.raw[slot.field.name]) % (1 << slot.bits) == 0
+
+
+@pytest.mark.parametrize("check", CHECKS.values(), ids=CHECKS)
+@given(data=st.data())
+def test_each_check_is_linear_as_the_decoders_tables_need(check, data):
+    covered = check.word.data_bits + check.word.previous_bits if check.word else 300
+    bits = st.integers(0, (1 << covered) - 1)
+    first, second = data.draw(bits), data.draw(bits)
+    assert check.compute(first ^ second) == check.compute(first) ^ check.compute(second)
+    assert check.compute(first).bit_length() <= check.bits
+
+
+def unchecked_bits(spec):
+    """Of a set's frames: Galileo's tails and its secondary sync pattern lie outside its CRC."""
+    unchecked = set()
+    frame_start = 0
+    for message in spec.layouts["ephemeris"].messages:
+        for slot in message.slots:
+            if slot.field.stem.endswith(("tail", "ssp")):
+                start = frame_start + slot.start
+                unchecked.update(range(start, start + slot.bits))
+        frame_start += message.bits
+    return unchecked
+
+
+@every_spec
+def test_every_single_bit_error_is_caught(spec):
+    bits = to_bits(spec.encode([random_set(spec)]))
+    for flipped in set(range(spec.frame_bits)) - unchecked_bits(spec):
+        damaged = bits.copy()
+        damaged[flipped] ^= 1
+        decoded = spec.decode(to_bytes(damaged))
+        assert decoded == []
+        assert decoded.counts.skipped_bits > 0
