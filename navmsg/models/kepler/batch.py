@@ -17,9 +17,9 @@ from navmsg.models.base import Values
 
 _BLOCK = 256  # times, so that the work stays in the cache
 _LONGEST_STEP = 1.0  # rad: at high eccentricity, Newton's first steps overshoot
-# Taylor coefficients in x², highest power first. They reach a double's precision within ±45°.
-_SINE_SERIES = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(8))])
-_COSINE_SERIES = np.array([(-1) ** k / math.factorial(2 * k) for k in reversed(range(9))])
+# Taylor coefficients, lowest power first. They reach a double's precision within ±45°.
+_SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(8))
+_COSINE_SERIES = tuple((-1) ** k / math.factorial(2 * k) for k in range(9))
 
 _Pair = tuple[float, float]
 _Triple = tuple[float, float, float]
@@ -233,8 +233,15 @@ def _sincos(angle: float) -> _Pair:
     """Sine and cosine by Taylor series about the nearest quarter turn."""
     quarters = np.floor(angle * (2 / math.pi) + 0.5)
     x = angle - quarters * (math.pi / 2)
-    sin = x * _horner(_SINE_SERIES, x * x)
-    cos = _horner(_COSINE_SERIES, x * x)
+    # Horner's rule is written out, as a loop here would keep the callers' loops from vectorising.
+    s1, s3, s5, s7, s9, s11, s13, s15 = _SINE_SERIES
+    c0, c2, c4, c6, c8, c10, c12, c14, c16 = _COSINE_SERIES
+    x2 = x * x
+    sin = s9 + x2 * (s11 + x2 * (s13 + x2 * s15))
+    sin = x * (s1 + x2 * (s3 + x2 * (s5 + x2 * (s7 + x2 * sin))))
+    cos = c8 + x2 * (c10 + x2 * (c12 + x2 * (c14 + x2 * c16)))
+    cos = c0 + x2 * (c2 + x2 * (c4 + x2 * (c6 + x2 * cos)))
+
     quarters -= 4 * np.floor(quarters / 4)
     if quarters >= 2:
         sin, cos = -sin, -cos
@@ -242,14 +249,6 @@ def _sincos(angle: float) -> _Pair:
     if quarters == 1:
         sin, cos = cos, -sin
     return sin, cos
-
-
-@kernel
-def _horner(coefficients: Floats, x: float) -> float:
-    total = coefficients[0]
-    for k in range(1, len(coefficients)):
-        total = total * x + coefficients[k]
-    return total
 
 
 # A row is copied into a tuple, which the compiler can keep in registers throughout a loop.
