@@ -61,5 +61,10 @@ READERS: dict[str, Callable[[Path], str]] = {
 }
 
 
+def ending_of(path: Path) -> str:
+    """The key of a file's reader: its first ending, whatever the letter case."""
+    return path.suffixes[0].lower()
+
+
 def read_any(path: Path) -> str:
-    return READERS[path.suffixes[0]](path)
+    return READERS[ending_of(path)](path)
