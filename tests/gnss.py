@@ -10,10 +10,13 @@ from navmsg.formats.messages.receiver_words import lnav_words
 from navmsg.geo.time import SECOND, WEEK
 
 HOUR = 3600 * SECOND
+_SBF_HEADER_BYTES = 14  # with the time stamp
 
 
 def made(name, satellite, toe, sent=None, **fields):
-    spec, seconds = navmsg.load_spec(name), toe % WEEK / SECOND
+    """A set of the named spec, sent an hour before toe unless told. Times are GPS nanoseconds."""
+    spec = navmsg.load_spec(name)
+    seconds = toe % WEEK / SECOND
     orbit = {
         "sqrt_a": 5153.6,
         "a": 26.56e6,
@@ -24,54 +27,59 @@ def made(name, satellite, toe, sent=None, **fields):
         "af0": -1e-4,
     }
     raw = raw_of_values(spec, orbit | {"node_dot": -8e-9, "toe": seconds, "toc": seconds} | fields)
-    return build_set(spec, raw, satellite, toe - 3600 * SECOND if sent is None else sent)
+    return build_set(spec, raw, satellite, toe - HOUR if sent is None else sent)
 
 
 def steady(sets):
     """All that two copies of a set share, in an order of its own."""
     return sorted(
         (
-            (one.spec.name, one.satellite, one.reference_time, one.kind),
-            [one.raw[name] for name in one.layout.steady_fields],
+            (ephemeris.spec.name, ephemeris.satellite, ephemeris.reference_time, ephemeris.kind),
+            [ephemeris.raw[name] for name in ephemeris.layout.steady_fields],
         )
-        for one in sets
+        for ephemeris in sets
     )
 
 
 def ubx_packet(kind, body):
     content = kind + struct.pack("<H", len(body)) + body
-    first = second = 0
+    ck_a = ck_b = 0
     for byte in content:
-        first = (first + byte) % 256
-        second = (second + first) % 256
-    return b"\xb5\x62" + content + bytes([first, second])
+        ck_a = (ck_a + byte) % 256
+        ck_b = (ck_b + ck_a) % 256
+    return b"\xb5\x62" + content + bytes([ck_a, ck_b])
 
 
 def ubx_time(time):
+    """NAV-TIMEGPS, with 18 leap seconds and all flags of validity."""
     week, milliseconds = divmod(time // 10**6, WEEK // 10**6)
     return ubx_packet(b"\x01\x20", struct.pack("<IihbBI", milliseconds, 0, week, 18, 7, 10))
 
 
-def ubx_lnav(one):
-    header = bytes([0, int(one.satellite[1:]), 0, 0, 10, 0, 2, 0])
+def ubx_lnav(ephemeris):
+    """An RXM-SFRBX packet for each subframe."""
+    gnss_id, word_count, version = 0, 10, 2
+    header = bytes([gnss_id, int(ephemeris.satellite[1:]), 0, 0, word_count, 0, version, 0])
     return b"".join(
         ubx_packet(b"\x02\x13", header + struct.pack("<10I", *lnav_words(frame)))
-        for frame in one.spec.frames(one)
+        for frame in ephemeris.spec.frames(ephemeris)
     )
 
 
 def sbf_block(number, time, body):
     week, milliseconds = divmod(time // 10**6, WEEK // 10**6)
-    body += bytes(-(14 + len(body)) % 4)
-    content = struct.pack("<HHIH", number, 14 + len(body), milliseconds, week) + body
+    body += bytes(-(_SBF_HEADER_BYTES + len(body)) % 4)
+    content = struct.pack("<HHIH", number, _SBF_HEADER_BYTES + len(body), milliseconds, week) + body
     return b"$@" + struct.pack("<H", binascii.crc_hqx(content, 0)) + content
 
 
-def sbf_lnav(one):
-    header = bytes([int(one.satellite[1:]), 1, 0, 0, 0, 0])
+def sbf_lnav(ephemeris):
+    """A GPSRawCA block for each subframe."""
+    crc_passed = 1
+    header = bytes([int(ephemeris.satellite[1:]), crc_passed, 0, 0, 0, 0])
     return b"".join(
-        sbf_block(4017, one.transmit_time, header + struct.pack("<10I", *lnav_words(frame)))
-        for frame in one.spec.frames(one)
+        sbf_block(4017, ephemeris.transmit_time, header + struct.pack("<10I", *lnav_words(frame)))
+        for frame in ephemeris.spec.frames(ephemeris)
     )
 
 
@@ -84,6 +92,7 @@ def rtcm_packet(*fields):
 
 
 def rtcm_observations(time):
+    """An MSM7 of GPS with no satellite: number, station, epoch and the rest of the header."""
     return rtcm_packet((12, 1077), (12, 0), (30, time % WEEK // 10**6), (115, 0))
 
 
@@ -102,13 +111,15 @@ _RTCM = {
 }
 
 
-def rtcm_ephemeris(one, week):
-    number, names = _RTCM[one.spec.name]
-    fields = {name: (field.bits, one.raw[name]) for name, field in one.spec.fields.items()}
-    fields["prn"] = (4 if number == 1044 else 6, int(one.satellite[1:]))
+def rtcm_ephemeris(ephemeris, week):
+    number, names = _RTCM[ephemeris.spec.name]
+    fields = {
+        name: (field.bits, ephemeris.raw[name]) for name, field in ephemeris.spec.fields.items()
+    }
+    fields["prn"] = (4 if number == 1044 else 6, int(ephemeris.satellite[1:]))
     if number == 1045:
         fields["week"] = (12, week - 1024)
     else:
         fields["week"] = (10, week)
-        fields["iodc"] = (10, 256 * one.raw["iodc_high"] + one.raw["iode"])
+        fields["iodc"] = (10, 256 * ephemeris.raw["iodc_high"] + ephemeris.raw["iode"])
     return rtcm_packet((12, number), *(fields[name] for name in names.split()))
