@@ -10,7 +10,7 @@ from navmsg.formats.messages import set_reader
 
 BIT_LOG_MODULE = """
 from navmsg.codec.captures import Capture
-from navmsg.codec.frames import Channel
+from navmsg.codec.assembly.frames import Channel
 from navmsg.files.io import as_lines
 from navmsg.formats.messages.message_file import MessageForm
 
