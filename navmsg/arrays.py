@@ -12,6 +12,14 @@ Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 
+def joined_columns(table_type: Any, parts: Sequence[Any]) -> list[NDArray[Any]]:
+    """For each field of a dataclass, the arrays of all parts end to end."""
+    columns = []
+    for column in fields(table_type):
+        columns.append(np.concatenate([getattr(part, column.name) for part in parts]))
+    return columns
+
+
 @dataclass(frozen=True, eq=False)
 class TimedRows:
     """A table whose fields are its columns."""
@@ -20,10 +28,7 @@ class TimedRows:
 
     @classmethod
     def concatenate(cls, parts: Sequence[Self]) -> Self:
-        columns = []
-        for column in fields(cls):
-            columns.append(np.concatenate([getattr(part, column.name) for part in parts]))
-        return cls(*columns)
+        return cls(*joined_columns(cls, parts))
 
     def __len__(self) -> int:
         return len(self.times)

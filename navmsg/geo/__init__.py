@@ -1,1 +1,1 @@
-"""Time scales, frames and the orbit table."""
+"""Time scales, frames, Earth orientation and the orbit table."""

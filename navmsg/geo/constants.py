@@ -12,4 +12,4 @@ SUN_RADIUS = 6.96e8  # m
 MOON_RADIUS = 1.7374e6  # m
 ASTRONOMICAL_UNIT = 149_597_870_700.0  # m, IAU 2012
 SOLAR_PRESSURE = 1361 / SPEED_OF_LIGHT  # N/m² at 1 AU, IAU 2015
-LOVE_K2 = 0.3
+LOVE_K2 = 0.3  # the Earth's Love number of degree 2

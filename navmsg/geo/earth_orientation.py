@@ -11,15 +11,16 @@ from navmsg.geo.sky import Orientation
 from navmsg.geo.time import DAY, SECOND, format_time
 
 _INTERPOLATION_POINTS = 4  # as the IERS recommends
-_REACH = DAY  # beyond a row: an ERP file has the value of noon for the whole day
+_ROW_VALIDITY = DAY  # to each side: an ERP file has the value of noon for the whole day
 _LONGEST_GAP = 6 * DAY  # between rows: older bulletins have one in five days
 _TREND_SPAN = 2 * DAY + DAY // 100  # the last two daily values: longer lines predict worse
-_STALE = 2 * DAY  # the age up to which the last observed row starts a forecast
+_LONGEST_AGE = 2 * DAY  # the age up to which the last observed row starts a forecast
 _FORECAST_DAYS = 60  # after these, the pole's circle has left any straight line
 
 
 def _date(time: int) -> str:
-    return format_time(time)[:10]
+    date, _ = format_time(time).split("T")
+    return date
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +42,12 @@ class OrientationTable:
         return bool(self.times[-1] >= self.predicted_from)
 
     def out_of_reach(self, time: int) -> NavmsgError:
-        before = int(np.searchsorted(self.times, time))
-        if 0 < before < len(self.times):
+        """The error for a time that the table does not cover."""
+        following = int(np.searchsorted(self.times, time))
+        if 0 < following < len(self.times):
             extent = (
-                f"has no row between {_date(self.times[before - 1])}"
-                f" and {_date(self.times[before])}"
+                f"has no row between {_date(self.times[following - 1])}"
+                f" and {_date(self.times[following])}"
             )
         else:
             extent = f"runs from {_date(self.times[0])} to {_date(self.times[-1])}"
@@ -63,24 +65,25 @@ class OrientationTable:
         """The pole and UT1R at GPS times in nanoseconds; a warning says when they are nominal."""
         self._check_cover(times)
         first, last = self.times[0], self.times[-1]
-        reached = np.clip(times, first - _REACH, last + _REACH)
-        values, _ = interpolate(self.times, self.values, reached, _INTERPOLATION_POINTS)
+        clipped = np.clip(times, first - _ROW_VALIDITY, last + _ROW_VALIDITY)
+        values, _ = interpolate(self.times, self.values, clipped, _INTERPOLATION_POINTS)
         outside = (times < first) | (times > last)
         if outside.any():  # a cubic would magnify the rows' noise
-            values[outside], _ = interpolate(self.times, self.values, reached[outside], 2)
+            values[outside], _ = interpolate(self.times, self.values, clipped[outside], points=2)
         return Orientation(*values.T)
 
     def trend(self, time: int) -> tuple[Floats, Floats]:
         """Values at a time and rates per second, of straight lines through the rows before it."""
         known = int(np.searchsorted(self.times, time))
-        if known == 0 or time - self.times[known - 1] > _STALE:
+        if known == 0 or time - self.times[known - 1] > _LONGEST_AGE:
             if not self._nominal_allowed(time):
                 raise self.out_of_reach(time)
             return np.concatenate(self.at(np.array([time]))), np.zeros(3)
         if known == 1:
             return self.values[0], np.zeros(3)
-        rows = slice(min(int(np.searchsorted(self.times, time - _TREND_SPAN)), known - 2), known)
-        rates, values = np.polyfit((self.times[rows] - time) / SECOND, self.values[rows], 1)
+        first_recent = int(np.searchsorted(self.times, time - _TREND_SPAN))
+        rows = slice(min(first_recent, known - 2), known)  # a line needs two
+        rates, values = np.polyfit((self.times[rows] - time) / SECOND, self.values[rows], deg=1)
         return values, rates
 
     def known_at(self, time: int) -> "OrientationTable":
@@ -100,26 +103,28 @@ class OrientationTable:
                 " prediction uses none that was observed later; the file needs the days before"
             )
         values, rates = self.trend(time)
-        ahead = self.times[known][-1] + DAY * np.arange(1, _FORECAST_DAYS + 1)
-        forecasts = values + np.outer((ahead - time) / SECOND, rates)
+        forecast_times = self.times[known][-1] + DAY * np.arange(1, _FORECAST_DAYS + 1)
+        forecasts = values + np.outer((forecast_times - time) / SECOND, rates)
         return replace(
             self,
             source=f"{self.source} (as known when the prediction starts)",
-            times=np.concatenate([self.times[known], ahead]),
+            times=np.concatenate([self.times[known], forecast_times]),
             values=np.vstack([self.values[known], forecasts]),
-            predicted_from=int(ahead[0]),
+            predicted_from=int(forecast_times[0]),
         )
 
     def _nominal_allowed(self, time: int) -> bool:
+        """Whether the values at the table's end may stand in for a time beyond it."""
         if time > self.times[-1]:
             return self.installed or self.ends_in_forecasts
         return self.installed and bool(time < self.times[0])
 
     def _check_cover(self, times: Ints) -> None:
+        """Raise an error for times without a row, or warn if nominal values may stand in."""
         following = np.searchsorted(self.times, times)
         before = self.times[np.maximum(following - 1, 0)]
         after = self.times[np.minimum(following, len(self.times) - 1)]
-        near_a_row = np.minimum(np.abs(times - before), np.abs(after - times)) <= _REACH
+        near_a_row = np.minimum(np.abs(times - before), np.abs(after - times)) <= _ROW_VALIDITY
         bridged = (before < after) & (after - before <= _LONGEST_GAP)
         uncovered = times[~near_a_row & ~bridged]
         if len(uncovered) == 0:

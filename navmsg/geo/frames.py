@@ -24,16 +24,16 @@ def orbital_axes(positions: Floats, velocities: Floats, rate: float = EARTH_RATE
 
 
 def site_axes(latitude: float, longitude: float, height: float = 0.0) -> tuple[Floats, Floats]:
-    """The Earth-fixed position of a geodetic place on WGS 84, and its vertical."""
+    """The Earth-fixed position of a geodetic place on WGS 84, and its vertical; rad and m."""
     cos, sin = np.cos(latitude), np.sin(latitude)
     up = np.array([cos * np.cos(longitude), cos * np.sin(longitude), sin])
-    squared = EARTH_FLATTENING * (2 - EARTH_FLATTENING)  # the eccentricity
-    normal = EARTH_RADIUS / np.sqrt(1 - squared * sin * sin)
-    return (normal + height) * up - [0, 0, squared * normal * sin], up
+    e_squared = EARTH_FLATTENING * (2 - EARTH_FLATTENING)
+    prime_vertical = EARTH_RADIUS / np.sqrt(1 - e_squared * sin * sin)  # its radius N
+    return (prime_vertical + height) * up - [0, 0, e_squared * prime_vertical * sin], up
 
 
 def earth_turned(positions: Floats, seconds: Floats) -> Floats:
-    """Earth-fixed positions of some seconds ago, in the Earth-fixed axes of now."""
+    """Earth-fixed positions of some seconds ago, in those axes of now: the Sagnac correction."""
     cos, sin = np.cos(EARTH_RATE * seconds), np.sin(EARTH_RATE * seconds)
     x, y, z = positions.T
     return np.column_stack([cos * x + sin * y, cos * y - sin * x, z])

@@ -6,12 +6,24 @@ from collections.abc import Iterable, Sequence
 from navmsg.errors import NavmsgError
 
 NUMBERED = re.compile(r"([A-Za-z])\s*(\d{1,9})")
+SYSTEMS = {
+    "G": "GPS",
+    "E": "Galileo",
+    "J": "QZSS",
+    "R": "GLONASS",
+    "C": "BeiDou",
+    "S": "SBAS",
+    "I": "NavIC",
+}
 
 
 def satellite_name(text: str) -> str:
     """One spelling for a letter and a number: "g 1" and "G001" are "G01"."""
     match = NUMBERED.fullmatch(text.strip())
-    return f"{match[1].upper()}{int(match[2]):02d}" if match else text.strip()
+    if match is None:
+        return text.strip()
+    letter, number = match.groups()
+    return f"{letter.upper()}{int(number):02d}"
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:
@@ -27,7 +39,8 @@ def select_names(
     known = list(names)
     if not wanted:
         return known
-    words = (wanted if isinstance(wanted, str) else ",".join(wanted)).replace(",", " ").split()
+    text = wanted if isinstance(wanted, str) else ",".join(wanted)
+    words = text.replace(",", " ").split()
     chosen: set[str] = set()
     for word in words:
         if len(word) == 1:
@@ -39,14 +52,3 @@ def select_names(
             raise NavmsgError(f"no satellite {word!r} in the input, which has {present}")
         chosen.update(found)
     return [name for name in known if name in chosen]
-
-
-SYSTEMS = {
-    "G": "GPS",
-    "E": "Galileo",
-    "J": "QZSS",
-    "R": "GLONASS",
-    "C": "BeiDou",
-    "S": "SBAS",
-    "I": "NavIC",
-}

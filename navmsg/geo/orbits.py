@@ -1,13 +1,13 @@
 """The orbit table: Earth-fixed samples of one or many satellites."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
 import numpy as np
 
-from navmsg.arrays import Floats, Ints
+from navmsg.arrays import Floats, Ints, joined_columns
 from navmsg.errors import NavmsgError, naming, warn
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.interpolation import POINTS, arcs, gap_after, interpolate
@@ -21,11 +21,18 @@ def _no_times() -> Ints:
     return np.empty(0, dtype=np.int64)
 
 
+def _are_whole_seconds(nanoseconds: Floats) -> bool:
+    """Only numbers too large to be seconds or days are taken for nanoseconds."""
+    in_range = np.all((nanoseconds > 2**53) & (nanoseconds < 2**63))
+    return bool(in_range and np.all(nanoseconds % SECOND == 0))
+
+
 def _sample_times(times: Any) -> Ints:
     """As `as_times`, and also nanoseconds in floats that hold whole seconds, which are exact."""
-    given = np.asarray(times) if isinstance(times, np.ndarray | list) else _no_times()
-    if given.dtype.kind == "f" and np.all((given > 2**53) & (given < 2**63)):
-        times = given.astype(np.int64) if np.all(given % SECOND == 0) else times
+    if isinstance(times, np.ndarray | list):
+        given = np.asarray(times)
+        if given.dtype.kind == "f" and _are_whole_seconds(given):
+            times = given.astype(np.int64)
     return as_times(times).ravel()
 
 
@@ -82,7 +89,8 @@ class Track:
             raise NavmsgError("a track needs finite positions; leave out the missing ones")
         if not is_rising(times):
             track = track[np.argsort(times)]
-            if len(repeated := track.times[1:][np.diff(track.times) == 0]):
+            repeated = track.times[1:][np.diff(track.times) == 0]
+            if len(repeated):
                 raise NavmsgError(
                     f"a track has one sample a time, but {format_time(repeated[0])} is repeated"
                 )
@@ -91,7 +99,7 @@ class Track:
     @classmethod
     def concatenate(cls, parts: Sequence["Track"]) -> "Track":
         """The rows of several tracks as they come; ordering them is left to the caller."""
-        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+        return cls(*joined_columns(cls, parts))
 
     def __len__(self) -> int:
         return len(self.times)
@@ -123,7 +131,8 @@ class Track:
         >>> len(track.at(["2025-01-01T00:00:00", "2030-01-01T00:00:00"]))
         1
         """
-        asked, source = _sample_times(times), in_time_order(self)
+        asked = _sample_times(times)
+        source = in_time_order(self)
         if is_rising(asked):
             found = _sampled(source, asked)
         else:
@@ -138,7 +147,10 @@ def is_rising(times: Ints) -> bool:
 
 def in_time_order(track: Track) -> Track:
     """With the first row of each time only."""
-    return track if is_rising(track.times) else track[np.unique(track.times, return_index=True)[1]]
+    if is_rising(track.times):
+        return track
+    _, first_rows = np.unique(track.times, return_index=True)
+    return track[first_rows]
 
 
 def _sampled(track: Track, times: Ints) -> Track:
@@ -155,15 +167,22 @@ def _sampled(track: Track, times: Ints) -> Track:
     if len(track.clock_jumps):
         next_rows = np.searchsorted(track.times, times)
         clocks[np.isin(next_rows, rows_after_clock_jumps(track))] = np.nan
-    _, asked, own = np.intersect1d(times, track.times, assume_unique=True, return_indices=True)
-    positions[asked], clocks[asked] = track.positions[own], track.clocks[own]
-    given = track.velocities[own]
+    # A sample itself is returned as it is.
+    _, asked, stored = np.intersect1d(times, track.times, assume_unique=True, return_indices=True)
+    positions[asked] = track.positions[stored]
+    clocks[asked] = track.clocks[stored]
+    given = track.velocities[stored]
     velocities[asked] = np.where(np.isnan(given), velocities[asked], given)
     return replace(track, times=times, positions=positions, velocities=velocities, clocks=clocks)
 
 
 class Orbits(Mapping[str, Track]):
-    """Tracks by satellite name. `source` names the files in messages."""
+    """Tracks by satellite name. `source` names the files in messages.
+
+    >>> track = Track.of(["2025-01-01T00:00:00"], [[7e6, 0, 0]])
+    >>> list(Orbits({"L01": track, "G05": track}).select("L"))
+    ['L01']
+    """
 
     def __init__(self, tracks: Mapping[str, Track], source: str = "orbits") -> None:
         self._tracks = {
@@ -192,7 +211,8 @@ class Orbits(Mapping[str, Track]):
     def select(self, satellites: str | Iterable[str] | None) -> "Orbits":
         """The satellites named by identifier or system letter; all of them for None."""
         with naming(self.source):
-            return Orbits({n: self[n] for n in select_names(self, satellites)}, self.source)
+            names = select_names(self, satellites)
+        return Orbits({name: self[name] for name in names}, self.source)
 
 
 def _rows_after(track: Track, events: Ints) -> Ints:

@@ -1,6 +1,5 @@
 """The sky table in the GCRF by IAU 2006/2000A, for work that no receiver has to repeat."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -14,42 +13,46 @@ from navmsg.geo.orbits import Track
 from navmsg.geo.series import centuries
 from navmsg.geo.sky import (
     ANGLE,
-    NODE_STEP,
     OCEAN,
     SPIN_RATE,
     SUN,
     TO_DATE,
     XP,
     YP,
+    Z_AXIS,
     Orientation,
     Sky,
     make_sky,
     rotation,
+    without_steady_spin,
     zonal_tides,
 )
 from navmsg.geo.time import DAY, GPS_EPOCH_MJD, SECOND
 
 _LONGEST_GAP = 2 * DAY  # a table of the sky is made for each side of a longer one
+_CUBIC = 4  # nodes under the polynomial that interpolates the table
 
 
 def precise_sky(
     epoch: int, first: float, last: float, orientation: Callable[[Ints], Orientation]
 ) -> Sky:
+    """As `make_sky`, but the frame of date is the CIRS, and θ the Earth rotation angle."""
     sky = make_sky(epoch, first, last, orientation)
-    elapsed = sky.start + NODE_STEP * np.arange(len(sky.table))
-    times = epoch + elapsed.astype(np.int64) * SECOND
-    sky.table[:, TO_DATE:ANGLE] = erfa.c2i06a(erfa.DJ00, centuries(times) * erfa.DJC).reshape(-1, 9)
-    ut1 = times % DAY / SECOND + orientation(times).ut1r + zonal_tides(times)
-    angle = erfa.era00(erfa.DJM0 + GPS_EPOCH_MJD + times // DAY, ut1 / 86_400)
-    sky.table[:, ANGLE] = np.unwrap((angle - SPIN_RATE * elapsed) % math.tau)
+    times = sky.times
+    gcrf_to_cirs = erfa.c2i06a(erfa.DJ00, centuries(times) * erfa.DJC)
+    sky.table[:, TO_DATE:ANGLE] = gcrf_to_cirs.reshape(-1, 9)
+    ut1_of_day = times % DAY / SECOND + orientation(times).ut1r + zonal_tides(times)
+    theta = erfa.era00(erfa.DJM0 + GPS_EPOCH_MJD + times // DAY, ut1_of_day / 86_400)
+    sky.table[:, ANGLE] = without_steady_spin(theta, sky.elapsed)
     return sky
 
 
 def _from_gcrf(frame: str, times: Ints) -> Floats:
-    """TEME has the equinox of the mean sidereal time of 1982: Vallado et al. (2006)."""
+    """Matrices (n, 3, 3) from the GCRF to a frame, at GPS times."""
     days = centuries(times) * erfa.DJC
     if frame in ("EME2000", "J2000"):
-        return np.tile(erfa.bp06(erfa.DJ00, 0)[0], (len(times), 1, 1))
+        frame_bias, _, _ = erfa.bp06(erfa.DJ00, 0)
+        return np.tile(frame_bias, (len(times), 1, 1))
     if frame == "J2000_ECLIPTIC":
         return np.tile(erfa.ecm06(erfa.DJ00, 0), (len(times), 1, 1))
     if frame == "MOD":
@@ -59,8 +62,9 @@ def _from_gcrf(frame: str, times: Ints) -> Floats:
     if frame == "CIRS":
         return erfa.c2i06a(erfa.DJ00, days)
     if frame == "TEME":
-        lag = erfa.era00(erfa.DJ00, days) - erfa.gmst82(erfa.DJ00, days)
-        return rotation(2, lag) @ erfa.c2i06a(erfa.DJ00, days)
+        # Its equinox is that of the mean sidereal time of 1982: Vallado et al. (2006).
+        equinox = erfa.era00(erfa.DJ00, days) - erfa.gmst82(erfa.DJ00, days)
+        return rotation(Z_AXIS, equinox) @ erfa.c2i06a(erfa.DJ00, days)
     return np.tile(np.eye(3), (len(times), 1, 1))
 
 
@@ -77,9 +81,10 @@ def earth_fixed(
     """
     order = np.argsort(track.times, kind="stable")
     positions, velocities = np.empty((2, len(track), 3))
-    for rows in np.split(order, np.flatnonzero(np.diff(track.times[order]) > _LONGEST_GAP) + 1):
-        turned = _earth_fixed_arc(track[rows], frame, orientation, frame_epoch)
-        positions[rows], velocities[rows] = turned.positions, turned.velocities
+    arc_starts = np.flatnonzero(np.diff(track.times[order]) > _LONGEST_GAP) + 1
+    for rows in np.split(order, arc_starts):
+        arc = _earth_fixed_arc(track[rows], frame, orientation, frame_epoch)
+        positions[rows], velocities[rows] = arc.positions, arc.velocities
     return replace(track, positions=positions, velocities=velocities)
 
 
@@ -89,20 +94,33 @@ def _earth_fixed_arc(
     epoch = int(track.times.min())
     elapsed = (track.times - epoch) / SECOND
     sky = precise_sky(epoch, 0, elapsed.max(), orientation)
-    nodes = ((sky.start + NODE_STEP * np.arange(len(sky.table))) * SECOND).astype(np.int64)
-    frame_times = epoch + nodes if frame_epoch is None else np.array([frame_epoch])
-    to_date = sky.table[:, TO_DATE:ANGLE].reshape(-1, 3, 3) @ _from_gcrf(frame, frame_times).mT
-    sky.table[:, TO_DATE:ANGLE] = to_date.reshape(-1, 9)
-    rows = interpolate(nodes, sky.table[:, :SUN], track.times - epoch, 4)[0]
-    angle = rows[:, ANGLE] + SPIN_RATE * elapsed
-    waves = np.array([np.sin(angle), np.cos(angle), np.sin(2 * angle), np.cos(2 * angle)])
-    lead, xp, yp = np.einsum("nqk,kn->qn", rows[:, OCEAN:].reshape(-1, 3, 4), waves)
-    wobble = erfa.pom00(rows[:, XP] + xp, rows[:, YP] + yp, 0)
+    frame_times = sky.times if frame_epoch is None else np.array([frame_epoch])
+    frame_to_cirs = _to_date(sky.table) @ _from_gcrf(frame, frame_times).mT
+    sky.table[:, TO_DATE:ANGLE] = frame_to_cirs.reshape(-1, 9)
+    rows, _ = interpolate(sky.times, sky.table[:, :SUN], track.times, _CUBIC)
+    theta, xp, yp = _rotation_angles(rows, elapsed)
+
     positions, velocities = track.positions, track.velocities
     if frame != "TIRS":
-        spun = rotation(2, angle + lead) @ rows[:, TO_DATE:ANGLE].reshape(-1, 3, 3)
-        positions = erfa.rxp(spun, positions)
-        velocities = erfa.rxp(spun, velocities) - spin_velocity(positions, SPIN_RATE)
+        to_tirs = rotation(Z_AXIS, theta) @ _to_date(rows)
+        positions = erfa.rxp(to_tirs, positions)
+        velocities = erfa.rxp(to_tirs, velocities) - spin_velocity(positions, SPIN_RATE)
+    polar_motion = erfa.pom00(xp, yp, 0)
     return replace(
-        track, positions=erfa.rxp(wobble, positions), velocities=erfa.rxp(wobble, velocities)
+        track,
+        positions=erfa.rxp(polar_motion, positions),
+        velocities=erfa.rxp(polar_motion, velocities),
     )
+
+
+def _to_date(rows: Floats) -> Floats:
+    return rows[:, TO_DATE:ANGLE].reshape(-1, 3, 3)
+
+
+def _rotation_angles(rows: Floats, elapsed: Floats) -> tuple[Floats, Floats, Floats]:
+    """θ, xp and yp with their ocean tides, from rows of the table at those seconds."""
+    theta = rows[:, ANGLE] + SPIN_RATE * elapsed
+    harmonics = np.array([np.sin(theta), np.cos(theta), np.sin(2 * theta), np.cos(2 * theta)])
+    amplitudes = rows[:, OCEAN:SUN].reshape(len(rows), -1, len(harmonics))
+    tidal_angle, tidal_xp, tidal_yp = np.einsum("nqk,kn->qn", amplitudes, harmonics)
+    return theta + tidal_angle, rows[:, XP] + tidal_xp, rows[:, YP] + tidal_yp

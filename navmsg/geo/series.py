@@ -14,7 +14,9 @@ import numpy as np
 from navmsg.arrays import Floats, Ints
 from navmsg.geo.time import DAY, SECOND
 
-ARCSECOND = math.pi / 648_000
+ARCSECOND = math.pi / 648_000  # rad
+_FULL_CIRCLE = 1_296_000  # arcseconds
+_HIGHEST_POWER = 3  # of time
 J2000 = 7300 * DAY + DAY // 2  # 2000-01-01T12:00 on the GPS calendar
 CENTURY = 36_525 * DAY
 TT_MINUS_GPS = 51_184 * SECOND // 1000
@@ -33,6 +35,7 @@ ARGUMENTS = np.array(
         [123665.342, 10930690.040, 0.0, 0.0],
     ]
 )
+# The columns that follow the multiples of the arguments.
 POWER, SINE, COSINE = range(len(ARGUMENTS), len(ARGUMENTS) + 3)
 
 Series = dict[str, Floats]
@@ -40,12 +43,13 @@ Series = dict[str, Floats]
 
 
 def centuries(times: Ints) -> Floats:
+    """TT in Julian centuries since J2000, from GPS nanoseconds."""
     return (times + TT_MINUS_GPS - J2000) / CENTURY
 
 
 def mean_arguments(t: Floats) -> Floats:
     """(arguments, times) in radians."""
-    return np.polynomial.polynomial.polyval(t, ARGUMENTS.T) % 1_296_000 * ARCSECOND
+    return np.polynomial.polynomial.polyval(t, ARGUMENTS.T) % _FULL_CIRCLE * ARCSECOND
 
 
 @cache
@@ -59,6 +63,8 @@ def load_series(name: str) -> Series:
 
 
 def sum_series(rows: Floats, t: Floats) -> Floats:
+    """Σ tᵖ·(S·sin φ + C·cos φ) over the rows, in the table's unit."""
     phase = rows[:, :POWER] @ mean_arguments(t)
-    waves = rows[:, [SINE]] * np.sin(phase) + rows[:, [COSINE]] * np.cos(phase)
-    return np.sum(waves * np.vander(t, 4, increasing=True).T[rows[:, POWER].astype(int)], axis=0)
+    terms = rows[:, [SINE]] * np.sin(phase) + rows[:, [COSINE]] * np.cos(phase)
+    powers_of_time = np.vander(t, _HIGHEST_POWER + 1, increasing=True).T
+    return np.sum(terms * powers_of_time[rows[:, POWER].astype(int)], axis=0)

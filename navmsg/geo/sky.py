@@ -1,4 +1,12 @@
-"""Earth rotation, Sun and Moon: the slow part, tabulated by the hour.
+"""The sky table: what an integrator needs of Earth orientation, Sun and Moon, by the hour.
+
+A row holds all that changes slowly enough to be interpolated:
+
+    TO_DATE    9  the precession-nutation matrix, by rows: inertial to true equator and equinox
+    ANGLE      1  the sidereal angle θ less SPIN_RATE · time, in rad
+    XP, YP     2  polar motion, in rad
+    OCEAN     12  ocean tides in θ, xp and yp: for each, the rad of sin θ, cos θ, sin 2θ, cos 2θ
+    SUN, MOON  6  their geocentric inertial positions, in m
 
 The inertial frame is the mean equator and equinox of J2000, and the rotation is that of IAU 1976
 and 1980, as in Eq. 5 of Montenbruck et al. (2021).
@@ -38,12 +46,18 @@ OBLIQUITY = (84381.448, -46.8150, -0.00059, 0.001813)
 # Seconds by power of UT1 centuries, to which the time of day adds: Aoki et al. (1982).
 SIDEREAL_TIME = (24110.54841, 8640184.812866, 0.093104, -6.2e-6)
 
-# Columns of the table.
-TO_DATE = 0  # 9: from J2000 to the true equator and equinox, by rows
-ANGLE, XP, YP = 9, 10, 11  # the sidereal angle less SPIN_RATE · time, and the pole
-OCEAN = 12  # 12: for each of those three, amplitudes of sin θ, cos θ, sin 2θ, cos 2θ
-SUN, MOON = 24, 27
+# The first column of each part of a row.
+TO_DATE = 0
+X_OF_DATE, Y_OF_DATE, POLE_OF_DATE = 0, 3, 6  # the rows of that matrix
+ANGLE = 9
+XP, YP = 10, 11
+OCEAN = 12
+OCEAN_ANGLE, OCEAN_XP, OCEAN_YP = 12, 16, 20
+SUN = 24
+MOON = 27
 COLUMNS = 30
+
+X_AXIS, Y_AXIS, Z_AXIS = range(3)
 
 
 class Orientation(NamedTuple):
@@ -56,29 +70,43 @@ class Orientation(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sky:
+    """Earth orientation, Sun and Moon, with a row for every NODE_STEP seconds."""
+
     epoch: int  # GPS nanoseconds; the integrators count seconds from here
-    start: float  # the time of the first row
-    table: Floats
+    start: float  # s, the time of the first row
+    table: Floats  # (rows, COLUMNS)
+
+    @property
+    def elapsed(self) -> Floats:
+        """The seconds from the epoch to each row."""
+        return self.start + NODE_STEP * np.arange(len(self.table))
+
+    @property
+    def times(self) -> Ints:
+        """The GPS nanoseconds of each row."""
+        return self.epoch + self.elapsed.astype(np.int64) * SECOND
 
 
 def rotation(axis: int, angles: Any) -> Any:
-    """Matrices (n, 3, 3) that turn the axes, not the vector, about x, y or z."""
-    one, two = (axis + 1) % 3, (axis + 2) % 3
+    """Matrices (n, 3, 3) that turn the axes, not the vector, about x, y or z: R_x, R_y, R_z."""
+    i, j = (axis + 1) % 3, (axis + 2) % 3
     matrices = np.zeros((len(angles), 3, 3))
     matrices[:, axis, axis] = 1
-    matrices[:, one, one] = matrices[:, two, two] = np.cos(angles)
-    matrices[:, one, two], matrices[:, two, one] = np.sin(angles), -np.sin(angles)
+    matrices[:, i, i] = matrices[:, j, j] = np.cos(angles)
+    matrices[:, i, j] = np.sin(angles)
+    matrices[:, j, i] = -np.sin(angles)
     return matrices
 
 
 def precession(t: Floats) -> Floats:
+    """From J2000 to the mean equator and equinox of date; t is TT in centuries since J2000."""
     angles = (PRECESSION_ZETA, PRECESSION_THETA, PRECESSION_Z)
     zeta, theta, z = (polyval(t, angle) * ARCSECOND for angle in angles)
-    return rotation(2, -z) @ rotation(1, theta) @ rotation(2, -zeta)
+    return rotation(Z_AXIS, -z) @ rotation(Y_AXIS, theta) @ rotation(Z_AXIS, -zeta)
 
 
 def nutation(t: Floats, series: Series | None = None) -> tuple[Floats, Floats]:
-    """In longitude and in obliquity."""
+    """Δψ in longitude and Δε in obliquity, in radians."""
     rows = series or load_series("nutation")
     return sum_series(rows["psi"], t) * ARCSECOND, sum_series(rows["eps"], t) * ARCSECOND
 
@@ -89,33 +117,40 @@ def zonal_tides(times: Ints) -> Floats:
 
 
 def mean_sidereal_angle(times: Ints, ut1_minus_gps: Floats) -> Floats:
+    """GMST in radians, at GPS nanoseconds and with UT1 − GPS time in seconds."""
     t = (times - J2000) / CENTURY + ut1_minus_gps * SECOND / CENTURY
     seconds = polyval(t, SIDEREAL_TIME) + times % DAY / SECOND + ut1_minus_gps
     return seconds % 86_400 * math.tau / 86_400
 
 
 def _ocean_amplitudes(t: Floats) -> Floats:
+    """The OCEAN columns. The tables are in ms of UT1 and in milliarcseconds."""
     units = {"ut1": 1e-3 * SPIN_RATE, "xp": 1e-3 * ARCSECOND, "yp": 1e-3 * ARCSECOND}
     columns = []
     for quantity, unit in units.items():
-        for cycles in (1, 2):
+        for cycles in (1, 2):  # diurnal and semidiurnal
             rows = load_series("ocean_tides")[f"{quantity}_{cycles}"]
-            ahead = rows.copy()  # the same terms at θ = 90°
-            ahead[:, SINE], ahead[:, COSINE] = -rows[:, COSINE], rows[:, SINE]
-            columns += [unit * sum_series(ahead, t), unit * sum_series(rows, t)]
+            quadrature = rows.copy()  # the same terms with 90° more phase
+            quadrature[:, SINE] = -rows[:, COSINE]
+            quadrature[:, COSINE] = rows[:, SINE]
+            columns += [unit * sum_series(quadrature, t), unit * sum_series(rows, t)]
     return np.column_stack(columns)
 
 
 def body_position(name: str, t: Floats, series: Series | None = None) -> Floats:
-    """The geocentric position (n, 3) of the "sun" or the "moon"."""
+    """The geocentric position (n, 3) of the "sun" or the "moon", inertial and in metres."""
     rows = series or load_series(name)
     _, _, latitude_argument, elongation, node, *_ = mean_arguments(t)
-    mean = latitude_argument + node - elongation * (name == "sun")
-    longitude = mean + sum_series(rows["longitude"], t) * ARCSECOND
+    mean_longitude = latitude_argument + node  # the Moon's: F + Ω
+    if name == "sun":
+        mean_longitude = mean_longitude - elongation
+    longitude = mean_longitude + sum_series(rows["longitude"], t) * ARCSECOND
     latitude = sum_series(rows["latitude"], t) * ARCSECOND
-    axes = rotation(1, -latitude) @ rotation(2, longitude)
-    axes = axes @ rotation(0, polyval(t, OBLIQUITY) * ARCSECOND) @ precession(t)
-    return axes[:, 0] * sum_series(rows["distance"], t)[:, None] * 1e3
+    kilometres = sum_series(rows["distance"], t)
+    # Axes whose x points to the body: from the ecliptic of date, and then from J2000.
+    axes = rotation(Y_AXIS, -latitude) @ rotation(Z_AXIS, longitude)
+    axes = axes @ rotation(X_AXIS, polyval(t, OBLIQUITY) * ARCSECOND) @ precession(t)
+    return axes[:, X_AXIS] * kilometres[:, None] * 1e3
 
 
 def make_sky(
@@ -129,12 +164,25 @@ def make_sky(
     """The table for the seconds `first` to `last` from the epoch, with an hour to spare."""
     elapsed = NODE_STEP * np.arange(first // NODE_STEP - 2, last // NODE_STEP + 4)
     times = epoch + elapsed.astype(np.int64) * SECOND
-    t, (xp, yp, ut1r) = centuries(times), orientation(times)
-    obliquity, (in_longitude, in_obliquity) = polyval(t, OBLIQUITY) * ARCSECOND, nutation(t)
-    to_true = rotation(0, -obliquity - in_obliquity) @ rotation(2, -in_longitude)
-    to_date = to_true @ rotation(0, obliquity) @ precession(t)
-    angle = mean_sidereal_angle(times, ut1r + zonal_tides(times)) + in_longitude * np.cos(obliquity)
-    lag = np.unwrap((angle - SPIN_RATE * elapsed) % math.tau)
-    bodies = (body_position(name, t) for name in ("sun", "moon"))
-    columns = [to_date.reshape(-1, 9), lag, xp, yp, _ocean_amplitudes(t), *bodies]
+    t = centuries(times)
+    xp, yp, ut1r = orientation(times)
+    epsilon = polyval(t, OBLIQUITY) * ARCSECOND
+    delta_psi, delta_epsilon = nutation(t)
+    from_ecliptic = rotation(X_AXIS, -epsilon - delta_epsilon) @ rotation(Z_AXIS, -delta_psi)
+    to_date = from_ecliptic @ rotation(X_AXIS, epsilon) @ precession(t)
+    theta = mean_sidereal_angle(times, ut1r + zonal_tides(times)) + delta_psi * np.cos(epsilon)
+    columns = [
+        to_date.reshape(-1, 9),
+        without_steady_spin(theta, elapsed),
+        xp,
+        yp,
+        _ocean_amplitudes(t),
+        body_position("sun", t),
+        body_position("moon", t),
+    ]
     return Sky(epoch, float(elapsed[0]), np.column_stack(columns))
+
+
+def without_steady_spin(theta: Floats, elapsed: Floats) -> Floats:
+    """The ANGLE column: the slow part of the Earth's rotation angle, free of jumps by 2π."""
+    return np.unwrap((theta - SPIN_RATE * elapsed) % math.tau)

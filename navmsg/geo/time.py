@@ -26,8 +26,8 @@ Duration = str | float | timedelta
 _EPOCH = np.datetime64("1980-01-06", "ns")
 _EPOCH_ORDINAL = date(1980, 1, 6).toordinal()
 _YEARS = range(1972, 2200)  # from the first leap second to well inside 64-bit nanoseconds
-TAI_MINUS_GPS = 19
-_AHEAD_OF_GPS = {
+TAI_MINUS_GPS = 19  # s
+_SCALE_MINUS_GPS = {  # ns
     "GPS": 0,
     "GAL": 0,
     "QZS": 0,
@@ -38,10 +38,11 @@ _AHEAD_OF_GPS = {
 }
 # SP3 and RINEX tag GLONASS time as UTC, without the three hours of Moscow time.
 _UTC_SCALES = ("UTC", "GLO")
-SCALES = (*_AHEAD_OF_GPS, *_UTC_SCALES)
+SCALES = (*_SCALE_MINUS_GPS, *_UTC_SCALES)
 
+_LONGEST_DURATION = 10_000 * DAY
 _UNITS = {"d": DAY, "h": 3600 * SECOND, "min": 60 * SECOND, "s": SECOND, "ms": SECOND // 1000}
-_DURATION = re.compile(r"(\d+\.?\d*|\.\d+)\s*([a-z]+)")
+_DURATION = re.compile(r"(?P<number>\d+\.?\d*|\.\d+)\s*(?P<unit>[a-z]+)")
 _SECONDS = re.compile(r"\d+\.?\d*|\.\d+")
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[Tt ](\d\d):(\d\d)(?::(\d\d(?:\.\d+)?))?)?")
 
@@ -51,12 +52,13 @@ def _leap_seconds() -> tuple[list[int], list[int]]:
     """UTC days since the GPS epoch on which GPS − UTC changed, and its values in seconds."""
     from astropy_iers_data import IERS_LEAP_SECOND_FILE
 
-    lines = Path(IERS_LEAP_SECOND_FILE).read_text().splitlines()
-    rows = [line.split() for line in lines if line.strip() and not line.startswith("#")]
-    return (
-        [int(float(row[0])) - GPS_EPOCH_MJD for row in rows],
-        [int(row[4]) - TAI_MINUS_GPS for row in rows],
-    )
+    days, offsets = [], []
+    for line in Path(IERS_LEAP_SECOND_FILE).read_text().splitlines():
+        if line.strip() and not line.startswith("#"):
+            mjd, _day, _month, _year, tai_minus_utc = line.split()
+            days.append(int(float(mjd)) - GPS_EPOCH_MJD)
+            offsets.append(int(tai_minus_utc) - TAI_MINUS_GPS)
+    return days, offsets
 
 
 def gps_minus_utc(utc_day: int) -> int:
@@ -70,12 +72,17 @@ def _check_year(year: int) -> None:
         raise NavmsgError(f"the year {year} is outside {_YEARS[0]} to {_YEARS[-1]}")
 
 
+def _days_in(year: int, month: int) -> int:
+    _, days = monthrange(year, month)
+    return days
+
+
 def _day_number(year: int, month: int, day: int) -> int:
     """Days since the GPS epoch. The month, or the day, may be the one after the last."""
     _check_year(year)
     if (month, day) == (13, 1):
         month, day = 12, 32
-    if not (1 <= month <= 12 and 1 <= day <= monthrange(year, month)[1] + 1):
+    if not (1 <= month <= 12 and 1 <= day <= _days_in(year, month) + 1):
         raise NavmsgError(f"{year}-{month}-{day} is not a date")
     return date(year, month, 1).toordinal() + day - 1 - _EPOCH_ORDINAL
 
@@ -90,14 +97,15 @@ def from_calendar(
     """
     if not _SECONDS.fullmatch(second):
         raise NavmsgError(f"{second!r} is not a number of seconds")
-    days, nanoseconds = _day_number(year, month, day), round(Decimal(second) * SECOND)
+    days = _day_number(year, month, day)
+    nanoseconds = round(Decimal(second) * SECOND)
     if not (0 <= hour <= 24 and 0 <= minute <= 60 and nanoseconds < 61 * SECOND):
         raise NavmsgError(f"{hour}:{minute}:{second} is not a time of day")
     # The minute decides the UTC day, since a leap second belongs to the day that it ends.
     minute_start = days * DAY + (hour * 60 + minute) * 60 * SECOND
     if scale in _UTC_SCALES:
         return minute_start + nanoseconds + gps_minus_utc(minute_start // DAY) * SECOND
-    return minute_start + nanoseconds - _AHEAD_OF_GPS[scale]
+    return minute_start + nanoseconds - _SCALE_MINUS_GPS[scale]
 
 
 def _iso_parts(text: str) -> tuple[int, int, int, int, int, str]:
@@ -106,8 +114,9 @@ def _iso_parts(text: str) -> tuple[int, int, int, int, int, str]:
         zoned = match is not None and text.strip()[match.end()] in "Zz+-"
         cause = "has a time zone" if zoned else "is not ISO 8601"
         raise NavmsgError(f"time {text!r} {cause}; write GPS time such as 2024-01-11T06:30:00")
-    year, month, day, hour, minute = (int(part or 0) for part in match.groups()[:5])
-    return year, month, day, hour, minute, match[6] or "0"
+    *whole, second = match.groups(default="0")
+    year, month, day, hour, minute = map(int, whole)
+    return year, month, day, hour, minute, second
 
 
 def parse_file_time(text: str, scale: str = "GPS") -> int:
@@ -119,7 +128,7 @@ def parse_time(text: str, scale: str = "GPS") -> int:
     """GPS time from ISO 8601 as a user types it. A zone is refused, since it would mean UTC."""
     year, month, day, hour, minute, second = _iso_parts(text)
     time = from_calendar(year, month, day, hour, minute, second, scale)
-    if month > 12 or day > monthrange(year, month)[1]:
+    if month > 12 or day > _days_in(year, month):
         raise NavmsgError(f"{year}-{month}-{day} is not a date")
     if minute == 60 or (hour == 24 and (minute or float(second))):
         raise NavmsgError(f"{hour}:{minute}:{second} is not a time of day")
@@ -129,11 +138,12 @@ def parse_time(text: str, scale: str = "GPS") -> int:
 def _from_datetime64(array: Any) -> Ints:
     if np.isnat(array).any():
         raise NavmsgError("a time is missing (NaT)")
-    if np.datetime_data(array.dtype)[0] not in ("ps", "fs", "as"):  # these reach only 1970
-        for end in (array.min(), array.max()):  # the cast to nanoseconds would wrap in silence
-            _check_year(1970 + int(end.astype("datetime64[Y]").astype(np.int64)))
-        return (array.astype("datetime64[ns]") - _EPOCH).astype(np.int64)
-    raise NavmsgError(f"{array.dtype} cannot hold a GPS time")
+    unit, _ = np.datetime_data(array.dtype)
+    if unit in ("ps", "fs", "as"):  # these reach only 1970
+        raise NavmsgError(f"{array.dtype} cannot hold a GPS time")
+    for end in (array.min(), array.max()):  # the cast to nanoseconds would wrap in silence
+        _check_year(1970 + int(end.astype("datetime64[Y]").astype(np.int64)))
+    return (array.astype("datetime64[ns]") - _EPOCH).astype(np.int64)
 
 
 def _one_time(item: Any) -> int:
@@ -184,6 +194,7 @@ def as_time(time: Any) -> int:
 
 
 def to_datetime64(times: Any) -> Any:
+    """GPS nanoseconds as numpy dates, still in GPS time."""
     return _EPOCH + np.asarray(times, dtype=np.int64).astype("timedelta64[ns]")
 
 
@@ -202,18 +213,19 @@ def parse_duration(duration: Duration) -> int:
     """A positive duration in nanoseconds."""
     if isinstance(duration, str):
         match = _DURATION.fullmatch(duration.strip().lower())
-        if match is None or match[2] not in _UNITS:
+        if match is None or match["unit"] not in _UNITS:
             raise NavmsgError(f"{duration!r} is not a duration; write it like 30s, 20min, 4h or 2d")
-        length = float(match[1]) * _UNITS[match[2]]
+        length = float(match["number"]) * _UNITS[match["unit"]]
     else:
         seconds = duration.total_seconds() if isinstance(duration, timedelta) else duration
         length = seconds * SECOND
-    if not 1 <= length <= 10_000 * DAY:
+    if not 1 <= length <= _LONGEST_DURATION:
         raise NavmsgError(f"the duration {duration} must be above zero and at most 10000d")
     return round(length)
 
 
 def format_duration(nanoseconds: int | np.integer[Any]) -> str:
+    """In the largest unit that divides it, such as "20min"."""
     for name in ("d", "h", "min"):
         if nanoseconds and nanoseconds % _UNITS[name] == 0:
             return f"{nanoseconds // _UNITS[name]}{name}"

@@ -13,7 +13,9 @@ VARYING_SCALES = {"TDB": "TT", "TCB": "TT", "TCG": "TT", "UT1": "GPS"}
 """With the uniform scale in which a date is first read, for `to_gps` to correct."""
 
 # IERS Conventions (2010), section 10.1.
-_L_G, _L_B, _TDB0 = 6.969290134e-10, 1.550519768e-8, -6.55e-5
+_L_G = 6.969290134e-10  # 1 − d(TT)/d(TCG)
+_L_B = 1.550519768e-8  # 1 − d(TDB)/d(TCB)
+_TDB0 = -6.55e-5  # s
 _COMMON_EPOCH = "1977-01-01T00:00:32.184"  # the reading of TT, TCG and TCB alike
 
 
