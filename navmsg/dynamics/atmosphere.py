@@ -8,39 +8,46 @@ import numpy as np
 
 from navmsg.arrays import Floats
 from navmsg.compiled import kernel
-from navmsg.dynamics.vectors import Vector, cross, dot, norm, plus, scaled
+from navmsg.dynamics.vectors import Vector, add_scaled, cross, dot, norm, scaled
 from navmsg.geo.constants import EARTH_FLATTENING, EARTH_RADIUS, EARTH_RATE
 from navmsg.geo.time import DAY, to_datetime64
 
-_LOWEST, _RUNG = 80e3, 20e3  # m
-_ALTITUDES, _LATITUDES, _HOURS = 122, 13, 12
+# The grid of a density table. Local time runs from midnight, and latitude from pole to pole.
+_LOCAL_TIMES = 12
+_LATITUDES = 13
+_ALTITUDES = 122
+_LOWEST_ALTITUDE = 80e3  # m
+_ALTITUDE_STEP = 20e3  # m
+_AP_VALUES = 7  # NRLMSIS takes the daily Ap and six of its history
+
 VACUUM = np.empty((0, 0, 0))
+"""The table that stands for no air."""
 
 
 @dataclass(frozen=True)
 class SolarActivity:
     """Given rather than looked up, since nothing is downloaded. The default is moderate."""
 
-    f107: float = 150.0
-    ap: float = 12.0
+    f107: float = 150.0  # solar flux at 10.7 cm, in 1e-22 W/m²/Hz
+    ap: float = 12.0  # geomagnetic index
 
 
 @lru_cache(maxsize=4)
 def _table(day: int, activity: SolarActivity) -> Floats:
     import pymsis
 
-    longitudes = 360 * np.arange(_HOURS) / _HOURS  # at midnight UT, the local time as an angle
-    found = pymsis.calculate(
+    # At midnight UT, the longitude is the local time as an angle.
+    atmosphere = pymsis.calculate(
         to_datetime64(day * DAY),
-        longitudes,
-        np.linspace(-90, 90, _LATITUDES),
-        (_LOWEST + _RUNG * np.arange(_ALTITUDES)) / 1e3,
-        [activity.f107],
-        [activity.f107],
-        [[activity.ap] * 7],
+        lons=360 * np.arange(_LOCAL_TIMES) / _LOCAL_TIMES,
+        lats=np.linspace(-90, 90, _LATITUDES),
+        alts=(_LOWEST_ALTITUDE + _ALTITUDE_STEP * np.arange(_ALTITUDES)) / 1e3,
+        f107s=[activity.f107],
+        f107as=[activity.f107],
+        aps=[[activity.ap] * _AP_VALUES],
     )
-    density = found[..., 0].reshape(_HOURS, _LATITUDES, _ALTITUDES)
-    return np.ascontiguousarray(np.log(density.astype(float)))
+    densities = atmosphere[..., pymsis.Variable.MASS_DENSITY].astype(float)
+    return np.ascontiguousarray(np.log(densities).reshape(_LOCAL_TIMES, _LATITUDES, _ALTITUDES))
 
 
 def density_table(time: int, activity: SolarActivity) -> Floats:
@@ -50,27 +57,44 @@ def density_table(time: int, activity: SolarActivity) -> Floats:
 
 @kernel
 def density(table: Floats, position: Vector, pole: Vector, sun: Vector) -> float:
+    """In kg/m³, with its logarithm interpolated linearly; zero above the table."""
     radius = norm(position)
-    sine = dot(position, pole) / radius
-    rung = (radius - EARTH_RADIUS * (1 - EARTH_FLATTENING * sine * sine) - _LOWEST) / _RUNG
-    if not rung < _ALTITUDES - 1:
+    sin_latitude = dot(position, pole) / radius
+    altitude = radius - EARTH_RADIUS * (1 - EARTH_FLATTENING * sin_latitude * sin_latitude)
+    altitude_index = (altitude - _LOWEST_ALTITUDE) / _ALTITUDE_STEP
+    if not altitude_index < _ALTITUDES - 1:  # also for NaN
         return 0.0
-    band = (math.asin(min(max(sine, -1.0), 1.0)) / math.pi + 0.5) * (_LATITUDES - 1)
-    level = dot(position, sun) - dot(position, pole) * dot(sun, pole)
-    hour = (math.atan2(dot(cross(sun, position), pole), level) / math.tau + 0.5) * _HOURS
-    rung = max(rung, 0.0)
-    i, j, k = int(hour), min(int(band), _LATITUDES - 2), int(rung)
-    total = 0.0
+    altitude_index = max(altitude_index, 0.0)
+    latitude = math.asin(min(max(sin_latitude, -1.0), 1.0))
+    latitude_index = (latitude / math.pi + 0.5) * (_LATITUDES - 1)
+    time_index = (_hour_angle(position, pole, sun) / math.tau + 0.5) * _LOCAL_TIMES
+
+    i = int(time_index)
+    j = min(int(latitude_index), _LATITUDES - 2)
+    k = int(altitude_index)
+    log_density = 0.0
     for di in range(2):
         for dj in range(2):
-            column = table[(i + di) % _HOURS, j + dj]
-            weight = (1 - abs(hour - i - di)) * (1 - abs(band - j - dj))
-            total += weight * (column[k] + (rung - k) * (column[k + 1] - column[k]))
-    return math.exp(total)
+            profile = table[(i + di) % _LOCAL_TIMES, j + dj]
+            weight = (1 - abs(time_index - i - di)) * (1 - abs(latitude_index - j - dj))
+            at_altitude = profile[k] + (altitude_index - k) * (profile[k + 1] - profile[k])
+            log_density += weight * at_altitude
+    return math.exp(log_density)
+
+
+@kernel
+def _hour_angle(position: Vector, pole: Vector, sun: Vector) -> float:
+    """Of the Sun at the satellite's meridian, in radians from local noon."""
+    sine = dot(cross(sun, position), pole)
+    cosine = dot(position, sun) - dot(position, pole) * dot(sun, pole)
+    return math.atan2(sine, cosine)
 
 
 @kernel
 def drag(table: Floats, position: Vector, velocity: Vector, pole: Vector, sun: Vector) -> Vector:
-    """For Cd · A/m = 1 m²/kg, in air that turns with the Earth."""
-    wind = plus(velocity, -EARTH_RATE, cross(pole, position))
-    return scaled(-0.5 * density(table, position, pole, sun) * norm(wind), wind)
+    """−½·ρ·|v_r|·v_r, for Cd·A/m = 1 m²/kg: Montenbruck and Gill (2000), section 3.5.
+
+    The air turns with the Earth, so the relative velocity v_r is v − ω × r.
+    """
+    relative = add_scaled(velocity, -EARTH_RATE, cross(pole, position))
+    return scaled(-0.5 * density(table, position, pole, sun) * norm(relative), relative)

@@ -6,48 +6,66 @@ from navmsg.arrays import Floats, Ints
 from navmsg.compiled import compiled, kernel
 from navmsg.dynamics.gravity import gravity
 from navmsg.dynamics.runge_kutta import STAGES, stage_state
+from navmsg.dynamics.vectors import POSITION, STATE_SIZE, VELOCITY, vector_at
+
+# A node is a state and then its acceleration.
+_ACCELERATION = STATE_SIZE
+_NODE_SIZE = STATE_SIZE + 3
 
 
 @kernel
-def _slope(field: Floats, rate: float, state: Floats, out: Floats) -> None:
-    ax, ay, az = gravity(field, state[0], state[1], state[2])
-    out[0], out[1], out[2] = state[3], state[4], state[5]
-    out[3] = ax + rate * (rate * state[0] + 2 * state[4])
-    out[4] = ay + rate * (rate * state[1] - 2 * state[3])
-    out[5] = az
+def _derivative(field: Floats, rate: float, state: Floats, out: Floats) -> None:
+    """Gravity, with the centrifugal and Coriolis terms: Montenbruck et al. (2021), Eq. 4."""
+    x, y, z = vector_at(state, POSITION)
+    vx, vy, vz = vector_at(state, VELOCITY)
+    gx, gy, gz = gravity(field, x, y, z)
+    velocity = (vx, vy, vz)
+    acceleration = (gx + rate * (rate * x + 2 * vy), gy + rate * (rate * y - 2 * vx), gz)
+    for axis in range(3):
+        out[POSITION + axis] = velocity[axis]
+        out[VELOCITY + axis] = acceleration[axis]
 
 
 @kernel
-def _integrate(field: Floats, rate: float, step: float, nodes: Floats, slopes: Floats) -> None:
-    """From the state in the middle row outwards. Rows are position, velocity and acceleration."""
+def _integrate(field: Floats, rate: float, step: float, nodes: Floats, derivatives: Floats) -> None:
+    """Fill the nodes from the state in the middle one: backwards, and then forwards."""
     steps = len(nodes) // 2
+    at_node = derivatives[STAGES - 1]  # a step's last stage is taken at the node that it reaches
     for sign in range(-1, 2, 2):
-        _slope(field, rate, nodes[steps], slopes[-1])
+        _derivative(field, rate, nodes[steps], at_node)
         for done in range(steps + 1):
             row = steps + sign * done
             for axis in range(3):
-                nodes[row, 6 + axis] = slopes[-1, 3 + axis]
-                slopes[0, axis], slopes[0, 3 + axis] = slopes[-1, axis], slopes[-1, 3 + axis]
-            for stage in range(1, STAGES if done < steps else 0):
-                stage_state(nodes[row], slopes, stage, sign * step, nodes[row + sign])
-                _slope(field, rate, nodes[row + sign], slopes[stage])
+                nodes[row, _ACCELERATION + axis] = at_node[VELOCITY + axis]
+            if done == steps:
+                break
+            for k in range(STATE_SIZE):
+                derivatives[0, k] = at_node[k]
+            for stage in range(1, STAGES):
+                stage_state(nodes[row], derivatives, stage, sign * step, nodes[row + sign])
+                _derivative(field, rate, nodes[row + sign], derivatives[stage])
 
 
 @kernel
 def _hermite(before: Floats, after: Floats, step: float, x: float, out: Floats) -> None:
-    """The quintic that has the position, velocity and acceleration of two nodes."""
+    """Write the state a fraction x of the way between two nodes.
+
+    The position is the quintic c₀ + c₁·x + … + c₅·x⁵ that has the position, velocity and
+    acceleration of both.
+    """
     for axis in range(3):
-        speed, pull = step * before[3 + axis], step * step * before[6 + axis] / 2
-        gap = after[axis] - before[axis] - speed - pull
-        slant = step * after[3 + axis] - speed - 2 * pull
-        bend = step * step * after[6 + axis] / 2 - pull
-        c3, c4, c5 = (
-            10 * gap - 4 * slant + bend,
-            7 * slant - 15 * gap - 2 * bend,
-            6 * gap - 3 * slant + bend,
-        )
-        out[axis] = before[axis] + x * (speed + x * (pull + x * (c3 + x * (c4 + x * c5))))
-        out[3 + axis] = (speed + x * (2 * pull + x * (3 * c3 + x * (4 * c4 + x * 5 * c5)))) / step
+        c0 = before[POSITION + axis]
+        c1 = step * before[VELOCITY + axis]
+        c2 = step * step * before[_ACCELERATION + axis] / 2
+        # What that parabola lacks at x = 1: in value, first derivative and half the second.
+        d0 = after[POSITION + axis] - c0 - c1 - c2
+        d1 = step * after[VELOCITY + axis] - c1 - 2 * c2
+        d2 = step * step * after[_ACCELERATION + axis] / 2 - c2
+        c3 = 10 * d0 - 4 * d1 + d2
+        c4 = 7 * d1 - 15 * d0 - 2 * d2
+        c5 = 6 * d0 - 3 * d1 + d2
+        out[POSITION + axis] = c0 + x * (c1 + x * (c2 + x * (c3 + x * (c4 + x * c5))))
+        out[VELOCITY + axis] = (c1 + x * (2 * c2 + x * (3 * c3 + x * (4 * c4 + x * 5 * c5)))) / step
 
 
 @compiled
@@ -60,20 +78,28 @@ def window_states(
     sets: Ints,
     times: Floats,
 ) -> Floats:
-    """States (n, 6) in windows that are integrated in `steps` steps to each side of their middle.
+    """States (n, 6) in windows that are integrated from their middle outwards.
 
-    Each time belongs to one of the `sets`; a run of times of one set shares one integration.
+    Args:
+        field: From `gravity_field`.
+        rate: Of the frame's rotation, in rad/s.
+        steps: The number to each side of a window's middle.
+        starts: For each set, the state at the middle of its window.
+        halves: For each set, half the length of its window, in s.
+        sets: For each time, its set. A run of times of one set shares one integration.
+        times: In s from the middle of the window.
     """
-    states, nodes = np.empty((len(times), 6)), np.empty((2 * steps + 1, 9))
-    slopes = np.zeros((STAGES, 6))
+    states = np.empty((len(times), STATE_SIZE))
+    nodes = np.empty((2 * steps + 1, _NODE_SIZE))
+    derivatives = np.zeros((STAGES, STATE_SIZE))
     for k in range(len(times)):
         step = halves[sets[k]] / steps
         if k == 0 or sets[k] != sets[k - 1]:
-            slopes.fill(0.0)  # an earlier set may have left NaN
-            for axis in range(6):
-                nodes[steps, axis] = starts[sets[k], axis]
-            _integrate(field, rate, step, nodes, slopes)
-        place = times[k] / step + steps
-        row = int(min(place, 2 * steps - 1)) if place > 0 else 0
-        _hermite(nodes[row], nodes[row + 1], step, place - row, states[k])
+            derivatives.fill(0.0)  # an earlier set may have left NaN
+            for component in range(STATE_SIZE):
+                nodes[steps, component] = starts[sets[k], component]
+            _integrate(field, rate, step, nodes, derivatives)
+        node_index = times[k] / step + steps
+        row = int(min(node_index, 2 * steps - 1)) if node_index > 0 else 0
+        _hermite(nodes[row], nodes[row + 1], step, node_index - row, states[k])
     return states

@@ -1,6 +1,7 @@
 """The forces on a satellite of unknown build, with parameters to be estimated."""
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -8,15 +9,35 @@ from navmsg.arrays import Floats
 from navmsg.dynamics.atmosphere import SolarActivity, density_table
 from navmsg.dynamics.gravity import gravity_field
 from navmsg.dynamics.inertial import Forces, Integrator
+from navmsg.dynamics.vectors import Matrix
 from navmsg.geo.constants import EARTH_RADIUS, LOVE_K2
 from navmsg.geo.sky import Sky
 
 LOW_ORBIT = 2500e3  # m of altitude
-_USUAL_BALLISTIC, _USUAL_PUSH = 0.02, 5e-8  # m²/kg, m/s²
+_FULL_FIELD_BELOW = 1000e3  # m of altitude
+_LONG_STEPS_ABOVE = 30_000e3  # m of altitude
+
+# A low orbit's drag and radiation parameters are corrections to these, which are also their sigmas.
+_NOMINAL_BALLISTIC = 0.02  # Cd·A/m, m²/kg
+_NOMINAL_RADIATION = 5e-8  # m/s²
+
+# Sigmas of the other priors, in m/s².
+_ECOM_D0_SIGMA = 1e-6
+_ECOM_SIGMA = 3e-8
+_CYCLIC_SIGMA = 2e-8
+_KNOT_SIGMA = 1e-8
+
+_TERMS = 9  # constant, cosine and sine along three axes
 
 
-def _rows(values: Floats) -> tuple[tuple[float, float, float], ...]:
-    return tuple((a, b, c) for a, b, c in values.reshape(-1, 3).tolist())
+def _sigma_factor(altitude: float) -> float:
+    """What the models leave out grows downwards: 1 from 900 km up, 5 at 450 km, at most 9."""
+    return float(1 + 4 * np.clip((900e3 - altitude) / 450e3, 0, 2))
+
+
+def _as_matrix(terms: Floats) -> Matrix:
+    """As tuples, which compiled code takes."""
+    return cast(Matrix, tuple(map(tuple, terms.reshape(3, 3).tolist())))
 
 
 @dataclass(frozen=True)
@@ -28,8 +49,8 @@ class ForceModel:
     """
 
     sky: Sky
-    altitude: float
-    span: tuple[float, float]
+    altitude: float  # m
+    span: tuple[float, float]  # s from the sky's epoch
     spacing: float | None = None
 
     @property
@@ -38,45 +59,56 @@ class ForceModel:
 
     @property
     def sigmas(self) -> Floats:
-        """How large each parameter is expected to be."""
+        """Of each parameter's prior, whose mean is zero."""
         if not self.is_low:
-            return np.array([1e-6, *[3e-8] * 8])
-        rough = 1 + 4 * np.clip(
-            (900e3 - self.altitude) / 450e3, 0, 2
-        )  # what the models miss grows downwards
+            return np.array([_ECOM_D0_SIGMA] + [_ECOM_SIGMA] * (_TERMS - 1))
+        factor = _sigma_factor(self.altitude)
         knots = int(np.ptp(self.span) // self.spacing) + 2 if self.spacing else 0
-        return np.r_[
-            _USUAL_BALLISTIC, _USUAL_PUSH, [2e-8 * rough] * 9, [1e-8 * rough] * (3 * knots)
-        ]
+        return np.concatenate(
+            [
+                [_NOMINAL_BALLISTIC, _NOMINAL_RADIATION],
+                np.full(_TERMS, _CYCLIC_SIGMA * factor),
+                np.full(3 * knots, _KNOT_SIGMA * factor),
+            ]
+        )
 
     def integrator(self, parameters: Floats) -> Integrator:
-        if not self.is_low:
-            forces = Forces(LOVE_K2, relativity=True, estimated=True, ecom=_rows(parameters))  # type: ignore[arg-type]
-            step = 300.0 if self.altitude > 3e7 else 60.0
-            return Integrator(self.sky, gravity_field(12), forces, step, boundaries=True)
-        forces = Forces(
-            LOVE_K2,
-            box_wing=(0.0, 0.0, _USUAL_PUSH + parameters[1]),
-            relativity=True,
-            ballistic=_USUAL_BALLISTIC + parameters[0],
-            estimated=True,
-            cyclic=_rows(parameters[2:11]),  # type: ignore[arg-type]
-            knot_times=(float(self.span[0]), float(self.spacing or 1)),
-        )
-        return Integrator(
-            self.sky,
-            gravity_field(120 if self.altitude < 1000e3 else 70),
-            forces,
-            15.0,
-            air=density_table(self.sky.epoch, SolarActivity()),
-            knots=parameters[11:].reshape(-1, 3).copy(),
-        )
+        """With parameters in the order of `sigmas`."""
+        return self._low_orbit(parameters) if self.is_low else self._high_orbit(parameters)
 
     def rough(self, parameters: Floats) -> Integrator:
-        """Good enough for partials."""
+        """A cheaper integrator, good enough for partials."""
         fine = self.integrator(parameters)
-        return replace(fine, field=gravity_field(4), step=max(fine.step, 60.0))
+        return replace(fine, field=gravity_field(degree=4), step=max(fine.step, 60.0))
+
+    def _high_orbit(self, parameters: Floats) -> Integrator:
+        forces = Forces(LOVE_K2, relativity=True, estimated=True, ecom=_as_matrix(parameters))
+        step = 300.0 if self.altitude > _LONG_STEPS_ABOVE else 60.0
+        return Integrator(self.sky, gravity_field(degree=12), forces, step, boundaries=True)
+
+    def _low_orbit(self, parameters: Floats) -> Integrator:
+        (ballistic, radiation), cyclic, knots = np.split(parameters, [2, 2 + _TERMS])
+        first_knot, _ = self.span
+        forces = Forces(
+            LOVE_K2,
+            box_wing=(0.0, 0.0, _NOMINAL_RADIATION + radiation),  # a panel that faces the Sun
+            relativity=True,
+            ballistic=_NOMINAL_BALLISTIC + ballistic,
+            estimated=True,
+            cyclic=_as_matrix(cyclic),
+            knot_times=(float(first_knot), float(self.spacing or 1)),
+        )
+        degree = 120 if self.altitude < _FULL_FIELD_BELOW else 70
+        return Integrator(
+            self.sky,
+            gravity_field(degree),
+            forces,
+            step=15.0,
+            air=density_table(self.sky.epoch, SolarActivity()),
+            knots=knots.reshape(-1, 3).copy(),
+        )
 
 
 def mean_altitude(positions: Floats) -> float:
+    """In metres above the equatorial radius."""
     return float(np.linalg.norm(positions, axis=1).mean() - EARTH_RADIUS)

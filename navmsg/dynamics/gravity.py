@@ -1,4 +1,16 @@
-"""The Earth's gravity field: EGM2008 by the normalised recursion of Cunningham (1970)."""
+"""The Earth's gravity field: EGM2008 by the recursion of Cunningham (1970).
+
+The symbols are those of Montenbruck and Gill (2000), section 3.2, but fully normalised. For degree
+n and order m, the solid harmonics are V_nm + i·W_nm = (R/r)ⁿ⁺¹ · P_nm(sin φ) · e^(i·m·λ). With
+(x₀, y₀, z₀) = (x, y, z)·R/r² and ρ = R²/r², they follow from V_00 = R/r and W_00 = 0:
+
+    V_mm + i·W_mm = a_mm · (x₀ + i·y₀) · (V + i·W)_m−1,m−1                    Eq. 3.29
+    V_nm = a_nm·z₀·V_n−1,m − b_nm·ρ·V_n−2,m    and the same for W             Eq. 3.30
+
+The acceleration by C_nm and S_nm is linear in the harmonics of degree n + 1 and of the orders
+m − 1, m and m + 1 (Eq. 3.33). `prepared_field` gathers these terms by harmonic, once, so that
+`gravity` has only to run the recursion and add.
+"""
 
 import math
 from functools import cache
@@ -8,17 +20,18 @@ import numpy as np
 
 from navmsg.arrays import Floats
 from navmsg.compiled import kernel
-from navmsg.dynamics.lanes import packed, plus_times, unpacked
+from navmsg.dynamics.lanes import multiply_add, packed, unpacked
 from navmsg.errors import NavmsgError
 from navmsg.geo.constants import EARTH_GM
 
 REFERENCE_RADIUS = 6_378_136.3  # m
 MAX_DEGREE = 120
-_TABLE_UNIT = 1e-16
+_TABLE_UNIT = 1e-16  # the file holds C and S as integers
 
-# A prepared field has these for each order, and degree less order. The recursion's factors come
-# first, then what each harmonic V or W adds to each axis.
-_UP_ONE, _UP_TWO, _X_V, _X_W, _Y_V, _Y_W, _Z_V, _Z_W = range(8)
+# The numbers that a prepared field holds for each harmonic: a_nm and b_n+1,m of the recursion, then
+# the acceleration along x, y and z for each unit of V_nm and of W_nm.
+_SLOTS = 8
+_A, _NEXT_B, _X_V, _X_W, _Y_V, _Y_W, _Z_V, _Z_W = range(_SLOTS)
 
 
 @cache
@@ -27,8 +40,9 @@ def coefficients() -> tuple[Floats, Floats]:
     table = np.loadtxt(Path(__file__).with_name("tables") / "egm2008.txt", dtype=np.int64)
     cosine, sine = np.zeros((2, MAX_DEGREE + 1, MAX_DEGREE + 1))
     cosine[0, 0] = 1.0
-    cosine[table[:, 0], table[:, 1]] = table[:, 2] * _TABLE_UNIT
-    sine[table[:, 0], table[:, 1]] = table[:, 3] * _TABLE_UNIT
+    n, m, c, s = table.T
+    cosine[n, m] = c * _TABLE_UNIT
+    sine[n, m] = s * _TABLE_UNIT
     return cosine, sine
 
 
@@ -42,51 +56,82 @@ def gravity_field(degree: int, order: int | None = None) -> Floats:
 
 
 def prepared_field(cosine: Floats, sine: Floats, degree: int, order: int) -> Floats:
-    field = np.zeros((degree + 2, 8, degree + 2))
-    for n in range(1, degree + 2):
-        m = np.arange(n)
-        field[n, _UP_ONE, :n] = np.sqrt((4 * n * n - 1) / (n * n - m * m))
-        field[n, _UP_ONE, n] = np.sqrt((2 * n + 1) / (2 * n) * (2 if n == 1 else 1))
-        field[n - 1, _UP_TWO, :n] = np.sqrt(
-            (2 * n + 1) * ((n - 1) ** 2 - m * m) / (abs(2 * n - 3) * (n * n - m * m))
-        )
+    """From C and S, the slots of each harmonic at [m, n − m], the order in which they are used."""
+    size = degree + 2  # the harmonics go one degree beyond the coefficients
+    by_degree = np.zeros((size, _SLOTS, size))
+    _set_recursion_factors(by_degree)
     for n in range(degree + 1):
-        m = np.arange(min(n, order) + 1)
-        scale = EARTH_GM / REFERENCE_RADIUS**2 * np.sqrt((2 * n + 1) / (2 * n + 3))
-        c, s, row = scale * cosine[n, m], scale * sine[n, m], field[n + 1]
-        higher = np.sqrt((n + m + 1) * (n + m + 2) * np.where(m == 0, 2, 1)) / 2
-        lower = np.sqrt((n - m + 1) * (n - m + 2) * np.where(m == 1, 2, 1)) / 2
-        same = np.sqrt((n + m + 1) * (n - m + 1))
-        row[_X_V : _Y_W + 1, m + 1] += higher * np.array([-c, -s, s, -c])
-        row[_X_V : _Y_W + 1, m[1:] - 1] += (lower * np.array([c, s, s, -c]))[:, 1:]
-        row[_Z_V:, m] -= same * np.array([c, s])
-    by_order = np.zeros((degree + 2, degree + 2, 8))
-    for k in range(degree + 2):
-        by_order[k, : degree + 2 - k] = field[k:, :, k]
+        orders = slice(min(n, order) + 1)
+        _add_accelerations(by_degree[n + 1], n, cosine[n, orders], sine[n, orders])
+    by_order = np.zeros((size, size, _SLOTS))
+    for m in range(size):
+        by_order[m, : size - m] = by_degree[m:, :, m]
     return by_order
+
+
+def _set_recursion_factors(by_degree: Floats) -> None:
+    """a and b of Eq. 3.29 and 3.30. Order zero is normalised by a factor √2 less than the rest."""
+    for n in range(1, len(by_degree)):
+        m = np.arange(n)
+        by_degree[n, _A, n] = math.sqrt(3) if n == 1 else math.sqrt((2 * n + 1) / (2 * n))
+        by_degree[n, _A, m] = np.sqrt((4 * n * n - 1) / (n * n - m * m))
+        if n >= 2:
+            by_degree[n - 1, _NEXT_B, m] = np.sqrt(
+                (2 * n + 1) * ((n - 1) ** 2 - m * m) / ((2 * n - 3) * (n * n - m * m))
+            )
+
+
+def _add_accelerations(slots: Floats, n: int, cosine: Floats, sine: Floats) -> None:
+    """Eq. 3.33 for the coefficients of degree n, into the `slots` (8, orders) of degree n + 1."""
+    m = np.arange(len(cosine))
+    scale = EARTH_GM / REFERENCE_RADIUS**2 * np.sqrt((2 * n + 1) / (2 * n + 3))
+    c, s = scale * cosine, scale * sine
+
+    same_order = np.sqrt((n + m + 1) * (n - m + 1))
+    slots[_Z_V, m] -= same_order * c
+    slots[_Z_W, m] -= same_order * s
+
+    higher_order = np.sqrt((n + m + 1) * (n + m + 2) * np.where(m == 0, 2, 1)) / 2
+    slots[_X_V, m + 1] -= higher_order * c
+    slots[_X_W, m + 1] -= higher_order * s
+    slots[_Y_V, m + 1] += higher_order * s
+    slots[_Y_W, m + 1] -= higher_order * c
+
+    m, c, s = m[1:], c[1:], s[1:]  # there is no order below zero
+    lower_order = np.sqrt((n - m + 1) * (n - m + 2) * np.where(m == 1, 2, 1)) / 2
+    slots[_X_V, m - 1] += lower_order * c
+    slots[_X_W, m - 1] += lower_order * s
+    slots[_Y_V, m - 1] += lower_order * s
+    slots[_Y_W, m - 1] -= lower_order * c
 
 
 @kernel
 def gravity(field: Floats, x: float, y: float, z: float) -> tuple[float, float, float]:
-    """Acceleration at an Earth-fixed position, central term included."""
+    """The acceleration in m/s² at an Earth-fixed position in m, central term included."""
     scale = REFERENCE_RADIUS / (x * x + y * y + z * z)
-    x, y, z, shrink = x * scale, y * scale, z * scale, REFERENCE_RADIUS * scale
-    sector_v, sector_w = math.sqrt(shrink), 0.0
+    x0, y0, z0 = x * scale, y * scale, z * scale
+    rho = REFERENCE_RADIUS * scale
+    v_mm, w_mm = math.sqrt(rho), 0.0
     ax = ay = az = 0.0
     size = len(field)
     for m in range(size):
-        if m > 0:
-            turned_v, turned_w = x * sector_v - y * sector_w, x * sector_w + y * sector_v
-            sector_v, sector_w = field[m, 0, _UP_ONE] * turned_v, field[m, 0, _UP_ONE] * turned_w
-        # Up the degrees, V and W stay the sector's times one real factor.
-        # The part from two below is made a turn ahead, which leaves one multiply-add to wait for.
-        factor, from_below, sums = 1.0, 0.0, packed(field[m, 0])
-        for k in range(1, size - m):
-            one, two = field[m, k, _UP_ONE] * z, field[m, k, _UP_TWO] * shrink
-            factor, from_below = one * factor - from_below, two * factor
-            sums = plus_times(sums, factor, packed(field[m, k]))
+        if m > 0:  # Eq. 3.29
+            a_mm = field[m, 0, _A]
+            v_mm, w_mm = a_mm * (x0 * v_mm - y0 * w_mm), a_mm * (x0 * w_mm + y0 * v_mm)
+
+        # Eq. 3.30 is the same for V and W, so it runs once, on the ratio V_nm/V_mm = W_nm/W_mm.
+        # Its term in b is formed one degree early, which leaves one multiply-add to wait for.
+        ratio = 1.0
+        b_term = 0.0
+        sums = packed(field[m, 0])
+        for k in range(1, size - m):  # k = n − m
+            a_z0 = field[m, k, _A] * z0
+            b_rho = field[m, k, _NEXT_B] * rho
+            ratio, b_term = a_z0 * ratio - b_term, b_rho * ratio
+            sums = multiply_add(sums, ratio, packed(field[m, k]))
+
         _, _, x_v, x_w, y_v, y_w, z_v, z_w = unpacked(sums)
-        ax += x_v * sector_v + x_w * sector_w
-        ay += y_v * sector_v + y_w * sector_w
-        az += z_v * sector_v + z_w * sector_w
+        ax += x_v * v_mm + x_w * w_mm
+        ay += y_v * v_mm + y_w * w_mm
+        az += z_v * v_mm + z_w * w_mm
     return ax, ay, az

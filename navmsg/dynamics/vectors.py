@@ -8,9 +8,15 @@ from navmsg.compiled import kernel
 Vector = tuple[float, float, float]
 Matrix = tuple[Vector, Vector, Vector]  # by rows
 
+POSITION, VELOCITY = 0, 3  # where they begin in a state
+STATE_SIZE = 6
+
+_TINY = 1e-300  # lost in any length but zero
+
 
 @kernel
 def vector_at(array: Floats, first: int) -> Vector:
+    """The three numbers from index `first` on."""
     return array[first], array[first + 1], array[first + 2]
 
 
@@ -35,7 +41,17 @@ def scaled(factor: float, a: Vector) -> Vector:
 
 
 @kernel
-def plus(a: Vector, factor: float, b: Vector) -> Vector:
+def add(a: Vector, b: Vector) -> Vector:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
+
+
+@kernel
+def subtract(a: Vector, b: Vector) -> Vector:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+@kernel
+def add_scaled(a: Vector, factor: float, b: Vector) -> Vector:
     """a + factor · b"""
     return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
 
@@ -43,14 +59,16 @@ def plus(a: Vector, factor: float, b: Vector) -> Vector:
 @kernel
 def direction(a: Vector) -> Vector:
     """The unit vector, or zero for zero."""
-    return scaled(1 / (norm(a) + 1e-300), a)
+    return scaled(1 / (norm(a) + _TINY), a)
 
 
 @kernel
-def turned(rows: Matrix, a: Vector) -> Vector:
+def matrix_times(rows: Matrix, a: Vector) -> Vector:
+    """M·a: the components of a along the axes that are the rows."""
     return dot(rows[0], a), dot(rows[1], a), dot(rows[2], a)
 
 
 @kernel
-def turned_back(rows: Matrix, a: Vector) -> Vector:
-    return plus(plus(scaled(a[0], rows[0]), a[1], rows[1]), a[2], rows[2])
+def transposed_times(rows: Matrix, a: Vector) -> Vector:
+    """Mᵀ·a: the vector that has the components a along the axes that are the rows."""
+    return add_scaled(add_scaled(scaled(a[0], rows[0]), a[1], rows[1]), a[2], rows[2])
