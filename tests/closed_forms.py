@@ -50,7 +50,7 @@ def earth_fixed(vectors, seconds):
 class KeplerOrbit:
     """Two-body motion in metres and radians, and a clock of an offset in seconds and a drift."""
 
-    axis: float
+    axis: float  # semi-major
     eccentricity: float = 0.0
     inclination: float = 0.0
     node: float = 0.0
@@ -68,16 +68,23 @@ class KeplerOrbit:
 
     def state(self, seconds):
         """Positions and velocities in the non-rotating axes."""
-        anomaly, e = self.eccentric_anomaly(seconds), self.eccentricity
-        cos, sin, squash = np.cos(anomaly), np.sin(anomaly), np.sqrt(1 - e * e)
-        position = self.axis * np.column_stack([cos - e, squash * sin, 0 * cos])
+        e = self.eccentricity
+        anomaly = self.eccentric_anomaly(seconds)
+        cos, sin = np.cos(anomaly), np.sin(anomaly)
+        axis_ratio = np.sqrt(1 - e * e)
+        position = self.axis * np.column_stack([cos - e, axis_ratio * sin, np.zeros_like(cos)])
         speed = np.sqrt(GM / self.axis) / (1 - e * cos)
-        velocity = speed[:, None] * np.column_stack([-sin, squash * cos, 0 * cos])
+        velocity = speed[:, None] * np.column_stack([-sin, axis_ratio * cos, np.zeros_like(cos)])
         plane = Rotation.from_euler("ZXZ", [self.node, self.inclination, self.perigee])
         return plane.apply(position), plane.apply(velocity)
 
+    def state_vector(self, second):
+        """Position and velocity at one time, as six numbers."""
+        return np.hstack(self.state([second])).ravel()
+
     def position(self, seconds):
-        return self.state(seconds)[0]
+        positions, _ = self.state(seconds)
+        return positions
 
     def clock(self, seconds):
         return self.clock_offset + self.clock_drift * np.asarray(seconds)

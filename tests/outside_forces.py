@@ -1,4 +1,4 @@
-"""Accelerations at START from peers and from first principles, and a gauge for our own."""
+"""Accelerations at START from peers and from first principles, and a way to measure our own."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from tests.closed_forms import AU, START_MJD, START_TEXT, length, unit
 
 TT = (erfa.DJM0 + START_MJD, 51.184 / 86_400)  # START as a Julian date in two parts
 NO_FIELD = 0 * gravity_field(0)
-"""Without the Earth's pull, a small force is not lost in the rounding of a large one."""
+"""Without the Earth's attraction, a small force is not lost in the rounding of a large one."""
 
 
 def steady_earth(times):
@@ -21,11 +21,11 @@ def steady_earth(times):
     return Orientation(*np.zeros((3, len(times))))
 
 
-def acceleration(integrator, state, time=0.0, reach=0.5):
-    """The change of velocity from `reach` seconds before a time to as many after it, a second."""
-    stepper = replace(integrator, step=reach)
-    before, after = stepper.states(time, state, time + np.array([-reach, reach]))
-    return (after[3:] - before[3:]) / (2 * reach)
+def acceleration(integrator, state, time=0.0, step=0.5):
+    """The central difference of the velocity, over `step` seconds to each side of a time."""
+    stepper = replace(integrator, step=step)
+    before, after = stepper.states(time, state, time + np.array([-step, step]))
+    return (after[3:] - before[3:]) / (2 * step)
 
 
 def sun_and_moon():

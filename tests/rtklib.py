@@ -38,17 +38,20 @@ def azimuth_elevation(latitude, longitude, direction):
 
 def broadcast_states(values, seconds):
     """Positions, and clocks with the relativistic term, at seconds from a set's reference time."""
-    week, ephemeris = int(values["week"]), rtk.eph_t()
+    week = int(values["week"])
+    ephemeris = rtk.eph_t()
     for ours, theirs in ORBIT_NAMES.items():
         setattr(ephemeris, theirs, values[ours])
-    ephemeris.sat, ephemeris.A, ephemeris.toes = 1, values["sqrt_a"] ** 2, values["time_of_week"]
+    ephemeris.sat = 1
+    ephemeris.A = values["sqrt_a"] ** 2
+    ephemeris.toes = values["time_of_week"]
     ephemeris.f0, ephemeris.f1, ephemeris.f2 = (values.get(f"af{k}", 0.0) for k in range(3))
     ephemeris.toe = rtk.gpst2time(week, ephemeris.toes)
     ephemeris.toc = rtk.gpst2time(week, values.get("clock_time", ephemeris.toes))
     position, clock, variance = rtk.Arr1Ddouble(3), rtk.Arr1Ddouble(1), rtk.Arr1Ddouble(1)
-    rows = []
+    positions, clocks = [], []
     for second in seconds:
         rtk.eph2pos(rtk.timeadd(ephemeris.toe, second), ephemeris, position, clock, variance)
-        rows.append([position[0], position[1], position[2], clock[0]])
-    table = np.array(rows)
-    return table[:, :3], table[:, 3]
+        positions.append(list(position))
+        clocks.extend(list(clock))
+    return np.array(positions), np.array(clocks)

@@ -4,17 +4,18 @@ import numpy as np
 
 import navmsg
 
-GM, EARTH_RATE = 3.986004418e14, 7.2921151467e-5
+GM = 3.986004418e14  # m³/s²
+EARTH_RATE = 7.2921151467e-5  # rad/s
 START = np.datetime64("2024-03-01T00:00:00", "ms")
 
 
 def positions_at(seconds, axis=7.2e6, eccentricity=0.0, inclination=1.2, rate=EARTH_RATE):
     """In metres, in axes that turn at `rate`."""
-    mean = np.sqrt(GM / axis**3) * seconds + 0.3
-    anomaly = mean + eccentricity * np.sin(mean)
+    mean_anomaly = np.sqrt(GM / axis**3) * seconds + 0.3
+    anomaly = mean_anomaly + eccentricity * np.sin(mean_anomaly)
     for _ in range(12):
-        miss = anomaly - eccentricity * np.sin(anomaly) - mean
-        anomaly -= miss / (1 - eccentricity * np.cos(anomaly))
+        residual = anomaly - eccentricity * np.sin(anomaly) - mean_anomaly
+        anomaly -= residual / (1 - eccentricity * np.cos(anomaly))
     x = axis * (np.cos(anomaly) - eccentricity)
     y = axis * np.sqrt(1 - eccentricity**2) * np.sin(anomaly)
     equatorial = (x + 1j * y * np.cos(inclination)) * np.exp(-1j * rate * seconds)
@@ -24,9 +25,9 @@ def positions_at(seconds, axis=7.2e6, eccentricity=0.0, inclination=1.2, rate=EA
 def track_at(seconds, shift=0.0, clocks=None, **orbit):
     """`shift` is added to x, in metres."""
     seconds = np.asarray(seconds, float)
-    velocities = (
-        positions_at(seconds + 0.01, **orbit) - positions_at(seconds - 0.01, **orbit)
-    ) * 50
+    step = 0.01  # s, of the central difference
+    change = positions_at(seconds + step, **orbit) - positions_at(seconds - step, **orbit)
+    velocities = change * (0.5 / step)
     times = START + np.round(seconds * 1e3).astype("timedelta64[ms]")
     positions = positions_at(seconds, **orbit) + np.array([shift, 0, 0])
     return navmsg.Track.of(times, positions, velocities, clocks)

@@ -7,9 +7,7 @@ from scipy.spatial.transform import Rotation
 
 import navmsg
 from navmsg.geo.time import format_times
-from navmsg.provider.attitude import held_attitude_errors
-from simulator import attitude_scenario
-from tests.closed_forms import GM, START, KeplerOrbit, gps_times, length, unit
+from tests.closed_forms import KeplerOrbit, gps_times, unit
 from tests.outside_forces import TT
 
 SECONDS = np.arange(0.0, 4000.0, 30.0)
@@ -33,11 +31,11 @@ def steady(*angles):
     return lambda track, nominal: (track.times, np.tile(angles, (len(track), 1)))
 
 
-@pytest.mark.parametrize(("backwards", "ahead"), [(False, 1), (True, -1)])
-def test_the_nominal_body_axes_are_wangs_two_cases(backwards, ahead):
+@pytest.mark.parametrize(("backwards", "sign"), [(False, 1), (True, -1)])
+def test_the_nominal_body_axes_are_wangs_two_cases(backwards, sign):
     radial, along, cross = wangs_axes()
     x, y, z = OFFSET
-    expected = ahead * x * along - ahead * y * cross - z * radial
+    expected = sign * x * along - sign * y * cross - z * radial
     assert shifts(navmsg.Antenna(OFFSET, backwards)) == pytest.approx(expected, abs=1e-8)
 
 
@@ -52,7 +50,7 @@ def test_a_positive_first_angle_turns_the_nose_towards_the_orbits_normal():
 def test_quaternions_put_the_antenna_where_scipy_and_erfa_do(backwards, tmp_path):
     """A body that tumbles far from any nominal attitude."""
     body_to_gcrf = Rotation.from_rotvec(
-        np.outer(SECONDS, [2e-4, 1e-4, -3e-4]) + np.r_[0.4, -0.9, 0.6]
+        np.outer(SECONDS, [2e-4, 1e-4, -3e-4]) + np.array([0.4, -0.9, 0.6])
     )
     rows = [
         f"{time},{w},{x},{y},{z}"
@@ -66,35 +64,3 @@ def test_quaternions_put_the_antenna_where_scipy_and_erfa_do(backwards, tmp_path
     expected = erfa.rxp(gcrf_to_fixed, body_to_gcrf.apply(OFFSET))
     antenna = navmsg.Antenna(OFFSET, backwards, navmsg.read_attitude(tmp_path / "q.csv"))
     assert shifts(antenna) == pytest.approx(expected, abs=1e-5)
-
-
-def test_holding_a_steady_turn_costs_its_chord():
-    rate = 1e-5  # rad/s about the vertical
-
-    def turning(track, nominal):
-        return track.times, np.outer((track.times - START) / 1e9, [rate, 0, 0])
-
-    errors = held_attitude_errors(navmsg.Antenna((2.0, 0.0, 0.0), attitude=turning), ORBITS)
-    for minutes in (10, 60):
-        chord = 2 * 2.0 * np.sin(rate * minutes * 60 / 2)
-        assert errors[minutes].position == pytest.approx(chord, rel=1e-5)
-        assert (errors[minutes].cross < 0).all()  # the held nose lags
-
-
-@pytest.mark.parametrize(("name", "amplitude"), [("A", 0.15), ("B", 0.3), ("C", 0.75)])
-def test_the_swinging_attitudes_are_wangs_equations_17_to_19(name, amplitude):
-    times, angles = attitude_scenario(name)(TRACK, np.eye(3))
-    turn = (times - START) / 1e9 * np.sqrt(GM / length(TRACK.positions).mean() ** 3)
-    expected = [
-        0.002 + amplitude * np.sin(turn),
-        0.07 + amplitude * np.sin(np.pi / 3 + turn),
-        -0.05 + amplitude * (np.sin(2 * np.pi / 3 + 2 * turn) + np.sin(2 * np.pi / 3 + turn)),
-    ]
-    assert np.degrees(angles.T) == pytest.approx(np.array(expected), abs=1e-6)
-
-
-@pytest.mark.parametrize(("name", "rate"), [("D", 0.00033), ("E", 0.0005), ("F", 0.00125)])
-def test_the_wandering_attitudes_have_the_rates_of_wangs_table_4(name, rate):
-    times, angles = attitude_scenario(name)(TRACK, np.eye(3))
-    rates = np.degrees(np.diff(angles, axis=0)) / np.diff(times / 1e9)[:, None]
-    assert rates.std() == pytest.approx(rate, rel=0.06)

@@ -1,4 +1,4 @@
-"""Earth orientation: the files' spellings, bad rows, the table's ends, and what was known when."""
+"""Earth orientation: the table's ends, and what was known when."""
 
 from pathlib import Path
 
@@ -9,19 +9,8 @@ from astropy_iers_data import IERS_A_FILE
 import navmsg
 from navmsg.formats.earth.eop import read_orientation
 from navmsg.geo.series import ARCSECOND
-from navmsg.geo.sky import zonal_tides
 from navmsg.geo.time import DAY, SECOND, parse_time
-
-MJD = 60368
-MIDNIGHT = parse_time("2024-02-28", "UTC")  # of that day
-
-
-def erp(path, header="MJD Xpole Ypole UT1-UTC LOD", top="version 2", days=range(8), ut1=-30_000):
-    rows = [
-        f"{MJD + d}.00 {5000 + 200 * d} {270_000 + 900 * d} {ut1 - 2000 * d} 2000" for d in days
-    ]
-    path.write_text("\n".join([top, header, *rows, ""]))
-    return path
+from tests.geo.erp_files import MIDNIGHT, MJD, erp
 
 
 def finals(path, first, last, forecast_from=None):
@@ -29,7 +18,7 @@ def finals(path, first, last, forecast_from=None):
     lines = Path(IERS_A_FILE).read_text().splitlines()
     rows = {int(line[7:12]): line for line in lines if first <= int(line[7:12]) <= last}
     for mjd in range(forecast_from or last + 1, last + 1):
-        rows[mjd] = rows[mjd][:57] + "P" + rows[mjd][58:]
+        rows[mjd] = rows[mjd][:57] + "P" + rows[mjd][58:]  # the flag of UT1
     path.write_text("\n".join(rows.values()) + "\n")
     return path
 
@@ -38,48 +27,12 @@ def values(table, *times):
     return np.column_stack(table.at(np.array(times)))
 
 
-@pytest.mark.parametrize(
-    ("top", "header", "ut1"),
-    [
-        ("VERSION 2", "  MJD  X-P  Y-P  UT1UTC  LOD", -30_000),
-        ("version 2", "MJD Xpole Ypole UT1 -UTC LOD", -30_000),
-        ("Version: 2", "* mjd X pole Y pole UT1_UTC LOD", -30_000),
-        ("no version", 'MJD X Y UT-UTC LOD\n  10**-6" 10**-6" .1us', -30_000),
-        ("version 2", "MJD X Y UT1TAI LOD", -370_030_000),
-    ],
-)
-def test_every_spelling_of_an_erp_header_gives_the_written_values(tmp_path, top, header, ut1):
-    table = read_orientation([erp(tmp_path / "a.erp", header, top, ut1=ut1)])
-    xp, yp, ut1r = table.at(np.array([MIDNIGHT]))
-    assert np.r_[xp, yp] / ARCSECOND == pytest.approx([0.005, 0.27])
-    assert ut1r + zonal_tides(np.array([MIDNIGHT])) == pytest.approx(-18.003, abs=1e-9)
-
-
-@pytest.mark.parametrize(
-    "bad",
-    [
-        "60371.00 5600 ****** -36000 2000",
-        "60371.00 5600 272700 -36",
-        "6O371.00 5600 272700 -36000 2000",
-        "60371.00 5600 972700 -36000 2000",
-        "60371.00 nan 272700 -36000 2000",
-    ],
-)
-def test_a_bad_row_costs_only_itself(tmp_path, bad):
-    path = erp(tmp_path / "a.erp")
-    path.write_text(path.read_text().replace("60371.00 5600 272700 -36000 2000", bad))
-    with pytest.warns(navmsg.NavmsgWarning, match="a.erp: line 6: .*1 row of"):
-        table = read_orientation([path])
-    assert len(table.times) == 7
-    assert table.at(np.array([MIDNIGHT + 3 * DAY])).yp / ARCSECOND == pytest.approx(0.2727)
-
-
 def test_nominal_values_continue_the_installed_table_with_a_note():
     table = read_orientation()
-    for end, way in ((table.times[0], -1), (table.times[-1], 1)):
-        hours = end + way * np.arange(-48, 96) * 3600 * SECOND
+    for end, direction in ((table.times[0], -1), (table.times[-1], 1)):
+        hours = end + direction * np.arange(-48, 96) * 3600 * SECOND
         with pytest.warns(navmsg.NavmsgWarning, match="nominal values") as notes:
-            near, far = values(table, *hours), values(table, end + way * 300 * DAY)
+            near, far = values(table, *hours), values(table, end + direction * 300 * DAY)
         assert len({str(note.message) for note in notes}) == 1
         assert (np.abs(np.diff(near, axis=0)) < [2e-4 * ARCSECOND, 2e-4 * ARCSECOND, 2e-4]).all()
         assert (far == near[-1]).all()
@@ -104,9 +57,9 @@ def test_what_was_known_does_not_depend_on_later_rows(tmp_path):
         assert values(table.known_at(now), *times) == pytest.approx(
             values(until_now, *times), abs=1e-13
         )
-    miss = np.abs(values(until_now, *times) - values(later, *times))
-    assert (miss[:12] < [1e-3 * ARCSECOND, 1e-3 * ARCSECOND, 1e-4]).all()
-    assert (miss[-1] < [0.03 * ARCSECOND, 0.03 * ARCSECOND, 0.01]).all()
+    error = np.abs(values(until_now, *times) - values(later, *times))
+    assert (error[:12] < [1e-3 * ARCSECOND, 1e-3 * ARCSECOND, 1e-4]).all()
+    assert (error[-1] < [0.03 * ARCSECOND, 0.03 * ARCSECOND, 0.01]).all()
 
 
 def test_the_forecasts_of_a_users_file_were_known(tmp_path):
@@ -116,3 +69,8 @@ def test_the_forecasts_of_a_users_file_were_known(tmp_path):
     assert values(known, then) == pytest.approx(values(read_orientation(), then), abs=1e-13)
     with pytest.warns(navmsg.NavmsgWarning, match="finals runs from .* nominal values"):
         values(known, MIDNIGHT + 40 * DAY)
+
+
+def test_ut1r_runs_smoothly_through_a_leap_second():
+    days = parse_time("2016-12-29") + np.arange(6) * DAY
+    assert np.abs(np.diff(read_orientation().at(days).ut1r)).max() < 0.002

@@ -62,11 +62,11 @@ def test_samples_a_year_apart_and_in_any_order_become_earth_fixed_as_in_brahe(ep
 
 
 # The frame of IAU 1976 and 1980 lies up to 0.07″ off the GCRF.
-@pytest.mark.parametrize(("make", "reach"), [(precise_sky, TIDES), (make_sky, 2.5)])
-def test_the_integrators_frames_are_brahes(make, reach, epochs):
+@pytest.mark.parametrize(("make", "metres"), [(precise_sky, TIDES), (make_sky, 2.5)])
+def test_the_integrators_frames_are_brahes(make, metres, epochs):
     sky = make(START, 0, SECONDS[-1], read_orientation().at)
     expected = np.array(list(map(brahe.state_gcrf_to_itrf, epochs, STATES)))
-    tolerance = np.repeat([reach, 2e-3 * reach], 3)
+    tolerance = np.repeat([metres, 2e-3 * metres], 3)
     assert (np.abs(to_fixed(sky, SECONDS, STATES) - expected) < tolerance).all()
     assert (np.abs(to_inertial(sky, SECONDS, expected) - STATES) < tolerance).all()
 
@@ -120,9 +120,19 @@ def test_the_ocean_tides_turn_the_earth_as_in_the_iers_test_case(axes):
     without_tides = erfa.c2t06a(day, 55.184 / 86_400, day, 0, 0, 0)
     found = axes(from_calendar(1987, 11, 1, 0, 0, "0", "UTC"), orientation)
     # The pole's x turns the axes about −y, its y about −x, and UT1 about +z.
-    yp, xp, lag = Rotation.from_matrix(found @ without_tides.T).as_rotvec()
+    yp, xp, angle = Rotation.from_matrix(found @ without_tides.T).as_rotvec()
     assert np.array([xp, yp]) / ARCSECOND * 1e6 == pytest.approx([-162.84, 117.79], abs=60)
-    assert -lag / 7.292e-5 * 1e6 == pytest.approx(-23.39, abs=6)
+    assert -angle / 7.292e-5 * 1e6 == pytest.approx(-23.39, abs=6)
+
+
+def test_the_readers_and_the_integrator_turn_the_earth_alike():
+    """One is numpy with exact polar motion, and the other compiled with small angles."""
+    orientation = read_orientation().at
+    given = Track.of(gps_times(SECONDS), STATES[:, :3], STATES[:, 3:])
+    track = earth_fixed(given, "GCRF", orientation)
+    states = to_fixed(precise_sky(START, 0, SECONDS[-1], orientation), SECONDS, STATES)
+    assert track.positions == pytest.approx(states[:, :3], abs=1e-4, rel=0)
+    assert track.velocities == pytest.approx(states[:, 3:], abs=1e-6, rel=0)
 
 
 @pytest.mark.parametrize("scale", ["UTC", "TAI", "TT", "GPS"])

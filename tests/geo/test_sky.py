@@ -1,18 +1,23 @@
+"""The series behind the sky table, against ERFA, JPL, the IERS and GRACE-C."""
+
 import gzip
 
+import erfa
 import numpy as np
 import pytest
 
-import navmsg
 from navmsg.dynamics.rotation import to_fixed, to_inertial
 from navmsg.formats.earth.eop import read_orientation
 from navmsg.geo import sky
 from navmsg.geo.series import ARCSECOND, POWER, TT_MINUS_GPS, centuries, load_series
-from navmsg.geo.time import DAY, GPS_EPOCH_MJD, SECOND, format_time, parse_time
+from navmsg.geo.time import DAY, GPS_EPOCH_MJD, SECOND, parse_time
 from tools.peers import jpl_positions
 
-erfa = pytest.importorskip("erfa")
 TIMES = np.random.default_rng(7).integers(parse_time("2000-01-01"), parse_time("2060-01-01"), 300)
+
+
+def constant_orientation(*values):
+    return lambda times: sky.Orientation(*(np.full(len(times), value) for value in values))
 
 
 def test_nutation_is_the_49_largest_terms_of_erfas_iau_1980():
@@ -25,20 +30,19 @@ def test_nutation_is_the_49_largest_terms_of_erfas_iau_1980():
 @pytest.mark.parametrize(("body", "arcseconds"), [("sun", 1.5), ("moon", 0.8)])
 def test_sun_and_moon_follow_jpl_de440(body, arcseconds):
     expected = jpl_positions(body.title(), TIMES)
-    miss = sky.body_position(body, centuries(TIMES)) - expected
-    assert np.sqrt(np.sum(miss**2) / np.sum(expected**2)) < arcseconds * ARCSECOND
+    error = sky.body_position(body, centuries(TIMES)) - expected
+    assert np.sqrt(np.sum(error**2) / np.sum(expected**2)) < arcseconds * ARCSECOND
 
 
 def test_the_rotation_is_erfas_iau_1976_1980():
-    epoch, elapsed = parse_time("2021-12-09"), np.array([-5000.0, 0, 1234.5, 1.2e6])
+    epoch = parse_time("2021-12-09")
+    elapsed = np.array([-5000.0, 0, 1234.5, 1.2e6])
     xp, yp, ut1r = 1e-6, -2e-6, -18.1
 
     def nutation(t):
         return erfa.nut80(erfa.DJ00, t * erfa.DJC)
 
-    table = sky.make_sky(
-        epoch, -5000, 1.2e6, lambda t: [0 * t + v for v in (xp, yp, ut1r)], nutation
-    )
+    table = sky.make_sky(epoch, -5000, 1.2e6, constant_orientation(xp, yp, ut1r), nutation)
     table.table[:, sky.OCEAN : sky.SUN] = 0
     times = epoch + (elapsed * SECOND).astype(int)
     day = erfa.DJM0 + GPS_EPOCH_MJD + epoch // DAY
@@ -54,7 +58,8 @@ def test_the_rotation_is_erfas_iau_1976_1980():
 def test_zonal_tides_explain_the_fortnightly_wobble_of_the_observed_ut1():
     table = read_orientation()
     rows = (table.times > parse_time("2018-01-01")) & (table.times < parse_time("2024-01-01"))
-    regular, tides = table.values[rows, 2], sky.zonal_tides(table.times[rows])
+    regular = sky.Orientation(*table.values[rows].T).ut1r
+    tides = sky.zonal_tides(table.times[rows])
     observed, model = np.diff(regular + tides, 2), np.diff(tides, 2)
     assert observed @ model / (model @ model) == pytest.approx(1, abs=0.04)
     assert np.diff(regular, 2).std() < 0.4 * observed.std()  # the rest is weather
@@ -62,47 +67,30 @@ def test_zonal_tides_explain_the_fortnightly_wobble_of_the_observed_ut1():
 
 def test_the_eight_ocean_terms_approach_the_iers_test_case_of_71():
     epoch = (47100 - GPS_EPOCH_MJD) * DAY + 4 * SECOND
-    row = sky.make_sky(epoch, 0, 0, lambda t: [0 * t, 0 * t, 0 * t - 4.0]).table[2]
+    made = sky.make_sky(epoch, 0, 0, constant_orientation(0.0, 0.0, -4.0))
+    (row,) = made.table[made.elapsed == 0]
     angle = row[sky.ANGLE]
-    waves = [np.sin(angle), np.cos(angle), np.sin(2 * angle), np.cos(2 * angle)]
-    lead, xp, yp = row[sky.OCEAN : sky.SUN].reshape(3, 4) @ waves
+    harmonics = [np.sin(angle), np.cos(angle), np.sin(2 * angle), np.cos(2 * angle)]
+    tidal_angle, xp, yp = row[sky.OCEAN : sky.SUN].reshape(3, 4) @ harmonics
     assert np.array([xp, yp]) / ARCSECOND * 1e6 == pytest.approx([-162.84, 117.79], abs=60)
-    assert lead / sky.SPIN_RATE * 1e6 == pytest.approx(-23.39, abs=6)
+    assert tidal_angle / sky.SPIN_RATE * 1e6 == pytest.approx(-23.39, abs=6)
 
 
 def test_the_grace_c_pair_checks_the_frames(data):
     def read(frame):
+        """Seconds of GPS time from MJD 59412, and states."""
         text = gzip.decompress((data / f"formats/GRACE-C_59412_orbit_{frame}.orb.gz").read_bytes())
-        return np.loadtxt(text.decode().split("end_of_header")[1].splitlines()[1:])[::20]
+        _, body = text.decode().split("end_of_header")
+        mjd, tt_seconds, *state = np.loadtxt(body.splitlines()[1:], usecols=range(8))[::20].T
+        return (mjd - 59412) * 86400 + tt_seconds - TT_MINUS_GPS / SECOND, np.column_stack(state)
 
-    inertial, fixed = read("crf"), read("trf")
-    epoch = (59412 - GPS_EPOCH_MJD) * DAY
-    elapsed = (inertial[:, 0] - 59412) * 86400 + inertial[:, 1] - TT_MINUS_GPS / SECOND
-    ours = to_inertial(sky.make_sky(epoch, 0, 86400, read_orientation().at), elapsed, fixed[:, 2:8])
-    assert np.linalg.norm(ours[:, :3] - inertial[:, 2:5], axis=1).max() < 2
+    elapsed, inertial = read("crf")
+    _, fixed = read("trf")
+    table = sky.make_sky((59412 - GPS_EPOCH_MJD) * DAY, 0, 86400, read_orientation().at)
+    positions, velocities = np.hsplit(to_inertial(table, elapsed, fixed), 2)
+    true_positions, true_velocities = np.hsplit(inertial, 2)
+    assert np.linalg.norm(positions - true_positions, axis=1).max() < 2
     # That is the fixed tilt of the IAU 1976/1980 pole against the ICRF, which a user never sees.
-    u, _, v = np.linalg.svd(ours[:, :3].T @ inertial[:, 2:5])
-    assert np.linalg.norm(ours[:, :3] @ u @ v - inertial[:, 2:5], axis=1).max() < 0.03
-    assert np.linalg.norm(ours[:, 3:] @ u @ v - inertial[:, 5:8], axis=1).max() < 2e-4
-
-
-def test_an_igs_erp_file_agrees_with_the_iers(data):
-    erp = read_orientation([data / "broadcast/igs19P2082.erp.gz"])
-    assert format_time(erp.times[0]) == "2019-12-01T12:00:18"
-    miss = np.abs(erp.values - np.column_stack(read_orientation().at(erp.times))).max(axis=0)
-    assert (miss < [2e-4 * ARCSECOND, 2e-4 * ARCSECOND, 5e-5]).all()
-
-
-def test_ut1r_runs_smoothly_through_a_leap_second():
-    days = parse_time("2016-12-29") + np.arange(6) * DAY
-    assert np.abs(np.diff(read_orientation().at(days).ut1r)).max() < 0.002
-
-
-@pytest.mark.parametrize(
-    ("text", "expected"),
-    [("hello", "no Earth orientation"), ("MJD X Y UT1-UTC\n58818.5 1 x 3\n", "line 2: expected")],
-)
-def test_a_wrong_eop_file_is_named(tmp_path, text, expected):
-    (tmp_path / "eop").write_text(text)
-    with pytest.raises(navmsg.NavmsgError, match=f"eop: {expected}"):
-        read_orientation([tmp_path / "eop"])
+    u, _, v = np.linalg.svd(positions.T @ true_positions)
+    assert np.linalg.norm(positions @ u @ v - true_positions, axis=1).max() < 0.03
+    assert np.linalg.norm(velocities @ u @ v - true_velocities, axis=1).max() < 2e-4

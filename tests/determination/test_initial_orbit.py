@@ -1,0 +1,38 @@
+"""The first orbit, from code alone."""
+
+import numpy as np
+import pytest
+
+from navmsg.determination.initial_orbit import code_fixes, state_through
+from navmsg.dynamics.force_model import ForceModel
+from navmsg.geo.precise_sky import precise_sky
+from tests.closed_forms import (
+    START,
+    KeplerOrbit,
+    gps_times,
+)
+from tests.determination.exact_ranges import RECEIVER, ranges_at
+from tests.outside_forces import steady_earth
+
+
+def test_the_first_fixes_find_the_receiver():
+    tags = np.arange(0.0, 3000.0, 250.0)
+    ranges, _ = ranges_at(tags)
+    times, fixes = code_fixes(ranges)
+    assert np.array_equal(times, gps_times(tags))
+    # Bancroft's method turns the Earth for the receiver's clock too, which makes 0.2 m here.
+    true_times = tags - RECEIVER.clock(tags)
+    assert fixes == pytest.approx(RECEIVER.track(true_times).positions, abs=0.3, rel=0)
+
+
+def test_a_first_orbit_grows_from_the_densest_fixes_and_not_from_stray_early_ones():
+    """Kepler's orbit lacks J2, Sun and Moon, which make kilometres in the day and a half."""
+    orbit = KeplerOrbit(42_164e3, 0.01, 0.1, 3.0)
+    seconds = np.array([-130_000.0, -90_000, -50_000, *range(0, 7200, 120)])
+    fixes = orbit.position(seconds) + np.random.default_rng(7).normal(0, 30, (len(seconds), 3))
+    span = (seconds[0], seconds[-1])
+    model = ForceModel(precise_sky(START, *span, steady_earth), 35_786e3, span)
+    state = state_through(seconds, fixes, model)
+    (position,), (velocity,) = orbit.state([0.0])
+    assert state[:3] == pytest.approx(position, abs=1000, rel=0)
+    assert state[3:] == pytest.approx(velocity, abs=0.2, rel=0)
