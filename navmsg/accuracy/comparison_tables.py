@@ -9,14 +9,7 @@ from navmsg.accuracy.range_errors import QUANTITIES, RangeErrors, statistics
 from navmsg.accuracy.tables import LengthUnit, Table
 from navmsg.errors import count
 
-_SATELLITE_COLUMNS = {
-    "radial": "radial",
-    "along": "along",
-    "cross": "cross",
-    "clock": "clock",
-    "orbit_sisre": "orbit SISRE",
-    "sisre": "SISRE",
-}
+_SATELLITE_COLUMNS = ("radial", "along", "cross", "clock", "orbit_sisre", "sisre")
 
 
 def comparison_tables(comparison: ComparisonData, title: str) -> list[Table]:
@@ -56,7 +49,7 @@ def _satellite_table(satellites: dict[str, RangeErrors], unit: LengthUnit) -> Ta
             figures = statistics(getattr(errors, name))
             row.append(unit(figures["rms"] if figures else None))
         rows.append(row)
-    header = ["", "samples", *_SATELLITE_COLUMNS.values()]
+    header = ["", "samples", *(FIGURES[name] for name in _SATELLITE_COLUMNS)]
     return Table(f"RMS by satellite ({unit.name})", header, rows)
 
 

@@ -1,10 +1,7 @@
 """From orbits to parameter sets."""
 
-from typing import Any
-
 import numpy as np
 
-from navmsg.catalog import SpecLike, load_spec
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, count, naming, suggestion, warn
 from navmsg.fitting.fitters import fit_sets
@@ -79,8 +76,3 @@ def fit_orbits(orbits: Orbits, request: FitRequest) -> FittedSets:
     for note in notes:
         warn(f"{orbits.source}: {note.text}")
     return sets
-
-
-def fit(orbits: Orbits, spec: SpecLike, **options: Any) -> FittedSets:
-    """`fit_orbits`, with the request given as keywords."""
-    return fit_orbits(orbits, FitRequest(load_spec(spec), **options))
