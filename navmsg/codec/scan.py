@@ -136,7 +136,7 @@ def scan(
 
     def unpack(frame: int, flip: int, message: MessageEntry, column: int) -> None:
         for index in range(message.first_slot, message.end_slot):
-            slot = slots[index]
+            slot = slots[index & _NOT_NEGATIVE]
             value = plain_bits(frame, flip, slot.start, slot.bits, slot.control)
             value -= (value & slot.sign_mask) << 1  # two's complement
             if slot.is_top:

@@ -61,6 +61,24 @@ class Assembler:
             sets += self._date(_set_of(frames), is_whole=False)
         return sets
 
+    def add_set(self, parameter_set: ParameterSet, time: int | None = None) -> list[ParameterSet]:
+        """Like `add`, for a set that came decoded. `time` is that of its log, in GPS ns."""
+        has_own_time = parameter_set.layout.week_is_sure and "transmit_time" in parameter_set.values
+        if time is None and has_own_time:
+            time = parameter_set.transmit_time
+        return self._set_clock(time) + self._date(parameter_set, is_whole=True)
+
+    def finish(self) -> list[ParameterSet]:
+        """The sets that were waiting for more input. What is left over is counted."""
+        sets = []
+        for collector in self._collectors.values():
+            for frames in collector.finish():
+                sets += self._date(_set_of(frames), is_whole=False)
+        sets += self._date_without_clock()
+        self._screen.finish()
+        sets += self._new_stand_ins(self._stand_ins.finish())
+        return sets + self._counted(self._repeats.finish())
+
     def _collect(self, frame: Frame, layout: SetLayout) -> list[list[Frame]]:
         """The frames of each set that this one completes."""
         spec = frame.spec
@@ -77,27 +95,6 @@ class Assembler:
                 self._stand_in_collectors[key] = StandInCollector(spec, self._counts)
             complete += self._stand_in_collectors[key].add(frame)
         return complete
-
-    def add_set(self, parameter_set: ParameterSet, time: int | None = None) -> list[ParameterSet]:
-        """Like `add`, for a set that came decoded. `time` is that of its log, in GPS ns."""
-        if (
-            time is None
-            and parameter_set.layout.week_is_sure
-            and "transmit_time" in parameter_set.values
-        ):
-            time = parameter_set.transmit_time
-        return self._set_clock(time) + self._date(parameter_set, is_whole=True)
-
-    def finish(self) -> list[ParameterSet]:
-        """The sets that were waiting for more input. What is left over is counted."""
-        sets = []
-        for collector in self._collectors.values():
-            for frames in collector.finish():
-                sets += self._date(_set_of(frames), is_whole=False)
-        sets += self._date_without_clock()
-        self._screen.finish()
-        sets += self._new_stand_ins(self._stand_ins.finish())
-        return sets + self._counted(self._repeats.finish())
 
     def _take_undated(self) -> list[_Undated]:
         undated = self._undated
@@ -147,11 +144,10 @@ class Assembler:
             self._undated.append(_Undated(parameter_set, is_whole))
             return []
         parameter_set = dated(parameter_set, near)
+        sets = self._screened(parameter_set, is_whole)
         if layout.week_field and "transmit_time" in parameter_set.values and self._near is not None:
-            return self._screened(parameter_set, is_whole) + self._set_clock(
-                parameter_set.transmit_time
-            )
-        return self._screened(parameter_set, is_whole)
+            sets += self._set_clock(parameter_set.transmit_time)
+        return sets
 
     def _screened(self, parameter_set: ParameterSet, is_whole: bool) -> list[ParameterSet]:
         """Screen a dated set, and deliver those of its copies that are new."""
@@ -177,6 +173,7 @@ class Assembler:
             return self._counted(self._repeats.to_deliver(parameter_set, content))
         if "clock_message" in parameter_set.given:
             return self._new_stand_ins(self._stand_ins.due(parameter_set, content))
+        # A set with type 30 holds all that a stand-in with the same orbit and clock would.
         shared = orbit_and_clock_of(parameter_set)
         sets = self._new_stand_ins(self._stand_ins.due(parameter_set, shared))
         sets += self._counted(self._repeats.to_deliver(parameter_set, content))
