@@ -11,7 +11,8 @@ FROZEN = Path(__file__).parents[1] / "tests" / "vectors"
 
 def main() -> None:
     for spec in navmsg.builtin_specs():
-        if not (path := FROZEN / f"{spec.name}.v{spec.version}.json.gz").exists():
+        path = FROZEN / f"{spec.name}.v{spec.version}.json.gz"
+        if not path.exists():
             write_file(path, format_vectors(spec))
 
 

@@ -1,90 +1,70 @@
-"""Driving an implementation over the line protocol, and judging its replies."""
+"""Putting every case to an implementation, and the report of how it did."""
 
-import queue
 import re
-import subprocess
-import threading
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import IO, Any
+from typing import Any
 from xml.etree import ElementTree
 
 from navmsg.codec.spec import Spec
-from navmsg.errors import NavmsgError
+from navmsg.firmware.cases import REQUIREMENTS, UNSUPPORTED, Case, agrees
 from navmsg.firmware.diagnosis import diagnose
-from navmsg.firmware.vectors import REQUIREMENTS, agrees, make_cases
+from navmsg.firmware.program import NoReply, Program
+from navmsg.firmware.vectors import make_cases
 from navmsg.progress import Progress
 
-_LONGEST_REPLY = 1 << 20
-_RESTARTS = 2
-_DIAGNOSED = 40  # failures of each requirement
-_SHOWN = 3
-
-
-class _Silence(Exception):
-    """The program gave no reply."""
-
-
-class _Program:
-    def __init__(self, command: Sequence[str], timeout: float) -> None:
-        try:
-            self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-        except OSError as error:
-            raise NavmsgError(f"{command[0]}: cannot run it: {error.strerror}") from None
-        self._timeout = timeout
-        self._requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        self._replies: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        # In a thread, since a program that does not read would block the writing too.
-        pipes = (self._process.stdin, self._process.stdout)
-        threading.Thread(target=self._talk, args=pipes, daemon=True).start()
-
-    def _talk(self, to: IO[bytes], back: IO[bytes]) -> None:
-        with suppress(OSError), back, to:
-            for request in iter(self._requests.get, b""):
-                to.write(request)
-                to.flush()
-                self._replies.put(back.readline(_LONGEST_REPLY))
-        self._replies.put(b"")
-
-    def ask(self, request: str) -> str:
-        self._requests.put(f"{request}\n".encode())
-        try:
-            reply = self._replies.get(timeout=self._timeout)
-        except queue.Empty:
-            raise _Silence(f"no reply within {self._timeout:g} s; is each line flushed?") from None
-        if not reply:
-            with suppress(subprocess.TimeoutExpired):
-                self._process.wait(1)
-            raise _Silence(f"the program ended, with status {self._process.returncode}")
-        return reply.decode(errors="replace").strip()
-
-    def close(self) -> None:
-        self._requests.put(b"")
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(0.5)
-        self._process.kill()
-        self._process.wait()
+_MAX_RESTARTS = 2
+_DIAGNOSED_FAILURES = 40  # of each requirement
+_KEPT_CHARACTERS = 2000  # of a wrong reply
+_SHOWN_CAUSES = 3
+_SHOWN_CHARACTERS = 80
 
 
 @dataclass
 class Outcome:
+    """How the cases of one requirement went."""
+
     passed: int = 0
     failed: int = 0
     skipped: int = 0
     failures: list[dict[str, str]] = field(default_factory=list)
+    """The first of them, each with its case, cause, request, expected and reply."""
 
     @property
     def verdict(self) -> str:
-        return "FAIL" if self.failed else "pass" if self.passed else "skipped"
+        if self.failed:
+            return "FAIL"
+        return "pass" if self.passed else "skipped"
 
     def causes(self) -> list[dict[str, str]]:
         """The first failure of each cause."""
-        return list({f["cause"].split(" (")[0]: f for f in reversed(self.failures)}.values())[::-1]
+        first_failures: dict[str, dict[str, str]] = {}
+        for failure in self.failures:
+            without_numbers, _, _ = failure["cause"].partition(" (")
+            first_failures.setdefault(without_numbers, failure)
+        return list(first_failures.values())
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _SHOWN_CHARACTERS else f"{text[:_SHOWN_CHARACTERS]}..."
+
+
+def _report_lines(requirement: str, outcome: Outcome) -> list[str]:
+    tally = f"{outcome.passed}/{outcome.passed + outcome.failed + outcome.skipped}"
+    lines = [f"{outcome.verdict:8}{requirement:16}{tally:>10}  {REQUIREMENTS[requirement]}"]
+    for failure in outcome.causes()[:_SHOWN_CAUSES]:
+        lines.append(f"        {failure['cause']} [{failure['case']}]")
+    if outcome.failures:
+        first = outcome.failures[0]
+        for key in ("request", "expected", "reply"):
+            lines.append(f"          {key:9}{_shortened(first[key])}")
+    return lines
 
 
 @dataclass(frozen=True)
 class Conformance:
+    """The spec's name, and the outcome of each of its requirements."""
+
     spec: str
     outcomes: dict[str, Outcome]
 
@@ -102,21 +82,20 @@ class Conformance:
         return {"spec": self.spec, "passed": self.passed, "requirements": requirements}
 
     def to_junit(self) -> str:
+        """JUnit XML, with a test for each requirement."""
         verdicts = [outcome.verdict for outcome in self.outcomes.values()]
-        totals = {
-            "tests": len(verdicts),
-            "failures": verdicts.count("FAIL"),
-            "skipped": verdicts.count("skipped"),
-        }
         suite = ElementTree.Element(
-            "testsuite", {"name": self.spec, **{k: str(n) for k, n in totals.items()}}
+            "testsuite",
+            name=self.spec,
+            tests=str(len(verdicts)),
+            failures=str(verdicts.count("FAIL")),
+            skipped=str(verdicts.count("skipped")),
         )
         for name, outcome in self.outcomes.items():
             test = ElementTree.SubElement(suite, "testcase", classname=self.spec, name=name)
             if outcome.failed:
-                failure = ElementTree.SubElement(
-                    test, "failure", message=outcome.failures[0]["cause"]
-                )
+                first_cause = outcome.failures[0]["cause"]
+                failure = ElementTree.SubElement(test, "failure", message=first_cause)
                 failure.text = "\n".join(f"{f['case']}: {f['cause']}" for f in outcome.causes())
             elif not outcome.passed:
                 ElementTree.SubElement(test, "skipped")
@@ -124,53 +103,62 @@ class Conformance:
 
     def __str__(self) -> str:
         lines = []
-        for name, outcome in self.outcomes.items():
-            tally = f"{outcome.passed}/{outcome.passed + outcome.failed + outcome.skipped}"
-            lines.append(f"{outcome.verdict:8}{name:16}{tally:>10}  {REQUIREMENTS[name]}")
-            lines += [f"{'':8}{f['cause']} [{f['case']}]" for f in outcome.causes()[:_SHOWN]]
-            for first in outcome.failures[:1]:
-                for key in ("request", "expected", "reply"):
-                    lines.append(f"{'':10}{key:9}{first[key][:80]}{'...' * (len(first[key]) > 80)}")
+        for requirement, outcome in self.outcomes.items():
+            lines += _report_lines(requirement, outcome)
+        summary = f"{self.spec}: {'conforms' if self.passed else 'does not conform'}"
         skipped = sum(outcome.skipped for outcome in self.outcomes.values())
-        verdict = "conforms" if self.passed else "does not conform"
-        return "\n".join(
-            [*lines, f"{self.spec}: {verdict}" + f"; {skipped} cases were not run" * (skipped > 0)]
-        )
+        if skipped:
+            summary += f"; {skipped} cases were not run"
+        return "\n".join([*lines, summary])
+
+
+def _count_failure(outcome: Outcome, spec: Spec, case: Case, reply: str, cause: str = "") -> None:
+    """Without a cause, one is diagnosed from the reply."""
+    outcome.failed += 1
+    if len(outcome.failures) >= _DIAGNOSED_FAILURES:
+        return
+    printable = re.sub(r"[^ -~]", "?", reply[:_KEPT_CHARACTERS])
+    failure = {
+        "case": case.name,
+        "cause": cause or diagnose(spec, case, printable),
+        "request": case.request,
+        "expected": case.reply,
+        "reply": printable,
+    }
+    outcome.failures.append(failure)
+
+
+def _count_reply(outcome: Outcome, spec: Spec, case: Case, reply: str) -> None:
+    if reply == UNSUPPORTED:
+        outcome.skipped += 1
+    elif agrees(case, reply):
+        outcome.passed += 1
+    else:
+        _count_failure(outcome, spec, case, reply)
 
 
 def check_program(
     spec: Spec, command: Sequence[str], timeout: float, progress: Progress
 ) -> Conformance:
-    cases, stops = make_cases(spec), 0
-    outcomes = {
-        name: Outcome() for name in REQUIREMENTS if any(c.requirement == name for c in cases)
-    }
-    program = _Program(command, timeout)
+    """A program that gives no reply within `timeout` seconds fails the case, and is restarted."""
+    cases = make_cases(spec)
+    tested = {case.requirement for case in cases}
+    outcomes = {name: Outcome() for name in REQUIREMENTS if name in tested}
+    restarts = 0
+    program = Program(command, timeout)
     try:
         for done, case in enumerate(cases, 1):
-            outcome, cause = outcomes[case.requirement], ""
-            try:
-                reply = program.ask(case.request) if stops <= _RESTARTS else "unsupported"
-            except _Silence as silence:
-                reply, cause, stops = "", str(silence), stops + 1
-                program.close()
-                program = _Program(command, timeout)
-            if reply == "unsupported":
+            outcome = outcomes[case.requirement]
+            if restarts > _MAX_RESTARTS:
                 outcome.skipped += 1
-            elif agrees(case, reply):
-                outcome.passed += 1
             else:
-                outcome.failed += 1
-                if len(outcome.failures) < _DIAGNOSED:
-                    shown = re.sub(r"[^ -~]", "?", reply[:2000])
-                    exchange = {"request": case.request, "expected": case.reply, "reply": shown}
-                    outcome.failures.append(
-                        {
-                            "case": case.name,
-                            "cause": cause or diagnose(spec, case, shown),
-                            **exchange,
-                        }
-                    )
+                try:
+                    _count_reply(outcome, spec, case, program.ask(case.request))
+                except NoReply as cause:
+                    _count_failure(outcome, spec, case, reply="", cause=str(cause))
+                    restarts += 1
+                    program.close()
+                    program = Program(command, timeout)
             progress(done / len(cases))
     finally:
         program.close()

@@ -1,125 +1,132 @@
 """The interface document of a spec."""
 
 import re
-from typing import Any
+from itertools import cycle
+from string import ascii_letters, digits
+from typing import Any, NamedTuple
 
 from navmsg.codec.building import build_set
-from navmsg.codec.checks import GPS_PARITY_SUMS
 from navmsg.codec.layout import Field, Message
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.signals import SIGNALS
 from navmsg.codec.spec import Spec
 from navmsg.codec.spec_writer import spell_number
-from navmsg.firmware.explanation import frame_rows
-from navmsg.firmware.rendering import model_context, render
+from navmsg.firmware.cases import frame_bits, to_hex
+from navmsg.firmware.explanation import bit_runs, read_fields
+from navmsg.firmware.model_folder import folder_of
+from navmsg.firmware.reference import half_validity
+from navmsg.firmware.rendering import render, require_files, spec_context
 from navmsg.firmware.rules_of_use import rules_of_use, without_warnings
-from navmsg.firmware.samples import half_validity, sample_sets
-from navmsg.firmware.vectors import state_case
-from navmsg.models.registry import MODELS
+from navmsg.firmware.samples import sample_sets
+from navmsg.firmware.state_cases import state_case
 
-_MAP_WIDTH = 32
-_MAP_SYMBOLS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
+_MAP_WIDTH = 32  # bits in a line of a bit map
+_MAP_WIDTH_OF_WORDS = 30  # for a message of GPS words
+_LATEST_EXAMPLE_S = 10_000.0  # after the reference time
+_RESULTS = (
+    *("x (m)", "y (m)", "z (m)"),
+    *("vx (m/s)", "vy (m/s)", "vz (m/s)"),
+    *("clock (s)", "relativistic term (s)"),
+)
+
+
+class _FieldRow(NamedTuple):
+    """The cells of a message's table."""
+
+    symbol: str
+    name: str
+    bits: str
+    width: str
+    lsb: str = ""
+    offset: str = ""
+    unit: str = ""
+    range: str = ""
+    carries: str = ""
 
 
 def _plain_text(text: str) -> str:
+    """On one line, with all ASCII punctuation escaped, so that Markdown reads none as markup."""
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
 
 
-def _field_row(message: Message, field: Field, symbol: str) -> list[str]:
+def _field_row(message: Message, field: Field, symbol: str) -> _FieldRow:
     runs = (
-        f"{s.start}–{s.start + s.bits - 1}" if s.bits > 1 else str(s.start)
-        for s in message.slots
-        if s.field is field
+        str(first) if first == last else f"{first}–{last}"
+        for first, last in bit_runs(message, field)
     )
-    start = [
-        symbol,
-        f"`{field.name}`",
-        ", ".join(runs),
-        f"{field.bits}{'s' if field.signed else 'u'}",
-    ]
+    width = f"{field.bits}{'s' if field.signed else 'u'}"
+    row = _FieldRow(symbol, f"`{field.name}`", ", ".join(runs), width)
     if field.check:
         covered = ", ".join(f"{first}–{last}" for first, last in field.covers)
-        return [*start, "", "", "", "", f"{field.check} of bits {covered}"]
+        return row._replace(carries=f"{field.check} of bits {covered}")
     if field.constant is not None:
-        return [
-            *start,
-            "",
-            "",
-            "",
-            "",
-            f"constant {field.constant:#x}" + f" ({field.parameter})" * bool(field.parameter),
-        ]
-    limits = " to ".join(f"{limit / field.factor:.9g}" for limit in field.range)
-    carried = f"`{field.parameter}`" if field.parameter else ""
-    return [
-        *start,
-        spell_number(field.lsb),
-        spell_number(field.offset),
-        field.unit,
-        limits,
-        carried,
-    ]
+        meaning = f" ({field.parameter})" if field.parameter else ""
+        return row._replace(carries=f"constant {field.constant:#x}{meaning}")
+    return row._replace(
+        lsb=spell_number(field.lsb),
+        offset=spell_number(field.offset),
+        unit=field.unit,
+        range=" to ".join(f"{limit / field.factor:.9g}" for limit in field.range),
+        carries=f"`{field.parameter}`" if field.parameter else "",
+    )
 
 
-def _message(message: Message) -> dict[str, Any]:
-    symbols = {name: _MAP_SYMBOLS[k % len(_MAP_SYMBOLS)] for k, name in enumerate(message.fields)}
-    line = "".join(symbols[slot.field.name] * slot.bits for slot in message.slots)
-    width = 30 if message.inversions else _MAP_WIDTH
+def _message_section(message: Message) -> dict[str, Any]:
+    symbols = dict(zip(message.fields, cycle(ascii_letters + digits)))
+    by_bit = "".join(symbols[slot.field.name] * slot.bits for slot in message.slots)
+    width = _MAP_WIDTH_OF_WORDS if message.inversions else _MAP_WIDTH
+    starts = range(0, message.bits, width)
     return {
         "layout": message,
-        "map": [
-            f"{start:4d}  {line[start : start + width]}" for start in range(0, len(line), width)
-        ],
-        "rows": [
-            _field_row(message, field, symbols[name]) for name, field in message.fields.items()
-        ],
+        "bit_map": [f"{start:4d}  {by_bit[start : start + width]}" for start in starts],
+        "rows": [_field_row(message, f, symbols[name]) for name, f in message.fields.items()],
     }
 
 
-def _as_on_the_air(one: ParameterSet) -> ParameterSet:
+def _as_on_the_air(sample: ParameterSet) -> ParameterSet:
     """With its frames stamped at the signal's own rate."""
-    if one.spec.name not in SIGNALS or "transmit_time" not in one.layout.carriers:
-        return one
-    return build_set(one.spec, one.raw, one.satellite, one.transmit_time, one.kind)
+    if sample.spec.name not in SIGNALS or "transmit_time" not in sample.layout.carriers:
+        return sample
+    return build_set(sample.spec, sample.raw, sample.satellite, sample.transmit_time, sample.kind)
 
 
-def _example(spec: Spec) -> dict[str, Any]:
-    sets = [_as_on_the_air(without_warnings(one)) for one in sample_sets(spec)]
-    elapsed = min(half_validity(sets[-1]) / 2, 10_000.0)
-    frames = [
-        {
-            "name": message.name,
-            "hex": (air << -message.bits % 8).to_bytes((message.bits + 7) // 8).hex(),
-            "rows": [
-                (
-                    row["name"],
-                    row["raw"],
-                    repr(float(message.fields[row["name"]].to_value(row["raw"]))),
-                )
-                for row in frame_rows(message, air)
-                if row["expected"] is None
-            ],
-        }
-        for one in sets
-        for message, air in zip(one.layout.messages, spec.frames(one), strict=True)
-    ]
-    case = state_case("position", "example", sets, elapsed)
-    return {"frames": frames, "case": case, "elapsed": elapsed, "values": sets[-1].values}
+def _example_frame(message: Message, bits: str) -> dict[str, Any]:
+    rows = []
+    for reading in read_fields(message, int(bits, 2)):
+        field = message.fields[reading.name]
+        if field.is_data:
+            rows.append((field.name, reading.raw, repr(float(field.to_value(reading.raw)))))
+    return {"name": message.name, "hex": to_hex(bits), "rows": rows}
+
+
+def _worked_example(spec: Spec) -> dict[str, Any]:
+    sets = [_as_on_the_air(without_warnings(sample)) for sample in sample_sets(spec)]
+    ephemeris = sets[-1]
+    elapsed = min(half_validity(ephemeris) / 2, _LATEST_EXAMPLE_S)
+    messages = [message for sample in sets for message in sample.layout.messages]
+    _, *results = state_case("position", "example", sets, elapsed).reply.split()
+    return {
+        "frames": list(map(_example_frame, messages, frame_bits(sets))),
+        "week": int(ephemeris.values["week"]),
+        "time_of_week": ephemeris.values["time_of_week"],
+        "elapsed": elapsed,
+        "results": dict(zip(_RESULTS, results, strict=False)),  # none if the set gives no position
+    }
 
 
 def markdown_document(spec: Spec) -> str:
+    require_files(spec, "chapter.md", "interface document")
+    folder = folder_of(spec)
     fields = [field for message in spec.messages for field in message.fields.values()]
-    context = {
+    context = spec_context(spec) | {
         "description": _plain_text(spec.description),
-        "messages": [_message(message) for message in spec.messages],
-        "checks": {field.check for field in fields},
+        "messages": [_message_section(message) for message in spec.messages],
         "units": {field.unit: field.factor for field in fields if field.factor != 1},
-        "gps_sums": GPS_PARITY_SUMS,
-        "absent": [name for name in MODELS[spec.model].units if name not in spec.carriers],
         "rules": rules_of_use(spec),
-        "example": _example(spec),
+        "example": _worked_example(spec),
+        "has_tables": folder.has("tables.md"),
     }
-    return render("icd/document.md", model_context(spec) | context)
+    return render("icd/document.md", context, folder.paths)
 
 
 def html_document(spec: Spec) -> str:

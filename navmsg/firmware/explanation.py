@@ -1,69 +1,117 @@
 """A frame field by field."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from navmsg.codec.checks import CHECKS
-from navmsg.codec.layout import Message
+from navmsg.codec.layout import Field, Message
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError
 
+_LEAST_EVIDENCE = 12  # bits, below which a frame matches one of many specs by chance
 
-def frame_rows(message: Message, air: int) -> list[dict[str, Any]]:
-    """Each field's bits, integer and value in its own unit; for a constant or check, what
-    it must be.
-    """
-    plain = f"{message.inverted(air):0{message.bits}b}"
-    rows = []
+
+@dataclass(frozen=True)
+class FieldReading:
+    name: str
+    bits: list[tuple[int, int]]
+    """The first and last bit of each of its runs."""
+    raw: int
+    value: float | None
+    """Of a data field, in its own unit."""
+    unit: str
+    expected: int | None
+    """What a constant or a check must be."""
+
+    @property
+    def is_wrong(self) -> bool:
+        return self.expected is not None and self.raw != self.expected
+
+
+def bit_runs(message: Message, field: Field) -> list[tuple[int, int]]:
+    """The first and last bit of each run of a field."""
+    slots = (slot for slot in message.slots if slot.field is field)
+    return [(slot.start, slot.start + slot.bits - 1) for slot in slots]
+
+
+def read_fields(message: Message, frame: int) -> list[FieldReading]:
+    """Every field of a frame as it is on the air, whether or not its checks hold."""
+    plain = f"{message.inverted(frame):0{message.bits}b}"
+
+    def integer_of(runs: Iterable[tuple[int, int]]) -> int:
+        return int("".join(plain[first : last + 1] for first, last in runs), 2)
+
+    readings = []
     for field in message.fields.values():
-        runs = [(s.start, s.start + s.bits - 1) for s in message.slots if s.field is field]
-        raw = int("".join(plain[first : last + 1] for first, last in runs), 2)
-        raw -= (field.signed and raw >> field.bits - 1) << field.bits
+        runs = bit_runs(message, field)
+        raw = integer_of(runs)
+        if field.signed and raw >= 1 << (field.bits - 1):
+            raw -= 1 << field.bits
         expected = field.constant
         if field.check:
-            expected = CHECKS[field.check].compute(
-                int("".join(plain[a : b + 1] for a, b in field.covers), 2)
-            )
+            expected = CHECKS[field.check].compute(integer_of(field.covers))
         value = raw * field.lsb + field.offset if field.is_data else None
-        rows.append(
-            {
-                "name": field.name,
-                "bits": runs,
-                "raw": raw,
-                "value": value,
-                "unit": field.unit,
-                "expected": expected,
-            }
-        )
-    return rows
+        readings.append(FieldReading(field.name, runs, raw, value, field.unit, expected))
+    return readings
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """The bits, read as one message of one spec in one polarity."""
+
+    spec: Spec
+    message: Message
+    inverted: bool
+    readings: list[FieldReading]
+
+    @property
+    def wrong(self) -> list[str]:
+        return [reading.name for reading in self.readings if reading.is_wrong]
+
+    @property
+    def evidence(self) -> int:
+        """The bits of constants and checks that hold, less those of constants that do not.
+
+        A failed check counts for nothing, since damage anywhere makes it fail.
+        """
+        bits = 0
+        for reading in self.readings:
+            field = self.message.fields[reading.name]
+            if field.is_data:
+                continue
+            if not reading.is_wrong:
+                bits += field.bits
+            elif not field.check:
+                bits -= field.bits
+        return bits
+
+
+def _candidates(data: bytes, specs: Sequence[Spec]) -> Iterator[_Candidate]:
+    for spec in specs:
+        for message in spec.messages:
+            bits_after = 8 * len(data) - message.bits
+            if bits_after < 0:
+                continue
+            upright = int.from_bytes(data) >> bits_after
+            all_ones = (1 << message.bits) - 1
+            yield _Candidate(spec, message, False, read_fields(message, upright))
+            yield _Candidate(spec, message, True, read_fields(message, upright ^ all_ones))
 
 
 def explain_frame(data: bytes, specs: Sequence[Spec]) -> dict[str, Any]:
-    """The first frame of the data, as the message and polarity that it fits best, even
-    if damaged.
-    """
-    size, best = 8 * len(data), None
-    for spec in specs:
-        for message in (message for message in spec.messages if message.bits <= size):
-            for inverted in (False, True):
-                air = (int.from_bytes(data) >> size - message.bits) ^ (
-                    (1 << message.bits) - 1
-                ) * inverted
-                rows = frame_rows(message, air)
-                fixed = [
-                    (row, message.fields[row["name"]])
-                    for row in rows
-                    if row["expected"] is not None
-                ]
-                wrong = [row["name"] for row, _ in fixed if row["expected"] != row["raw"]]
-                score = sum(
-                    f.bits * (1 if f.name not in wrong else -(not f.check)) for _, f in fixed
-                )
-                if best is None or (not wrong, score) > best[0]:
-                    found = {"spec": spec.name, "message": message.name, "inverted": inverted}
-                    best = (not wrong, score), found | {"wrong": wrong, "fields": rows}
-    if best is None:
-        raise NavmsgError(f"{size} bits are too few for a frame")
-    if len(specs) > 1 and best[0][1] < 12:
+    """The data's first frame, even if damaged, as the message and polarity that it fits best."""
+    candidates = list(_candidates(data, specs))
+    if not candidates:
+        raise NavmsgError(f"{8 * len(data)} bits are too few for a frame")
+    flawless = [candidate for candidate in candidates if not candidate.wrong]
+    best = max(flawless or candidates, key=lambda candidate: candidate.evidence)
+    if len(specs) > 1 and best.evidence < _LEAST_EVIDENCE:
         raise NavmsgError("these bits start no frame of a built-in spec; name the spec with --spec")
-    return best[1]
+    return {
+        "spec": best.spec.name,
+        "message": best.message.name,
+        "inverted": best.inverted,
+        "wrong": best.wrong,
+        "fields": [asdict(reading) for reading in best.readings],
+    }

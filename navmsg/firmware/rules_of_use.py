@@ -3,24 +3,44 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import groupby
-from typing import Any
+from typing import NamedTuple
 
 from navmsg.codec import usage
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import SpecData
 
 _WIDEST_INDEX = 8  # bits of a flag or an accuracy index
 _IODC_VALUES = 1024
+_IODE_VALUES = 256  # the IODE is the low part of the IODC
+_HOUR_S = 3600
+
+
+class RulesOfUse(NamedTuple):
+    """What templates/icd/rules.md prints."""
+
+    first_s: float
+    """The span of use, from the reference time."""
+    last_s: float
+    fit_intervals: dict[float, str]
+    warnings: dict[str, str]
+    other_clock_types: str
 
 
 def _as_runs(numbers: Iterable[int]) -> str:
     """Such as "-16, 126 to 255", from rising numbers."""
-    texts = []
-    for _, members in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
-        first, *rest = (number for _, number in members)
-        texts.append(f"{first} to {rest[-1]}" if rest else str(first))
-    return ", ".join(texts)
+    runs: list[list[int]] = []
+    previous = None
+    for number in numbers:
+        if previous != number - 1:
+            runs.append([])
+        runs[-1].append(number)
+        previous = number
+    return ", ".join(f"{min(run)} to {max(run)}" if len(run) > 1 else str(*run) for run in runs)
+
+
+def _warns(spec: SpecData, field_name: str, raw: int) -> bool:
+    return bool(usage.signal_warning(spec.name, {field_name: raw}))
 
 
 def _warning_values(spec: Spec) -> dict[str, str]:
@@ -29,9 +49,9 @@ def _warning_values(spec: Spec) -> dict[str, str]:
     for name, field in spec.fields.items():
         if field.bits <= _WIDEST_INDEX:
             low, high = field.raw_range
-            raws = [r for r in range(low, high + 1) if usage.signal_warning(spec.name, {name: r})]
-            if raws:
-                found[field.stem] = _as_runs(raws)
+            warning_raws = [raw for raw in range(low, high + 1) if _warns(spec, name, raw)]
+            if warning_raws:
+                found[field.stem] = _as_runs(warning_raws)
     return found
 
 
@@ -39,29 +59,33 @@ def _fit_intervals(spec: Spec) -> dict[float, str]:
     """The IODCs of each fit interval in hours, if the fit flag lengthens the span."""
     iodcs = defaultdict(list)
     for iodc in range(_IODC_VALUES):
-        high, low = divmod(iodc, 256)
-        raw = {"fit_flag": 1, "iodc_high": high, "iode": low}
+        iodc_high, iode = divmod(iodc, _IODE_VALUES)
+        raw = {"fit_flag": 1, "iodc_high": iodc_high, "iode": iode}
         first, last = usage.span_of_use(spec.name, spec.validity_s, raw)
-        iodcs[(last - first) / 3600].append(iodc)
-    return {hours: _as_runs(iodcs[hours]) for hours in sorted(iodcs)} if len(iodcs) > 1 else {}
+        iodcs[(last - first) / _HOUR_S].append(iodc)
+    if len(iodcs) == 1:
+        return {}
+    return {hours: _as_runs(iodcs[hours]) for hours in sorted(iodcs)}
 
 
-def rules_of_use(spec: Spec) -> dict[str, Any] | None:
-    """What the template prints; None for a spec that has only its validity and health."""
+def rules_of_use(spec: Spec) -> RulesOfUse | None:
+    """None for a spec that has only its validity and health."""
     if not usage.is_gnss_signal(spec.name):
         return None
-    return {
-        "span": usage.span_of_use(spec.name, spec.validity_s),
-        "fit_intervals": _fit_intervals(spec),
-        "warnings": _warning_values(spec),
-        "other_clock_types": _as_runs(sorted(spec.clock_layouts)),
-    }
+    first_s, last_s = usage.span_of_use(spec.name, spec.validity_s)
+    return RulesOfUse(
+        first_s,
+        last_s,
+        fit_intervals=_fit_intervals(spec),
+        warnings=_warning_values(spec),
+        other_clock_types=_as_runs(sorted(spec.clock_layouts)),
+    )
 
 
-def without_warnings(one: ParameterSet) -> ParameterSet:
+def without_warnings(sample: ParameterSet) -> ParameterSet:
     """The set with its alert flags lowered and an accuracy predicted."""
-    raw = {
-        name: 0 if usage.signal_warning(one.spec.name, {name: value}) else value
-        for name, value in one.raw.items()
-    }
-    return replace(one, raw=raw)
+    raw = dict(sample.raw)
+    for name, value in sample.raw.items():
+        if _warns(sample.spec, name, value):
+            raw[name] = 0
+    return replace(sample, raw=raw)

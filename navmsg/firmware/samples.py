@@ -1,142 +1,173 @@
-"""Sets for vectors and worked examples. They come from fixed numbers, never from a fit."""
+"""Sets for vectors and worked examples. They come from fixed numbers, never from a fit.
+
+The numbers here are arbitrary, but the released vectors were made with them, so they stay.
+"""
 
 import math
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import dataclass
 
-import numpy as np
-
-from navmsg.arrays import Floats
 from navmsg.codec.building import ONE_STEP, build_set
-from navmsg.codec.layout import EPHEMERIS, Field
+from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
-from navmsg.codec.spec_data import SpecData
 from navmsg.codec.units import split_unit
-from navmsg.geo.constants import EARTH_GM, EARTH_RATE, SPEED_OF_LIGHT
+from navmsg.firmware.model_folder import folder_of
+from navmsg.geo.constants import EARTH_GM, EARTH_RATE
 from navmsg.geo.time import SECOND, WEEK
-from navmsg.models.base import STATE
-from navmsg.models.clock import clock_offsets
 from navmsg.models.registry import MODELS
 
 EQUINOX = 2306 * WEEK + 302_400 * SECOND  # noon of 20 March 2024: the Sun is over Greenwich
-_ELEMENTS = {"e": 0.02, "i0": 1.0, "node0": 2.0, "perigee": -1.1, "m0": 0.7, "lambda0": -2.2}
-_ELEMENTS |= {"ex": 0.012, "ey": -0.016, "ix0": 0.3, "iy0": -0.4, "ut1r": -18.0123}
-_SWING = 2e4  # m that a correction may move the satellite
-_LARGEST = {
-    "d0": 5e-9,
-    "y0": 1e-9,
-    "bc": 3e-9,
-    "xp": 1e-6,
-    "yp": 2e-6,
-    "xp_dot": 1e-13,
-    "yp_dot": 1e-13,
-    "ut1r_dot": 1e-8,
-}
+
+_STATE = ("x", "y", "z", "vx", "vy", "vz")
+_TRANSMISSION_LEAD = 600 * SECOND  # before the reference time
+_SATELLITE_NUMBER = 7
+_SATELLITE_SYSTEM = ord("L") - ord("A")
+_FIRST_ISSUE = 77
+_LOWEST_RADIUS_M = 6.8e6
+_LEVER_ARM_M = 7e6  # turns an angle into a distance
+_CLOCK_LIMIT_M = 2e4  # a set's own parameters, such as the clock's, are limited as angles would be
+_HASH_MULTIPLIER = 2654435761  # Knuth's: a prime near 2³² over the golden ratio
 
 
 def scatter(*words: object) -> float:
-    """A number from 0 to 1 that is the same on every machine."""
-    return zlib.crc32(repr(words).encode()) * 2654435761 % 2**32 / 2**32
+    """A pseudo-random number from 0 to 1 that is the same on every machine."""
+    hashed = zlib.crc32(repr(words).encode()) * _HASH_MULTIPLIER % 2**32
+    return hashed / 2**32
 
 
 def scattered_raw(field: Field, seed: object) -> int:
+    """A pseudo-random integer of the field."""
     low, high = field.raw_range
-    return low + int(scatter(field.name, seed) * (high - low + 1)) % (high - low + 1)
+    count = high - low + 1
+    return low + int(scatter(field.name, seed) * count) % count
 
 
-def _orbit(spec: Spec) -> dict[str, float]:
-    carriers = spec.carriers
-    if "x" in carriers:
-        radius = max(0.88 * carriers["x"].range[1], 6.8e6)
-        speed = math.sqrt(EARTH_GM / radius)
-        state = (radius, 1e4, -2e4, 5.0, 0.57 * speed - EARTH_RATE * radius, 0.82 * speed)
-        return dict(zip(STATE, state, strict=True))
-    name = "a" if "a" in carriers else "sqrt_a"
-    low, high = carriers[name].range
-    return {name: low + 0.63 * (high - low)}
+def _circular_state(spec: Spec) -> dict[str, float]:
+    """An Earth-fixed state near the x axis, inclined by 55°, if the spec carries a state."""
+    if not all(name in spec.carriers for name in _STATE):
+        return {}
+    _, largest_x = spec.carriers["x"].range
+    radius = max(0.88 * largest_x, _LOWEST_RADIUS_M)
+    speed = math.sqrt(EARTH_GM / radius)
+    cos_inclination, sin_inclination = 0.57, 0.82
+    return {
+        "x": radius,
+        "y": 1e4,
+        "z": -2e4,
+        "vx": 5.0,
+        "vy": cos_inclination * speed - EARTH_RATE * radius,
+        "vz": sin_inclination * speed,
+    }
 
 
-def _plausible(field: Field, known: Mapping[str, float], half: float, seed: object) -> int:
-    """Near a known value; else well away from zero, so that a term left out shows."""
-    low, high = field.range
-    value = known.get(field.parameter or "")
-    if field.parameter is None:
-        return scattered_raw(field, seed)
-    if value is None:
-        length, per = split_unit(field.unit)
-        most = _LARGEST.get(field.parameter, _SWING / (1 if length == "m" else 7e6) / half**per)
-        share = (0.3 + 0.4 * scatter(field.name, seed)) * (-1) ** (scatter(seed, field.name) < 0.5)
-        value = (low + high) / 2 + share * min((high - low) / 2, most)
-    return field.nearest_raw(min(max(value, low), high))
+@dataclass(frozen=True)
+class _Sampler:
+    """Chooses the integer of each field."""
+
+    spec: Spec
+    given: Mapping[str, float]
+    """SI values by parameter."""
+    seed: int
+
+    def raw(self, field: Field) -> int:
+        if field.parameter is None:
+            return scattered_raw(field, self.seed)
+        value = self.given.get(field.parameter)
+        if value is None:
+            value = self._off_centre(field, self._limit(field.parameter, field.unit))
+        low, high = field.range
+        return field.nearest_raw(min(max(value, low), high))
+
+    def _off_centre(self, field: Field, limit: float) -> float:
+        """Well away from the middle of the range, so that a term that is left out shows."""
+        low, high = field.range
+        share = 0.3 + 0.4 * scatter(field.name, self.seed)
+        if scatter(self.seed, field.name) < 0.5:
+            share = -share
+        return (low + high) / 2 + share * min((high - low) / 2, limit)
+
+    def _limit(self, parameter: str, unit: str) -> float:
+        """How far from the middle of its range a parameter may lie, in SI."""
+        folder = folder_of(self.spec)
+        if parameter in folder.sample_limits:
+            return folder.sample_limits[parameter]
+        metres = _CLOCK_LIMIT_M if parameter in SET_PARAMETERS else folder.correction_limit_m
+        if metres is None:
+            return math.inf
+        base_unit, power_of_time = split_unit(unit)
+        at_end_of_span = metres if base_unit == "m" else metres / _LEVER_ARM_M
+        return at_end_of_span / (self.spec.validity_s / 2) ** power_of_time
 
 
 def _weeks_until_countable(spec: Spec) -> int:
     """How far to put off the samples of a spec whose count of weeks starts after the equinox."""
     field = spec.layouts[EPHEMERIS].week_field
-    return max(int(field.range[0]) - EQUINOX // WEEK, 0) if field else 0
+    if field is None:
+        return 0
+    first_week, _ = field.range
+    return max(int(first_week) - EQUINOX // WEEK, 0)
+
+
+def _satellite(spec: Spec) -> str:
+    number = _SATELLITE_NUMBER
+    if "satellite_number" in spec.carriers:
+        low, high = spec.carriers["satellite_number"].range
+        number = int(min(max(number, low), high))
+    return f"{spec.system}{number}"
+
+
+def _set_values(spec: Spec, reference: int, seed: int) -> dict[str, float]:
+    """Those of a healthy set with a clock."""
+    time_of_week = reference % WEEK / SECOND
+    return {
+        "week": reference // WEEK,
+        "time_of_week": time_of_week,
+        "clock_time": time_of_week,
+        "validity": spec.validity_s,
+        "health": 0,
+        "has_clock": 1,
+        "issue": _FIRST_ISSUE + seed,
+        "satellite_system": _SATELLITE_SYSTEM,
+    }
 
 
 def sample_sets(
     spec: Spec, time: int = EQUINOX, seed: int = 0, sent: int | None = None, **changes: float
 ) -> list[ParameterSet]:
-    """A satellite's set near a time, after the Earth orientation if it needs one."""
-    tick = round(spec.carriers["time_of_week"].step * SECOND) or 1
-    time -= time % WEEK % tick
-    sent = time - 600 * SECOND if sent is None else sent
+    """The sets that the model needs, and last a satellite's own.
+
+    The reference time is the last that the spec can state up to `time`, and `sent` is the transmit
+    time, both in GPS ns. `changes` are SI values by parameter.
+    """
+    time_step = round(spec.carriers["time_of_week"].step * SECOND) or 1
+    reference = time - time % WEEK % time_step
+    transmitted = reference - _TRANSMISSION_LEAD if sent is None else sent
     delay = _weeks_until_countable(spec) * WEEK
-    time, sent = time + delay, sent + delay
-    seconds = time % WEEK / SECOND
-    known = (
-        _ELEMENTS
-        | _orbit(spec)
-        | {"week": time // WEEK, "time_of_week": seconds, "clock_time": seconds}
-    )
-    known |= {
-        "validity": spec.validity_s,
-        "health": 0,
-        "has_clock": 1,
-        "issue": 77 + seed,
-        "satellite_system": 11,
-    }
-    known |= changes
+    reference += delay
+    transmitted += delay
+
+    given = _circular_state(spec)
+    given.update(folder_of(spec).typical_values(spec))
+    given.update(_set_values(spec, reference, seed))
+    given.update(changes)
+    sampler = _Sampler(spec, given, seed)
+
+    satellite = _satellite(spec)
     sets = []
     for kind in (*(needed.name for needed in MODELS[spec.model].needs), EPHEMERIS):
-        fields = spec.layouts[kind].fields
-        raw = {n: _plausible(f, known, spec.validity_s / 2, seed) for n, f in fields.items()}
-        number = spec.carriers.get("satellite_number")
-        low, high = number.range if number else (7, 7)
-        name = f"{spec.system}{int(min(max(7, low), high))}"
+        raw = {name: sampler.raw(field) for name, field in spec.layouts[kind].fields.items()}
         # The released vectors have their frames one step of the transmit time apart.
-        sets.append(build_set(spec, raw, name, sent, kind, reference=time, frame_interval=ONE_STEP))
+        sets.append(
+            build_set(
+                spec,
+                raw,
+                satellite,
+                transmitted,
+                kind,
+                reference=reference,
+                frame_interval=ONE_STEP,
+            )
+        )
     return sets
-
-
-def half_validity(one: ParameterSet) -> float:
-    """Seconds to either end of the span that the spec alone states, which is what the C applies."""
-    return one.values.get("validity", one.spec.validity_s) / 2
-
-
-def merged_values(sets: Sequence[ParameterSet]) -> dict[str, float]:
-    return {"validity": sets[-1].spec.validity_s} | {
-        n: v for one in sets for n, v in one.values.items()
-    }
-
-
-def state_numbers(
-    spec: SpecData,
-    values: Mapping[str, float],
-    elapsed: float,
-    constants: Mapping[str, float] | None = None,
-) -> Floats:
-    """Position, velocity, clock (NaN if none) and the relativistic term."""
-    columns, first, times = (
-        {n: np.array([v]) for n, v in values.items()},
-        np.zeros(1, np.int64),
-        np.array([elapsed]),
-    )
-    model = MODELS[spec.model](spec.carriers, constants or spec.constants)
-    with np.errstate(all="ignore"):
-        (position,), (velocity,) = model.states(columns, first, times)
-    relativity = -2 * position @ velocity / SPEED_OF_LIGHT**2
-    return np.r_[position, velocity, clock_offsets(columns, first, times), relativity]

@@ -1,6 +1,7 @@
 """Run every built-in spec's vectors on a Cortex-M4 under QEMU, and print what the code costs."""
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -8,71 +9,88 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import navmsg
-from navmsg.api.firmware import STRICT_FLAGS
-from navmsg.firmware.c_code import identifier
+from navmsg.firmware.compiler import STRICT_FLAGS
+from navmsg.firmware.model_folder import folder_of
+from navmsg.firmware.rendering import identifier
 from navmsg.firmware.samples import sample_sets
 
 HERE = Path(__file__).parent
 GCC = ("arm-none-eabi-gcc", "-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=soft", "-Os")
 LINK = ("--specs=rdimon.specs", f"-T{HERE / 'board.ld'}", "-Wl,--no-warn-rwx-segments", "-lm")
 QEMU = ("qemu-system-arm", "-M", "mps2-an386", "-display", "none", "-nic", "none", "-semihosting")
-FLASH_LIMITS = {"dynamic": 32 * 1024, "longterm": 48 * 1024}
-KEPLER_FLASH_LIMIT = 8 * 1024
+MEASURED = ("RAM, decoder", "RAM, a set", "Stack", "Once a set", "A position")  # by measure.c
+COLUMNS = ("Spec", "Vectors", "Flash", *MEASURED)
 
 
 def run(folder: Path, *command: str) -> str:
     done = subprocess.run(
         command, cwd=folder, capture_output=True, text=True, timeout=600, check=False
     )
-    if done.returncode:
+    if done.returncode != 0:
         sys.exit(f"{folder.name}: {command[0]} failed\n{done.stdout}{done.stderr}")
     return done.stdout
 
 
 def write_sources(spec: navmsg.Spec, folder: Path) -> None:
-    navmsg.generate_c(spec, folder)
-    prefix = identifier(spec.name)
+    """The generated C, and the sample.h that measure.c includes."""
+    header, *_ = navmsg.generate_c(spec, folder)
+    prefix = identifier(spec.name).lower()
     stream = ", ".join(map(str, spec.encode(sample_sets(spec))))
     (folder / "sample.h").write_text(
-        f'#include "{prefix}.h"\n#define NAME(x) {prefix}_##x\n'
-        f"#define EPHEMERIS {prefix.upper()}_SET_ephemeris\nstatic const uint8_t STREAM[]"
-        f" = {{{stream}}};\n"
+        f'#include "{header.name}"\n'
+        f"#define NAME(x) {prefix}_##x\n"
+        f"#define CONSTANT(x) {prefix.upper()}_##x\n"
+        f"static const uint8_t STREAM[] = {{{stream}}};\n"
     )
 
 
-def test(spec: navmsg.Spec, folder: Path) -> str:
-    run(folder, *GCC, *STRICT_FLAGS, "-c", f"{identifier(spec.name)}.c", "-o", "library.o")
-    flash, data, zeroed = map(int, run(folder, "arm-none-eabi-size", "library.o").split()[6:9])
-    if data or zeroed or flash > FLASH_LIMITS.get(spec.model, KEPLER_FLASH_LIMIT):
-        sys.exit(f"{spec.name}: {flash} bytes of flash and {data + zeroed} of globals are too many")
-    run(
-        folder,
-        *GCC,
-        "-I.",
-        "programs/selftest.c",
-        "programs/protocol.c",
-        "library.o",
-        *LINK,
-        "-o",
-        "test",
-    )
-    agreed = run(folder, *QEMU, "-kernel", "test").split()[1]
+def build_library(spec: navmsg.Spec, folder: Path) -> int:
+    """Compile library.o, and return its bytes of flash."""
+    (source,) = folder.glob("*.c")
+    run(folder, *GCC, *STRICT_FLAGS, "-c", source.name, "-o", "library.o")
+    headings, numbers = run(folder, "arm-none-eabi-size", "library.o").splitlines()
+    sizes = dict(zip(headings.split(), numbers.split(), strict=True))
+    flash = int(sizes["text"])
+    in_globals = int(sizes["data"]) + int(sizes["bss"])
+    if in_globals or flash > folder_of(spec).flash_limit_bytes:
+        sys.exit(f"{spec.name}: {flash} bytes of flash and {in_globals} of globals are too many")
+    return flash
+
+
+def run_vectors(folder: Path) -> str:
+    """How many there are. If one does not agree, the program fails."""
+    sources = ("programs/selftest.c", "programs/protocol.c")
+    run(folder, *GCC, "-I.", *sources, "library.o", *LINK, "-o", "selftest")
+    (agreed,) = re.findall(r"(\d+) of \d+ vectors", run(folder, *QEMU, "-kernel", "selftest"))
+    return agreed
+
+
+def measure(folder: Path) -> list[int]:
     run(folder, *GCC, "-I.", str(HERE / "measure.c"), "library.o", *LINK, "-o", "measure")
-    costs = map(int, run(folder, *QEMU, "-icount", "shift=0", "-kernel", "measure").split())
-    return f"| `{spec.name}` | {agreed} | " + " | ".join(f"{n:,}" for n in (flash, *costs)) + " |"
+    printed = run(folder, *QEMU, "-icount", "shift=0", "-kernel", "measure")
+    return [int(word) for word in printed.split()]
+
+
+def table_line(*cells: str) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
+def spec_line(spec: navmsg.Spec, folder: Path) -> str:
+    flash = build_library(spec, folder)
+    vectors = run_vectors(folder)
+    costs = (f"{cost:,}" for cost in (flash, *measure(folder)))
+    return table_line(f"`{spec.name}`", vectors, *costs)
 
 
 def main() -> None:
-    specs = list(map(navmsg.load_spec, sys.argv[1:])) or navmsg.builtin_specs()
-    print(
-        "| Spec | Vectors | Flash | RAM, decoder | RAM, a set | Stack | Once a set | A position |"
-    )
-    print("|---" * 8 + "|")
+    specs = [navmsg.load_spec(name) for name in sys.argv[1:]] or navmsg.builtin_specs()
+    print(table_line(*COLUMNS))
+    print("|---" * len(COLUMNS) + "|")
     with tempfile.TemporaryDirectory() as root, ThreadPoolExecutor(os.cpu_count()) as pool:
         folders = [Path(root, spec.name) for spec in specs]
         for spec, folder in zip(specs, folders, strict=True):
             write_sources(spec, folder)
-        print("\n".join(pool.map(test, specs, folders)))
+        print("\n".join(pool.map(spec_line, specs, folders)))
 
 
 main()

@@ -1,46 +1,68 @@
-/* Prints RAM, stack, and instructions to prepare a set and for a position.
- * NAME(x) puts the spec's prefix before x, and sample.h gives its header and a stream. */
+/* Prints RAM, stack, and instructions to prepare a set and for a position. sample.h gives the spec's
+ * header and a stream; NAME(x) and CONSTANT(x) put the spec's prefix before x. */
 #include <stdio.h>
 
 #include "sample.h"
 
-#define PAINTED 4096 /* words of stack */
+#define PAINTED_WORDS 4096 /* of stack, filled with PAINT to see afterwards how many were used */
 #define PAINT 0x5aa55aa5u
-#define REPEATS 20
-/* Under -icount shift=0 an instruction takes 1 ns, and the board's timer ticks every 40. */
-#define TIMER ((volatile uint32_t *)0x40000000)
-#define INSTRUCTIONS(start) (40ul * ((start) - TIMER[1]))
+#define POSITIONS 20
+#define NEAR_WEEK 2300
+
+/* The board's timer counts down. Under -icount shift=0 an instruction takes 1 ns, and a count 40. */
+typedef struct {
+    uint32_t enable, value, reload;
+} timer_registers;
+#define TIMER ((volatile timer_registers *)0x40000000)
+#define INSTRUCTIONS_SINCE(start) (40ul * ((start) - TIMER->value))
+
+static NAME(stream) stream;
+static NAME(assembler) assembler;
+static NAME(set) ephemeris, needed[CONSTANT(KINDS)];
+
+/* The stream has the sets that the model needs, in their order, and then the satellite's own. */
+static void decode_sample(void)
+{
+    static NAME(frame) frame;
+    static NAME(set) set;
+    int needed_count = 0;
+    for (size_t k = 0; k <= sizeof STREAM; k++) {
+        const int ended = k == sizeof STREAM;
+        if (!ended) NAME(push)(&stream, STREAM[k]);
+        while (NAME(next)(&stream, ended, &frame) == CONSTANT(OK)) {
+            if (NAME(assemble)(&assembler, &frame, &set) != CONSTANT(OK)) continue;
+            if (set.kind == CONSTANT(SET_ephemeris)) ephemeris = set;
+            else needed[needed_count++] = set;
+        }
+    }
+}
 
 int main(void)
 {
-    static NAME(stream) stream;
-    static NAME(assembler) assembler;
-    static NAME(frame) frame;
-    static NAME(set) sets[2], set;
     static NAME(orbit) orbit;
     static NAME(state) state;
-    volatile uint32_t *top;
-    unsigned long once, each;
-    uint32_t start;
-    int unused = 0, failed;
+    volatile uint32_t *stack_top;
 
-    __asm__ volatile("mov %0, sp" : "=r"(top));
-    for (int k = 1; k <= PAINTED; k++) top[-k] = PAINT;
-    TIMER[2] = TIMER[1] = 0xffffffffu;
-    TIMER[0] = 1;
-    for (size_t k = 0; k <= sizeof STREAM; k++) {
-        if (k < sizeof STREAM) NAME(push)(&stream, STREAM[k]);
-        while (NAME(next)(&stream, k == sizeof STREAM, &frame) == 0)
-            if (NAME(assemble)(&assembler, &frame, &set) == 0) sets[set.kind != EPHEMERIS] = set;
-    }
-    start = TIMER[1];
-    failed = NAME(prepare)(&sets[0], &sets[1], 2300, &orbit) != 0;
-    once = INSTRUCTIONS(start);
-    start = TIMER[1];
-    for (int k = 0; k < REPEATS; k++) failed |= NAME(evaluate)(&orbit, orbit.week, orbit.time_of_week + 100 + k, &state) != 0;
-    each = INSTRUCTIONS(start) / REPEATS;
-    while (top[unused - PAINTED] == PAINT) unused++;
+    __asm__ volatile("mov %0, sp" : "=r"(stack_top));
+    volatile uint32_t *const painted = stack_top - PAINTED_WORDS;
+    for (int k = 0; k < PAINTED_WORDS; k++) painted[k] = PAINT;
+    TIMER->reload = TIMER->value = UINT32_MAX;
+    TIMER->enable = 1;
+    decode_sample();
+
+    uint32_t start = TIMER->value;
+    if (NAME(prepare)(&ephemeris, needed, NEAR_WEEK, &orbit) != CONSTANT(OK)) return 1;
+    const unsigned long once_a_set = INSTRUCTIONS_SINCE(start);
+
+    start = TIMER->value;
+    for (int k = 0; k < POSITIONS; k++)
+        if (NAME(evaluate)(&orbit, orbit.week, orbit.time_of_week + 100 + k, &state) != CONSTANT(OK)) return 1;
+    const unsigned long a_position = INSTRUCTIONS_SINCE(start) / POSITIONS;
+
+    int unused_words = 0;
+    while (painted[unused_words] == PAINT) unused_words++;
+    const int stack_bytes = (int)sizeof *painted * (PAINTED_WORDS - unused_words);
     printf("%u %u %d %lu %lu\n", (unsigned)(sizeof stream + sizeof assembler), (unsigned)sizeof orbit,
-        4 * (PAINTED - unused), once, each);
-    return failed;
+        stack_bytes, once_a_set, a_position);
+    return 0;
 }

@@ -32,7 +32,7 @@ enum { /* kinds of set */
 
 enum { /* messages */
 {% for message in messages %}
-    {{ P }}_MESSAGE_{{ message.name }},
+    {{ P }}_MESSAGE_{{ message.identifier }},
 {% endfor %}
     {{ P }}_MESSAGES
 };
@@ -66,7 +66,8 @@ typedef struct {
  * call next until it says WAIT; once the stream has ended, do the same with `ended` set. */
 typedef struct {
     uint8_t held[{{ P }}_MAX_BYTES + 2];
-    size_t size, place;
+    size_t size;  /* bytes in held[] */
+    size_t place; /* the bit of held[] at which the search stands */
     uint32_t skipped_bits;
 } {{ p }}_stream;
 
@@ -91,18 +92,15 @@ double {{ p }}_to_value(int kind, int field, int64_t raw);
 typedef struct {
     int32_t week; /* of the reference time */
     int has_clock;
-    double time_of_week, validity, clock_lead, af0, af1, af2;
-{% for name in parameters %}
-    double {{ name }};
+    double time_of_week; /* s, of the reference time */
+    double validity;     /* s: the span, centred on the reference time */
+    double clock_lead;   /* s from the clock's reference time to the orbit's */
+    double af0, af1, af2;
+{% for name, unit in orbit_members.items() %}
+    double {{ name }};{% if unit != "1" %} /* {{ unit }} */{% endif %}
+
 {% endfor %}
-{% if model == "dynamic" %}
-    double axes[3][3];
-    double nodes[{{ 2 * constants.steps + 1 }}][9]; /* position, velocity, acceleration */
-{% elif model == "longterm" %}
-    double reached, state[6]; /* inertial, at the start of the current step */
-    int32_t hours[4];
-    double sky[4][{{ sky.COLUMNS }}];
-{% endif %}
+{% include "members.h" ignore missing %}
 } {{ p }}_orbit;
 
 typedef struct {
@@ -112,12 +110,16 @@ typedef struct {
     double relativity; /* that term, which a receiver adds */
 } {{ p }}_state;
 
-/* `near_week` is any GPS week within half a rollover of the sending, for week fields under 12 bits.
- * `orientation` is {% if model == "longterm" %}the Earth orientation of the same epoch and issue{% else %}not used by this spec, and may be NULL{% endif %}. */
-{{ p }}_status {{ p }}_prepare(const {{ p }}_set *set, const {{ p }}_set *orientation, int32_t near_week,
+/* `near_week` is any GPS week within half a rollover of the transmission, for week fields under 12 bits.
+{% if needs %}
+ * `needed` points to {% for kind in needs %}the set {{ kind.name }}{{ "" if loop.last else ", followed by " }}{% endfor %}, of the same reference time and issue. */
+{% else %}
+ * `needed` is not used by this spec, and may be NULL. */
+{% endif %}
+{{ p }}_status {{ p }}_prepare(const {{ p }}_set *set, const {{ p }}_set *needed, int32_t near_week,
     {{ p }}_orbit *orbit);
 {{ p }}_status {{ p }}_evaluate({{ p }}_orbit *orbit, int32_t week, double time_of_week, {{ p }}_state *state);
-{% if model == "longterm" %}
+{% if advances %}
 
 /* Takes at most so many steps towards a time, and says WAIT until evaluate needs just one more. */
 {{ p }}_status {{ p }}_advance({{ p }}_orbit *orbit, int32_t week, double time_of_week, uint32_t steps);

@@ -1,71 +1,113 @@
-{% macro value(name, default="0.0") %}{{ "value_of(set, %s_F_%s)" % (P, spec.carriers[name].name) if name in spec.carriers else default }}{% endmacro %}
-{{ p }}_status {{ p }}_prepare(const {{ p }}_set *set, const {{ p }}_set *orientation, int32_t near_week,
+{# The value of a parameter of the satellite's set, or a default if no field carries it. #}
+{% macro value(name, default="0.0") -%}
+{% if name in spec.carriers %}value_of(set, {{ P }}_F_{{ spec.carriers[name].name }}){% else %}{{ default }}{% endif %}
+{%- endmacro %}
+{% set ephemeris = spec.layouts.ephemeris %}
+#define SPEED_OF_LIGHT 299792458.0 /* m/s */
+
+/* The full GPS week of the reference time. */
+static double reference_week(const {{ p }}_set *set, int32_t near_week)
+{
+    double week = {{ value(ephemeris.week_field.parameter) }};
+{% if ephemeris.week_is_sure %}
+    (void)near_week;
+{% else %}
+    const double rollover = {{ 2 ** ephemeris.week_field.bits }}.0; /* weeks */
+    week += rollover * fmax(round((near_week - week) / rollover), 0.0);
+{% endif %}
+{% if "week" not in spec.carriers %}
+    /* The reference time is the one within half a week of the transmit time. */
+    week += round(({{ value("transmit_time") }} - {{ value("time_of_week") }}) / WEEK);
+{% endif %}
+    return week;
+}
+
+static void read_clock(const {{ p }}_set *set, {{ p }}_orbit *orbit)
+{
+{% if "has_clock" in spec.carriers %}
+    orbit->has_clock = {{ value("has_clock") }} != 0.0;
+{% else %}
+    orbit->has_clock = {{ 1 if "af0" in spec.carriers else 0 }};
+{% endif %}
+{% if "clock_time" in spec.carriers %}
+    orbit->clock_lead = remainder(orbit->time_of_week - {{ value("clock_time") }}, WEEK);
+{% else %}
+    orbit->clock_lead = 0.0;
+{% endif %}
+    orbit->af0 = {{ value("af0") }};
+    orbit->af1 = {{ value("af1") }};
+    orbit->af2 = {{ value("af2") }};
+{% if "af0" not in spec.carriers %}
+    (void)set;
+{% endif %}
+}
+{% for kind in needs %}
+{% set layout = spec.layouts[kind.name] %}
+{% macro needed_value(name) %}value_of(needed, {{ P }}_{{ kind.c_tag }}_{{ layout.carriers[name].name }}){% endmacro %}
+
+/* Takes the values of the set {{ kind.name }}. Returns 0 unless it is of the same reference time and issue. */
+static int read_{{ kind.name }}_values(const {{ p }}_set *set, const {{ p }}_set *needed, {{ p }}_orbit *orbit)
+{
+    if (needed->kind != {{ P }}_SET_{{ kind.name }}) return 0;
+{% for name in ("week", "time_of_week", "issue") if name in layout.carriers and name in spec.carriers %}
+{% if name == "week" and not (ephemeris.week_is_sure and layout.week_is_sure) %}
+    if (fmod({{ needed_value("week") }} - orbit->week, {{ 2 ** layout.carriers.week.bits }}.0) != 0.0) return 0; /* it rolls over */
+{% else %}
+    if ({{ needed_value(name) }} != {{ value(name) }}) return 0;
+{% endif %}
+{% endfor %}
+{% for name in kind.parameters %}
+    orbit->{{ name }} = {{ needed_value(name) }};
+{% endfor %}
+    return 1;
+}
+{% endfor %}
+
+{{ p }}_status {{ p }}_prepare(const {{ p }}_set *set, const {{ p }}_set *needed, int32_t near_week,
     {{ p }}_orbit *orbit)
 {
-    double week;
     if (set->kind != {{ P }}_SET_ephemeris) return {{ P }}_UNUSABLE;
     for (int k = 0; k < {{ P }}_COUNT_ephemeris; k++)
         if (!fits(&FIELDS[FIRST_FIELD[set->kind] + k], set->raw[k])) return {{ P }}_OUT_OF_RANGE;
 {% if "health" in spec.carriers %}
 {% set mask = spec.carriers.health.mask %}
-    if ((int64_t){{ value("health") }}{{ "" if mask is none else " & %d" % mask }}) return {{ P }}_UNUSABLE;
+    const int64_t health = (int64_t){{ value("health") }};
+    if ({{ "health" if mask is none else "(health & %d)" % mask }} != 0) return {{ P }}_UNUSABLE;
 {% endif %}
-    orbit->time_of_week = {{ value("time_of_week") }};
-{% set week_field = spec.layouts.ephemeris.week_field %}
-    week = {{ value(week_field.parameter) }};
-{% if not spec.layouts.ephemeris.week_is_sure %}
-{% set cycle = 2 ** week_field.bits %}
-    week += {{ cycle }}.0 * fmax(round((near_week - week) / {{ cycle }}.0), 0.0);
-{% endif %}
-{% if "week" not in spec.carriers %}
-    /* The reference time is the one within half a week of the sending. */
-    week += round(({{ value("transmit_time") }} - orbit->time_of_week) / WEEK);
-{% endif %}
-    if (!(fabs(week) < 1e9)) return {{ P }}_OUT_OF_RANGE;
+
+    const double week = reference_week(set, near_week);
+    const int fits_int32 = fabs(week) < 1e9;
+    if (!fits_int32) return {{ P }}_OUT_OF_RANGE;
     orbit->week = (int32_t)week;
+    orbit->time_of_week = {{ value("time_of_week") }};
     orbit->validity = {{ value("validity", spec.validity_s | c) }};
-    orbit->clock_lead = remainder(orbit->time_of_week - {{ value("clock_time", "orbit->time_of_week") }}, WEEK);
-    orbit->has_clock = {{ value("has_clock", "1.0" if "af0" in spec.carriers else "0.0") }} != 0.0;
-{% for name in ("af0", "af1", "af2") %}
+    read_clock(set, orbit);
+{% for name in parameters %}
     orbit->{{ name }} = {{ value(name) }};
 {% endfor %}
-{% for name in parameters if name in spec.carriers %}
-    orbit->{{ name }} = {{ value(name) }};
-{% endfor %}
-{% if model == "longterm" %}
-{% set shared = spec.layouts.earth_orientation.carriers %}
-    if (!orientation || orientation->kind != {{ P }}_SET_earth_orientation) return {{ P }}_UNUSABLE;
-{% for name in ("week", "time_of_week", "issue") if name in shared and name in spec.carriers %}
-{% set own = "value_of(orientation, %s_EOP_%s)" % (P, shared[name].name) %}
-{% if name == "week" and not (spec.layouts.ephemeris.week_is_sure and spec.layouts.earth_orientation.week_is_sure) %}
-    if (fmod({{ own }} - week, {{ 2 ** shared.week.bits }}.0) != 0.0) return {{ P }}_UNUSABLE;
+{% for kind in needs %}
+    if (!needed || !read_{{ kind.name }}_values(set, &needed[{{ loop.index0 }}], orbit)) return {{ P }}_UNUSABLE;
 {% else %}
-    if ({{ own }} != {{ value(name) }}) return {{ P }}_UNUSABLE;
-{% endif %}
+    (void)needed;
 {% endfor %}
-{% for name in parameters if name not in spec.carriers %}
-    orbit->{{ name }} = value_of(orientation, {{ P }}_EOP_{{ shared[name].name }});
-{% endfor %}
+{% if precomputes %}
+    precompute(orbit);
 {% endif %}
-{% if algorithm != "elements" %}
-    start_integration(orbit);
-{% endif %}
-    (void)orientation;
-    (void)near_week;
     return {{ P }}_OK;
 }
 
-static {{ p }}_status elapsed(const {{ p }}_orbit *orbit, int32_t week, double time_of_week, double *t)
+/* The seconds t from the reference time. Returns 0 if they are outside the set's span. */
+static int time_in_span(const {{ p }}_orbit *orbit, int32_t week, double time_of_week, double *t)
 {
     *t = ((double)week - orbit->week) * WEEK + (time_of_week - orbit->time_of_week);
-    return fabs(*t) <= orbit->validity / 2 ? {{ P }}_OK : {{ P }}_NOT_VALID;
+    return fabs(*t) <= orbit->validity / 2;
 }
-{% if model == "longterm" %}
+{% if advances %}
 
 {{ p }}_status {{ p }}_advance({{ p }}_orbit *orbit, int32_t week, double time_of_week, uint32_t steps)
 {
     double t;
-    if (elapsed(orbit, week, time_of_week, &t) != {{ P }}_OK) return {{ P }}_NOT_VALID;
+    if (!time_in_span(orbit, week, time_of_week, &t)) return {{ P }}_NOT_VALID;
     return step_towards(orbit, t, steps) ? {{ P }}_OK : {{ P }}_WAIT;
 }
 {% endif %}
@@ -73,11 +115,13 @@ static {{ p }}_status elapsed(const {{ p }}_orbit *orbit, int32_t week, double t
 {{ p }}_status {{ p }}_evaluate({{ p }}_orbit *orbit, int32_t week, double time_of_week, {{ p }}_state *state)
 {
     double t;
-    if (elapsed(orbit, week, time_of_week, &t) != {{ P }}_OK) return {{ P }}_NOT_VALID;
+    if (!time_in_span(orbit, week, time_of_week, &t)) return {{ P }}_NOT_VALID;
     motion_at(orbit, t, state->position, state->velocity);
-    t += orbit->clock_lead;
+
+    const double since_toc = t + orbit->clock_lead;
     state->has_clock = orbit->has_clock;
-    state->clock = orbit->has_clock ? orbit->af0 + t * (orbit->af1 + t * orbit->af2) : 0.0;
-    state->relativity = -2.0 * dot(state->position, state->velocity) / (299792458.0 * 299792458.0);
+    state->clock = orbit->has_clock ? orbit->af0 + since_toc * (orbit->af1 + since_toc * orbit->af2) : 0.0;
+    /* IS-GPS-200, 20.3.3.3.3.1. It is finite only if position and velocity are. */
+    state->relativity = -2.0 * dot(state->position, state->velocity) / (SPEED_OF_LIGHT * SPEED_OF_LIGHT);
     return isfinite(state->relativity) ? {{ P }}_OK : {{ P }}_UNUSABLE;
 }

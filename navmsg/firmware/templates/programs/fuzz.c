@@ -4,31 +4,57 @@
 
 #include "{{ stem }}.h"
 
+#define NEAR_WEEK 2300
+#define BYTES_A_FIELD 7 /* enough for the widest */
+#define SHORT_BITS 14   /* health, issue of data and week are narrower than this */
+
 static const struct { int kind, bits, is_signed; } FIELDS[] = {
 {% for kind in kinds %}
-    {% for field in kind.fields %}{ {{ P }}_SET_{{ kind.name }}, {{ field.bits }}, {{ field.signed | int }} }, {% endfor %}
-
+{% for field in kind.fields %}
+    { .kind = {{ P }}_SET_{{ kind.name }}, .bits = {{ field.bits }}, .is_signed = {{ field.signed | int }} },
+{% endfor %}
 {% endfor %}
 };
 static const int KIND_OF[] = { {% for message in messages %}{{ P }}_SET_{{ message.kind }}, {% endfor %}};
 
+{% include "programs/needed_sets.c" %}
+
 static void receive(const uint8_t *data, size_t size)
 {
     static {{ p }}_assembler assembler;
-    static {{ p }}_set orientation;
     static {{ p }}_orbit orbit;
     {{ p }}_stream stream = { 0 };
     {{ p }}_frame frame;
     {{ p }}_set set;
     {{ p }}_state state;
     for (size_t k = 0; k <= size; k++) {
-        if (k < size && {{ p }}_push(&stream, data[k]) != {{ P }}_OK) abort();
-        while ({{ p }}_next(&stream, k == size, &frame) == {{ P }}_OK) {
+        const int ended = k == size;
+        if (!ended && {{ p }}_push(&stream, data[k]) != {{ P }}_OK) abort();
+        while ({{ p }}_next(&stream, ended, &frame) == {{ P }}_OK) {
+            const double elapsed = data[0] - 128.0; /* s, of either sign */
             if ({{ p }}_assemble(&assembler, &frame, &set) != {{ P }}_OK) continue;
-            if (set.kind != {{ P }}_SET_ephemeris) orientation = set;
-            if ({{ p }}_prepare(&set, &orientation, 2300, &orbit) == {{ P }}_OK)
-                {{ p }}_evaluate(&orbit, orbit.week, orbit.time_of_week + data[0] - 128, &state);
+            if ({{ p }}_prepare(&set, needed_sets(&set), NEAR_WEEK, &orbit) != {{ P }}_OK) continue;
+            {{ p }}_evaluate(&orbit, orbit.week, orbit.time_of_week + elapsed, &state);
         }
+    }
+}
+
+/* Gives each field of the frame's message an integer that fits it, taken from the input. */
+static void fill_fields({{ p }}_frame *frame, const uint8_t *data, size_t size)
+{
+    /* Half of all inputs get their short fields at the lowest, and so are healthy and of one issue. */
+    const int lowest_if_short = data[0] % 2 == 1;
+    size_t place = 0;
+    for (size_t k = 0; k < sizeof FIELDS / sizeof *FIELDS; k++) {
+        const int bits = FIELDS[k].bits;
+        const int64_t lowest = FIELDS[k].is_signed ? -(INT64_C(1) << (bits - 1)) : 0;
+        uint64_t above_lowest = 0;
+        if (FIELDS[k].kind != KIND_OF[frame->message]) continue;
+        for (size_t byte = 0; byte < BYTES_A_FIELD; byte++)
+            above_lowest = (above_lowest << 8) | data[(BYTES_A_FIELD * place + byte) % size];
+        above_lowest >>= 8 * BYTES_A_FIELD - bits;
+        if (lowest_if_short && bits < SHORT_BITS) above_lowest = 0;
+        frame->raw[place++] = lowest + (int64_t)above_lowest;
     }
 }
 
@@ -38,23 +64,21 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     {{ p }}_frame frame;
     {{ p }}_unpack(data, size, &frame);
     receive(data, size);
+    if (size == 0) return 0;
     /* Chance would never pass the checks, so the input also serves as the fields of good frames. */
-    for (int message = 0; size && message < {{ P }}_MESSAGES; message++) {
+    for (int message = 0; message < {{ P }}_MESSAGES; message++) {
         uint8_t bytes[{{ P }}_MAX_BYTES], again[{{ P }}_MAX_BYTES];
-        size_t bits, place = 0;
+        size_t bits;
         frame.message = message;
-        for (size_t k = 0; k < sizeof FIELDS / sizeof *FIELDS; k++) {
-            uint64_t value = 0;
-            if (FIELDS[k].kind != KIND_OF[message]) continue;
-            for (size_t byte = 0; byte < 7; byte++) value = value << 8 | data[(7 * place + byte) % size];
-            value = data[0] & 1 && FIELDS[k].bits < 14 ? 0 : value >> (56 - FIELDS[k].bits); /* healthy, and of one issue */
-            frame.raw[place++] = (int64_t)value - (FIELDS[k].is_signed ? INT64_C(1) << (FIELDS[k].bits - 1) : 0);
-        }
+        fill_fields(&frame, data, size);
         if ({{ p }}_pack(&frame, bytes, &bits) != {{ P }}_OK) abort();
         receive(bytes, (bits + 7) / 8);
-        if (message == {{ passing_message }}) continue; /* its type may be that of another message */
+{% if "other" in spec.layouts %}
+        if (KIND_OF[message] == {{ P }}_SET_other) continue; /* its type may be that of another message */
+{% endif %}
         if ({{ p }}_unpack(bytes, sizeof bytes, &frame) != {{ P }}_OK) abort();
-        if ({{ p }}_pack(&frame, again, &bits) != {{ P }}_OK || memcmp(bytes, again, sizeof bytes)) abort();
+        if ({{ p }}_pack(&frame, again, &bits) != {{ P }}_OK) abort();
+        if (memcmp(bytes, again, sizeof bytes) != 0) abort();
     }
     return 0;
 }
@@ -62,10 +86,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 #ifndef LIBFUZZER
 int main(int argc, char **argv)
 {
+    const long rounds = argc > 1 ? strtol(argv[1], NULL, 10) : 1000;
     uint8_t data[400];
     uint32_t seed = 1;
-    for (long round = argc > 1 ? strtol(argv[1], NULL, 10) : 1000; round > 0; round--) {
-        for (size_t k = 0; k < sizeof data; k++) data[k] = (uint8_t)((seed = seed * 1664525u + 1013904223u) >> 24);
+    for (long done = 0; done < rounds; done++) {
+        for (size_t k = 0; k < sizeof data; k++) {
+            seed = seed * 1664525u + 1013904223u; /* a linear congruential generator, whose high bits are best */
+            data[k] = (uint8_t)(seed >> 24);
+        }
         LLVMFuzzerTestOneInput(data, (seed >> 8) % sizeof data);
     }
     return 0;

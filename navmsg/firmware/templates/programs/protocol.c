@@ -7,6 +7,8 @@
 
 #include "{{ stem }}.h"
 
+#define NONE (-1)
+
 static const char *const KINDS[] = { {% for kind in kinds %}"{{ kind.name }}", {% endfor %}};
 static const int FIELD_COUNTS[] = { {% for kind in kinds %}{{ kind.fields | length }}, {% endfor %}};
 static const char *const FIELD_NAMES[][{{ P }}_MAX_FIELDS] = {
@@ -14,17 +16,17 @@ static const char *const FIELD_NAMES[][{{ P }}_MAX_FIELDS] = {
     { {% for field in kind.fields %}"{{ field.name }}", {% endfor %}},
 {% endfor %}
 };
-static const char *const MESSAGES[] = { {% for message in messages %}"{{ message.title }}", {% endfor %}};
-/* The places in raw[] of each message's fields, up to a -1. */
+static const char *const MESSAGES[] = { {% for message in messages %}"{{ message.name }}", {% endfor %}};
+/* The places in raw[] of each message's fields. */
 static const int PLACES[][{{ P }}_MAX_FIELDS + 1] = {
 {% for message in messages %}
-    { {% for place in message.places %}{{ place }}, {% endfor %}-1 },
+    { {% for place in message.field_places %}{{ place }}, {% endfor %}NONE },
 {% endfor %}
 };
 
 static char reply[LINE_SIZE];
-static size_t written;
-static const char *cursor;
+static size_t written;     /* characters of the reply */
+static const char *cursor; /* what is left of the request */
 
 static void say(const char *format, ...)
 {
@@ -34,19 +36,22 @@ static void say(const char *format, ...)
     va_end(arguments);
 }
 
+/* Takes the next word of the request if it is this one. */
 static int next_is(const char *word)
 {
     const size_t length = strlen(word);
     cursor += strspn(cursor, " ");
-    if (strcspn(cursor, " \r\n") != length || strncmp(cursor, word, length)) return 0;
+    if (strcspn(cursor, " \r\n") != length || strncmp(cursor, word, length) != 0) return 0;
     cursor += length;
     return 1;
 }
 
+/* Which of the words comes next, or NONE. */
 static int next_of(const char *const *words, int count)
 {
-    while (count-- && !next_is(words[count])) {}
-    return count;
+    for (int k = 0; k < count; k++)
+        if (next_is(words[k])) return k;
+    return NONE;
 }
 
 static int64_t next_integer(void)
@@ -65,26 +70,58 @@ static double next_number(void)
     return value;
 }
 
-/* The next byte of the hex that ends a request, or -1. */
+/* The next byte of the hex that ends a request, or NONE. */
 static int next_byte(void)
 {
     char digits[3] = { 0 };
     cursor += strspn(cursor, " ");
     strncpy(digits, cursor, 2);
-    if (strspn(digits, "0123456789abcdefABCDEF") < 2) return -1;
+    if (strspn(digits, "0123456789abcdefABCDEF") < 2) return NONE;
     cursor += 2;
     return (int)strtol(digits, NULL, 16);
 }
+
+/* Takes the names of a kind of set and of one of its fields. Returns 0 if there is no such field. */
+static int next_field(int *kind, int *field)
+{
+    *kind = next_of(KINDS, {{ P }}_KINDS);
+    if (*kind == NONE) return 0;
+    *field = next_of(FIELD_NAMES[*kind], FIELD_COUNTS[*kind]);
+    return *field != NONE;
+}
+
+/* Decodes the hex that is left, and calls a function with each set that it completes. */
+static void decode_rest(void (*take)(const {{ p }}_set *set))
+{
+    {{ p }}_stream stream = { 0 };
+    {{ p }}_assembler assembler = { 0 };
+    {{ p }}_frame frame;
+    {{ p }}_set set;
+    int ended = 0;
+    while (!ended) {
+        const int byte = next_byte();
+        ended = byte == NONE;
+        if (!ended) {{ p }}_push(&stream, (uint8_t)byte);
+        while ({{ p }}_next(&stream, ended, &frame) == {{ P }}_OK)
+            if ({{ p }}_assemble(&assembler, &frame, &set) == {{ P }}_OK) take(&set);
+    }
+}
+
+/* Each function that is named after a request says its result, or returns 0 to reject it. */
 
 static int unpack(void)
 {
     uint8_t bytes[{{ P }}_MAX_BYTES];
     size_t size = 0;
     {{ p }}_frame frame;
-    for (int byte; size < sizeof bytes && (byte = next_byte()) >= 0;) bytes[size++] = (uint8_t)byte;
+    while (size < sizeof bytes) {
+        const int byte = next_byte();
+        if (byte == NONE) break;
+        bytes[size++] = (uint8_t)byte;
+    }
     if ({{ p }}_unpack(bytes, size, &frame) != {{ P }}_OK) return 0;
     say(" %s", MESSAGES[frame.message]);
-    for (const int *place = PLACES[frame.message]; *place >= 0; place++) say(" %lld", (long long)frame.raw[*place]);
+    for (const int *place = PLACES[frame.message]; *place != NONE; place++) say(" %lld", (long long)frame.raw[*place]);
     return 1;
 }
 
@@ -93,60 +130,78 @@ static int pack(void)
     uint8_t bytes[{{ P }}_MAX_BYTES];
     size_t bits;
     {{ p }}_frame frame = { 0 };
-    if ((frame.message = next_of(MESSAGES, {{ P }}_MESSAGES)) < 0) return 0;
-    for (const int *place = PLACES[frame.message]; *place >= 0; place++) frame.raw[*place] = next_integer();
+    frame.message = next_of(MESSAGES, {{ P }}_MESSAGES);
+    if (frame.message == NONE) return 0;
+    for (const int *place = PLACES[frame.message]; *place != NONE; place++) frame.raw[*place] = next_integer();
     if ({{ p }}_pack(&frame, bytes, &bits) != {{ P }}_OK) return 0;
     say(" ");
     for (size_t k = 0; 8 * k < bits; k++) say("%02x", bytes[k]);
     return 1;
 }
 
-static int scale(int to_raw)
+static int value(void)
 {
-    const int kind = next_of(KINDS, {{ P }}_KINDS);
-    const int field = kind < 0 ? -1 : next_of(FIELD_NAMES[kind], FIELD_COUNTS[kind]);
-    int64_t raw;
-    if (field < 0) return 0;
-    if (!to_raw) say(" %.17g", {{ p }}_to_value(kind, field, next_integer()));
-    else if ({{ p }}_to_raw(kind, field, next_number(), &raw) == {{ P }}_OK) say(" %lld", (long long)raw);
-    else return 0;
+    int kind, field;
+    if (!next_field(&kind, &field)) return 0;
+    say(" %.17g", {{ p }}_to_value(kind, field, next_integer()));
     return 1;
 }
 
-/* Decodes the hex that is left. The last set of each kind stays in `latest`. */
-static void decode({{ p }}_set latest[{{ P }}_KINDS], int listed)
+static int raw(void)
 {
-    {{ p }}_stream stream = { 0 };
-    {{ p }}_assembler assembler = { 0 };
-    {{ p }}_frame frame;
-    {{ p }}_set set;
-    int byte;
-    for (int kind = 0; kind < {{ P }}_KINDS; kind++) latest[kind].kind = -1;
-    do {
-        if ((byte = next_byte()) >= 0) {{ p }}_push(&stream, (uint8_t)byte);
-        while ({{ p }}_next(&stream, byte < 0, &frame) == {{ P }}_OK) {
-            if ({{ p }}_assemble(&assembler, &frame, &set) != {{ P }}_OK) continue;
-            latest[set.kind] = set;
-            if (!listed || !strcmp(KINDS[set.kind], "other")) continue;
-            say(" %s", KINDS[set.kind]);
-            for (int k = 0; k < FIELD_COUNTS[set.kind]; k++) say(" %lld", (long long)set.raw[k]);
-        }
-    } while (byte >= 0);
+    int kind, field;
+    int64_t integer;
+    if (!next_field(&kind, &field)) return 0;
+    if ({{ p }}_to_raw(kind, field, next_number(), &integer) != {{ P }}_OK) return 0;
+    say(" %lld", (long long)integer);
+    return 1;
 }
 
-static int state({{ p }}_set sets[{{ P }}_KINDS])
+static void say_integers(const {{ p }}_set *set)
+{
+{% if "other" in spec.layouts %}
+    if (set->kind == {{ P }}_SET_other) return;
+{% endif %}
+    say(" %s", KINDS[set->kind]);
+    for (int k = 0; k < FIELD_COUNTS[set->kind]; k++) say(" %lld", (long long)set->raw[k]);
+}
+
+static int decode(void)
+{
+    decode_rest(say_integers);
+    return 1;
+}
+
+static {{ p }}_set latest[{{ P }}_KINDS];
+
+static void keep_as_latest(const {{ p }}_set *set)
+{
+    latest[set->kind] = *set;
+}
+
+static int state(void)
 {
     static {{ p }}_orbit orbit;
     const int32_t week = (int32_t)next_integer();
     const double time_of_week = next_number();
     {{ p }}_state found;
-    decode(sets, 0);
-    if ({{ p }}_prepare(&sets[{{ P }}_SET_ephemeris], {{ "&sets[%s_SET_earth_orientation]" % P if model == "longterm" else "NULL" }}, week, &orbit) != {{ P }}_OK) return 0;
-{% if model == "longterm" %}
-    while ({{ p }}_advance(&orbit, week, time_of_week, 100) == {{ P }}_WAIT) {}
+    for (int kind = 0; kind < {{ P }}_KINDS; kind++) latest[kind].kind = NONE;
+    decode_rest(keep_as_latest);
+
+{% if needs %}
+    const {{ p }}_set needed[] = { {% for kind in needs %}latest[{{ P }}_SET_{{ kind.name }}], {% endfor %}};
+{% else %}
+    const {{ p }}_set *needed = NULL;
+{% endif %}
+    if ({{ p }}_prepare(&latest[{{ P }}_SET_ephemeris], needed, week, &orbit) != {{ P }}_OK) return 0;
+{% if advances %}
+    const uint32_t steps_a_call = 100;
+    while ({{ p }}_advance(&orbit, week, time_of_week, steps_a_call) == {{ P }}_WAIT) {}
 {% endif %}
     if ({{ p }}_evaluate(&orbit, week, time_of_week, &found) != {{ P }}_OK) return 0;
-    for (int k = 0; k < 6; k++) say(" %.17g", k < 3 ? found.position[k] : found.velocity[k - 3]);
+
+    for (int axis = 0; axis < 3; axis++) say(" %.17g", found.position[axis]);
+    for (int axis = 0; axis < 3; axis++) say(" %.17g", found.velocity[axis]);
     if (found.has_clock) say(" %.17g", found.clock);
     else say(" none");
     say(" %.17g", found.relativity);
@@ -155,17 +210,16 @@ static int state({{ p }}_set sets[{{ P }}_KINDS])
 
 const char *answer(const char *request)
 {
-    static {{ p }}_set sets[{{ P }}_KINDS];
-    int done = 1;
+    int accepted;
     cursor = request;
     written = 0;
     say("ok");
-    if (next_is("unpack")) done = unpack();
-    else if (next_is("pack")) done = pack();
-    else if (next_is("value")) done = scale(0);
-    else if (next_is("raw")) done = scale(1);
-    else if (next_is("decode")) decode(sets, 1);
-    else if (next_is("state")) done = state(sets);
+    if (next_is("unpack")) accepted = unpack();
+    else if (next_is("pack")) accepted = pack();
+    else if (next_is("value")) accepted = value();
+    else if (next_is("raw")) accepted = raw();
+    else if (next_is("decode")) accepted = decode();
+    else if (next_is("state")) accepted = state();
     else return "unsupported";
-    return done ? reply : "reject";
+    return accepted ? reply : "reject";
 }

@@ -7,16 +7,25 @@
 #include "{{ p }}_vectors.h"
 #include "protocol.h"
 
+#define SHOWN_FAILURES 5
+
+static int starts_with(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
 static int agrees(const char *reply, const {{ p }}_vector *vector)
 {
     const char *expected = vector->reply;
-    if (!vector->tolerances || strncmp(reply, "ok", 2)) return !strcmp(reply, expected);
+    if (!vector->tolerances || !starts_with(reply, "ok")) return strcmp(reply, expected) == 0;
     for (const double *tolerance = vector->tolerances;; tolerance++) {
+        /* On to the space before the next word of each */
         reply = strchr(reply + 1, ' ');
         expected = strchr(expected + 1, ' ');
         if (!reply || !expected) return !reply && !expected;
-        if ((reply[1] == 'n') != (expected[1] == 'n')) return 0; /* "none" */
-        if (!(fabs(strtod(reply, NULL) - strtod(expected, NULL)) <= *tolerance)) return 0;
+        if (starts_with(reply, " none") != starts_with(expected, " none")) return 0;
+        const int is_within = fabs(strtod(reply, NULL) - strtod(expected, NULL)) <= *tolerance; /* false for NaN */
+        if (!is_within) return 0;
     }
 }
 
@@ -24,10 +33,13 @@ int main(void)
 {
     const int total = (int)(sizeof {{ P }}_VECTORS / sizeof *{{ P }}_VECTORS);
     int failed = 0;
-    for (const {{ p }}_vector *vector = {{ P }}_VECTORS; vector < {{ P }}_VECTORS + total; vector++) {
+    for (int k = 0; k < total; k++) {
+        const {{ p }}_vector *vector = &{{ P }}_VECTORS[k];
         const char *reply = answer(vector->request);
-        if (!agrees(reply, vector) && failed++ < 5) printf("%s\n  got      %s\n  expected %s\n", vector->request, reply, vector->reply);
+        if (agrees(reply, vector)) continue;
+        failed++;
+        if (failed <= SHOWN_FAILURES) printf("%s\n  got      %s\n  expected %s\n", vector->request, reply, vector->reply);
     }
     printf("{{ p }}: %d of %d vectors agree\n", total - failed, total);
-    return failed > 0;
+    return failed == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -1,0 +1,131 @@
+"""Cases for the user algorithm: position, clock, the ends of weeks, and when a set may be used."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from navmsg.codec.layout import EPHEMERIS
+from navmsg.codec.sets import ParameterSet
+from navmsg.codec.spec import Spec
+from navmsg.errors import warn
+from navmsg.firmware.cases import OK, REJECT, Case, frame_bits, line, to_hex
+from navmsg.firmware.model_folder import folder_of
+from navmsg.firmware.reference import half_validity, merged_values, reference_state
+from navmsg.firmware.samples import EQUINOX, sample_sets
+from navmsg.geo.time import DAY, SECOND, WEEK
+from navmsg.models.registry import MODELS
+
+_POSITION_TOLERANCE = 0.001  # m
+_POSITION_TOLERANCE_AFTER_A_DAY = 0.05  # m, for a model that predicts
+_VELOCITY_TOLERANCE = 1e-5  # m/s
+_CLOCK_TOLERANCE = 1e-12  # s
+
+_START_OF_WEEK = EQUINOX + WEEK // 2
+_LONGEST_INTERVAL_S = 40_000.0  # most cases stay within this, so that an integration is quick
+_CLOCK_LEAD_S = 960  # from the clock's reference time to the orbit's
+
+
+def _request(sets: list[ParameterSet], elapsed: float) -> str:
+    week, time_of_week = divmod(sets[-1].reference_time + round(elapsed * SECOND), WEEK)
+    return line("state", week, repr(time_of_week / SECOND), to_hex("".join(frame_bits(sets))))
+
+
+def _refusal(requirement: str, name: str, sets: list[ParameterSet], elapsed: float = 0.0) -> Case:
+    return Case(requirement, name, _request(sets, elapsed), REJECT)
+
+
+def state_case(requirement: str, name: str, sets: list[ParameterSet], elapsed: float) -> Case:
+    """For the last of the sets, so many seconds after its reference time."""
+    spec = sets[-1].spec
+    state = reference_state(spec, merged_values(sets), elapsed)
+    if np.isnan(state.position).any():
+        return _refusal(requirement, name, sets, elapsed)
+    reply = line(
+        OK,
+        *(f"{metres:.5f}" for metres in state.position),
+        *(f"{speed:.8f}" for speed in state.velocity),
+        *("none" if math.isnan(s) else f"{s:.14e}" for s in (state.clock, state.relativity)),
+    )
+    position_tolerance = _POSITION_TOLERANCE
+    if MODELS[spec.model].predicts and abs(elapsed) > DAY / SECOND:
+        position_tolerance = _POSITION_TOLERANCE_AFTER_A_DAY
+    tolerances = 3 * (position_tolerance,) + 3 * (_VELOCITY_TOLERANCE,) + 2 * (_CLOCK_TOLERANCE,)
+    return Case(requirement, name, _request(sets, elapsed), reply, tolerances)
+
+
+def _position_cases(spec: Spec, sets: list[ParameterSet], interval: float) -> list[Case]:
+    times = (0.0, 0.25, round(0.37 * interval, 3), -interval, half_validity(sets[-1]))
+    cases = [state_case("position", f"{t:g} s from the reference time", sets, t) for t in times]
+    if all(case.reply == REJECT for case in cases):
+        warn(
+            f"{spec.name}: the sample set gives no position, so the vectors do not test the user"
+            " algorithm; see to the fields' ranges, or to typical_values in the model's firmware.py"
+        )
+    special = sample_sets(spec, EQUINOX, seed=1, sent=None, **folder_of(spec).special_values)
+    cases.append(state_case("position", "another set", special, interval / 2))
+    earlier = sample_sets(spec, seed=3)
+    cases.append(state_case("position", "the last of two sets", earlier + sets, interval / 4))
+    return cases
+
+
+def _clock_cases(spec: Spec, ephemeris: ParameterSet, interval: float) -> Iterator[Case]:
+    clock_time = ephemeris.values["time_of_week"] - _CLOCK_LEAD_S
+    sets = sample_sets(spec, seed=2, clock_time=clock_time)
+    yield state_case("clock", "a clock", sets, interval / 4)
+    if "clock_time" in spec.carriers:
+        sets = sample_sets(spec, _START_OF_WEEK, seed=2, clock_time=WEEK / SECOND - _CLOCK_LEAD_S)
+        yield state_case("clock", "a clock time in the week before", sets, interval / 4)
+    if "has_clock" in spec.carriers:
+        yield state_case("clock", "no clock", sample_sets(spec, has_clock=0), 1.0)
+
+
+def _rollover_cases(spec: Spec, interval: float) -> Iterator[Case]:
+    sets = sample_sets(spec, _START_OF_WEEK)
+    yield state_case("rollover", "before the week of the reference time", sets, -interval / 2)
+
+    time_step = round(spec.carriers["time_of_week"].step * SECOND)
+    if time_step <= interval * SECOND / 2:
+        sets = sample_sets(spec, _START_OF_WEEK - time_step, sent=_START_OF_WEEK + 60 * SECOND)
+        yield state_case("rollover", "after the week of the reference time", sets, interval)
+
+    layout = spec.layouts[EPHEMERIS]
+    if layout.week_field and not layout.week_is_sure:
+        first_week, _ = layout.week_field.range
+        second_rollover = int(first_week) + 2 * 2**layout.week_field.bits
+        sets = sample_sets(spec, second_rollover * WEEK)
+        yield state_case("rollover", "the week number rolls over", sets, 1.0)
+
+
+def _validity_cases(spec: Spec, sets: list[ParameterSet]) -> Iterator[Case]:
+    half = half_validity(sets[-1])
+    for elapsed in (half + 1, -half - 1):
+        yield _refusal("validity", f"{elapsed:g} s is outside the span", sets, elapsed)
+    if "health" in spec.carriers:
+        _, worst = spec.carriers["health"].range
+        flagged = sample_sets(spec, health=worst)
+        case = state_case if flagged[-1].healthy else _refusal  # a mask may ignore those bits
+        yield case("validity", "an unhealthy set", flagged, 0.0)
+
+
+def _needed_set_cases(spec: Spec, sets: list[ParameterSet]) -> Iterator[Case]:
+    """Each set that the model needs is missing in turn, or does not belong to the satellite's."""
+    for place, kind in enumerate(MODELS[spec.model].needs):
+        others = [other for other in sets if other.kind != kind.name]
+        yield _refusal("assembly", f"no {kind.title}", others)
+        stale = sample_sets(spec, EQUINOX - 7200 * SECOND)[place]
+        yield _refusal("assembly", f"{kind.title} of another time", [stale, *others])
+        if "issue" in spec.carriers:
+            reissued = sample_sets(spec, seed=1)[place]
+            yield _refusal("assembly", f"{kind.title} of another issue", [reissued, *others])
+
+
+def state_cases(spec: Spec) -> Iterator[Case]:
+    sets = sample_sets(spec)
+    ephemeris = sets[-1]
+    interval = min(half_validity(ephemeris), _LONGEST_INTERVAL_S)
+    yield from _position_cases(spec, sets, interval)
+    yield from _clock_cases(spec, ephemeris, interval)
+    yield from _rollover_cases(spec, interval)
+    yield from _validity_cases(spec, sets)
+    yield from _needed_set_cases(spec, sets)

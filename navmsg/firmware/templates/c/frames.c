@@ -1,0 +1,116 @@
+static int fits(const field_entry *field, int64_t raw)
+{
+    const int64_t size = INT64_C(1) << field->bits;
+    const int64_t low = field->is_signed ? -size / 2 : 0;
+    return raw >= low && raw < low + size;
+}
+{% if has_inversions %}
+
+/* A word's data is sent inverted if the bit before it is a one. Doing so again undoes it. */
+static void invert_words(const message_entry *message, uint8_t *bytes)
+{
+    for (int k = 0; k < message->slots; k++) {
+        const slot_entry *slot = &SLOTS[message->first_slot + k];
+        const size_t word_start = (size_t)(slot->start - slot->inverts);
+        if (slot->inverts && bit_at(bytes, word_start - 1)) toggle_bits(bytes, word_start, slot->inverts, UINT64_MAX);
+    }
+}
+{% endif %}
+
+/* The message of a type, or NULL. The one of ANY_TYPE, if there is one, stands last. */
+static const message_entry *message_of_type(int64_t type)
+{
+    for (int k = 0; k < {{ P }}_MESSAGES; k++)
+        if (MESSAGES[k].type == type || MESSAGES[k].type == ANY_TYPE) return &MESSAGES[k];
+    return NULL;
+}
+
+/* Takes the fields from a frame's plain bits, and tests its constants and checks. */
+static {{ p }}_status read_slots(const message_entry *message, const uint8_t *bytes, {{ p }}_frame *frame)
+{
+    *frame = ({{ p }}_frame){ 0 };
+    frame->message = (int)(message - MESSAGES);
+    for (int k = 0; k < message->slots; k++) {
+        const slot_entry *slot = &SLOTS[message->first_slot + k];
+        const uint64_t bits = get_bits(bytes, slot->start, slot->bits);
+        if (slot->role == DATA) {
+            const field_entry *field = &FIELDS[FIRST_FIELD[message->kind] + slot->index];
+            const int is_last_part = slot->shift == 0;
+            int64_t *raw = &frame->raw[slot->index];
+            *raw += (int64_t)(bits << slot->shift);
+            if (is_last_part && field->is_signed && !fits(field, *raw))
+                *raw -= INT64_C(1) << field->bits; /* two's complement */
+        } else if (bits != expected_bits(slot, bytes)) {
+            return {{ P }}_BAD_FRAME;
+        }
+    }
+    return {{ P }}_OK;
+}
+
+/* The frame that starts at a bit, from which so many are available. `inverted` is its polarity, 0 or 1. */
+static {{ p }}_status frame_at(const uint8_t *from, size_t start, size_t available, unsigned inverted,
+    {{ p }}_frame *frame)
+{
+    uint8_t bytes[{{ P }}_MAX_BYTES] = { 0 };
+    const message_entry *message;
+    int64_t type = ANY_TYPE;
+{% if sync.bits %}
+
+    const unsigned sync_bits = {{ sync.bits }};
+    const uint64_t sync_word = inverted ? UINT64_C({{ inverted_sync | hex }}) : UINT64_C({{ sync.value | hex }});
+    if (available < sync_bits) return {{ P }}_WAIT;
+    if (get_bits(from, start, sync_bits) != sync_word) return {{ P }}_BAD_FRAME;
+{% endif %}
+{% if type_field %}
+
+    const unsigned type_start = {{ type_field.start }}, type_bits = {{ type_field.bits }};
+    if (available < type_start + type_bits) return {{ P }}_WAIT;
+    type = (int64_t)get_bits(from, start + type_start, type_bits);
+{% if type_field.inverted_by is none %}
+    if (inverted) type ^= (INT64_C(1) << type_bits) - 1;
+{% else %}
+    /* The bit before the type's word, as received, undoes both the polarity and the word's inversion. */
+    if (bit_at(from, start + {{ type_field.inverted_by }})) type ^= (INT64_C(1) << type_bits) - 1;
+{% endif %}
+{% endif %}
+
+    message = message_of_type(type);
+    if (!message) return {{ P }}_BAD_FRAME;
+    if (available < message->bits) return {{ P }}_WAIT;
+    for (size_t k = 0; k < message->bits; k++) toggle_bits(bytes, k, 1, bit_at(from, start + k) ^ inverted);
+{% if has_inversions %}
+    invert_words(message, bytes);
+{% endif %}
+    return read_slots(message, bytes, frame);
+}
+
+{{ p }}_status {{ p }}_unpack(const uint8_t *bytes, size_t size, {{ p }}_frame *frame)
+{
+    const size_t bits = 8 * (size < {{ P }}_MAX_BYTES ? size : {{ P }}_MAX_BYTES);
+    return frame_at(bytes, 0, bits, 0, frame) == {{ P }}_OK ? {{ P }}_OK : {{ P }}_BAD_FRAME;
+}
+
+{{ p }}_status {{ p }}_pack(const {{ p }}_frame *frame, uint8_t bytes[{{ P }}_MAX_BYTES], size_t *bits)
+{
+    const message_entry *message;
+    if (frame->message < 0 || frame->message >= {{ P }}_MESSAGES) return {{ P }}_OUT_OF_RANGE;
+    message = &MESSAGES[frame->message];
+    for (size_t k = 0; k < {{ P }}_MAX_BYTES; k++) bytes[k] = 0;
+    for (int k = 0; k < message->slots; k++) {
+        const slot_entry *slot = &SLOTS[message->first_slot + k];
+        uint64_t value;
+        if (slot->role == DATA) {
+            const int64_t raw = frame->raw[slot->index];
+            if (!fits(&FIELDS[FIRST_FIELD[message->kind] + slot->index], raw)) return {{ P }}_OUT_OF_RANGE;
+            value = (uint64_t)raw >> slot->shift;
+        } else {
+            value = expected_bits(slot, bytes);
+        }
+        toggle_bits(bytes, slot->start, slot->bits, value);
+    }
+{% if has_inversions %}
+    invert_words(message, bytes);
+{% endif %}
+    *bits = message->bits;
+    return {{ P }}_OK;
+}

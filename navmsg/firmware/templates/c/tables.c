@@ -1,0 +1,56 @@
+typedef struct {
+    uint8_t bits, is_signed;
+    uint32_t messages; /* a bit for each that holds the field */
+} field_entry;
+
+/* The fields of all kinds of set, kind after kind. */
+static const field_entry FIELDS[] = {
+{% for kind in kinds %}
+{% for field in kind.fields %}
+    { .bits = {{ field.bits }}, .is_signed = {{ field.signed | int }}, .messages = {{ kind.messages_of_field[field.name] | hex }}u }, /* {{ field.name }} */
+{% endfor %}
+{% endfor %}
+};
+/* By kind of set: where its fields start in FIELDS, and a bit for each of its messages. */
+static const uint16_t FIRST_FIELD[] = { {% for kind in kinds %}{{ kind.first_field }}, {% endfor %}{{ field_count }} };
+static const uint32_t WHOLE_SET[] = { {% for kind in kinds %}{{ kind.messages | hex }}u, {% endfor %}};
+
+/* The last entry is there because C has no empty array. */
+static const uint64_t CONSTANTS[] = { {% for value in constant_values %}UINT64_C({{ value | hex }}), {% endfor %}0 };
+
+enum { DATA, CONSTANT{% for check in checks %}, CHECK_{{ check | upper }}{% endfor %} }; /* the roles of a slot */
+
+/* A run of a frame's bits that holds a field, or one part of a split field. */
+typedef struct {
+    uint16_t start;
+    uint8_t bits;
+    uint8_t shift; /* how many of the field's bits are less significant than this part */
+    uint8_t role;
+{% if has_inversions %}
+    uint8_t inverts; /* so many bits before the slot are sent inverted, if a one precedes them */
+{% endif %}
+    uint16_t index; /* in raw[] for data, in CONSTANTS for a constant, in COVERED_RUNS for a check */
+} slot_entry;
+
+static const slot_entry SLOTS[] = {
+{% for message in messages %}
+    /* message {{ message.identifier }} */
+{% for slot in message.slots %}
+    { .start = {{ slot.start }}, .bits = {{ slot.bits }}, .shift = {{ slot.shift }}, .role = {{ slot.role }}, {% if slot.inverts %}.inverts = {{ slot.inverts }}, {% endif %}.index = {{ slot.index }} }, /* {{ slot.name }} */
+{% endfor %}
+{% endfor %}
+};
+
+#define ANY_TYPE (-1) /* all types that no other message has */
+
+typedef struct {
+    int64_t type;
+    uint16_t bits, first_slot, slots;
+    uint8_t kind;
+} message_entry;
+
+static const message_entry MESSAGES[] = {
+{% for message in messages %}
+    { .type = {{ "ANY_TYPE" if message.type is none else message.type }}, .bits = {{ message.bits }}, .first_slot = {{ message.first_slot }}, .slots = {{ message.slots | length }}, .kind = {{ P }}_SET_{{ message.kind }} },
+{% endfor %}
+};
