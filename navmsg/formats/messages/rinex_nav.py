@@ -96,13 +96,13 @@ def _blocks(lines: Lines, source: str, version: int) -> Iterator[Lines]:
     if (end_of_header := next(ends, None)) is None:
         raise NavmsgError(f"{source}: line {lines[-1].number}: the header has no END OF HEADER")
     block: Lines = []
-    for number, text in lines[end_of_header + 1 :]:
+    for line in lines[end_of_header + 1 :]:
         # Before version 4 a record starts with its satellite, and its other lines with spaces.
-        starts_record = text.startswith(">") if version >= 4 else bool(text[:2].strip())
+        starts_record = line.text.startswith(">") if version >= 4 else bool(line.text[:2].strip())
         if block and starts_record:
             yield block
             block = []
-        block.append(_Line(number, text.upper()))
+        block.append(line)
     if block:
         yield block
 
@@ -193,14 +193,15 @@ def _epoch_and_numbers(lines: Lines, message: str, indent: int) -> tuple[int, li
     numbers: list[float] = []
     line = first_line = lines[0]
     try:
-        epoch = _epoch(first_line.text[indent - 1 : indent + CELL_WIDTH])
+        epoch = _epoch(first_line.text[indent - 1 : indent + CELL_WIDTH].upper())
         for line in lines:
+            text = line.text.upper()
             first_cell = 1 if line is first_line else 0  # after the epoch
             for cell in range(first_cell, CELLS_A_LINE):
                 if layout.is_spare(len(numbers)):
                     numbers.append(math.nan)
                 else:
-                    numbers.append(_number(line.text, indent + CELL_WIDTH * cell))
+                    numbers.append(_number(text, indent + CELL_WIDTH * cell))
     except NavmsgError as error:
         raise _LineError(line, error) from None
     return epoch, numbers
@@ -212,7 +213,7 @@ def _record(
     """None for a record of no signal that we know, which is counted."""
     version = file_type.version
     first_line, *further_lines = block
-    kind, satellite, message = _heading(first_line.text, file_type)
+    kind, satellite, message = _heading(first_line.text.upper(), file_type)
     record_type = RecordType(kind, system=satellite[0], message=message)
     if record_type not in SPECS:
         counts.pass_over(_other_record(record_type))

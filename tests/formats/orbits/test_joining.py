@@ -27,7 +27,8 @@ def oem(seconds, shift=0.0, **keys):
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_the_later_file_wins_over_its_whole_span(tmp_path, order):
-    old, new = np.arange(0, 3601, 60), np.delete(np.arange(1230, 4800, 60), [20, 21, 22])
+    old = np.arange(0, 3601, 60)
+    new = np.delete(np.arange(1230, 4800, 60), [20, 21, 22])
     with pytest.warns(match=r"wins as the later one: 40 samples of SAT .* up to 2 m apart"):
         track = read_texts(tmp_path, *[oem(old), oem(new, 2.0)][::order])["SAT"]
     assert seconds_of(track.times).tolist() == [*old[old < 1230], *new]
@@ -38,7 +39,8 @@ def test_the_later_file_wins_over_its_whole_span(tmp_path, order):
 
 
 def test_a_file_resumes_after_one_that_it_contains(tmp_path):
-    outer, inner = np.arange(0, 3601, 60), np.arange(1230, 2400, 60)
+    outer = np.arange(0, 3601, 60)
+    inner = np.arange(1230, 2400, 60)
     with pytest.warns(match="19 samples"):
         track = read_texts(tmp_path, oem(inner, 1.0), oem(outer))["SAT"]
     assert seconds_of(track.times).tolist() == [*outer[:21], *inner, *outer[40:]]
@@ -46,10 +48,9 @@ def test_a_file_resumes_after_one_that_it_contains(tmp_path):
 
 
 def test_solutions_that_agree_have_no_seam_and_no_samples_side_by_side(tmp_path):
+    seconds = np.arange(30) * 60
     with pytest.warns(match="wins"):
-        track = read_texts(tmp_path, oem(np.arange(30) * 60), oem(np.arange(30) * 60 + 900.01))[
-            "SAT"
-        ]
+        track = read_texts(tmp_path, oem(seconds), oem(seconds + 900.01))["SAT"]
     assert len(track.manoeuvres) == 0
     assert np.diff(seconds_of(track.times)).min() == pytest.approx(60)
 
