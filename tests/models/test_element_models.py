@@ -11,28 +11,19 @@ from navmsg.models.registry import MODELS
 from tests.models.example_sets import example_set, states_of
 
 ELAPSED = np.linspace(-900, 900, 7)
-RTKLIB_NAMES = {
-    "e": "e",
-    "i0": "i0",
-    "node0": "OMG0",
-    "perigee": "omg",
-    "m0": "M0",
-    "delta_n": "deln",
-    "node_dot": "OMGd",
-    "i_dot": "idot",
-    "time_of_week": "toes",
-    **{name: name for name in ("crc", "crs", "cuc", "cus", "cic", "cis")},
-}
 
 
 def test_16_parameters_agree_with_rtklib_eph2pos_to_1_mm(orbit):
     rtk = pytest.importorskip("pyrtklib")
+    from tests.rtklib import ORBIT_NAMES
+
     for ephemeris in navmsg.fit(navmsg.Orbits({"G01": orbit["L74"]}), "leo-kepler16"):
         week = int(ephemeris.values["week"])
         eph = rtk.eph_t()
-        for ours, theirs in RTKLIB_NAMES.items():
+        for ours, theirs in ORBIT_NAMES.items():
             setattr(eph, theirs, ephemeris.values[ours])
         eph.sat = 1
+        eph.toes = ephemeris.values["time_of_week"]
         eph.A = ephemeris.values["sqrt_a"] ** 2
         eph.toe = eph.toc = rtk.gpst2time(week, eph.toes)
         times = ephemeris.reference_time + np.array([-600, -17, 0, 600]) * SECOND
