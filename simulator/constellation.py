@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from navmsg import Track, read_orbits
-from navmsg.codec.toml_table import TomlTable
+from navmsg.codec.language.toml_table import TomlTable
 from navmsg.errors import warn
 from navmsg.geo.names import NUMBERED, satellite_name
 

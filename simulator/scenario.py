@@ -9,7 +9,7 @@ import astropy_iers_data
 
 from navmsg import Antenna, Spec, Track, load_spec, read_attitude
 from navmsg.arrays import Floats
-from navmsg.codec.toml_table import TomlTable
+from navmsg.codec.language.toml_table import TomlTable
 from navmsg.files.io import read_bytes
 from navmsg.fitting.headers import schedule_for
 from navmsg.fitting.windows import Schedule

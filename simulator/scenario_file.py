@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import NamedTuple
 
-from navmsg.codec.toml_table import TomlTable
+from navmsg.codec.language.toml_table import TomlTable
 from navmsg.dynamics.atmosphere import SolarActivity
 from navmsg.errors import NavmsgError, suggestion
 from navmsg.files.io import PathLike, is_standard_stream, read_text

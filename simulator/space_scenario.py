@@ -9,7 +9,7 @@ import numpy as np
 
 from navmsg import read_orbits
 from navmsg.arrays import Floats
-from navmsg.codec.toml_table import TomlTable
+from navmsg.codec.language.toml_table import TomlTable
 from navmsg.determination.observations import FREQUENCIES
 from navmsg.files.io import PathLike
 from navmsg.geo.names import satellite_name

@@ -2,22 +2,21 @@
 
 import threading
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from navmsg import NavmsgError, Orbits, Track, fit
+from navmsg import NavmsgError, Orbits, Track
 from navmsg.accuracy.range_errors import RangeErrors
 from navmsg.arrays import Floats
 from navmsg.errors import offering
 from navmsg.fitting.results import FittedSets
-from navmsg.formats.earth.eop import read_orientation
 from navmsg.formats.orbits.sp3_writer import format_sp3
 from navmsg.geo.antenna import oriented, shifted
 from navmsg.geo.time import SECOND, format_time
-from navmsg.progress import silent
-from navmsg.provider.uploads import Operator
+from navmsg.provider.orbits_to_sets import fit_orbits
+from navmsg.provider.request import FitRequest
+from navmsg.provider.uploads import fit_uploads
 from navmsg.receiver.evaluation import choose_sets, propagate, usable_sets
 
 from .attitude import attitude_scenario
@@ -84,13 +83,12 @@ def _provide(setting: Setting, name: str, centre_of_mass: Track) -> tuple[Fitted
     def known_to_operator(track: Track) -> Orbits:
         return Orbits({name: track[track.times <= setting.last_upload]}, _SOURCE)
 
-    fit_sets = partial(
-        fit, spec=setting.spec, window=schedule.window / SECOND, update=schedule.update / SECOND
+    request = FitRequest(
+        setting.spec, window=schedule.window / SECOND, update=schedule.update / SECOND
     )
     if setting.predict:
-        operator = Operator(schedule, fit_sets, read_orientation(), antenna)
-        return operator.run(known_to_operator(centre_of_mass), silent), truth
-    return fit_sets(known_to_operator(truth)), truth
+        return fit_uploads(known_to_operator(centre_of_mass), request, antenna), truth
+    return fit_orbits(known_to_operator(truth), request), truth
 
 
 def _count_and_squares(errors: Floats) -> Floats:

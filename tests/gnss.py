@@ -5,7 +5,7 @@ import struct
 
 import navmsg
 from navmsg.codec.building import build_set, raw_of_values
-from navmsg.codec.checks import crc24q
+from navmsg.codec.checks.crc24q import crc24q
 from navmsg.formats.messages.receiver_words import lnav_words
 from navmsg.geo.time import SECOND, WEEK
 

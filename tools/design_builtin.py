@@ -12,8 +12,8 @@ import numpy as np
 
 import navmsg
 from navmsg.catalog import spec_from_text
+from navmsg.codec.language.spec_writer import format_spec
 from navmsg.codec.layout import Field
-from navmsg.codec.spec_writer import format_spec
 from navmsg.models.dynamic.model import TERMS
 from navmsg.models.registry import MODELS
 from simulator import sweep_orbits

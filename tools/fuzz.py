@@ -11,7 +11,7 @@ from navmsg.errors import NavmsgError
 
 _ROOT = Path(__file__).parents[1]
 # Numba cannot compile instrumented code, and atheris excludes modules only one by one.
-_COMPILED = ["navmsg.codec.scan"] + [
+_COMPILED = ["navmsg.codec.framing.scan"] + [
     ".".join(path.relative_to(_ROOT).with_suffix("").parts)
     for path in _ROOT.glob("navmsg/**/*.py")
     if "\nfrom navmsg.compiled " in path.read_text(encoding="utf-8")

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 import navmsg
+from navmsg.determination.rinex import read_observations
 from navmsg.files.io import read_text
-from navmsg.formats.observations.rinex_obs import read_observations
 from navmsg.formats.orbits.attitude import read_quaternions
 from navmsg.formats.orbits.csv import format_orbit_csv
 from simulator.scenario import load_scenario

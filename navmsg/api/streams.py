@@ -5,9 +5,9 @@ from itertools import groupby
 from typing import Any
 
 from navmsg.catalog import SpecLike
+from navmsg.codec.assembly.screening import Screening
 from navmsg.codec.decoder import Decoded
 from navmsg.codec.encoder import encode_sets
-from navmsg.codec.screening import Screening
 from navmsg.codec.sets import ParameterSet
 from navmsg.formats.messages.plain_stream import stream_decoder, with_start
 

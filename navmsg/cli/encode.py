@@ -40,7 +40,7 @@ def encode(
     plausible: opt.Plausible = False,
 ) -> None:
     """Write the frames of each distinct set back to back, in the order of first sending."""
-    from navmsg.codec.repeats import in_sending_order
+    from navmsg.codec.assembly.repeats import in_sending_order
     from navmsg.files.io import content_suffix, write_file
     from navmsg.formats.messages.hex_log import format_hex_log
 

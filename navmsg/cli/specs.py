@@ -20,7 +20,7 @@ def _overview(spec: "navmsg.Spec") -> dict[str, Any]:
 
 
 def _row(slot: "Slot") -> list[str]:
-    from navmsg.codec.spec_writer import spell_number
+    from navmsg.codec.language.spec_writer import spell_number
 
     field = slot.field
     if field.is_data:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from navmsg.codec.gnss.signals import SIGNALS
 from navmsg.codec.layout import EPHEMERIS, WEEK_S, Field, SetLayout, UnfitValue
 from navmsg.codec.sets import (
     SECOND,
@@ -10,7 +11,6 @@ from navmsg.codec.sets import (
     ParameterSet,
     satellite_values,
 )
-from navmsg.codec.signals import SIGNALS
 from navmsg.codec.spec_data import SpecData
 
 ONE_STEP = 0

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from navmsg.codec.assembly.assembler import Assembler
 from navmsg.codec.assembly.dating import near_time
 from navmsg.codec.assembly.frames import Channel, Frame
-from navmsg.codec.batch import Scanner
+from navmsg.codec.assembly.screening import NO_SCREENING, Screening
 from navmsg.codec.counts import DecodeCounts
-from navmsg.codec.screening import NO_SCREENING, Screening
+from navmsg.codec.framing.scanner import Scanner
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
 

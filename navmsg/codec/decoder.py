@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from navmsg.codec.assembly.assembler import Assembler
-from navmsg.codec.assembly.dating import near_time as near_time
+from navmsg.codec.assembly.dating import near_time
 from navmsg.codec.assembly.frames import Channel, Frame
+from navmsg.codec.assembly.repeats import RepeatedFrames
+from navmsg.codec.assembly.screening import Screening
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.framing.finder import FrameFinder
 from navmsg.codec.framing.frame_group import FrameGroup
 from navmsg.codec.layout import OTHER
-from navmsg.codec.repeats import RepeatedFrames
-from navmsg.codec.screening import Screening
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
 from navmsg.errors import NavmsgError

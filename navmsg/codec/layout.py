@@ -121,7 +121,7 @@ class Field:
         return self.to_value(low), self.to_value(high)
 
     @property
-    def reach(self) -> tuple[float, float]:
+    def rounding_range(self) -> tuple[float, float]:
         """The range, and nearly all of the half step beyond each end that still rounds into it."""
         low, high = self.raw_range
         return self.to_value(low - 0.499), self.to_value(high + 0.499)

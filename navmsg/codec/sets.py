@@ -9,10 +9,9 @@ from functools import cached_property
 from types import MappingProxyType
 
 from navmsg.codec.gnss.clock_messages import CLOCK_TYPES
-from navmsg.codec.layout import EPHEMERIS, MOST_WEEKS, SetLayout
-from navmsg.codec.layout import WEEK_S as WEEK_S
+from navmsg.codec.gnss.usage import span_of_use
+from navmsg.codec.layout import EPHEMERIS, MOST_WEEKS, WEEK_S, SetLayout
 from navmsg.codec.spec_data import SpecData
-from navmsg.codec.usage import span_of_use
 from navmsg.errors import NavmsgError, RangeError, suggestion
 
 SECOND = 10**9

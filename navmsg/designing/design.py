@@ -9,9 +9,9 @@ import numpy as np
 from navmsg.accuracy.range_errors import rms
 from navmsg.arrays import Floats
 from navmsg.catalog import spec_from_text
+from navmsg.codec.language.spec_writer import format_spec
 from navmsg.codec.layout import Field
 from navmsg.codec.spec import Spec
-from navmsg.codec.spec_writer import format_spec
 from navmsg.designing.design_check import budget_limit, check_design
 from navmsg.designing.design_report import Design
 from navmsg.designing.designer import Designer
@@ -160,7 +160,7 @@ def _range_used(spec: Spec, name: str, batches: Sequence[Batch]) -> float:
     field = spec.carriers[name]
     values = np.concatenate([batch.values[name] for batch in batches])
     lowest_value, _ = field.range
-    low, high = field.reach
+    low, high = field.rounding_range
     if lowest_value == 0:
         return float(values.max() / high)
     return float(np.abs(2 * values - low - high).max() / (high - low))

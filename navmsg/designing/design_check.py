@@ -10,7 +10,8 @@ from navmsg.errors import FitError, NavmsgWarning, RangeError, count
 from navmsg.fitting.results import OUT_OF_RANGE, POORLY_QUANTISED, SINGULAR, UNFIT_HEADER
 from navmsg.geo.orbits import Orbits
 from navmsg.geo.time import SECOND, format_duration
-from navmsg.scoring.round_trip import roundtrip
+from navmsg.provider.request import FitRequest
+from navmsg.scoring.round_trip import Conditions, score_round_trip
 
 _FAULTS_OF_THE_SPEC = (OUT_OF_RANGE, POORLY_QUANTISED, SINGULAR, UNFIT_HEADER)
 """Gaps, manoeuvres and bad samples would cost any spec their windows, and fail no check."""
@@ -69,7 +70,11 @@ def check_design(
         # What a round trip warns of is counted in the result.
         with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
             results = [
-                roundtrip(orbits, spec, window=length / SECOND, clock=False, quantiser=quantiser)
+                score_round_trip(
+                    orbits,
+                    FitRequest(spec, window=length / SECOND, clock=False, quantiser=quantiser),
+                    Conditions(),
+                )
                 for length in windows
             ]
     except (RangeError, FitError) as error:

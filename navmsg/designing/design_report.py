@@ -6,8 +6,8 @@ from typing import Any
 from navmsg.accuracy.loss_tables import flag_table
 from navmsg.accuracy.report import Figures, Report
 from navmsg.accuracy.tables import Table
+from navmsg.codec.language.spec_writer import spell_number
 from navmsg.codec.spec import Spec
-from navmsg.codec.spec_writer import spell_number
 from navmsg.errors import count
 from navmsg.geo.time import SECOND, format_duration
 

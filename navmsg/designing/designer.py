@@ -6,12 +6,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
-from navmsg.codec.layout import Field
-from navmsg.codec.message_parser import MAX_DATA_BITS
+from navmsg.codec.layout import MAX_DATA_BITS, Field
 from navmsg.designing.field_ranges import field_for, needed_range
 from navmsg.designing.survey import Batch
-from navmsg.fitting.joint import quantise_jointly
 from navmsg.fitting.least_squares import window_sisre
+from navmsg.fitting.quantiser.joint import quantise_jointly
 from navmsg.fitting.quantiser.lattice import ROUNDING_VARIANCE_DIVISOR, babai_mean_square
 from navmsg.fitting.quantiser.linearised_fit import LinearisedFit
 from navmsg.models.base import Values

@@ -11,11 +11,6 @@ from navmsg.codec.layout import Field
 from navmsg.designing.survey import Batch
 from navmsg.models.short_arc import ShortArcModel
 
-# These turn with the Earth and the node, so a day's values say less than their length does.
-_VECTORS = (("x", "y", "z"), ("vx", "vy", "vz"), ("ix0", "iy0"), ("ex", "ey"))
-_LIMITS = {"e": (0, 1), "i0": (0, math.pi), "ix0": (-1, 1), "iy0": (-1, 1)}
-_MAGNITUDES = ("e",)
-
 _NEARLY_SYMMETRIC = 0.6  # of its width: a range that ends this near zero is centred on zero
 _NEARLY_FROM_ZERO = 0.25  # of its top: the range of a magnitude that starts lower starts at zero
 _PADDING = 1e-9  # of the values, since a constant still needs a range
@@ -45,7 +40,7 @@ def needed_range(model: ShortArcModel, name: str, batches: Sequence[Batch], marg
     """The range of a parameter in SI."""
     if name in model.angles:
         return Range(-math.pi, math.pi)
-    vector = next((components for components in _VECTORS if name in components), None)
+    vector = next((components for components in model.turning_vectors if name in components), None)
     if vector:
         by_batch = [_lengths(vector, batch) for batch in batches]
     else:
@@ -55,10 +50,10 @@ def needed_range(model: ShortArcModel, name: str, batches: Sequence[Batch], marg
     largest = max(-low, high)
     if vector or (low < 0 < high and largest < _NEARLY_SYMMETRIC * (high - low)):
         low, high = -largest, largest  # the field then needs no offset
-    if name in _MAGNITUDES and low < _NEARLY_FROM_ZERO * high:
+    if name in model.magnitudes and low < _NEARLY_FROM_ZERO * high:
         low = 0
     padding = _PADDING * max(abs(low), abs(high), _SMALLEST_VALUE)
-    least, most = _LIMITS.get(name, (-math.inf, math.inf))
+    least, most = model.limits.get(name, (-math.inf, math.inf))
     return Range(float(max(low - padding, least)), float(min(high + padding, most)))
 
 

@@ -6,11 +6,11 @@ from string import ascii_letters, digits
 from typing import Any, NamedTuple
 
 from navmsg.codec.building import build_set
+from navmsg.codec.gnss.signals import SIGNALS
+from navmsg.codec.language.spec_writer import spell_number
 from navmsg.codec.layout import Field, Message
 from navmsg.codec.sets import ParameterSet
-from navmsg.codec.signals import SIGNALS
 from navmsg.codec.spec import Spec
-from navmsg.codec.spec_writer import spell_number
 from navmsg.firmware.cases import frame_bits, to_hex
 from navmsg.firmware.explanation import bit_runs, read_fields
 from navmsg.firmware.model_folder import folder_of

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from navmsg.codec.checks import CHECKS
+from navmsg.codec.checks.registry import CHECKS
 from navmsg.codec.layout import Field, Message
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError

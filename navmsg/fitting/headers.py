@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
+from navmsg.codec.gnss.usage import span_of_use
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import satellite_values
 from navmsg.codec.spec_data import SpecData
-from navmsg.codec.usage import span_of_use
 from navmsg.errors import FitError, RangeError
 from navmsg.fitting.quantiser.rounding import out_of_range
 from navmsg.fitting.windows import Schedule

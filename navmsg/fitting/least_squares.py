@@ -57,13 +57,13 @@ class Samples:
 
 @dataclass(frozen=True)
 class Prior:
-    """A prior on each unknown: leaving its centre by x costs x · stiffness metres of SISRE.
+    """A prior on each unknown: leaving its centre by x costs x · weight metres of SISRE.
 
     The arrays are (n) for all windows alike, or (sets, n).
     """
 
     centre: Floats
-    stiffness: Floats
+    weight: Floats
 
 
 class Solution(NamedTuple):
@@ -162,7 +162,7 @@ class _Problem:
         self._weighting = Weighting(samples)
         shape = len(samples), len(model.unknowns)
         self._prior_centre = np.broadcast_to(prior.centre, shape)
-        self._prior_weight = np.broadcast_to(prior.stiffness, shape)
+        self._prior_weight = np.broadcast_to(prior.weight, shape)
 
     def linearised(self, unknowns: Floats, sets: Ints) -> _Equations:
         model, samples = self._model, self._samples[sets]

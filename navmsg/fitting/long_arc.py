@@ -14,6 +14,12 @@ from navmsg.codec.spec_data import SpecData
 from navmsg.dynamics.rotation import to_fixed
 from navmsg.errors import FitError
 from navmsg.fitting.clocks.long_arc_clocks import fit_long_arc_clock, without_midnight_steps
+from navmsg.fitting.clocks.set_clocks import (
+    about_clock_time,
+    blank_clocks,
+    clock_powers,
+    lose_clock,
+)
 from navmsg.fitting.dynamic_fit import (
     FORCE_PARAMETERS,
     POSITION,
@@ -39,7 +45,6 @@ from navmsg.fitting.results import (
     Residuals,
     misfit_error,
 )
-from navmsg.fitting.set_clocks import about_clock_time, blank_clocks, clock_powers, lose_clock
 from navmsg.fitting.set_making import by_set, make_sets
 from navmsg.fitting.shared_sets import SharedSetError, make_shared_sets
 from navmsg.fitting.windows import Schedule, long_gap_flags

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from navmsg.arrays import Ints
 from navmsg.codec.building import build_set
+from navmsg.codec.gnss.usage import span_of_use
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
-from navmsg.codec.usage import span_of_use
 from navmsg.geo.time import SECOND
 
 

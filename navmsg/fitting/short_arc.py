@@ -13,6 +13,7 @@ from navmsg.arrays import Floats, Mask
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.spec_data import SpecData
 from navmsg.errors import FitError
+from navmsg.fitting.clocks.set_clocks import clock_powers, fit_clocks, lose_clock
 from navmsg.fitting.headers import header_error, header_faults, header_values
 from navmsg.fitting.least_squares import Solution, select_sets
 from navmsg.fitting.quantiser.integer_check import poorly_quantised, sisre_of_integers
@@ -30,7 +31,6 @@ from navmsg.fitting.results import (
     misfit_error,
 )
 from navmsg.fitting.screening import poor_fits, singular_windows, sparse_error, sparse_windows
-from navmsg.fitting.set_clocks import clock_powers, fit_clocks, lose_clock
 from navmsg.fitting.set_making import by_set, make_sets
 from navmsg.fitting.windows import Schedule, Windows, cut_windows
 from navmsg.fitting.within_fields import range_prior, solve_free, solve_inside
@@ -165,7 +165,9 @@ class ShortArcFitter:
 
     def _solve(self, windows: Windows, progress: Progress) -> tuple[Solution, Solution]:
         """The free solutions, and those inside the fields."""
-        ranges = {parameter: field.reach for parameter, field in self.spec.orbit_fields.items()}
+        ranges = {
+            parameter: field.rounding_range for parameter, field in self.spec.orbit_fields.items()
+        }
         free_batches, inside_batches = [], []
         for batch in windows.batches(progress):
             samples = windows.samples(batch)
@@ -226,7 +228,10 @@ class ShortArcFitter:
 
     def _quantise_jointly(self, floats: _FloatSets, progress: Progress) -> dict[str, Floats]:
         """The values with orbit and clock moved onto their fields' grids."""
-        from navmsg.fitting.joint import quantise_jointly, quantise_polynomial  # loads numba
+        from navmsg.fitting.quantiser.joint import (  # loads numba
+            quantise_jointly,
+            quantise_polynomial,
+        )
 
         fields, windows = self.spec.carriers, floats.windows
         orbit_batches = []
@@ -246,7 +251,7 @@ class ShortArcFitter:
         return chosen
 
     def _attainable_error(self, floats: _FloatSets, sets: Mask) -> Floats:
-        from navmsg.fitting.joint import attainable_error  # loads numba
+        from navmsg.fitting.quantiser.joint import attainable_error  # loads numba
 
         samples, values = floats.windows[sets].samples(), select_sets(floats.values, sets)
         return attainable_error(self.model, self.spec.carriers, samples, values)

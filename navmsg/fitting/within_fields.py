@@ -98,7 +98,7 @@ def solve_inside(
     outside. One is taken at a time, since holding the worst often brings the others back.
     """
     centre = np.tile(prior.centre, (len(samples), 1))
-    weight = np.tile(prior.stiffness, (len(samples), 1))
+    weight = np.tile(prior.weight, (len(samples), 1))
     unknowns, sisre = free.unknowns.copy(), free.sisre.copy()
     for _ in model.unknowns:
         change = _change_into_ranges(model, ranges, unknowns)

@@ -67,6 +67,13 @@ class ShortArcModel(Model):
     replaced: ClassVar[Mapping[str, str]] = {}
     """The unknown that stands in for a parameter. A model that has any also gives `to_unknowns`,
     `from_unknowns` and `unknown_partials`."""
+    turning_vectors: ClassVar[tuple[tuple[str, ...], ...]] = (STATE[:3], STATE[3:])
+    """Parameters that form a vector which turns with the Earth or the node. A day's values say
+    less than its length does, so `design` gives each of them the range of that length."""
+    limits: ClassVar[Mapping[str, tuple[float, float]]] = {}
+    """The values in SI that a parameter cannot pass, where `design` ends its range."""
+    magnitudes: ClassVar[tuple[str, ...]] = ()
+    """Parameters whose range `design` starts at zero if their values come near it."""
 
     @property
     def unknowns(self) -> tuple[str, ...]:
@@ -157,7 +164,7 @@ class ShortArcModel(Model):
         """The derivatives of the unknowns by the `replaced` parameters, by (unknown, parameter)."""
         return {}
 
-    def bend_radii(self, values: Values) -> dict[str, Curvature]:
+    def curvature_radii(self, values: Values) -> dict[str, Curvature]:
         """For the parameters that move the satellite on an arc much tighter than its orbit."""
         return {}
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, count, naming, suggestion, warn
+from navmsg.fitting.clocks.set_clocks import always_states_a_clock
 from navmsg.fitting.fitters import fit_sets
 from navmsg.fitting.results import QUANTISERS, FitOptions, FittedSets, MisfitError
-from navmsg.fitting.set_clocks import always_states_a_clock
 from navmsg.geo.inertial_check import refuse_inertial
 from navmsg.geo.orbits import Orbits, numbered
 from navmsg.models.registry import MODELS

@@ -5,21 +5,19 @@ later. One that fails costs its own windows; it is an error if most do.
 """
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from navmsg.arrays import Floats
-from navmsg.catalog import load_spec
 from navmsg.errors import FitError, NavmsgError, RangeError, warn
 from navmsg.fitting.results import FittedSets
-from navmsg.fitting.windows import Schedule, long_gap_flags
+from navmsg.fitting.windows import long_gap_flags
 from navmsg.geo.antenna import Antenna, oriented, shifted
 from navmsg.geo.earth_orientation import OrientationTable
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND, format_duration
-from navmsg.progress import Progress, silent
+from navmsg.progress import silent
 from navmsg.provider.clock_prediction import cause_of_lost_clock
 from navmsg.provider.orbit_prediction import predict_track
 from navmsg.provider.orbits_to_sets import fit_with_notes
@@ -137,18 +135,3 @@ class _Operator:
             return predicted
         held_angles = np.tile(satellite.angles[latest], (len(predicted), 1))
         return shifted(self.antenna, predicted, held_angles)
-
-
-@dataclass(frozen=True)
-class Operator:
-    """`fit_uploads`, with the request given as the keywords of a partial `fit`."""
-
-    schedule: Schedule
-    fit: partial[FittedSets]
-    orientation: OrientationTable
-    antenna: Antenna | None = None
-
-    def run(self, orbits: Orbits, progress: Progress) -> FittedSets:
-        options = dict(self.fit.keywords)
-        options["spec"] = load_spec(options["spec"])
-        return fit_uploads(orbits, FitRequest(**options, progress=progress), self.antenna)

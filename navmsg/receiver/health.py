@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from navmsg.codec.gnss.usage import UNHEALTHY, is_gnss_signal, signal_warning
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
-from navmsg.codec.usage import UNHEALTHY, is_gnss_signal, signal_warning
 from navmsg.models.registry import MODELS
 
 Span = tuple[int, int]
@@ -55,7 +55,7 @@ class _Period(NamedTuple):
 
 
 def objection(parameter_set: ParameterSet) -> str | None:
-    """What a set says against its own use, as one of the causes in `navmsg.codec.usage`."""
+    """What a set says against its own use, as one of the causes in `navmsg.codec.gnss.usage`."""
     if not parameter_set.healthy:
         return UNHEALTHY
     return signal_warning(parameter_set.spec.name, parameter_set.raw)

@@ -3,7 +3,7 @@
 import warnings
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +13,12 @@ from navmsg.accuracy.prediction import Prediction
 from navmsg.accuracy.range_errors import RangeErrors
 from navmsg.accuracy.round_trip import RoundTrip
 from navmsg.accuracy.round_trip_data import Basis
-from navmsg.catalog import SpecLike, load_spec
 from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, NavmsgWarning, advice, warn
+from navmsg.fitting.clocks.set_clocks import always_states_a_clock
 from navmsg.fitting.results import FittedSets
-from navmsg.fitting.set_clocks import always_states_a_clock
 from navmsg.fitting.windows import Schedule
 from navmsg.geo.antenna import Antenna
 from navmsg.geo.orbits import Orbits, numbered
@@ -265,8 +264,3 @@ def _result(
         wild_samples=[flag.to_dict() for flag in fitted.wild_samples],
         basis=_basis(trip.orbits.source, conditions, scores),
     )
-
-
-def roundtrip(orbits: Orbits, spec: SpecLike, **options: Any) -> RoundTrip:
-    """`score_round_trip` with hindsight, and with the request given as keywords."""
-    return score_round_trip(orbits, FitRequest(load_spec(spec), **options), Conditions())

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import navmsg
-from navmsg.codec.checks import GPS_PARITY_SUMS
+from navmsg.codec.checks.gps_parity import GPS_PARITY_SUMS
 from navmsg.firmware.cases import frame_bits
 from navmsg.firmware.samples import sample_sets
 from tests.firmware.helpers import renamed_spec

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import navmsg
-from navmsg.codec.framing import DecodeCounts
+from navmsg.codec.counts import DecodeCounts
 from navmsg.firmware.cases import to_hex
 from navmsg.firmware.compiler import STRICT_FLAGS, build_driver
 from navmsg.firmware.samples import sample_sets

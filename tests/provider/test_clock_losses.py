@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import navmsg
-from navmsg.fitting.clock_breaks import clock_breaks
+from navmsg.fitting.clocks.clock_breaks import clock_breaks
 from tests.provider.tracks import alone, assert_sent_clocks_are_right, seconds, starts, with_clock
 
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import navmsg
-from navmsg.fitting import joint
+from navmsg.fitting.quantiser import joint
 from navmsg.geo.obstacles import wild_samples
 from simulator import simulate_orbit
 from tests.helpers import edited_spec, only_track

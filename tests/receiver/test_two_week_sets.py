@@ -15,7 +15,7 @@ def test_a_satellite_needs_its_own_earth_orientation():
     raw = {**orientation.raw, "issue": orientation.issue ^ 1}
     of_another_issue = navmsg.ParameterSet(orientation.spec, raw, orientation.kind)
     for sets in (ephemerides, [of_another_issue, *ephemerides]):
-        with pytest.raises(navmsg.NavmsgError, match=r"E01.*without the Earth orientation message"):
+        with pytest.raises(navmsg.NavmsgError, match=r"E01.*without the Earth-orientation message"):
             navmsg.evaluate(sets, [EPOCH])
 
 

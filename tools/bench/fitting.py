@@ -36,12 +36,12 @@ def _scipy_fit(model: Kepler, window: Samples, prior: Prior) -> float:
         return weighting(linearised(tuple(correction)).position - target).ravel()
 
     def residuals(correction: Floats) -> Floats:
-        prior_residuals = prior.stiffness * (start + correction - prior.centre)
+        prior_residuals = prior.weight * (start + correction - prior.centre)
         return np.concatenate([orbit_residuals(correction), prior_residuals])
 
     def partials(correction: Floats) -> Floats:
         (of_orbit,) = jacobian(model, linearised(tuple(correction)), weighting)
-        return np.vstack([of_orbit, np.diag(prior.stiffness)])
+        return np.vstack([of_orbit, np.diag(prior.weight)])
 
     # scipy is quickest with a first trust region so wide that it takes full Gauss-Newton steps.
     no_correction = np.zeros_like(start)
@@ -56,7 +56,7 @@ def _measure(step: str) -> Ratio:
     orbits = simulate_orbit(800e3, math.radians(98), span="3d", step=step)
     samples = cut_windows("L01", orbits["L01"], schedule_for(spec, None, None)).samples()
     prior = range_prior(
-        model, samples, {name: field.reach for name, field in spec.orbit_fields.items()}
+        model, samples, {name: field.rounding_range for name, field in spec.orbit_fields.items()}
     )
     windows = [samples[k : k + 1] for k in range(_PEER_WINDOWS)]
 

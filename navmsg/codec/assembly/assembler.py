@@ -6,13 +6,13 @@ from typing import NamedTuple
 from navmsg.codec.assembly.collector import Collector
 from navmsg.codec.assembly.dating import assumed_time, dated
 from navmsg.codec.assembly.frames import Frame
+from navmsg.codec.assembly.plausibility import implausibility
+from navmsg.codec.assembly.repeats import Content, Repeats, content_of, orbit_and_clock_of
+from navmsg.codec.assembly.screening import NO_SCREENING, Screen, Screening
 from navmsg.codec.assembly.stand_ins import StandInCollector, StandIns
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.layout import EPHEMERIS, OTHER, SATELLITE_PARAMETERS, SetLayout
-from navmsg.codec.plausibility import implausibility
-from navmsg.codec.repeats import Content, Repeats, content_of, orbit_and_clock_of
-from navmsg.codec.screening import NO_SCREENING, Screen, Screening
 from navmsg.codec.sets import SECOND, WEEK, ParameterSet, decoded_set
 
 

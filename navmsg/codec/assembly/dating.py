@@ -3,9 +3,9 @@
 from datetime import datetime
 from typing import Any
 
+from navmsg.codec.gnss.signals import SIGNALS
 from navmsg.codec.layout import WEEK_S
 from navmsg.codec.sets import WEEK, ParameterSet, decoded_set
-from navmsg.codec.signals import SIGNALS
 from navmsg.errors import NavmsgError, advice, warn
 from navmsg.geo.time import as_time
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from navmsg.codec.assembly.frames import Frame, wrapped
+from navmsg.codec.assembly.plausibility import out_of_range
+from navmsg.codec.gnss.signals import SIGNALS
 from navmsg.codec.layout import WEEK_S, SetLayout
-from navmsg.codec.plausibility import out_of_range
 from navmsg.codec.sets import SECOND, ParameterSet
-from navmsg.codec.signals import SIGNALS
 
 CLOSE_S = 120  # a few rounds of I/NAV's words
 _LEAST_TELLING_COUNT = 1024  # smaller integers lie in step too often by chance

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from navmsg.codec.assembly.collector import Collector, mark_used
 from navmsg.codec.assembly.frames import Frame
+from navmsg.codec.assembly.repeats import Content
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.gnss.clock_messages import reread
 from navmsg.codec.layout import EPHEMERIS
-from navmsg.codec.repeats import Content
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
 

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from navmsg.arrays import Ints
-from navmsg.codec.batch import Scanner
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.framing.frame_group import Columns, FrameGroup
 from navmsg.codec.framing.phase_search import PhaseSearch, needs_phase_search
+from navmsg.codec.framing.scan import RELIABLE_SYNC_BITS
+from navmsg.codec.framing.scanner import Scanner
 from navmsg.codec.framing.sync_search import SyncSearch
-from navmsg.codec.scan import RELIABLE_SYNC_BITS
 from navmsg.codec.spec_data import SpecData
 
 _BLOCK_BYTES = 1 << 17  # searched at a time, which bounds the memory

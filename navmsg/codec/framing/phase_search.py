@@ -11,7 +11,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from navmsg.arrays import Ints, Mask
-from navmsg.codec.batch import Scanner
 from navmsg.codec.framing.alignment import (
     LONGEST_OVERLAP,
     Candidate,
@@ -19,8 +18,9 @@ from navmsg.codec.framing.alignment import (
     true_frames,
 )
 from navmsg.codec.framing.frame_group import FrameGroup
+from navmsg.codec.framing.scan import CHAIN, EVERY, PREFIX_BITS
+from navmsg.codec.framing.scanner import Scanner
 from navmsg.codec.layout import EPHEMERIS, OTHER, Message
-from navmsg.codec.scan import CHAIN, EVERY, PREFIX_BITS
 from navmsg.codec.spec_data import SpecData
 
 _HORIZON = 12  # frames within which an anchor is awaited; F/NAV has one in every five

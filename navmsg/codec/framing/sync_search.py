@@ -1,7 +1,7 @@
 """Finding frames by their sync word."""
 
-from navmsg.codec.batch import Scanner
 from navmsg.codec.framing.frame_group import FrameGroup
+from navmsg.codec.framing.scanner import Scanner
 
 
 class SyncSearch:

@@ -10,8 +10,7 @@ import numpy as np
 
 from navmsg.arrays import Ints
 from navmsg.codec.checks.registry import CHECKS
-from navmsg.codec.layout import Message, Slot
-from navmsg.codec.scan import (
+from navmsg.codec.framing.scan import (
     CHUNK_BITS,
     FIRST_FIELD_ROW,
     NONE,
@@ -21,6 +20,7 @@ from navmsg.codec.scan import (
     SpecEntry,
     Tables,
 )
+from navmsg.codec.layout import Message, Slot
 from navmsg.codec.spec_data import SpecData
 
 _SYNDROME_BITS = 62  # of one table, so that its entries are positive 64-bit integers

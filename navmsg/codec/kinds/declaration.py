@@ -27,3 +27,5 @@ class SetKind:
     """Marks its fields in the generated C."""
     values_at: Callable[[int, ProviderData], dict[str, float]]
     """The parameters in SI for a reference time in GPS ns, from what was known before it."""
+    message_title: str | None = None
+    """The title as it stands before the word "message", if that differs."""

@@ -23,6 +23,7 @@ def _offsets_and_rates(epoch: int, known: ProviderData) -> dict[str, float]:
 EARTH_ORIENTATION = SetKind(
     name="earth_orientation",
     title="Earth orientation",
+    message_title="Earth-orientation",
     parameters={
         "xp": "rad",
         "xp_dot": "rad/s",

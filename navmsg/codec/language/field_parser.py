@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from navmsg.codec.checks.registry import CHECKS
+from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import FRAME_PARAMETERS, MAX_DATA_BITS, Field
-from navmsg.codec.toml_table import TomlTable
 from navmsg.codec.units import parse_unit
 
 ANY_TYPE = -1

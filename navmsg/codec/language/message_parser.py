@@ -8,8 +8,8 @@ from navmsg.codec.checks.registry import CHECKS
 from navmsg.codec.language.field_parser import ANY_TYPE
 from navmsg.codec.language.set_fields import SetFields
 from navmsg.codec.language.slot_placer import PlacedSlot, SlotPlacer
+from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import EPHEMERIS, OTHER, Inversion, Message, Slot
-from navmsg.codec.toml_table import TomlTable
 
 LARGEST_NUMBER = 1 << 32  # of a version or a message type
 _PAYLOAD_BITS = 32  # of each field of a frame that passes through

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
+from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import EPHEMERIS, MOST_WEEKS, SATELLITE_PARAMETERS, Field, Message
-from navmsg.codec.toml_table import TomlTable
 
 LONGEST_S = 10**8
 _LIMITS = {  # so that times stay within 64-bit nanoseconds

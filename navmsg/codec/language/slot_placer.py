@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from navmsg.codec.language.field_parser import read_field
+from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import Field, Slot
-from navmsg.codec.toml_table import TomlTable
 
 MAX_FRAME_BITS = 8192
 

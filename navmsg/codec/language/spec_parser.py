@@ -9,9 +9,9 @@ from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.language.fingerprint import Meaning, fingerprint_of, with_spec_id
 from navmsg.codec.language.message_parser import LARGEST_NUMBER, read_messages, read_name
 from navmsg.codec.language.set_fields import LONGEST_S, SetFields
+from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS
 from navmsg.codec.spec_data import SpecData
-from navmsg.codec.toml_table import TomlTable
 
 FORMAT = 1
 """The version of the spec language."""

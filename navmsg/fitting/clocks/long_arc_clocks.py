@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from navmsg.arrays import Floats
-from navmsg.fitting.clock_breaks import clock_breaks
+from navmsg.fitting.clocks.clock_breaks import clock_breaks
 from navmsg.fitting.clocks.polynomials import covers_window, fit_polynomials
 from navmsg.fitting.results import CLOCK_GAP, CLOCK_JUMP
 from navmsg.geo.orbits import Track

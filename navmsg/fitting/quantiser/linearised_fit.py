@@ -34,7 +34,7 @@ class LinearisedFit:
             along_orbit = _linearity_weight(self.sensitivity, orbit_radius)
         self.linearity_prior = along_orbit.copy()
         """Centred on the floats, it keeps changes so small that one linearisation is enough."""
-        for name, (metres_per_unit, radius) in model.bend_radii(values).items():
+        for name, (metres_per_unit, radius) in model.curvature_radii(values).items():
             column = model.parameters.index(name)
             self.linearity_prior[:, column] = _linearity_weight(metres_per_unit, radius)
         self.strict_linearity_prior = np.maximum(self.linearity_prior, along_orbit)

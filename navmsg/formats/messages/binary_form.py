@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from navmsg.catalog import builtin_spec
+from navmsg.codec.gnss.usage import is_gnss_signal
 from navmsg.codec.sets import ParameterSet
-from navmsg.codec.usage import is_gnss_signal
 from navmsg.formats.messages.message_file import MessageFile
 from navmsg.formats.messages.plain_stream import stream_decoder
 from navmsg.formats.messages.receiver_log import ReceiverLog

@@ -5,11 +5,11 @@ import re
 import struct
 from collections.abc import Iterable, Iterator
 
-from navmsg.codec.assembly import Channel
+from navmsg.codec.assembly.frames import Channel
 from navmsg.codec.building import frame_times
 from navmsg.codec.captures import Capture
+from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.encoder import frames_of
-from navmsg.codec.framing import DecodeCounts
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError, naming
 from navmsg.files.damage import Damage

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from navmsg.catalog import builtin_spec
+from navmsg.codec.assembly.plausibility import implausibility
+from navmsg.codec.assembly.screening import Screening
 from navmsg.codec.captures import Capture, WholeSet, decode_captures
-from navmsg.codec.framing import DecodeCounts
+from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.layout import OTHER
-from navmsg.codec.plausibility import implausibility
-from navmsg.codec.screening import Screening
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.errors import advice, count, warn

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from navmsg.codec.framing import DecodeCounts
+from navmsg.codec.counts import DecodeCounts
 
 LAST_WEEK = 13_999  # a later one stands for "no time yet"
 MILLISECOND = 10**6  # ns

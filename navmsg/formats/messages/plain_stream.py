@@ -5,8 +5,8 @@ from itertools import chain
 from typing import Any
 
 from navmsg.catalog import FIRST_BYTES, SpecLike, builtin_spec, builtin_specs, load_spec
+from navmsg.codec.assembly.screening import NO_SCREENING, Screening
 from navmsg.codec.decoder import Decoder
-from navmsg.codec.screening import NO_SCREENING, Screening
 from navmsg.codec.spec import Spec
 
 _PROBED = 1 << 13  # bytes searched for frames that have no sync word

@@ -6,7 +6,7 @@ from functools import reduce
 from operator import xor
 
 from navmsg.codec.captures import Capture, WholeSet
-from navmsg.codec.framing import DecodeCounts
+from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.spec import Spec
 from navmsg.formats.messages import rtcm, sbf, ubx
 from navmsg.formats.messages.packets import Framing, LogState, Packet, PacketFinder

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from navmsg.codec.assembly.frames import Channel
 from navmsg.codec.captures import Capture
-from navmsg.codec.checks import gps_parity
+from navmsg.codec.checks.gps_parity import gps_parity
 from navmsg.formats.messages.signals import BY_SYSTEM_AND_MESSAGE, CNAV, LNAV
 
 GPS_FRAME_WORDS = 10  # of LNAV and of CNAV

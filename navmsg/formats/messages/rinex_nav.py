@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from navmsg.catalog import builtin_spec
-from navmsg.codec.framing import DecodeCounts
+from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError, RangeError, warn
 from navmsg.files.calendar_parts import calendar_parts

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 
+from navmsg.codec.gnss.usage import has_alert
 from navmsg.codec.sets import ParameterSet
-from navmsg.codec.usage import has_alert
 from navmsg.errors import NavmsgError, advice, count, warn
 from navmsg.formats.messages import signals
 from navmsg.formats.messages.rinex_records import record_of

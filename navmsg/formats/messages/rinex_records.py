@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from navmsg.codec.building import build_set, field_values, raw_of_values
+from navmsg.codec.gnss.usage import span_of_use
 from navmsg.codec.kinds.earth_orientation import EARTH_ORIENTATION
-from navmsg.codec.layout import EPHEMERIS
-from navmsg.codec.sets import WEEK_S, ParameterSet
+from navmsg.codec.layout import EPHEMERIS, WEEK_S
+from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
-from navmsg.codec.usage import span_of_use
 from navmsg.errors import NavmsgError, RangeError
 from navmsg.formats.messages import signals
 from navmsg.formats.messages.rinex_slots import (

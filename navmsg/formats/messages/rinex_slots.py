@@ -8,8 +8,9 @@ from bisect import bisect_left
 from collections.abc import Callable
 from typing import NamedTuple
 
-from navmsg.codec.sets import WEEK_S, ParameterSet
-from navmsg.codec.usage import gps_fit_hours, has_alert
+from navmsg.codec.gnss.usage import gps_fit_hours, has_alert
+from navmsg.codec.layout import WEEK_S
+from navmsg.codec.sets import ParameterSet
 from navmsg.formats.messages import signals
 from navmsg.geo.series import ARCSECOND
 from navmsg.geo.time import DAY, SECOND, WEEK

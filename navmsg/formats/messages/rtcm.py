@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from navmsg.codec.checks import crc24q
+from navmsg.codec.checks.crc24q import crc24q
 from navmsg.codec.spec import Spec
 from navmsg.formats.messages import signals
 from navmsg.formats.messages.packets import MILLISECOND, Framing

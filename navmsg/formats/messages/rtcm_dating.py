@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from navmsg.codec.building import build_set
 from navmsg.codec.captures import WholeSet
+from navmsg.codec.gnss.usage import span_of_use
 from navmsg.codec.spec import Spec
-from navmsg.codec.usage import span_of_use
 from navmsg.errors import advice, count, warn
 from navmsg.formats.messages import rtcm
 from navmsg.formats.messages.packets import LogState

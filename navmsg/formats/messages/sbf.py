@@ -7,7 +7,7 @@ import binascii
 import struct
 from collections.abc import Callable
 
-from navmsg.codec.assembly import Channel
+from navmsg.codec.assembly.frames import Channel
 from navmsg.codec.captures import Capture, WholeSet
 from navmsg.codec.spec import Spec
 from navmsg.formats.messages import sbf_ephemerides, signals

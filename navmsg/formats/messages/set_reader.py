@@ -8,10 +8,11 @@ from itertools import chain
 from typing import Any
 
 from navmsg.catalog import SpecLike, load_spec
-from navmsg.codec.decoder import Decoded, near_time
-from navmsg.codec.framing import DecodeCounts
+from navmsg.codec.assembly.dating import near_time
+from navmsg.codec.assembly.screening import Screening
+from navmsg.codec.counts import DecodeCounts
+from navmsg.codec.decoder import Decoded
 from navmsg.codec.layout import OTHER
-from navmsg.codec.screening import Screening
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError, advice, count, naming, warn
 from navmsg.files.io import CHUNK, as_text, even_chunks

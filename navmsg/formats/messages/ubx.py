@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import accumulate
 
-from navmsg.codec.assembly import Channel
+from navmsg.codec.assembly.frames import Channel
 from navmsg.codec.captures import Capture
 from navmsg.errors import NavmsgError
 from navmsg.formats.messages import signals

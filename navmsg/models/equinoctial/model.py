@@ -97,6 +97,8 @@ class Equinoctial(ElementModel):
         *((name,) for name in ("a", "ex", "ey", "ix0", "iy0", "lambda0", "delta_n")),
         *((name,) for name in ("ix_dot", "iy_dot", "crc", "crs", "clc", "cls", "cnc", "cns")),
     )
+    turning_vectors = (("ix0", "iy0"), ("ex", "ey"))
+    limits: ClassVar[Mapping[str, tuple[float, float]]] = {"ix0": (-1, 1), "iy0": (-1, 1)}
     angles = frozenset({"lambda0"})
 
     def linearise(self, unknowns: Values, t: Floats) -> Motion:

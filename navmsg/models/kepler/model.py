@@ -82,6 +82,8 @@ class Kepler(ElementModel):
         *((name,) for name in ("e", "i0", "node0", "perigee", "m0", "delta_n")),
         *((name,) for name in ("node_dot", "i_dot", "crc", "crs", "cuc", "cus", "cic", "cis")),
     )
+    limits: ClassVar[Mapping[str, tuple[float, float]]] = {"e": (0, 1), "i0": (0, math.pi)}
+    magnitudes = ("e",)
     angles = frozenset({"node0", "perigee", "m0"})
     replaced: ClassVar[Mapping[str, str]] = {
         "sqrt_a": "a",
@@ -169,7 +171,7 @@ class Kepler(ElementModel):
             partials["a", "sqrt_a"] = 2 * values["sqrt_a"]
         return partials
 
-    def bend_radii(self, values: Values) -> dict[str, Curvature]:
+    def curvature_radii(self, values: Values) -> dict[str, Curvature]:
         """Against M0, the perigee turns the eccentricity vector on a circle of radius a·e."""
         radius = self.to_unknowns(values)["a"] * np.maximum(values["e"], _LEAST_ECCENTRICITY)
         circle = Curvature(metres_per_unit=radius, radius=radius)

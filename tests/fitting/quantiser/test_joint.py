@@ -9,8 +9,8 @@ import navmsg
 from navmsg.designing.base_model import short_arc_model
 from navmsg.designing.designer import Designer
 from navmsg.designing.survey import survey_windows
-from navmsg.fitting.joint import quantise_jointly
 from navmsg.fitting.least_squares import Samples, window_sisre
+from navmsg.fitting.quantiser.joint import quantise_jointly
 from navmsg.geo.time import SECOND
 from simulator import simulate_orbit
 

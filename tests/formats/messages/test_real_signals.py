@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import navmsg
-from navmsg.codec.batch import Scanner
 from navmsg.codec.building import field_values
-from navmsg.codec.framing import DecodeCounts
+from navmsg.codec.counts import DecodeCounts
+from navmsg.codec.framing.scanner import Scanner
 from navmsg.formats.earth.eop import read_orientation
 from navmsg.formats.messages import hex_log
 from navmsg.formats.messages.receiver_log import ReceiverLog

@@ -8,9 +8,7 @@ import numpy as np
 
 from navmsg.arrays import Ints
 from navmsg.codec.framing.frame_group import FrameGroup
-from navmsg.codec.framing.tables import TableBuilder
-from navmsg.codec.framing.tables import slot_place as slot_place
-from navmsg.codec.scan import (
+from navmsg.codec.framing.scan import (
     CHAIN,
     EVERY,
     FIRST_FIELD_ROW,
@@ -22,6 +20,7 @@ from navmsg.codec.scan import (
     START_ROW,
     scan,
 )
+from navmsg.codec.framing.tables import TableBuilder
 from navmsg.codec.spec_data import SpecData
 
 _WORTH_COMPILING = 1 << 17  # bytes that plain Python scans in about the time numba takes to load

@@ -1,9 +1,9 @@
 """Whether a set's values are such as a satellite could have sent."""
 
 from navmsg.codec.assembly.frames import wrapped
+from navmsg.codec.gnss.signals import SIGNALS
 from navmsg.codec.layout import EPHEMERIS, WEEK_S
 from navmsg.codec.sets import ParameterSet
-from navmsg.codec.signals import SIGNALS
 
 _TIMES_OF_WEEK = ("time_of_week", "clock_time", "transmit_time")
 _LONGEST_FIT_S = 146 * 3600  # of GPS's extended operations, in which the fit flag is set

@@ -8,7 +8,7 @@ import numpy as np
 from navmsg.arrays import Floats, Ints
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.spec_data import SpecData
-from navmsg.fitting.clock_breaks import clock_breaks
+from navmsg.fitting.clocks.clock_breaks import clock_breaks
 from navmsg.fitting.clocks.polynomials import ClockPolynomials, covers_window, fit_polynomials
 from navmsg.fitting.headers import clock_times
 from navmsg.fitting.least_squares import outliers

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
@@ -133,8 +133,10 @@ class TomlTable:
             self.fail(f"{key} must be from {low:g} to {high:g}, not {value:g}", key)
         return value
 
-    def choice(self, key: str, known: Iterable[str], what: str | None = None) -> str:
+    def choice(self, key: str, known: Collection[str], what: str | None = None) -> str:
         """One of the known names, in any letter case."""
+        if self.get(key, str) in known:  # listing the models would search the installed packages
+            return str(self.get(key, str))
         choices = list(known)
         value = spelled_as(self.get(key, str), choices)
         if value not in choices:

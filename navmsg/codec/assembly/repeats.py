@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from navmsg.codec.counts import DecodeCounts
+from navmsg.codec.gnss.usage import signal_warning
 from navmsg.codec.layout import EPHEMERIS, OTHER, SATELLITE_PARAMETERS
 from navmsg.codec.sets import ParameterSet
-from navmsg.codec.usage import signal_warning
 
 _REMEMBERED_OTHER_FRAMES = 1 << 16  # nearly all differ, so they must not fill the memory
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from navmsg.codec.assembly.plausibility import implausibility
+from navmsg.codec.assembly.repeats import Content
 from navmsg.codec.counts import DecodeCounts
-from navmsg.codec.plausibility import implausibility
-from navmsg.codec.repeats import Content
 from navmsg.codec.sets import ParameterSet
 
 

@@ -1,1 +1,0 @@
-from navmsg.codec.layout import MAX_DATA_BITS as MAX_DATA_BITS
