@@ -36,7 +36,8 @@ class SharedSets:
                 return (
                     f"the {ephemeris.spec.name} set of {ephemeris.satellite} for"
                     f" {format_time(ephemeris.reference_time)} cannot be used without the"
-                    f" {kind.message_title or kind.title} message of that epoch and issue {ephemeris.issue}"
+                    f" {kind.message_title or kind.title} message of that epoch and issue"
+                    f" {ephemeris.issue}"
                 )
         return None
 
