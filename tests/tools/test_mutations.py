@@ -53,6 +53,17 @@ def test_only_a_failed_test_kills_and_the_project_is_left_alone(tmp_path, capsys
     assert "must pass before any mutation" in capsys.readouterr().out
 
 
+def test_a_trial_that_never_ends_is_a_kill(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("tools.mutations.runner._START_ALLOWANCE", 1.0)
+    for folder in ("navmsg", "tests"):
+        (tmp_path / folder).mkdir()
+    (tmp_path / "navmsg/__init__.py").write_text("n = 3\nwhile n > 0:\n    n -= 1\n")
+    (tmp_path / "tests/test_n.py").write_text("import navmsg\ndef test_n(): assert navmsg.n == 0")
+    endless = Mutation("endless", "navmsg/__init__.py", "-=", "+=", ("tests/test_n.py",), False)
+    assert try_mutations(tmp_path, [endless])
+    assert "killed   endless: the tests did not end" in capsys.readouterr().out
+
+
 def test_fresh_mutations_are_the_slips_of_a_formula(tmp_path):
     (tmp_path / "a.py").write_text('μ = -a.T * np.sin(b[-1])\nμ += f"{a + b}"\n', encoding="utf-8")
     listed = [Mutation("listed", "a.py", "", "", (), False)]

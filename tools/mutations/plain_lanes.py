@@ -7,7 +7,7 @@ def packed(row: Floats) -> Floats:
     return row
 
 
-def plus_times(total: Floats, factor: float, lanes: Floats) -> Floats:
+def multiply_add(total: Floats, factor: float, lanes: Floats) -> Floats:
     return total + factor * lanes
 
 

@@ -12,6 +12,8 @@ from tools.mutations.trial import Outcome, Result, run_tests
 
 _COPIED = ("navmsg", "simulator", "specs", "tests", "tools", "pyproject.toml")
 _LABELS = {Result.FAILED: "killed", Result.PASSED: "SURVIVED", Result.BROKEN: "BROKEN"}
+_SLOWDOWN = 5  # more than a busy machine causes
+_START_ALLOWANCE = 20.0  # s: for imports, and fixtures whose time another file's test bore
 
 
 @contextmanager
@@ -48,14 +50,20 @@ def _mutated(copy: Path, mutation: Mutation) -> Iterator[None]:
         os.utime(path, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))
 
 
-def _failure_without_mutations(copy: Path, mutations: Sequence[Mutation]) -> Outcome | None:
+def _unmutated_runs(copy: Path, mutations: Sequence[Mutation]) -> dict[bool, Outcome]:
+    """All the mutations' tests, by whether numba is off."""
+    runs = {}
     for uncompiled in (False, True):
         tests = {test for one in mutations if one.uncompiled == uncompiled for test in one.tests}
         if tests:
-            outcome = run_tests(copy, sorted(tests), uncompiled)
-            if outcome.result is not Result.PASSED:
-                return outcome
-    return None
+            runs[uncompiled] = run_tests(copy, sorted(tests), uncompiled)
+    return runs
+
+
+def _time_limit(mutation: Mutation, unmutated: Outcome) -> float:
+    """The seconds after which a trial is taken never to end."""
+    usual = sum(took for test, took in unmutated.seconds.items() if test.startswith(mutation.tests))
+    return _START_ALLOWANCE + _SLOWDOWN * usual
 
 
 def try_mutations(root: Path, mutations: Sequence[Mutation]) -> bool:
@@ -67,13 +75,16 @@ def try_mutations(root: Path, mutations: Sequence[Mutation]) -> bool:
                 print(f"{'STALE':9}{mutation.name}: {fault}")
             else:
                 applicable.append(mutation)
-        if failure := _failure_without_mutations(copy, applicable):
-            print(f"The tests must pass before any mutation, and do not: {failure.detail}")
-            return False
+        unmutated = _unmutated_runs(copy, applicable)
+        for run in unmutated.values():
+            if run.result is not Result.PASSED:
+                print(f"The tests must pass before any mutation, and do not: {run.detail}")
+                return False
         killed = 0
         for mutation in applicable:
+            limit = _time_limit(mutation, unmutated[mutation.uncompiled])
             with _mutated(copy, mutation):
-                result, detail = run_tests(copy, mutation.tests, mutation.uncompiled)
+                result, detail, _ = run_tests(copy, mutation.tests, mutation.uncompiled, limit)
             killed += result is Result.FAILED
             if result is Result.PASSED:
                 detail = f"{mutation.old!r} became {mutation.new!r}"

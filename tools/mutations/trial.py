@@ -4,14 +4,17 @@ import gc
 import multiprocessing
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import Enum
 from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
+from types import MappingProxyType
 from typing import NamedTuple
 
 import pytest
+
+from tools.mutations import time_limit
 
 # Imported once, by the process that every trial is forked from: that saves each two seconds.
 _LIBRARIES = [
@@ -21,7 +24,7 @@ _LIBRARIES = [
     *("matplotlib.figure", "rich.console", "typer"),
 ]
 _LOG = "pytest.log"
-_LONGEST_TRIAL = 600  # s: enough to compile every kernel
+_LONGEST_TRIAL = 1200  # s: enough to compile every kernel and run every listed test
 # These show that the code is malformed, and not that a test knows the right answer.
 _MALFORMED = (ImportError, NameError, SyntaxError)
 
@@ -35,6 +38,8 @@ class Result(Enum):
 class Outcome(NamedTuple):
     result: Result
     detail: str = ""
+    seconds: Mapping[str, float] = MappingProxyType({})
+    """What each test took, if all passed."""
 
 
 class _Verdict:
@@ -43,8 +48,10 @@ class _Verdict:
     def __init__(self) -> None:
         self.failure: Outcome | None = None
         self.passes = 0
+        self.seconds: dict[str, float] = {}
 
     def pytest_runtest_makereport(self, item: pytest.Item, call: pytest.CallInfo[None]) -> None:
+        self.seconds[item.nodeid] = self.seconds.get(item.nodeid, 0.0) + call.duration
         if call.excinfo is None:
             self.passes += call.when == "call"
         elif self.failure is None and not call.excinfo.errisinstance(pytest.skip.Exception):
@@ -83,36 +90,49 @@ def _run_pytest(copy: Path, tests: Sequence[str]) -> Outcome:
     if verdict.failure:
         return verdict.failure
     if status == pytest.ExitCode.OK and verdict.passes:
-        return Outcome(Result.PASSED)
+        return Outcome(Result.PASSED, seconds=verdict.seconds)
     sys.stdout.flush()
     last_lines = (copy / _LOG).read_text().strip().splitlines()[-3:]
     return Outcome(Result.BROKEN, "no test ran: " + " ".join(last_lines))
 
 
-def _trial(copy: Path, tests: Sequence[str], uncompiled: bool, answer: Connection) -> None:
+def _trial(
+    copy: Path, tests: Sequence[str], uncompiled: bool, limit: float | None, answer: Connection
+) -> None:
     with (copy / _LOG).open("w") as log:
         os.dup2(log.fileno(), sys.stdout.fileno())
         os.dup2(log.fileno(), sys.stderr.fileno())
     gc.freeze()  # or each collection would walk, and so copy, all that the libraries hold
     _enter(copy, uncompiled)
-    result, detail = _run_pytest(copy, tests)
-    answer.send((result.value, detail))  # as text, since this module is no longer importable
+    if limit is not None:
+        time_limit.end_process_after(limit)
+    result, detail, seconds = _run_pytest(copy, tests)
+    # In built-in types, since this module is no longer importable.
+    answer.send((result.value, detail, dict(seconds)))
 
 
-def run_tests(copy: Path, tests: Sequence[str], uncompiled: bool) -> Outcome:
-    """Run some tests of a copy of the project, up to the first that fails."""
+def run_tests(
+    copy: Path, tests: Sequence[str], uncompiled: bool, limit: float | None = None
+) -> Outcome:
+    """Run some tests of a copy of the project, up to the first that fails.
+
+    They also fail by taking more than `limit` seconds.
+    """
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(_LIBRARIES)
     receiving, sending = context.Pipe(duplex=False)
-    process = context.Process(target=_trial, args=(copy, tests, uncompiled, sending))
+    process = context.Process(target=_trial, args=(copy, tests, uncompiled, limit, sending))
     process.start()
     sending.close()
     try:
         if receiving.poll(_LONGEST_TRIAL):
-            value, detail = receiving.recv()
-            return Outcome(Result(value), detail)
+            value, detail, seconds = receiving.recv()
+            return Outcome(Result(value), detail, seconds)
         return Outcome(Result.BROKEN, f"the tests did not end in {_LONGEST_TRIAL} s")
     except EOFError:
+        process.join()
+        if limit is not None and process.exitcode == -time_limit.SIGNAL:
+            return Outcome(Result.FAILED, f"the tests did not end in {limit:.0f} s")
         return Outcome(Result.BROKEN, "the tests' process died")
     finally:
         process.kill()
