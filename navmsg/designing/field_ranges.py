@@ -42,7 +42,8 @@ def needed_range(model: ShortArcModel, name: str, batches: Sequence[Batch], marg
         return Range(-math.pi, math.pi)
     vector = next((components for components in model.turning_vectors if name in components), None)
     if vector:
-        by_batch = [_lengths(vector, batch) for batch in batches]
+        carried = tuple(component for component in vector if component in model.parameters)
+        by_batch = [_lengths(carried, batch) for batch in batches]
     else:
         by_batch = [batch.values[name] for batch in batches]
     low, high = _span_with_margin(by_batch, margin)
