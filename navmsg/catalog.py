@@ -1,5 +1,6 @@
 """Built-in specs, and users' own."""
 
+import json
 import os
 from functools import cache
 from pathlib import Path
@@ -13,30 +14,27 @@ from navmsg.models.registry import MODELS
 SpecLike = Spec | PathLike
 """A spec, a built-in one's name, or the path of a TOML file."""
 
-FIRST_BYTES = {
-    "leo-dynamic": 0xE40CC6,
-    "leo-dynamic-lite": 0xE4860C,
-    "leo-equinoctial16": 0xE41FC9,
-    "leo-equinoctial22": 0xE4A730,
-    "leo-kepler16": 0xE42A78,
-    "leo-kepler18": 0xE4E820,
-    "leo-kepler18-rates": 0xE49C73,
-    "leo-kepler20": 0xE4C4C7,
-    "leo-kepler22": 0xE4F541,
-    "leo-kepler22-compact": 0xE47ED5,
-    "longterm": 0xE456A3,
-    "longterm-gps": 0xE4C931,
-}
-"""Preamble and identity of the built-in specs in our frame, to find one without reading all."""
+FIRST_BYTES_FILE = "first_bytes.json"  # beside the specs; tools/freeze_vectors.py writes it
 
 
-@cache
-def _builtin_paths() -> dict[str, Path]:
+def builtin_folder() -> Path:
     package = Path(__file__).parent
     folder = package / "specs"  # in a wheel
     if not folder.is_dir():
         folder = package.parent / "specs"  # in the source tree
-    return dict(sorted((path.stem, path) for path in folder.glob("*.toml")))
+    return folder
+
+
+@cache
+def _builtin_paths() -> dict[str, Path]:
+    return dict(sorted((path.stem, path) for path in builtin_folder().glob("*.toml")))
+
+
+@cache
+def first_bytes() -> dict[str, int]:
+    """Preamble and identity of the built-in specs in our frame, to find one without reading all."""
+    in_hex = json.loads(read_text(builtin_folder() / FIRST_BYTES_FILE))
+    return {name: int(digits, 16) for name, digits in in_hex.items()}
 
 
 @cache

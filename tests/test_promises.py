@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from navmsg.catalog import FIRST_BYTES, builtin_specs
+from navmsg.catalog import builtin_specs, first_bytes
 from tools.interface import interface
 from tools.readers import SAMPLES, read_any
 
@@ -92,4 +92,4 @@ def test_a_comment_may_be_in_latin_1(name, tmp_path):
 def test_the_index_of_first_bytes_is_that_of_the_built_in_specs():
     syncs = {spec.name: spec.sync for spec in builtin_specs()}
     first = {name: value >> bits - 24 for name, (value, bits) in syncs.items() if bits >= 24}
-    assert first == FIRST_BYTES
+    assert first == first_bytes(), "run python -m tools.freeze_vectors"

@@ -1,6 +1,7 @@
 """Lay out the built-in LEO specs on simulated orbits alone. Arguments choose among them by name.
 
-A released spec never changes, so a new layout of one needs a new version.
+With no argument, those that have no file yet are laid out. A released spec never changes, so a new
+layout of one needs a new version.
 """
 
 import sys
@@ -14,9 +15,12 @@ import navmsg
 from navmsg.catalog import spec_from_text
 from navmsg.codec.language.spec_writer import format_spec
 from navmsg.codec.layout import Field
+from navmsg.files.io import write_file
 from navmsg.models.dynamic.model import TERMS
 from navmsg.models.registry import MODELS
 from simulator import sweep_orbits
+
+SPECS = Path(__file__).parents[1] / "specs"
 
 
 class Envelope(NamedTuple):
@@ -49,6 +53,7 @@ DYNAMIC = Envelope(
     windows=("20min", "30min"),
     area_to_mass=0.005,
 )
+CHEBYSHEV = DYNAMIC._replace(windows=("20min", "10min"))
 
 GPS_CONSTANTS = {"gm": 3.986005e14, "earth_rate": 7.2921151467e-5}
 XIE_20 = "crc3 crs3 a_dot n_dot"
@@ -62,6 +67,7 @@ class Plan(NamedTuple):
     envelope: Envelope
     bits: int
     constants: dict[str, float] = GPS_CONSTANTS
+    margin: float = 1.4  # see docs/design.md
 
 
 def dynamic(
@@ -128,6 +134,15 @@ PLANS = {
         legendre=8,
         bits=364,
     ),
+    "leo-chebyshev": Plan(
+        "A Chebyshev series of degree 10 in each Earth-fixed coordinate",
+        "chebyshev",
+        " ".join(f"{axis}{degree}" for degree in range(11) for axis in "xyz"),
+        CHEBYSHEV,
+        570,
+        constants={},
+        margin=2.5,  # the highest degrees peak over a few places, which a sweep may miss
+    ),
 }
 
 
@@ -157,20 +172,25 @@ def _blank_spec(name: str, plan: Plan) -> navmsg.Spec:
 
 
 def main() -> None:
-    for name in sys.argv[1:] or PLANS:
+    new = [name for name in PLANS if not (SPECS / f"{name}.toml").exists()]
+    for name in sys.argv[1:] or new:
+        if name not in PLANS:
+            sys.exit(f"{name} has no entry in PLANS of tools/design_builtin.py")
         plan = PLANS[name]
         result = navmsg.design(
             orbits_of(plan.envelope, seed=1),
             _blank_spec(name, plan),
             bits=plan.bits,
             windows=plan.envelope.windows,
-            margin=1.4,
+            margin=plan.margin,
             check=orbits_of(plan.envelope, seed=2, span="4h"),
             name=name,
             description=plan.description,
         )
         print(result, end="\n\n", flush=True)
-        Path(__file__).parents[1].joinpath("specs", f"{name}.toml").write_text(result.spec.text)
+        if not result.passed:
+            sys.exit(f"{name} fails its check, and is not written")
+        write_file(SPECS / f"{name}.toml", result.spec.text)
 
 
 if __name__ == "__main__":

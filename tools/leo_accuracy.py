@@ -10,7 +10,13 @@ from tools.data import DATA, LEO_FILES, first_day
 from tools.doc_tables import print_header, print_row
 
 _KEPLER = ("leo-kepler16", "leo-kepler18", "leo-kepler20", "leo-kepler22")
-_OTHERS = ("leo-dynamic", "leo-kepler22-compact")
+_NOT_PLOTTED = (  # they would crowd the line of the Kepler specs
+    "leo-dynamic-lite",
+    "leo-equinoctial16",
+    "leo-equinoctial22",
+    "leo-kepler18-rates",
+)
+_ROOM_FOR_LABELS = 35  # bits, at either end of the axis
 
 
 class Point(NamedTuple):
@@ -20,21 +26,26 @@ class Point(NamedTuple):
 
 def _plot(points: dict[str, Point]) -> None:
     """Of the first three missions."""
+    others = [name for name in points if name not in (*_KEPLER, *_NOT_PLOTTED)]
     figure, (panel,) = new_figure(height=3.6)
     for mission, colour in zip(LEO_FILES, (BLUE, ORANGE, GREEN), strict=False):
-        for names, style, label in ((_KEPLER, "o-", mission), (_OTHERS, "D", None)):
+        for names, style, label in ((_KEPLER, "o-", mission), (others, "D", None)):
             bits = [points[name].orbit_bits for name in names]
             errors = [points[name].sisre_cm[mission] for name in names]
             panel.plot(bits, errors, style, color=colour, label=label)
-    for name in (*_KEPLER, *_OTHERS):
+    for name in (*_KEPLER, *others):
         orbit_bits, sisre_cm = points[name]
         if name == "leo-kepler22-compact":  # below its points, clear of the line
             place, shift = (orbit_bits, min(sisre_cm.values())), (0, -16)
+        elif name in _KEPLER:  # to the right, where the line falls away
+            place, shift = (orbit_bits, max(sisre_cm.values())), (16, 10)
         else:
             place, shift = (orbit_bits, max(sisre_cm.values())), (0, 12)
         panel.annotate(name, place, shift, textcoords="offset points", ha="center")
     panel.set(xlabel="orbit bits a set", ylabel="orbit-only SISRE, decoded (cm)", yscale="log")
-    panel.set(xlim=(180, 505), ylim=(0.3, 55), title="Real orbits, 20-minute sets")
+    all_bits = [point.orbit_bits for point in points.values()]
+    panel.set_xlim(min(all_bits) - _ROOM_FOR_LABELS, max(all_bits) + _ROOM_FOR_LABELS)
+    panel.set(ylim=(0.3, 55), title="Real orbits, 20-minute sets")
     panel.set_yticks([0.5, 1, 2, 5, 10, 20], ["0.5", "1", "2", "5", "10", "20"])
     panel.legend(frameon=False, loc="upper left")
     figure.savefig(Path(__file__).parents[1] / "docs" / "bits-sisre.png", dpi=90)

@@ -31,10 +31,13 @@ def plain_version(name):
 def example_set(name, **constants):
     """The model, with the constants of its first built-in spec or those given, and one set."""
     model_class = MODELS[name]
-    spec = next(spec for spec in builtin_specs() if spec.model == name)
+    built_in = next((spec.constants for spec in builtin_specs() if spec.model == name), {})
+    constants = {**built_in, **constants}
+    missing = model_class.constant_limits.keys() - constants.keys()
+    assert not missing, f"the model {name} needs a built-in spec that gives {sorted(missing)}"
     alternatives = {parameter for _, *others in model_class.required for parameter in others}
     parameters = [parameter for parameter in model_class.units if parameter not in alternatives]
-    model = model_class(parameters, {**spec.constants, **constants})
+    model = model_class(parameters, constants)
     rng = np.random.default_rng(1)
     values = _low_orbit(model, rng) if name in SHORT_ARC else _medium_orbit(model, rng)
     return model, HEADER | values

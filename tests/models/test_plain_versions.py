@@ -5,7 +5,14 @@ import pytest
 
 from navmsg.geo.constants import EARTH_RADIUS
 from navmsg.models.kepler.model import WORTH_COMPILING
-from tests.models.example_sets import FOLDERS, as_columns, example_set, plain_version, states_of
+from tests.models.example_sets import (
+    FOLDERS,
+    SHORT_ARC,
+    as_columns,
+    example_set,
+    plain_version,
+    states_of,
+)
 
 POSITION_TOLERANCE = 2e-5  # m
 VELOCITY_TOLERANCE = 1e-6  # m/s: the plain velocities of the element models are differences
@@ -55,7 +62,7 @@ def test_the_compiled_batch_holds_at_any_eccentricity_over_a_whole_orbit(name, e
         assert_same_state(positions[row], velocities[row], plain)
 
 
-@pytest.mark.parametrize("name", ["kepler", "cnav", "equinoctial", "dynamic"])
+@pytest.mark.parametrize("name", SHORT_ARC)
 def test_terms_that_are_not_carried_are_zero(name):
     full, values = example_set(name)
     model = type(full)([first for first, *_ in full.required], full.constants)

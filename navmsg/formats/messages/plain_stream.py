@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import chain
 from typing import Any
 
-from navmsg.catalog import FIRST_BYTES, SpecLike, builtin_spec, builtin_specs, load_spec
+from navmsg.catalog import SpecLike, builtin_spec, builtin_specs, first_bytes, load_spec
 from navmsg.codec.assembly.screening import NO_SCREENING, Screening
 from navmsg.codec.decoder import Decoder
 from navmsg.codec.spec import Spec
@@ -33,7 +33,7 @@ def _specs_of_clean_stream(stream: bytes) -> list[Spec]:
     Only those whose first byte occurs are loaded, since loading all takes longer.
     """
     bits = f"{int.from_bytes(stream):b}"
-    specs = [builtin_spec(name) for name, first in FIRST_BYTES.items() if f"{first:b}" in bits]
+    specs = [builtin_spec(name) for name, first in first_bytes().items() if f"{first:b}" in bits]
     return specs if specs and not Decoder(*specs).decode(stream).counts.skipped_bits else []
 
 

@@ -1,0 +1,1 @@
+"""A Chebyshev series over the valid span in each Earth-fixed coordinate."""
