@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from navmsg.determination.initial_orbit import code_fixes, state_through
+from navmsg.determination.initial_orbit import _parabola_state, code_fixes, state_through
 from navmsg.dynamics.force_model import ForceModel
 from navmsg.geo.precise_sky import precise_sky
 from tests.closed_forms import (
@@ -36,3 +36,14 @@ def test_a_first_orbit_grows_from_the_densest_fixes_and_not_from_stray_early_one
     (position,), (velocity,) = orbit.state([0.0])
     assert state[:3] == pytest.approx(position, abs=1000, rel=0)
     assert state[3:] == pytest.approx(velocity, abs=0.2, rel=0)
+
+
+def test_the_first_state_is_that_of_a_parabola_at_its_middle_time():
+    seconds = np.arange(1000.0, 1101.0, 10)
+    position, velocity, gravity = np.array([[7e6, 0, 0], [0, 7500, 100], [-8.1, 0, 0]])
+    t = seconds[:, None] - 1050
+    epoch, state = _parabola_state(
+        seconds, position + velocity * t + gravity * t**2 / 2, np.arange(len(seconds))
+    )
+    assert epoch == 1050
+    assert state == pytest.approx([*position, *velocity], abs=1e-3, rel=0)

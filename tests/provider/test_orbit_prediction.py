@@ -11,6 +11,7 @@ from navmsg.dynamics.rotation import to_fixed
 from navmsg.formats.earth.eop import read_orientation
 from navmsg.geo.precise_sky import precise_sky
 from navmsg.geo.time import DAY, SECOND
+from navmsg.provider.orbit_prediction import _thinned
 from tests.closed_forms import START, KeplerOrbit, gps_times, length
 from tests.helpers import only_track
 from tests.provider.operator_inputs import MJD, orientation_file
@@ -84,3 +85,9 @@ def test_a_future_mission_is_predicted_with_a_note(clocked_leo):
     with pytest.warns(navmsg.NavmsgWarning, match="nominal values"):
         predicted = only_track(navmsg.predict(future, "10min"))
     assert np.linalg.norm(predicted.positions[0] - clocked_leo.positions[-1]) < 1
+
+
+def test_a_dense_orbit_is_predicted_from_one_sample_a_minute():
+    orbit = KeplerOrbit(26_560e3, 0.002, 0.96, 0.5)
+    dense = orbit.track(np.arange(0.0, 2 * HOUR + 1, 20))
+    assert np.array_equal(_thinned(dense).times, gps_times(np.arange(0.0, 2 * HOUR + 1, 60)))

@@ -78,3 +78,11 @@ def test_an_upload_and_its_lost_windows_extend_half_a_window_round_the_reference
     assert np.array_equal(upload.times[[0, -1]], gps_times([0, 1800]))
     spans = [(flag.start, flag.stop) for flag in upload.flags(upload.references, "lost")]
     assert np.array_equal(spans, gps_times([(0, 1200), (600, 1800)]))
+
+
+def test_progress_rises_in_equal_steps_to_one(clocked_leo):
+    shares = []
+    request = FitRequest(navmsg.load_spec("leo-kepler20"), progress=shares.append)
+    fit_uploads(navmsg.Orbits({"L01": clocked_leo}), request)
+    assert len(shares) > 1
+    assert shares == pytest.approx(np.arange(1, len(shares) + 1) / len(shares))

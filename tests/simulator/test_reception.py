@@ -45,6 +45,7 @@ def test_a_receiver_waits_for_a_two_week_set_only_in_its_first_pass_after_a_rest
     passes = simulate(tmp_path / "a.toml", tmp_path / "out", workers=1).users[0].passes
     first_of_its_day = np.diff(passes[:, Pass.RISE] // 86_400, prepend=-1) > 0
     assert len(passes) >= 4
+    assert 0 <= passes[:, Pass.RISE].min() < passes[:, Pass.SET].max() <= 2 * 86_400
     assert np.array_equal(
         passes[:, Pass.WITH_VALID_SET] < passes[:, Pass.IN_VIEW], first_of_its_day
     )

@@ -4,6 +4,7 @@ import brahe
 import numpy as np
 import pytest
 
+from navmsg import NavmsgError
 from simulator.constellation import read_satellites
 from simulator.scenario import load_scenario
 from simulator.scenario_file import open_scenario
@@ -52,3 +53,14 @@ def test_a_bad_scenario_gets_one_error(old, new, cause, cli, tmp_path):
     assert cause in error
     assert "s.toml" in error
     assert not (tmp_path / "out").exists()
+
+
+def test_an_attitude_file_is_looked_for_beside_the_scenario(tmp_path):
+    antenna = 'antenna = { offset_m = [0, 0, 1], attitude_file = "turns.csv" }\nlink = '
+    path = edited_scenario(tmp_path, ("link = ", antenna))
+    with pytest.raises(NavmsgError, match=r"attitude_file.*turns\.csv"):
+        load_scenario(*open_scenario(path))
+    (tmp_path / "turns.csv").write_text(
+        "time,q0,q1,q2,q3\n2025-01-01T00:00:00,1,0,0,0\n2025-01-01T00:20:00,1,0,0,0\n"
+    )
+    assert len(load_scenario(*open_scenario(path)).satellites) == 18
