@@ -1,4 +1,4 @@
-"""Writing RINEX navigation files, versions 3 and 4."""
+"""Writing RINEX navigation files, versions 2 to 4."""
 
 import math
 import re
@@ -21,12 +21,39 @@ from navmsg.formats.messages.rinex_slots import (
 )
 from navmsg.geo.time import DAY, format_time, gps_minus_utc
 
-_EDITIONS = {3: "3.04", 4: "4.02"}
+_EDITIONS = {2: "2.11", 3: "3.04", 4: "4.02"}
 _ONLY_IN_VERSION_4 = (signals.CNAV, CNVX)
 _SATELLITE = re.compile(r"[A-Z](?!00)\d\d")
+_VERSION_2_YEARS = range(1980, 2080)  # that two digits can state
+_VERSION_2_INDENT = 3
+
+
+def _has_record(version: int, record: Record) -> bool:
+    if version == 2:
+        return record.satellite.startswith("G") and record.message == signals.LNAV
+    return version >= 4 or record.message not in _ONLY_IN_VERSION_4
+
+
+def _version_2_lines(record: Record) -> Iterator[str]:
+    """RINEX 2.11, Table A4: a PRN without its letter, a short year, and Fortran's exponents."""
+    toc = datetime.fromisoformat(format_time(record.epoch))
+    if toc.year not in _VERSION_2_YEARS:
+        raise NavmsgError(f"RINEX 2 cannot state the year {toc.year}; write version 3 or 4")
+    calendar = "".join(f"{part:3d}" for part in (toc.month, toc.day, toc.hour, toc.minute))
+    cells = [f"{toc:%y}{calendar}{toc.second:5.1f}"]
+    # Signal generators read every column, and the format has zero for a spare.
+    numbers = (0.0 if math.isnan(number) else number for number in record.numbers)
+    cells += [f"{number:{CELL_WIDTH}.12E}".replace("E", "D") for number in numbers]
+    prn = f"{int(record.satellite[1:]):2d}"
+    for first in range(0, len(cells), CELLS_A_LINE):
+        start = prn if first == 0 else ""
+        yield start.ljust(_VERSION_2_INDENT) + "".join(cells[first : first + CELLS_A_LINE])
 
 
 def _lines(record: Record, version: int) -> Iterator[str]:
+    if version == 2:
+        yield from _version_2_lines(record)
+        return
     if version >= 4:
         yield f"> {record.kind} {record.satellite} {record.message}"
     cells = [re.sub("[-T:]", " ", format_time(record.epoch))]
@@ -38,8 +65,9 @@ def _lines(record: Record, version: int) -> Iterator[str]:
 
 
 def _header(version: int, first_epoch: int) -> list[str]:
+    file_type = "N: GPS NAV DATA" if version == 2 else f"{'N: GNSS NAV DATA':20}M: MIXED"
     contents = {
-        "RINEX VERSION / TYPE": f"{_EDITIONS[version]:>9}{'':11}{'N: GNSS NAV DATA':20}M: MIXED",
+        "RINEX VERSION / TYPE": f"{_EDITIONS[version]:>9}{'':11}{file_type}",
         "PGM / RUN BY / DATE": f"{'navmsg':40}{datetime.now(UTC):%Y%m%d %H%M%S} UTC",
         "LEAP SECONDS": f"{gps_minus_utc(first_epoch // DAY):6d}",
         "END OF HEADER": "",
@@ -63,7 +91,7 @@ def _records(sets: Iterable[ParameterSet], version: int) -> list[Record]:
     alerted: list[str] = []
     for parameter_set in sets:
         record = record_of(parameter_set)
-        if record is None or (version == 3 and record.message in _ONLY_IN_VERSION_4):
+        if record is None or not _has_record(version, record):
             without_record[parameter_set.spec.name] += 1
         elif not _SATELLITE.fullmatch(record.satellite):
             unnamed.append(record.satellite)
@@ -88,7 +116,7 @@ def _records(sets: Iterable[ParameterSet], version: int) -> list[Record]:
 
 def format_rinex_nav(sets: Iterable[ParameterSet], version: int) -> str:
     if version not in _EDITIONS:
-        raise NavmsgError(f"RINEX is written in version 3 or 4, not {version}")
+        raise NavmsgError(f"RINEX is written in version 2, 3 or 4, not {version}")
     records = _records(sets, version)
     lines = _header(version, min(record.epoch for record in records))
     for record in sorted(records, key=lambda record: (record.kind, record.satellite, record.epoch)):
