@@ -11,7 +11,7 @@ from navmsg.cli import options as opt
 from navmsg.errors import NavmsgError
 
 if TYPE_CHECKING:
-    from navmsg.codec.layout import Slot
+    from navmsg.codec.layout import Field, Slot
 
 
 def _overview(spec: "navmsg.Spec") -> dict[str, Any]:
@@ -20,10 +20,13 @@ def _overview(spec: "navmsg.Spec") -> dict[str, Any]:
 
 
 def _row(slot: "Slot") -> list[str]:
+    from navmsg.codec.checks.crc import Crc
     from navmsg.codec.language.spec_writer import spell_number
 
     field = slot.field
-    if field.is_data:
+    if isinstance(field.code, Crc):
+        content = ["", "", f"crc {field.code.generator:#x}"]
+    elif field.is_data:
         low, high = (limit / field.factor for limit in field.range)
         content = [spell_number(field.lsb), f"{low:.6g}", f"{high:.6g}"]
     else:
@@ -47,10 +50,14 @@ def _print_built_in(as_json: bool) -> None:
     print(Table("Built-in specs", ["", "", "orbit bits", "in all"], rows, text_columns=2))
 
 
+def _as_json(field: "Field") -> dict[str, Any]:
+    return asdict(field) | {"code": field.code._asdict() if field.code else None}
+
+
 def _print_json(spec: "navmsg.Spec") -> None:
     messages = {}
     for message in spec.messages:
-        messages[message.name] = [asdict(field) for field in message.fields.values()]
+        messages[message.name] = [_as_json(field) for field in message.fields.values()]
     print(json.dumps(_overview(spec) | {"messages": messages}))
 
 

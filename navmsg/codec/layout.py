@@ -9,6 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
+from navmsg.codec.checks.crc import STRONG_BITS, Crc
+from navmsg.codec.checks.declaration import Word
+from navmsg.codec.checks.parity_matrix import ParityMatrix
+from navmsg.codec.checks.registry import CHECKS
 from navmsg.codec.units import parse_unit
 from navmsg.errors import RangeError
 
@@ -78,6 +82,8 @@ class Field:
     """If the field may change from frame to frame of a set: the message, whose name it takes."""
     mask: int | None = None
     """For health, the bits that make a set unusable, if not all do."""
+    code: Crc | ParityMatrix | None = None
+    """For a check that the spec itself defines, its parameters."""
 
     @cached_property
     def stem(self) -> str:
@@ -87,6 +93,29 @@ class Field:
     @property
     def is_data(self) -> bool:
         return self.constant is None and self.check is None
+
+    @cached_property
+    def covered_bits(self) -> list[int]:
+        """The bits of the frame that enter a check, in their order."""
+        return [bit for first, last in self.covers for bit in range(first, last + 1)]
+
+    def check_bits(self, covered: int) -> int:
+        """What a check must hold, given its covered bits with the first highest."""
+        if self.code:
+            return self.code.compute(covered, len(self.covered_bits))
+        return CHECKS[str(self.check)].compute(covered)
+
+    @property
+    def is_strong_crc(self) -> bool:
+        """Whether it can vouch for a frame, and find one that has no sync word."""
+        if self.code:
+            return isinstance(self.code, Crc) and self.bits >= STRONG_BITS
+        return self.check is not None and CHECKS[self.check].is_crc
+
+    @property
+    def word(self) -> Word | None:
+        """The word that it ends, if it is the check of one."""
+        return CHECKS[self.check].word if self.check in CHECKS else None
 
     @cached_property
     def raw_range(self) -> tuple[int, int]:

@@ -5,7 +5,6 @@ from typing import Any
 
 import construct
 
-from navmsg.codec.checks.registry import CHECKS
 from navmsg.codec.layout import Field, Message, Slot
 
 _DIGITS = bytes.maketrans(b"\x00\x01", b"01")
@@ -22,7 +21,7 @@ class _CheckBits(construct.Subconstruct):  # type: ignore[misc]
     def _expected(self, stream: Any) -> int:
         bits = stream.getvalue()  # inside Bitwise, a byte for each bit
         covered = b"".join(bits[first : last + 1] for first, last in self._field.covers)
-        return CHECKS[str(self._field.check)].compute(int(covered.translate(_DIGITS), 2))
+        return self._field.check_bits(int(covered.translate(_DIGITS), 2))
 
     def _parse(self, stream: Any, context: Any, path: str) -> int:
         found = self.subcon._parsereport(stream, context, path)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from navmsg.codec.checks.crc import Crc
+from navmsg.codec.checks.parity_matrix import ParityMatrix, columns_of
 from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.layout import EPHEMERIS, OTHER, Field, Message, Slot
 from navmsg.codec.spec_data import SpecData
@@ -48,6 +50,7 @@ class SlotEntry:
     role: str
     inverts: int
     index: int
+    code: int
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,9 @@ class _Tables:
     messages: list[MessageEntry] = field(default_factory=list)
     constants: list[int] = field(default_factory=list)
     covered_runs: list[list[BitRun]] = field(default_factory=list)
+    crcs: list[Crc] = field(default_factory=list)
+    parity_columns: list[int] = field(default_factory=list)
+    code_places: dict[Crc | ParityMatrix, int] = field(default_factory=dict)
 
     def add_message(self, message: Message, set_fields: list[str]) -> None:
         run_before = {run.start + run.bits: run.bits for run in _inverted_runs(message)}
@@ -82,9 +88,9 @@ class _Tables:
         for slot in message.slots:
             role, index = self._role_and_index(slot, set_fields)
             inverts = run_before.get(slot.start, 0)
-            slots.append(
-                SlotEntry(slot.field.name, slot.start, slot.bits, slot.shift, role, inverts, index)
-            )
+            code = self._place_of(slot.field.code) if slot.field.code else 0
+            place = (slot.start, slot.bits, slot.shift)
+            slots.append(SlotEntry(slot.field.name, *place, role, inverts, index, code))
         entry = MessageEntry(
             name=message.name,
             identifier=self._unique_identifier(message.name),
@@ -108,6 +114,17 @@ class _Tables:
             self.constants.append(slot.field.constant)
             return "CONSTANT", len(self.constants) - 1
         return "DATA", set_fields.index(slot.field.name)
+
+    def _place_of(self, code: Crc | ParityMatrix) -> int:
+        """Where a check's parameters start in their table. Equal checks share them."""
+        if code not in self.code_places:
+            if isinstance(code, Crc):
+                self.code_places[code] = len(self.crcs)
+                self.crcs.append(code)
+            else:
+                self.code_places[code] = len(self.parity_columns)
+                self.parity_columns += columns_of(code)
+        return self.code_places[code]
 
     def _unique_identifier(self, name: str) -> str:
         """Where only punctuation tells two names apart, the later gains an underscore."""
@@ -163,6 +180,8 @@ def layout_context(spec: SpecData) -> dict[str, Any]:
         "messages": tables.messages,
         "constant_values": tables.constants,
         "covered_runs": tables.covered_runs,
+        "crcs": tables.crcs,
+        "parity_columns": tables.parity_columns,
         "field_count": sum(len(kind.fields) for kind in kinds),
         "max_fields": max(len(kind.fields) for kind in kinds),
         "max_bytes": (max(message.bits for message in spec.messages) + 7) // 8,

@@ -1,11 +1,14 @@
 """The interface document of a spec."""
 
 import re
+from collections.abc import Iterable
 from itertools import cycle
 from string import ascii_letters, digits
 from typing import Any, NamedTuple
 
 from navmsg.codec.building import build_set
+from navmsg.codec.checks.crc import Crc
+from navmsg.codec.checks.parity_matrix import ParityMatrix, runs_of
 from navmsg.codec.gnss.signals import SIGNALS
 from navmsg.codec.language.spec_writer import spell_number
 from navmsg.codec.layout import Field, Message
@@ -23,6 +26,7 @@ from navmsg.firmware.state_cases import state_case
 _MAP_WIDTH = 32  # bits in a line of a bit map
 _MAP_WIDTH_OF_WORDS = 30  # for a message of GPS words
 _LATEST_EXAMPLE_S = 10_000.0  # after the reference time
+_CRC_TEST_TEXT = b"123456789"
 _RESULTS = (
     *("x (m)", "y (m)", "z (m)"),
     *("vx (m/s)", "vy (m/s)", "vz (m/s)"),
@@ -49,13 +53,37 @@ def _plain_text(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
 
 
+def _spelled_runs(runs: Iterable[tuple[int, int]]) -> str:
+    return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in runs)
+
+
+def _crc_row(crc: Crc, fields: str) -> list[str]:
+    test_value = crc.compute(int.from_bytes(_CRC_TEST_TEXT), 8 * len(_CRC_TEST_TEXT))
+    numbers = map(hex, (crc.generator, crc.initial, crc.final_xor))
+    reflections = ("yes" if reflects else "no" for reflects in (crc.reflect_in, crc.reflect_out))
+    return [fields, str(crc.width), *numbers, *reflections, hex(test_value)]
+
+
+def _own_checks(spec: Spec) -> dict[str, Any]:
+    """Each CRC and parity matrix that the spec defines, with the fields that hold it."""
+    holders: dict[Crc | ParityMatrix, list[str]] = {}
+    for message in spec.messages:
+        for field in message.fields.values():
+            if field.code:
+                holders.setdefault(field.code, []).append(f"`{field.name}` of `{message.name}`")
+    crc_rows, parity_sums = [], []
+    for code, fields in holders.items():
+        if isinstance(code, Crc):
+            crc_rows.append(_crc_row(code, ", ".join(fields)))
+        else:
+            sums = [_spelled_runs(runs_of(summed)) for summed in code.sums]
+            parity_sums.append((", ".join(fields), sums))
+    return {"crc_rows": crc_rows, "parity_sums": parity_sums}
+
+
 def _field_row(message: Message, field: Field, symbol: str) -> _FieldRow:
-    runs = (
-        str(first) if first == last else f"{first}–{last}"
-        for first, last in bit_runs(message, field)
-    )
     width = f"{field.bits}{'s' if field.signed else 'u'}"
-    row = _FieldRow(symbol, f"`{field.name}`", ", ".join(runs), width)
+    row = _FieldRow(symbol, f"`{field.name}`", _spelled_runs(bit_runs(message, field)), width)
     if field.check:
         covered = ", ".join(f"{first}–{last}" for first, last in field.covers)
         return row._replace(carries=f"{field.check} of bits {covered}")
@@ -122,6 +150,7 @@ def markdown_document(spec: Spec) -> str:
         "description": _plain_text(spec.description),
         "messages": [_message_section(message) for message in spec.messages],
         "units": {field.unit: field.factor for field in fields if field.factor != 1},
+        **_own_checks(spec),
         "rules": rules_of_use(spec),
         "example": _worked_example(spec),
         "has_tables": folder.has("tables.md"),

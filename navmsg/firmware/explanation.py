@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from navmsg.codec.checks.registry import CHECKS
 from navmsg.codec.layout import Field, Message
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError
@@ -50,7 +49,7 @@ def read_fields(message: Message, frame: int) -> list[FieldReading]:
             raw -= 1 << field.bits
         expected = field.constant
         if field.check:
-            expected = CHECKS[field.check].compute(integer_of(field.covers))
+            expected = field.check_bits(integer_of(field.covers))
         value = raw * field.lsb + field.offset if field.is_data else None
         readings.append(FieldReading(field.name, runs, raw, value, field.unit, expected))
     return readings

@@ -1,1 +1,1 @@
-"""The error-detecting codes that a field may hold. Each is one file that declares its `CHECK`."""
+"""The error-detecting codes that a field may hold. A named one is a file with its `CHECK`."""

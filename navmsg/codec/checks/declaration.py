@@ -24,8 +24,8 @@ class Check(NamedTuple):
     compute: Callable[[int], int]
     """The check bits from the covered bits, each as one integer with its first bit highest.
 
-    It must be linear, compute(a ^ b) == compute(a) ^ compute(b), as the decoder's tables are. So a
-    CRC's register starts at zero and its result is not inverted.
+    It must be affine, compute(a ^ b) == compute(a) ^ compute(b) ^ compute(0), as the decoder's
+    tables are.
     """
     is_crc: bool = False
     """Whether it is strong enough to vouch for a frame, and to find one that has no sync word."""

@@ -213,7 +213,8 @@ def _count_leading(holds: Mask) -> int:
 
 def _without_blanks(group: FrameGroup) -> FrameGroup:
     """A run of zeros passes any CRC that starts from zero, and is no frame of an unknown type."""
-    if group.message.kind != OTHER:
+    checks = (field for field in group.message.fields.values() if field.check)
+    if group.message.kind != OTHER or any(field.check_bits(0) for field in checks):
         return group
     checked = [group.columns[name] for name in _checked_fields(group.message)]
     return group.take(np.any(checked, axis=0))

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from navmsg.arrays import Ints
-from navmsg.codec.checks.registry import CHECKS
 from navmsg.codec.framing.scan import (
     CHUNK_BITS,
     FIRST_FIELD_ROW,
@@ -50,9 +49,10 @@ def _parity_checks(message: Message) -> _ParityChecks:
         for power, bit in enumerate(reversed(own_bits)):
             columns[bit] ^= 1 << (equations + power)
         if field.check:
-            covered = [bit for first, last in field.covers for bit in range(first, last + 1)]
-            for power, bit in enumerate(reversed(covered)):
-                columns[bit] ^= CHECKS[field.check].compute(1 << power) << equations
+            of_zeros = field.check_bits(0)  # not zero for a CRC that is preset or inverted
+            target |= of_zeros << equations
+            for power, bit in enumerate(reversed(field.covered_bits)):
+                columns[bit] ^= (field.check_bits(1 << power) ^ of_zeros) << equations
         elif field.constant:
             target |= field.constant << equations
         equations += slot.bits

@@ -3,9 +3,8 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
-from navmsg.codec.checks.registry import CHECKS
+from navmsg.codec.language.check_parser import CHECK_KEYS, read_check
 from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import FRAME_PARAMETERS, MAX_DATA_BITS, Field
 from navmsg.codec.units import parse_unit
@@ -46,14 +45,14 @@ def read_field(
     units: the SI unit of each parameter that it may carry.
     frame_values: the values of FRAME_PARAMETERS in this message.
     """
-    table.allow((*_DATA_KEYS, "constant", "check", "covers"))
+    table.allow((*_DATA_KEYS, "constant", *CHECK_KEYS))
     name = table.get("name", str)
     if not _NAME.fullmatch(name):
         table.fail("a field's name is a letter, then up to 62 letters, digits or underscores")
     field = Field(name, table.integer("bits", 1, _MAX_CONSTANT_BITS))
     parameter = table.get("parameter", str, "").lower()
     if "check" in table:
-        return _as_check(table, field, start)
+        return read_check(table, field, start)
     if parameter in FRAME_PARAMETERS:
         return _as_frame_parameter(table, field, parameter, frame_values.get(parameter))
     if "constant" in table:
@@ -102,29 +101,3 @@ def _as_frame_parameter(table: TomlTable, field: Field, parameter: str, value: i
     if value.bit_length() > field.bits:
         table.fail(f"{field.bits} bits cannot hold {parameter} {value}")
     return replace(field, parameter=parameter, constant=value)
-
-
-def _as_check(table: TomlTable, field: Field, start: int) -> Field:
-    table.allow(("name", "bits", "check", "covers"))
-    check = CHECKS[table.choice("check", CHECKS)]
-    if field.bits != check.bits:
-        table.fail(f"{check.name} takes {check.bits} bits, not {field.bits}", "bits")
-    first_covered = 0
-    if word := check.word:
-        if "covers" in table or start < word.data_bits:
-            table.fail(
-                f"{check.name} follows {word.data_bits} data bits of a word, and always covers"
-                " just those"
-            )
-        first_covered = max(start - word.data_bits - word.previous_bits, 0)
-    covers = table.get("covers", list, [[first_covered, start - 1]])
-    if not covers or not all(_is_run_before(run, start) for run in covers):
-        table.fail(f"covers must list runs [first, last] of bits 0 to {start - 1}", "covers")
-    return replace(field, check=check.name, covers=tuple((first, last) for first, last in covers))
-
-
-def _is_run_before(run: Any, end: int) -> bool:
-    if not isinstance(run, list) or [type(bit) for bit in run] != [int, int]:
-        return False
-    first, last = run
-    return 0 <= first <= last < end

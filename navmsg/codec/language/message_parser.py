@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from navmsg.codec.checks.registry import CHECKS
+from navmsg.codec.checks.crc import STRONG_BITS
 from navmsg.codec.language.field_parser import ANY_TYPE
 from navmsg.codec.language.set_fields import SetFields
 from navmsg.codec.language.slot_placer import PlacedSlot, SlotPlacer
@@ -69,7 +69,7 @@ def _read_message(
         slots=slots,
         kind=set_fields.kind,
         inversions=_inversions(slots),
-        has_crc=any(CHECKS[slot.field.check].is_crc for slot in slots if slot.field.check),
+        has_crc=any(slot.field.is_strong_crc for slot in slots),
     )
     declared_bits = table.get("bits", int, message.bits)
     if declared_bits != message.bits:
@@ -92,7 +92,10 @@ def _read_slots(
         placer.add(item)
     placer.finish()
     if not _can_be_found(placer.placed):
-        frame.fail("frames cannot be found without a constant at their start or a check")
+        frame.fail(
+            "frames cannot be found without a constant at their start or a check: a named one, or"
+            f" a CRC of at least {STRONG_BITS} bits"
+        )
     for index, (slot, field_table) in enumerate(placer.placed):
         if slot.field.parameter == "message_type" and index >= header_slots:
             field_table.fail("message_type belongs in the header")
@@ -104,7 +107,8 @@ def _read_slots(
 def _can_be_found(placed: Sequence[PlacedSlot]) -> bool:
     fields = [slot.field for slot, _ in placed]
     has_sync_word = bool(fields) and fields[0].constant is not None
-    return has_sync_word or any(field.check for field in fields)
+    has_named_check = any(field.check and not field.code for field in fields)
+    return has_sync_word or has_named_check or any(field.is_strong_crc for field in fields)
 
 
 def _inversions(slots: Sequence[Slot]) -> tuple[Inversion, ...]:
@@ -112,7 +116,7 @@ def _inversions(slots: Sequence[Slot]) -> tuple[Inversion, ...]:
     frame_bits = sum(slot.bits for slot in slots)
     inversions = []
     for slot in slots:
-        word = CHECKS[slot.field.check].word if slot.field.check else None
+        word = slot.field.word
         if word and word.inverts_data and slot.start > word.data_bits:
             control = slot.start - word.data_bits - 1
             mask = ((1 << word.data_bits) - 1) << (frame_bits - slot.start)

@@ -43,7 +43,7 @@ static uint64_t expected_bits(const slot_entry *slot, const uint8_t *bytes)
     if (slot->role != CONSTANT) {
         covered_bits covered = { .bytes = bytes, .run = &COVERED_RUNS[slot->index], .taken = 0 };
 {% for check in checks %}
-        if (slot->role == CHECK_{{ check | upper }}) return check_{{ check }}(&covered);
+        if (slot->role == CHECK_{{ check | upper }}) return check_{{ check }}(&covered{{ ", slot->code" if check in ("crc", "parity_matrix") else "" }});
 {% endfor %}
     }
 {% else %}

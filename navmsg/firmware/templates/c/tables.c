@@ -30,13 +30,16 @@ typedef struct {
     uint8_t inverts; /* so many bits before the slot are sent inverted, if a one precedes them */
 {% endif %}
     uint16_t index; /* in raw[] for data, in CONSTANTS for a constant, in COVERED_RUNS for a check */
+{% if crcs or parity_columns %}
+    uint32_t code; /* in CRCS for a crc, in PARITY_COLUMNS for a parity matrix */
+{% endif %}
 } slot_entry;
 
 static const slot_entry SLOTS[] = {
 {% for message in messages %}
     /* message {{ message.identifier }} */
 {% for slot in message.slots %}
-    { .start = {{ slot.start }}, .bits = {{ slot.bits }}, .shift = {{ slot.shift }}, .role = {{ slot.role }}, {% if slot.inverts %}.inverts = {{ slot.inverts }}, {% endif %}.index = {{ slot.index }} }, /* {{ slot.name }} */
+    { .start = {{ slot.start }}, .bits = {{ slot.bits }}, .shift = {{ slot.shift }}, .role = {{ slot.role }}, {% if slot.inverts %}.inverts = {{ slot.inverts }}, {% endif %}.index = {{ slot.index }}{% if slot.code %}, .code = {{ slot.code }}{% endif %} }, /* {{ slot.name }} */
 {% endfor %}
 {% endfor %}
 };
