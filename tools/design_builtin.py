@@ -56,7 +56,9 @@ DYNAMIC = Envelope(
 CHEBYSHEV = DYNAMIC._replace(windows=("20min", "10min"))
 
 GPS_CONSTANTS = {"gm": 3.986005e14, "earth_rate": 7.2921151467e-5}
-XIE_20 = "crc3 crs3 a_dot n_dot"
+GPS_16 = "delta_n node_dot i_dot crc crs cuc cus cic cis"  # beyond the elements and their time
+MENG_16 = "delta_n ix_dot iy_dot crc crs clc cls cnc cns"
+XIE_20 = f"{GPS_16} crc3 crs3 a_dot n_dot"
 XIE_22 = f"{XIE_20} a_ddot i_ddot"
 
 
@@ -83,15 +85,15 @@ def dynamic(
 
 PLANS = {
     "leo-kepler16": Plan(
-        "The GPS parameters, with ranges for LEO (Xie 2018)", "kepler", "", KEPLER, 300
+        "The GPS parameters, with ranges for LEO (Xie 2018)", "kepler", GPS_16, KEPLER, 300
     ),
     "leo-kepler18": Plan(
-        "GPS parameters with Crc3 and Crs3 (Xie 2018)", "kepler", "crc3 crs3", KEPLER, 364
+        "GPS parameters with Crc3 and Crs3 (Xie 2018)", "kepler", f"{GPS_16} crc3 crs3", KEPLER, 364
     ),
     "leo-kepler18-rates": Plan(
         "GPS parameters with the rates of a and n (Wang 2024)",
         "kepler",
-        "a a_dot n_dot",
+        f"{GPS_16} a a_dot n_dot",
         KEPLER,
         380,
     ),
@@ -107,14 +109,14 @@ PLANS = {
     "leo-equinoctial16": Plan(
         "Non-singular elements, for equatorial orbits too (Meng 2021)",
         "equinoctial",
-        "",
+        MENG_16,
         EQUINOCTIAL,
         300,
     ),
     "leo-equinoctial22": Plan(
         "Non-singular elements with six more terms (Meng 2021)",
         "equinoctial",
-        "crc3 crs3 clc3 cls3 n_dot n_ddot",
+        f"{MENG_16} crc3 crs3 clc3 cls3 n_dot n_ddot",
         EQUINOCTIAL,
         468,
     ),

@@ -32,14 +32,13 @@ def rate_units(name: str, unit: str) -> dict[str, str]:
 
 
 class Quadratic:
-    """An element that drifts as x₀ + ẋ·t + ½ẍ·t². A rate that the spec does not carry is zero."""
+    """An element that drifts as x₀ + ẋ·t + ½ẍ·t². A term that the spec does not carry is zero."""
 
     def __init__(self, unknowns: Values, names: tuple[str, str, str], t: Floats) -> None:
         start_name, dot_name, ddot_name = names
-        dot = unknowns[dot_name][:, None] if dot_name in unknowns else 0.0
-        ddot = unknowns[ddot_name][:, None] if ddot_name in unknowns else 0.0
+        start, dot, ddot = (unknowns[name][:, None] if name in unknowns else 0.0 for name in names)
         half_t_squared = t * t / 2
-        self.start = unknowns[start_name][:, None]
+        self.start = start
         self.value = self.start + dot * t + ddot * half_t_squared
         self.rate = dot + ddot * t
         self.rate_partials: Partials = {dot_name: t, ddot_name: half_t_squared}
@@ -50,7 +49,7 @@ class MeanMotion(NamedTuple):
     """n in rad/s, and its derivatives."""
 
     value: Floats
-    by_a0: Floats  # by the semi-major axis at the reference time
+    by_a0: Floats | float  # by the semi-major axis at the reference time
     by_a_change: Floats | float  # by a(t) − a₀
     rate: Floats  # by time, at a fixed semi-major axis
     partials: Partials  # by Δn and its rates
@@ -105,7 +104,7 @@ class EllipticMotion:
 
 
 class ElementModel(ShortArcModel):
-    """An algorithm on orbital elements. Its unknowns include a, ex, ey, lambda0 and delta_n."""
+    """An algorithm on orbital elements. Its unknowns include a, ex, ey and lambda0."""
 
     constant_limits: ClassVar[Mapping[str, tuple[float, float]]] = {
         "gm": (3.9e14, 4.1e14),  # m³/s²

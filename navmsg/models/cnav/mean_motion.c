@@ -3,4 +3,4 @@
     /* IS-GPS-200, Table 30-II: the mean motion takes a at the reference time, and half of its own change */
     const double n0 = sqrt(GM / (a0 * a0 * a0));
     const quantity change = {{ with_rates("0.0", "n") }};
-    const quantity n = { .value = n0 + orbit->delta_n + 0.5 * change.value, .rate = 0.5 * change.rate };
+    const quantity n = { .value = n0 + {{ parameter("delta_n") }} + 0.5 * change.value, .rate = 0.5 * change.rate };

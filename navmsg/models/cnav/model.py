@@ -28,7 +28,8 @@ class Cnav(Kepler):
 
     def mean_motion_terms(self, unknowns: Values) -> Values:
         rates = {name: unknowns[name] / 2 for name in ("n_dot", "n_ddot") if name in unknowns}
-        return {"a": unknowns["a"], "delta_n": unknowns["delta_n"], **rates}
+        at_reference_time = {name: unknowns[name] for name in ("a", "delta_n") if name in unknowns}
+        return at_reference_time | rates
 
 
 MODEL = Cnav

@@ -3,7 +3,8 @@
 The table has no equation numbers, so each line carries its quantity's name. A_REF and Ω̇_REF are
 the offsets of the spec's fields: `a` and `node_dot` include them.
 
-GPS sends no second rates and no harmonics of Φ or 3Φ. A spec may add them, as for `kepler`.
+GPS sends no second rates and no harmonics of Φ or 3Φ. As for `kepler`, a spec may add them, and
+may leave out any term beyond the six elements.
 """
 
 from math import atan, cos, sin, sqrt, tan
@@ -33,7 +34,7 @@ def position(values: Numbers, constants: Numbers, t_k: float) -> Floats:
     A_0 = values["a"] if "a" in values else values["sqrt_a"] ** 2  # semi-major axis at t_oe
     A_k = A_0 + change("a")  # semi-major axis
     n_0 = sqrt(mu / A_0**3)  # computed mean motion
-    delta_n_A = values["delta_n"] + change("n") / 2  # mean motion difference
+    delta_n_A = values.get("delta_n", 0.0) + change("n") / 2  # mean motion difference
     n_A = n_0 + delta_n_A  # corrected mean motion
     M_k = values["m0"] + n_A * t_k  # mean anomaly
     E_k = eccentric_anomaly(M_k, e)

@@ -13,7 +13,7 @@ static void motion_in_orbital_axes(const {{ p }}_orbit *orbit, double t, double 
     /* Eq. 23 and 24: the semi-major axis and the mean motion */
     const quantity a = {{ with_rates("orbit->a", "a") }};
     const double n0 = sqrt(GM / (a.value * a.value * a.value));
-    quantity n = {{ with_rates("n0 + orbit->delta_n", "n") }};
+    quantity n = {{ with_rates("n0 + " + parameter("delta_n"), "n") }};
     n.rate -= 1.5 * n0 * a.rate / a.value; /* the rate of n0 */
 
     /* Eq. 6 to 10, solved in the classical elements of Eq. 1: the true longitude before its correction.

@@ -93,10 +93,7 @@ class Equinoctial(ElementModel):
         "n_dot": "rad/s^2",
         "n_ddot": "rad/s^3",
     }
-    required = (
-        *((name,) for name in ("a", "ex", "ey", "ix0", "iy0", "lambda0", "delta_n")),
-        *((name,) for name in ("ix_dot", "iy_dot", "crc", "crs", "clc", "cls", "cnc", "cns")),
-    )
+    required = (("a",), ("ex",), ("ey",), ("ix0",), ("iy0",), ("lambda0",))
     turning_vectors = (("ix0", "iy0"), ("ex", "ey"))
     limits: ClassVar[Mapping[str, tuple[float, float]]] = {"ix0": (-1, 1), "iy0": (-1, 1)}
     angles = frozenset({"lambda0"})

@@ -30,7 +30,7 @@ def position(values: Numbers, constants: Numbers, t_k: float) -> Floats:
     ex, ey = values["ex"], values["ey"]
 
     A_k = values["a"] + optional("a_dot") * t_k + optional("a_ddot") * t_k**2 / 2  # Eq. 23
-    delta_n = values["delta_n"] + optional("n_dot") * t_k + optional("n_ddot") * t_k**2 / 2
+    delta_n = optional("delta_n") + optional("n_dot") * t_k + optional("n_ddot") * t_k**2 / 2
     n = sqrt(GM / A_k**3) + delta_n  # Eq. 24
     M = values["lambda0"] + n * t_k  # Eq. 6, with Δn already in n
     E = eccentric_longitude(M, ex, ey)  # Eq. 7
@@ -46,8 +46,8 @@ def position(values: Numbers, constants: Numbers, t_k: float) -> Floats:
     N = correction(values, "cn", f0)  # Eq. 22
     in_orbital_axes = np.array([r * cos(f), r * sin(f), N])  # Eq. 14
 
-    ix = values["ix0"] + values["ix_dot"] * t_k + optional("ix_ddot") * t_k**2 / 2  # Eq. 25
-    iy = values["iy0"] + values["iy_dot"] * t_k + optional("iy_ddot") * t_k**2 / 2  # Eq. 26
+    ix = values["ix0"] + optional("ix_dot") * t_k + optional("ix_ddot") * t_k**2 / 2  # Eq. 25
+    iy = values["iy0"] + optional("iy_dot") * t_k + optional("iy_ddot") * t_k**2 / 2  # Eq. 26
     inertial = inertial_to_orbital(ix, iy).T @ in_orbital_axes
 
     theta_g = constants["earth_rate"] * t_k  # Eq. 19
@@ -65,8 +65,8 @@ def correction(values: Numbers, C: str, f0: float) -> float:
     return (
         values.get(f"{C}c1", 0.0) * cos(f0)
         + values.get(f"{C}s1", 0.0) * sin(f0)
-        + values[f"{C}c"] * cos(2 * f0)
-        + values[f"{C}s"] * sin(2 * f0)
+        + values.get(f"{C}c", 0.0) * cos(2 * f0)
+        + values.get(f"{C}s", 0.0) * sin(2 * f0)
         + values.get(f"{C}c3", 0.0) * cos(3 * f0)
         + values.get(f"{C}s3", 0.0) * sin(3 * f0)
     )

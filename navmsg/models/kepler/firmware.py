@@ -3,10 +3,15 @@
 from collections.abc import Iterator, Mapping
 
 from navmsg.codec.spec_data import SpecData
+from navmsg.models.kepler.model import Kepler
 
 CORRECTION_LIMIT_M = 20_000.0
 SPECIAL_VALUES = {"e": 0.0}  # a circular orbit, whose perigee is arbitrary
 _PLACE_IN_RANGE = 0.63  # of the semi-major axis: any that is no round number of steps
+
+
+def template_context(spec: SpecData) -> dict[str, bool]:
+    return {"with_harmonics": any(name in spec.carriers for name in Kepler.harmonics)}
 
 
 def typical_values(spec: SpecData) -> dict[str, float]:

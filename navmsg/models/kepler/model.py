@@ -1,4 +1,4 @@
-"""The GPS algorithm with the 18 optional terms of Xie (2018), on arrays and with its partials.
+"""The GPS algorithm with the 18 further terms of Xie (2018), on arrays and with its partials.
 
 plain.py has the same algorithm as the paper writes it. Equation numbers are the paper's.
 """
@@ -12,7 +12,7 @@ import numpy as np
 from navmsg.arrays import Floats, Ints
 from navmsg.models.base import Values
 from navmsg.models.elements import ElementModel, Motion, Quadratic, rate_units
-from navmsg.models.harmonics import harmonic_corrections, harmonic_names
+from navmsg.models.harmonics import Harmonic, harmonic_corrections, harmonic_names
 from navmsg.models.short_arc import Curvature
 
 _HARMONICS = harmonic_names("rui")  # radius, argument of latitude, inclination
@@ -59,7 +59,7 @@ class Kepler(ElementModel):
     """It is fitted in the non-singular elements of Eq. 1, and broadcast in Kepler's."""
 
     basic_spec: ClassVar[str | None] = "leo-kepler16"
-    harmonics = _HARMONICS
+    harmonics: ClassVar[Mapping[str, Harmonic]] = _HARMONICS
     elements = ("a", "ex", "ey", "lambda0", "i0", "node0")
     units: ClassVar[Mapping[str, str]] = {
         "sqrt_a": "sqrt(m)",
@@ -77,11 +77,7 @@ class Kepler(ElementModel):
         "n_dot": "rad/s^2",
         "n_ddot": "rad/s^3",
     }
-    required = (
-        ("sqrt_a", "a"),
-        *((name,) for name in ("e", "i0", "node0", "perigee", "m0", "delta_n")),
-        *((name,) for name in ("node_dot", "i_dot", "crc", "crs", "cuc", "cus", "cic", "cis")),
-    )
+    required = (("sqrt_a", "a"), ("e",), ("i0",), ("node0",), ("perigee",), ("m0",))
     limits: ClassVar[Mapping[str, tuple[float, float]]] = {"e": (0, 1), "i0": (0, math.pi)}
     magnitudes = ("e",)
     angles = frozenset({"node0", "perigee", "m0"})

@@ -1,6 +1,7 @@
 """The user algorithm of Xie et al. (2018), line by line. Equation numbers are the paper's.
 
-With none of the optional terms it is that of GPS LNAV: IS-GPS-200, Table 20-IV.
+Without the paper's further terms it is that of GPS LNAV: IS-GPS-200, Table 20-IV. Any term beyond
+the six elements may be absent, and is then zero.
 """
 
 from math import atan, cos, sin, sqrt, tan
@@ -27,7 +28,7 @@ def position(values: Numbers, constants: Numbers, t: float) -> Floats:
     a0 = values["a"] if "a" in values else values["sqrt_a"] ** 2
 
     a = a0 + optional("a_dot") * t + optional("a_ddot") * t**2 / 2  # Eq. 3
-    delta_n = values["delta_n"] + optional("n_dot") * t + optional("n_ddot") * t**2 / 2
+    delta_n = optional("delta_n") + optional("n_dot") * t + optional("n_ddot") * t**2 / 2
     n = sqrt(GM / a**3) + delta_n  # Eq. 4
     M = values["m0"] + n * t  # Eq. 5
     E = eccentric_anomaly(M, e)  # Eq. 6
@@ -40,10 +41,10 @@ def position(values: Numbers, constants: Numbers, t: float) -> Floats:
 
     u = u_bar + delta_u  # Eq. 10
     r = a * (1 - e * cos(E)) + delta_r
-    i = values["i0"] + delta_i + values["i_dot"] * t + optional("i_ddot") * t**2 / 2
+    i = values["i0"] + delta_i + optional("i_dot") * t + optional("i_ddot") * t**2 / 2
 
     Theta = constants["earth_rate"] * (values["time_of_week"] + t)  # since the start of the week
-    Omega = values["node0"] + values["node_dot"] * t + optional("node_ddot") * t**2 / 2
+    Omega = values["node0"] + optional("node_dot") * t + optional("node_ddot") * t**2 / 2
     lambda_Omega = Omega - Theta  # Eq. 11
 
     return R3(-lambda_Omega) @ R1(-i) @ np.array([r * cos(u), r * sin(u), 0])  # Eq. 12
@@ -54,8 +55,8 @@ def correction(values: Numbers, C: str, u_bar: float) -> float:
     return (
         values.get(f"{C}s1", 0.0) * sin(u_bar)
         + values.get(f"{C}c1", 0.0) * cos(u_bar)
-        + values[f"{C}s"] * sin(2 * u_bar)
-        + values[f"{C}c"] * cos(2 * u_bar)
+        + values.get(f"{C}s", 0.0) * sin(2 * u_bar)
+        + values.get(f"{C}c", 0.0) * cos(2 * u_bar)
         + values.get(f"{C}s3", 0.0) * sin(3 * u_bar)
         + values.get(f"{C}c3", 0.0) * cos(3 * u_bar)
     )

@@ -21,7 +21,7 @@ from tests.helpers import edited_spec
         ('("crs".*)"m"', r'\1"m/s"', "field 'crs': the unit m/s does not suit crs"),
         ('parameter = "crs"', 'parameter = "crs9"', "field 'crs': unknown parameter 'crs9'"),
         ('parameter = "crs"', 'parameter = "crc"', "field 'crc' already carries crc"),
-        ('.*"crs".*\n', "", "missing parameter: no field carries crs"),
+        ('.*"m0".*\n', "", "missing parameter: no field carries m0"),
         ("type = 1", "type = 1\nbits = 99", "message 'ephemeris': the declared length is 99"),
         ("type = 1", "type = 99", "4 bits cannot hold message_type 99"),
         ('("crs", bits = )\\d+', r"\g<1>60", "bits must be from 1 to 52"),

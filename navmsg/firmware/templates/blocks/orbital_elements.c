@@ -1,4 +1,5 @@
-{# Motion on an ellipse whose elements change with time, and harmonic corrections to it. #}
+{# Motion on an ellipse whose elements change with time, and harmonic corrections to it.
+   An unused function is an error, so set `with_harmonics` to false if none is added. #}
 /* A quantity in SI, and its derivative by time. */
 typedef struct {
     double value, rate;
@@ -39,6 +40,7 @@ static void point_of_ellipse(const quantity *a, double e, const quantity *M, qua
     true_anomaly->rate = E_rate * b_over_a / r_over_a;
 }
 
+{% if with_harmonics | default(true) %}
 /* Adds Cc cos(k angle) + Cs sin(k angle). */
 static void add_harmonic(quantity *sum, int k, const quantity *angle, double Cc, double Cs)
 {
@@ -47,6 +49,7 @@ static void add_harmonic(quantity *sum, int k, const quantity *angle, double Cc,
     sum->rate += (Cs * cosine - Cc * sine) * k * angle->rate;
 }
 
+{% endif %}
 /* Turns a position, and its velocity, from one coordinate axis towards another. */
 static void rotate(double position[3], double velocity[3], int from, int towards, const quantity *angle)
 {
