@@ -3,14 +3,19 @@
 import numpy as np
 import pytest
 
-from navmsg.determination.initial_orbit import _parabola_state, code_fixes, state_through
-from navmsg.dynamics.force_model import ForceModel
-from navmsg.geo.precise_sky import precise_sky
-from tests.closed_forms import (
-    START,
-    KeplerOrbit,
-    gps_times,
+from navmsg.determination.initial_orbit import (
+    _densest_rows,
+    _inliers,
+    _parabola_state,
+    _state_correction,
+    code_fixes,
+    state_through,
 )
+from navmsg.determination.ranging import Ranges
+from navmsg.dynamics.force_model import ForceModel
+from navmsg.fitting.dynamic_fit import STATE_STEPS
+from navmsg.geo.precise_sky import precise_sky
+from tests.closed_forms import START, C, KeplerOrbit, earth_fixed, gps_times, length, unit
 from tests.determination.exact_ranges import RECEIVER, ranges_at
 from tests.outside_forces import steady_earth
 
@@ -47,3 +52,33 @@ def test_the_first_state_is_that_of_a_parabola_at_its_middle_time():
     )
     assert epoch == 1050
     assert state == pytest.approx([*position, *velocity], abs=1e-3, rel=0)
+
+
+def test_the_first_arc_is_the_span_with_most_fixes_and_has_at_least_three():
+    seconds = np.array([0.0, 50, 500, 510, 520, 530, 900, 950, 990])
+    assert _densest_rows(seconds, 100).tolist() == [2, 3, 4, 5]
+    assert _densest_rows(seconds, 5).tolist() == [0, 1, 2]
+
+
+def test_a_fix_is_an_outlier_beyond_three_times_the_median_distance():
+    residuals = np.outer([8, 9, 10, 10, 10, 29, 31], [0.6, 0, 0.8])
+    assert _inliers(residuals).tolist() == [0, 1, 2, 3, 4, 5]
+
+
+def test_a_state_is_corrected_in_metres_and_metres_a_second():
+    """In free flight, an error of the state moves the position by Δr + Δv·t."""
+    partials = np.array([np.hstack([np.eye(3), t * np.eye(3)]) for t in range(10)])
+    error = np.array([30.0, -20, 10, 0.1, 0.2, -0.3])
+    assert _state_correction(partials * STATE_STEPS, partials @ error) == pytest.approx(error)
+
+
+def test_code_fixes_are_bancrofts_right_root_for_any_geometry_and_clock():
+    """Receivers below and above the satellites, with clocks that are up to 10 ms off."""
+    rng = np.random.default_rng(3)
+    epoch = np.repeat(np.arange(200), 5)
+    receivers = unit(rng.normal(size=(200, 3))) * rng.uniform(7e6, 5e7, (200, 1))
+    transmitters = 26_560e3 * unit(rng.normal(size=(len(epoch), 3)))
+    code = length(transmitters - receivers[epoch]) + C * rng.uniform(-0.01, 0.01, 200)[epoch]
+    at_transmission = earth_fixed(transmitters, -code / C)
+    _, fixes = code_fixes(Ranges(gps_times(epoch), epoch, epoch, at_transmission, code, code))
+    assert fixes == pytest.approx(receivers, abs=0.01, rel=0)

@@ -1,14 +1,12 @@
-"""Wavelengths, the ionosphere-free combination and code biases."""
+"""Wavelengths, the ionosphere-free combination, code biases, passes and decimation."""
 
 import numpy as np
 import pyrtklib as rtk
 import pytest
 
 from navmsg.determination.observations import Observations, ionosphere_free, wavelength
-from tests.closed_forms import (
-    C,
-    gps_times,
-)
+from navmsg.determination.screening import _clock_corrected, decimate
+from tests.closed_forms import C, gps_times
 
 
 @pytest.mark.parametrize(
@@ -40,3 +38,30 @@ def test_each_satellites_rarer_code_has_a_bias_of_its_own():
     times, code, lost = gps_times([0] * 6 + [30]), np.zeros(7), np.zeros(7, bool)
     observations = Observations(times, satellites, code, code, code, lost, {}, "", code_types=types)
     assert observations.code_biases().tolist() == [0, 0, 0, 1, 2, 0, 0]
+
+
+def observed(seconds, satellites):
+    code = np.full(len(seconds), 2e7)
+    return Observations(
+        gps_times(seconds), np.array(satellites), code, code - 7, code, code < 0, {}, ""
+    )
+
+
+def test_one_missing_epoch_ends_a_pass_and_a_late_time_tag_does_not():
+    passes = observed([0, 30, 61, 90, 150, 180], ["G01"] * 6).passes()
+    assert np.diff(passes).tolist() == [0, 0, 0, 1, 0]
+
+
+def test_decimation_counts_from_the_first_epoch_and_keeps_a_tag_that_is_a_little_early():
+    seconds = [7, 17, 27, 36.999, 47, 57, 67, 77]
+    kept = decimate(observed(seconds, ["G01"] * len(seconds)), 30 * 10**9)
+    assert np.array_equal(kept.times, gps_times([7, 36.999, 67]))
+
+
+def test_the_receiver_has_a_clock_for_each_epoch_and_system_and_the_transmitters_are_taken_out():
+    """P = R + c·(t_r − t^i), so that adding c·t^i removes it."""
+    observations = observed([0, 0, 0, 30, 30, 30], ["E01", "G01", "G02"] * 2)
+    ranges = _clock_corrected(observations, np.ones((6, 3)), np.full(6, 300.0))
+    assert ranges.receiver_clocks.tolist() == [0, 1, 1, 2, 3, 3]
+    assert (ranges.code == 2e7 + 300).all()
+    assert (ranges.carrier == 2e7 + 293).all()

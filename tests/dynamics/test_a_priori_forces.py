@@ -6,9 +6,9 @@ import brahe
 import numpy as np
 import pytest
 
-from navmsg.dynamics.force_model import ForceModel
+from navmsg.dynamics.force_model import ForceModel, mean_altitude
 from navmsg.geo.precise_sky import precise_sky
-from tests.closed_forms import START, KeplerOrbit, length
+from tests.closed_forms import EQUATORIAL_RADIUS, START, KeplerOrbit, length
 from tests.outside_forces import (
     NO_FIELD,
     acceleration,
@@ -45,3 +45,46 @@ def test_a_high_orbit_has_schwarzschilds_term():
     whole = model.integrator(np.zeros_like(model.sigmas))
     alone = replace(whole, field=NO_FIELD, forces=whole.forces._replace(bodies=False))
     assert acceleration(alone, state) == pytest.approx(brahe.accel_relativity(state), abs=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("altitude", "factor"), [(1300e3, 1), (900e3, 1), (675e3, 3), (450e3, 5), (225e3, 7)]
+)
+def test_the_empirical_priors_grow_in_a_line_from_900_km_down_to_fivefold_at_450(altitude, factor):
+    """The knots are 15 minutes apart, so that six of them enclose 70 minutes."""
+    sky = precise_sky(START, 0, 0, steady_earth)
+    sigmas = ForceModel(sky, altitude, (-4200.0, 0.0), 900.0).sigmas
+    cyclic, knots = [20e-9 * factor] * 9, [10e-9 * factor] * 3 * 6
+    assert sigmas == pytest.approx([0.02, 50e-9, *cyclic, *knots], rel=1e-12, abs=0)
+
+
+def test_a_high_orbit_has_nine_ecom_terms_of_which_d0_has_the_widest_prior():
+    model = ForceModel(precise_sky(START, 0, 0, steady_earth), 20_000e3, (0.0, HOUR))
+    assert model.sigmas.tolist() == [1e-6] + [3e-8] * 8
+
+
+def test_a_low_orbits_parameters_add_drag_radiation_and_accelerations_along_brahes_rtn_axes():
+    state = np.hstack(KeplerOrbit(6828e3, 0.001, 0.5, 5.5).state([0.0]))[0]
+    model = ForceModel(precise_sky(START, 0, 0, steady_earth), 450e3, (-300.0, 0.0), 900.0)
+
+    def added(first, values):
+        parameters = np.zeros_like(model.sigmas)
+        nominal = acceleration(replace(model.integrator(parameters), field=NO_FIELD), state)
+        parameters[first : first + len(values)] = values
+        return acceleration(replace(model.integrator(parameters), field=NO_FIELD), state) - nominal
+
+    drag = msis_drag(state, 0.01)
+    assert added(0, [0.01]) == pytest.approx(drag, abs=0.03 * length(drag))
+    radiation = box_wing(state[:3], sun_and_moon()[0], 0, 0, 1e-6)
+    assert length(radiation) > 0
+    assert added(1, [1e-6]) == pytest.approx(radiation, abs=2e-9)
+    in_rtn = np.array([1e-6, -2e-6, 3e-6])
+    inertial = brahe.rotation_rtn_to_eci(state) @ in_rtn
+    assert added(2, in_rtn) == pytest.approx(inertial, abs=1e-8)
+    # The state's time lies a third of the way from the first knot to the second.
+    assert added(11, in_rtn) == pytest.approx(2 / 3 * inertial, abs=1e-8)
+
+
+def test_the_mean_altitude_counts_from_the_equatorial_radius():
+    positions = np.diag(EQUATORIAL_RADIUS + np.array([400e3, 500e3, 900e3]))
+    assert mean_altitude(positions) == pytest.approx(600e3)

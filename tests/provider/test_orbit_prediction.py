@@ -89,5 +89,6 @@ def test_a_future_mission_is_predicted_with_a_note(clocked_leo):
 
 def test_a_dense_orbit_is_predicted_from_one_sample_a_minute():
     orbit = KeplerOrbit(26_560e3, 0.002, 0.96, 0.5)
-    dense = orbit.track(np.arange(0.0, 2 * HOUR + 1, 20))
-    assert np.array_equal(_thinned(dense).times, gps_times(np.arange(0.0, 2 * HOUR + 1, 60)))
+    dense = orbit.track(np.arange(0.0, 2 * HOUR + 21, 20))
+    to_the_last = np.arange(20.0, 2 * HOUR + 21, 60)
+    assert np.array_equal(_thinned(dense).times, gps_times(to_the_last))

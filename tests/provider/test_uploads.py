@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 import navmsg
+from navmsg.fitting.windows import Schedule
 from navmsg.provider import uploads
 from navmsg.provider.fit_notes import Note, Topic
 from navmsg.provider.orbits_to_sets import fit_with_notes
 from navmsg.provider.request import FitRequest
-from navmsg.provider.upload_plan import Upload
+from navmsg.provider.upload_plan import Upload, plan_uploads
 from navmsg.provider.uploads import NOT_FITTED, UNPREDICTABLE, fit_uploads
-from tests.closed_forms import gps_times
+from tests.closed_forms import KeplerOrbit, gps_times
 from tests.provider.operator_inputs import MJD, START, orientation_file
 from tests.provider.tracks import HOUR
 
@@ -86,3 +87,22 @@ def test_progress_rises_in_equal_steps_to_one(clocked_leo):
     fit_uploads(navmsg.Orbits({"L01": clocked_leo}), request)
     assert len(shares) > 1
     assert shares == pytest.approx(np.arange(1, len(shares) + 1) / len(shares))
+
+
+@pytest.mark.parametrize(("window", "update", "served"), [(20, 10, 5), (30, 30, 2), (120, 60, 1)])
+def test_an_upload_serves_the_windows_of_one_hour_and_at_least_one(window, update, served):
+    """In minutes. The first upload follows four hours of orbit."""
+    track = KeplerOrbit(26_560e3).track(np.arange(0.0, 10 * 3600 + 1, 300))
+    schedule = Schedule(window * 60 * 10**9, update * 60 * 10**9)
+    first, *later = plan_uploads("G01", track, schedule, uploads.ARC, uploads.SPAN)
+    assert first.start == gps_times(4 * 3600)
+    assert len(first.references) == served
+    references = np.concatenate([upload.references for upload in (first, *later)])
+    minutes = np.arange(240 + window / 2, 600 - window / 2 + 1, update)
+    assert np.array_equal(references, gps_times(60 * minutes))
+
+
+def test_too_short_an_orbit_is_told_that_it_needs_four_hours_and_a_window():
+    track = KeplerOrbit(7.7e6).track(np.arange(0.0, 4 * 3600 + 601, 60))
+    with pytest.raises(navmsg.FitError, match="needs 260min of unbroken orbit"):
+        operate(track)

@@ -28,3 +28,10 @@ def test_the_wandering_attitudes_have_the_rates_of_wangs_table_4(name, rate):
     times, angles = attitude_scenario(name)(TRACK, np.eye(3))
     rates = np.degrees(np.diff(angles, axis=0)) / np.diff(times / 1e9)[:, None]
     assert rates.std() == pytest.approx(rate, rel=0.06)
+
+
+@pytest.mark.parametrize("name", ["A", "D"])
+def test_an_attitude_covers_a_track_that_ends_between_two_seconds(name):
+    track = KeplerOrbit(7.7e6).track(np.arange(0.0, 100.0, 7.5))
+    times, _ = attitude_scenario(name)(track, np.eye(3))
+    assert times[0] <= track.times[0] < track.times[-1] <= times[-1]

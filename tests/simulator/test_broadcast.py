@@ -5,10 +5,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import navmsg
 from navmsg.codec.kinds.registry import KINDS
-from simulator.broadcast import _shared_sets_by_epoch, through_channel
+from navmsg.receiver.evaluation import usable_sets
+from simulator.broadcast import Transmitter, _shared_sets_by_epoch, through_channel
 from simulator.scenario import Link
-from tests.closed_forms import START
+from tests.closed_forms import START, KeplerOrbit, gps_times
 from tests.scenarios import satellite
 
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
@@ -45,3 +47,18 @@ def test_shared_sets_of_two_kinds_at_one_epoch_are_both_transmitted(monkeypatch)
     first, second, ephemeris = (SimpleNamespace(kind=kind, reference_time=START) for kind in kinds)
     shared = _shared_sets_by_epoch([first, second, ephemeris])
     assert list(shared[START].values()) == [first, second]
+
+
+def test_a_transmitter_repeats_its_frames_and_the_other_bits_from_its_phase_on():
+    track = KeplerOrbit(26_560e3, 0.01, 0.96).track(np.arange(-7200.0, 7201, 300))
+    sets = navmsg.fit(navmsg.Orbits({"G01": track}), "gps-lnav")
+    frames = np.unpackbits(np.frombuffer(navmsg.encode(sets), np.uint8))[:900]
+    link = Link(50.0, other_bits=600, error_rate=0.0, bursts_per_second=0.0, burst_bits=1)
+    transmitter = Transmitter(usable_sets(sets)["G01"], sets, link, START, phase=0.25)
+    assert transmitter.cycle_bits == 1500  # IS-GPS-200: three subframes of five, in 30 s
+    assert transmitter.bit_at(int(gps_times(60.01))) == 375 + 3000
+    assert transmitter.time_of(375 + 3000) == gps_times(60)
+    bits = transmitter.bits(1600, 3700, np.random.default_rng(0))
+    assert len(bits) == 2100
+    assert np.array_equal(bits[:800], frames[100:])
+    assert np.array_equal(bits[1400:], frames[:700])

@@ -1,10 +1,12 @@
 """What a receiver above the GNSS measures, against closed forms and Li et al. (2023)."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import navmsg
-from simulator.side_lobes import _inconsistency, observe
+from simulator.side_lobes import _inconsistency, _off_boresight, _tracked, observe
 from simulator.space_scenario import Pattern, load_space_scenario
 from tests.closed_forms import START, C, KeplerOrbit, dot, gps_times, light_time, shapiro, unit
 from tests.gps_orbits import GPS, GPS_TRACKS
@@ -119,3 +121,38 @@ def test_a_receiver_with_few_channels_begins_with_the_strongest_signals(tmp_path
     assert set(observations.satellites[observations.times == START]) == set(
         sorted(visible, key=visible.get)[-3:]
     )
+
+
+def test_a_channel_locks_2_db_above_the_threshold_and_keeps_its_satellite_down_to_it():
+    cn0_and_lock = [  # of G01, G02 and E01, with one channel a system
+        ([26.9, 20.0, 27.1], [0, 0, 1]),
+        ([27.1, 20.0, 25.1], [1, 0, 1]),
+        ([25.1, 40.0, 24.9], [1, 0, 0]),
+        ([24.9, 40.0, 26.9], [0, 1, 0]),
+    ]
+    cn0, locked = np.array(cn0_and_lock).swapaxes(0, 1)
+    receiver = SimpleNamespace(threshold=25.0, channels=1)
+    assert np.array_equal(_tracked(cn0, ["G01", "G02", "E01"], receiver), locked)
+
+
+def test_a_low_receivers_antenna_points_up_and_a_high_ones_down():
+    receivers = np.array([[12_000e3, 0, 0], [13_000e3, 0, 0]])
+    above = receivers + np.array([1e7, 1e7, 0])
+    assert np.degrees(_off_boresight(receivers, above)) == pytest.approx([45, 135])
+
+
+def test_the_carrier_slips_by_a_few_whole_cycles_either_way_at_the_scenarios_rate(tmp_path):
+    observations = observed_from_above(tmp_path, slip_rate=0.1)
+    cycles = (observations.carrier - observations.code) * 1575.42e6 / C
+    passes = observations.passes()
+    by_pass = [np.round(cycles[passes == number]) for number in np.unique(passes)]
+    steps = np.concatenate([np.diff(one) for one in by_pass])
+    assert [np.mean(steps > 0), np.mean(steps < 0)] == pytest.approx([0.05, 0.05], rel=0.25)
+    assert 20 < np.abs(steps).max() <= 40
+    assert np.std([one[0] for one in by_pass]) > 1000  # each pass has an ambiguity of its own
+
+
+def test_every_observation_may_slip(tmp_path):
+    steady, slipping = (observed_from_above(tmp_path, slip_rate=rate) for rate in (0, 1))
+    assert np.array_equal(slipping.code, steady.code)
+    assert np.mean(slipping.carrier != steady.carrier) > 0.9
