@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import navmsg
-from simulator.side_lobes import _inconsistency, _off_boresight, _tracked, observe
+from simulator.side_lobes import _ambiguities, _inconsistency, _off_boresight, _tracked, observe
 from simulator.space_scenario import Pattern, load_space_scenario
 from tests.closed_forms import START, C, KeplerOrbit, dot, gps_times, light_time, shapiro, unit
 from tests.gps_orbits import GPS, GPS_TRACKS
@@ -152,7 +152,8 @@ def test_the_carrier_slips_by_a_few_whole_cycles_either_way_at_the_scenarios_rat
     assert np.std([one[0] for one in by_pass]) > 1000  # each pass has an ambiguity of its own
 
 
-def test_every_observation_may_slip(tmp_path):
-    steady, slipping = (observed_from_above(tmp_path, slip_rate=rate) for rate in (0, 1))
-    assert np.array_equal(slipping.code, steady.code)
-    assert np.mean(slipping.carrier != steady.carrier) > 0.9
+def test_every_observation_may_begin_a_pass(tmp_path):
+    observations = observed_from_above(tmp_path)
+    first_epoch = observations[observations.times == START]
+    ambiguities = _ambiguities(first_epoch, 0.0, np.random.default_rng(1))
+    assert len(set(ambiguities)) == len(first_epoch) > 6
