@@ -8,6 +8,7 @@ from astropy_iers_data import IERS_A_FILE
 
 import navmsg
 from navmsg.formats.earth.eop import read_orientation
+from navmsg.geo.earth_orientation import OrientationTable
 from navmsg.geo.series import ARCSECOND
 from navmsg.geo.time import DAY, SECOND, parse_time
 from tests.geo.erp_files import MIDNIGHT, MJD, erp
@@ -74,3 +75,36 @@ def test_the_forecasts_of_a_users_file_were_known(tmp_path):
 def test_ut1r_runs_smoothly_through_a_leap_second():
     days = parse_time("2016-12-29") + np.arange(6) * DAY
     assert np.abs(np.diff(read_orientation().at(days).ut1r)).max() < 0.002
+
+
+def table_of(days, parts):
+    """Observed rows, with the same value for all three parts."""
+    rows = np.outer(parts, np.ones(3))
+    return OrientationTable("made", MIDNIGHT + DAY * np.array(days), rows, predicted_from=2**62)
+
+
+def test_rows_hold_for_a_day_to_each_side_and_bridge_six_days():
+    days = [0, 1, 7, 14, 15]
+    table = table_of(days, days)
+    covered = np.array([-1, 4, 8, 13, 16])
+    assert values(table, *(MIDNIGHT + DAY * covered))[:, 0] == pytest.approx(covered)
+    for day, beyond in ((-1, -1), (8, 1), (13, -1), (16, 1)):
+        with pytest.raises(navmsg.NavmsgError, match="beyond"):
+            values(table, MIDNIGHT + day * DAY + beyond)
+
+
+@pytest.mark.parametrize("hours", [1, 23, 47])
+def test_a_forecast_is_the_line_through_the_last_two_rows_before_it(hours):
+    table = table_of([-3, -2, -1, 0, 3], [0, 50, 7, 10, 99])
+    now = MIDNIGHT + hours * 3600 * SECOND
+    value, rate = table.trend(now)
+    assert value == pytest.approx(10 + 3 * hours / 24)
+    assert rate * 86_400 == pytest.approx(3)
+    assert values(table.known_at(now), MIDNIGHT + 60 * DAY) == pytest.approx(10 + 3 * 60)
+
+
+def test_a_forecast_at_a_row_has_the_two_days_before_it_and_none_starts_from_older_rows():
+    table = table_of([-3, -2, -1, 0, 3], [0, 50, 7, 10, 99])
+    assert table.trend(MIDNIGHT)[0] == pytest.approx(7 + (7 - 50))
+    with pytest.raises(navmsg.NavmsgError, match="no row between"):
+        table.trend(MIDNIGHT + 2 * DAY + 1)

@@ -1,5 +1,7 @@
 """GPS time, the scales of files, and durations."""
 
+from datetime import datetime, timedelta
+
 import numpy as np
 import pytest
 
@@ -66,3 +68,19 @@ def test_pandas_times_are_taken_unless_they_have_a_zone():
     for given in (index.tz_localize("UTC"), pandas.NaT):
         with pytest.raises(navmsg.NavmsgError, match=r"time zone|NaT"):
             time.as_times(given)
+
+
+@pytest.mark.parametrize("text", ["1979-12-31T23:59:58", "2024-02-29T13:47:21", "2199-12-31T01:02"])
+def test_times_count_from_6_january_1980_as_in_pythons_calendar(text):
+    seconds = (datetime.fromisoformat(text) - datetime(1980, 1, 6)) // timedelta(seconds=1)
+    assert time.parse_time(text) == time.as_time(np.datetime64(text)) == seconds * 10**9
+    assert time.to_datetime64(seconds * 10**9) == np.datetime64(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "seconds"), [("2d", 172_800), ("3h", 10_800), ("20min", 1200), ("1.5s", 1.5)]
+)
+def test_a_duration_is_the_same_as_text_in_seconds_and_as_a_timedelta(text, seconds):
+    for given in (text, seconds, timedelta(seconds=seconds)):
+        assert time.parse_duration(given) == seconds * 10**9
+    assert time.format_duration(round(seconds * 10**9)) == text

@@ -45,12 +45,13 @@ def test_an_orbit_starts_at_its_elements_with_the_node_as_a_longitude():
     assert found.velocities[0] == pytest.approx(kepler.track(seconds).velocities[0], abs=1e-6)
 
 
-def test_simulate_orbit_passes_on_its_elements():
+def test_simulate_orbit_passes_on_its_elements_and_runs_from_its_start_to_its_end():
     orbits = simulate_orbit(
         9e5, 1.0, eccentricity=0.02, node=2.0, perigee=0.7, start=START_TEXT, span="10s", degree=2
     )
     expected = KeplerOrbit(EQUATORIAL_RADIUS + 9e5, 0.02, 1.0, 2.0, 0.7).position([0.0])[0]
     assert orbits["L01"].positions[0] == pytest.approx(expected, abs=1e-3, rel=0)
+    assert np.array_equal(orbits["L01"].times, gps_times([0, 10]))
 
 
 def test_a_burn_adds_its_velocity_along_brahes_rtn_axes_at_its_time():
