@@ -21,19 +21,23 @@ _SHORTEST_SPAN = 43_200  # s
 _LONGEST_SPAN = 30 * 86_400  # s
 
 
-def _metres(text: str) -> float:
+def _metres(option: str, text: str) -> float:
     match = re.fullmatch(r"(\d+\.?\d*|\.\d+)\s*(mm|cm|m|)", text.strip())
     if match is None:
-        raise NavmsgError(f"--sisre {text}: give a length such as 2cm, 15mm or 0.02m")
+        raise NavmsgError(f"{option} {text}: give a length such as 2cm, 15mm or 0.02m")
     number, unit = match.groups()
     return float(number) * _METRES[unit]
 
 
-def _simulated_span(windows: list[str]) -> float:
+def _simulated_span(windows: list[str] | None, base: "navmsg.Spec", keep_frame: bool) -> float:
     """In seconds."""
+    from navmsg.designing.own_spec import usual_window_s
     from navmsg.geo.time import SECOND, parse_duration
 
-    longest_window = max(map(parse_duration, windows)) / SECOND
+    if windows is None:
+        longest_window = usual_window_s(base, keep_frame)
+    else:
+        longest_window = max(map(parse_duration, windows)) / SECOND
     return min(max(_WINDOWS_PER_SPAN * longest_window, _SHORTEST_SPAN), _LONGEST_SPAN)
 
 
@@ -52,7 +56,14 @@ def design(
     ] = "",
     sisre: Annotated[str | None, Option(metavar="LENGTH", help="The target, such as 2cm.")] = None,
     bits: Annotated[int | None, Option(min=1, help="Or the budget of orbit bits.")] = None,
-    windows: shared.Windows = "20min",
+    windows: Annotated[
+        str | None,
+        Option(
+            "--fit",
+            metavar="DURATION,...",
+            help="Lengths of the fit window; else your spec's, or 20min.",
+        ),
+    ] = None,
     altitudes: shared.Altitudes = None,
     inclinations: shared.Inclinations = "55",
     eccentricities: shared.Eccentricities = "0.001",
@@ -64,29 +75,48 @@ def design(
     ] = None,
     margin: Annotated[float, Option(help="Ranges over what one orbit varies by.")] = 2.0,
     name: Annotated[str | None, Option(help="Of the spec; else that of its file.")] = None,
+    keep_frame: Annotated[
+        bool,
+        Option("--keep-frame/--builtin-frame", help="Keep your spec's frame, pages and fields."),
+    ] = True,
+    power_of_two: Annotated[
+        bool, Option("--power-of-two", help="Make every step a power of two, and show the cost.")
+    ] = False,
+    clock_error: Annotated[
+        str | None,
+        Option(metavar="LENGTH", help="Size the clock, for at most this error of rounding."),
+    ] = None,
+    clock_limits: Annotated[
+        str | None,
+        Option(metavar="AF0,AF1,AF2", help="In s, s/s and s/s^2; else from the orbits' clocks."),
+    ] = None,
     quantiser: opt.Quantiser = "joint",
     out: opt.ReportFolder = None,
     as_json: opt.AsJson = False,
 ) -> None:
     """Lay out a spec for a SISRE target or a bit budget, and check it on other data."""
+    from navmsg.designing.base_model import short_arc_model
     from navmsg.files.io import write_file
 
     refuse_overwrite(output, [*(orbits or ()), *(check or ())])
-    target = None if sisre is None else _metres(sisre)
+    target = None if sisre is None else _metres("--sisre", sisre)
+    clock_target = None if clock_error is None else _metres("--clock-error", clock_error)
+    limits = None if clock_limits is None else shared.numbers("--clock-limits", clock_limits, 1)
     shared.require_one_source(orbits, altitudes)
-    lengths = shared.window_lengths(windows)
+    lengths = None if windows is None else shared.window_lengths(windows)
+    base, _ = short_arc_model(model)
     if altitudes:
         from navmsg.simulator import sweep_phases
 
         envelope = shared.parse_envelope(altitudes, inclinations, eccentricities)
         with progress_bar("Simulating"):
-            data = sweep_phases(*envelope, span=_simulated_span(lengths))
+            data = sweep_phases(*envelope, span=_simulated_span(lengths, base, keep_frame))
     else:
         data = inputs.read_orbits(orbits or [], eop=None, columns=columns).select(satellites)
     with progress_bar("Designing") as progress:
         result = navmsg.design(
             data,
-            model,
+            base,
             terms=shared.words(terms),
             sisre=target,
             bits=bits,
@@ -95,13 +125,17 @@ def design(
             check=navmsg.read_orbits(check, columns=columns) if check else None,
             quantiser=quantiser,
             name=name or _spec_name(output),
+            keep_frame=keep_frame,
+            power_of_two=power_of_two,
+            clock_error=clock_target,
+            clock_limits=limits,
             progress=progress,
         )
     write_file(output, result.spec.text)
     show_with_report(result, out, as_json)
     if not result.passed:
         note(
-            f"{output}: the check failed: {result.check['error']}; design on more data, or with a"
+            f"{output}: the check failed: {result.failure}; design on more data, or with a"
             " larger --margin, more --terms or a looser goal"
         )
         raise Exit(CHECK_FAILED)

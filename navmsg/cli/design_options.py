@@ -12,7 +12,7 @@ MODEL_OPTION = Option(
     "--model",
     "--spec",
     metavar="MODEL",
-    help="A model's name, or a spec to take its terms from (not its frame).",
+    help="A model's name, or a spec to start from.",
 )
 Files = Annotated[
     list[Path] | None,

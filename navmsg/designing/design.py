@@ -12,15 +12,26 @@ from navmsg.catalog import spec_from_text
 from navmsg.codec.language.spec_writer import format_spec
 from navmsg.codec.layout import Field
 from navmsg.codec.spec import Spec
+from navmsg.designing.clock_design import (
+    ClockGoal,
+    SizedClock,
+    check_clock,
+    longest_lever,
+    rounding_bound,
+    size_clock,
+)
 from navmsg.designing.design_check import budget_limit, check_design
 from navmsg.designing.design_report import Design
 from navmsg.designing.designer import Designer
 from navmsg.designing.layout_choice import Choice, Goal, choose_layout
+from navmsg.designing.own_spec import check_can_be_kept, redesigned
 from navmsg.designing.survey import Batch, Survey, survey, survey_windows
 from navmsg.errors import NavmsgError, count, warn
+from navmsg.fitting.clocks.set_clocks import clock_powers
 from navmsg.fitting.results import Flag, tally
 from navmsg.geo.orbits import Orbits
 from navmsg.geo.time import SECOND, format_duration
+from navmsg.models.clock import CLOCK_TERMS
 from navmsg.models.registry import MODELS
 from navmsg.models.short_arc import ShortArcModel
 from navmsg.progress import Progress
@@ -43,6 +54,9 @@ class DesignOptions:
     quantiser: str
     name: str
     description: str | None
+    own_frame: bool = False  # whether the frame and pages of the base spec are kept
+    power_of_two: bool = False
+    clock: ClockGoal | None = None
 
     def __post_init__(self) -> None:
         if (self.goal.sisre is None) == (self.goal.bits is None):
@@ -115,7 +129,13 @@ def _probes(model: ShortArcModel, orbits: Orbits, windows: list[int]) -> list[Ba
     return probes
 
 
-def _new_spec(base: Spec, fields: dict[str, Field], options: DesignOptions) -> Spec:
+def _new_spec(
+    base: Spec, fields: dict[str, Field], clock: dict[str, Field], options: DesignOptions
+) -> tuple[Spec, list[str]]:
+    """The designed spec, and notes on what it does not keep of `base`."""
+    if options.own_frame:
+        name, description = options.name, options.description
+        return redesigned(base, fields, clock, name, description, options.main_window)
     usual_description = f"{base.model} model for windows of {format_duration(options.main_window)}"
     text = format_spec(
         options.name,
@@ -125,13 +145,20 @@ def _new_spec(base: Spec, fields: dict[str, Field], options: DesignOptions) -> S
         options.main_window / SECOND,
         list(fields.values()),
         max(options.windows) / SECOND,
+        list(clock.values()),
     )
-    return spec_from_text(text, options.name)
+    spec = spec_from_text(text, options.name)
+    if _frame_outline(base, clock) == _frame_outline(spec, clock):
+        return spec, []
+    return spec, [
+        f"the frame and pages of {base.name} are not kept: {spec.name} takes only its model"
+        " and terms, and is one message in the built-in frame"
+    ]
 
 
-def _frame_outline(spec: Spec) -> list[list[Field]]:
-    """The fields of each message, less what follows from the orbit's bits and the spec's name."""
-    ignored = {*spec.orbit_fields, "spec_id", "spec_version"}
+def _frame_outline(spec: Spec, clock: dict[str, Field]) -> list[list[Field]]:
+    """The fields of each message, less what is designed and what follows from the spec's name."""
+    ignored = {*spec.orbit_fields, *clock, "spec_id", "spec_version"}
     outline = []
     for message in spec.messages:
         fields = message.fields.values()
@@ -140,17 +167,67 @@ def _frame_outline(spec: Spec) -> list[list[Field]]:
     return outline
 
 
-def _notes(base: Spec, spec: Spec, source: str, left_out: list[Flag]) -> list[str]:
-    notes = []
-    if _frame_outline(base) != _frame_outline(spec):
-        notes.append(
-            f"the frame and pages of {base.name} are not kept: {spec.name} takes only its model"
-            " and terms, and is one message in the built-in frame"
-        )
-    if left_out:
-        windows = count(len(left_out), "window")
-        notes.append(f"{source}: {windows} left out of the design ({tally(left_out)})")
-    return notes
+def _left_out_notes(source: str, left_out: list[Flag]) -> list[str]:
+    if not left_out:
+        return []
+    windows = count(len(left_out), "window")
+    return [f"{source}: {windows} left out of the design ({tally(left_out)})"]
+
+
+def _clock_terms(base: Spec, options: DesignOptions) -> list[str]:
+    """Those that are to be sized."""
+    if options.clock is None:
+        return []
+    terms = list(clock_powers(base) if options.own_frame else CLOCK_TERMS)
+    options.clock.check_suits(terms, base.name)
+    return terms
+
+
+def _sized_clock(base: Spec, orbits: Orbits, options: DesignOptions) -> SizedClock:
+    if options.clock is None:
+        return SizedClock({}, "", [])
+    window = options.main_window
+    return size_clock(
+        base,
+        _clock_terms(base, options),
+        orbits,
+        options.clock,
+        windows=options.windows,
+        lever=longest_lever(base, window) if options.own_frame else window / SECOND / 2,
+        margin=options.margin,
+        power_of_two=options.power_of_two,
+    )
+
+
+def _clock_result(
+    spec: Spec, basis: str, check_orbits: Orbits, options: DesignOptions
+) -> dict[str, Any] | None:
+    if options.clock is None:
+        return None
+    fields = {term: spec.carriers[term] for term in clock_powers(spec)}
+    rows = [
+        {
+            "name": field.name,
+            "unit": field.unit,
+            "bits": field.bits,
+            "lsb": field.lsb,
+            "limit": max(field.range) / field.factor,
+        }
+        for field in fields.values()
+    ]
+    return {
+        "ranges_from": basis,
+        "target_m": options.clock.error,
+        "bound_m": rounding_bound(fields, longest_lever(spec, options.main_window)),
+        "fields": rows,
+        "check": check_clock(spec, check_orbits, options.main_window, options.quantiser),
+    }
+
+
+def _free_steps(designer: Designer, goal: Goal, check_windows: int) -> dict[str, float]:
+    """What the same goal comes to with a designer whose steps need not be powers of two."""
+    layout = choose_layout(designer, goal, check_windows).chosen
+    return {"orbit_bits": int(layout.sum()), "decoded_sisre_m": designer.sisre(layout)}
 
 
 def _range_used(spec: Spec, name: str, batches: Sequence[Batch]) -> float:
@@ -181,6 +258,7 @@ def _field_rows(
             "range_used_in_check": _range_used(spec, name, check_data.survey.batches),
         }
         for name, field in spec.orbit_fields.items()
+        if name in shares
     ]
 
 
@@ -200,15 +278,24 @@ def design_spec(
     progress: Progress,
 ) -> Design:
     """A spec for the model, with the constants of `base`. Without `check`, the orbits are split."""
+    designed_parameters = [*model.parameters, *_clock_terms(base, options)]
+    if options.own_frame:
+        check_can_be_kept(base, designed_parameters, options.windows)
     design_data, check_data = _design_and_check_data(model, orbits, check, options.windows)
     check_floats = check_data.float_sisre(options.main_window)
     probes = _probes(model, design_data.orbits, options.windows)
     joint = options.quantiser == "joint"
-    designer = Designer(model, design_data.survey.batches, options.margin, joint, probes)
+    batches = design_data.survey.batches
+    designer = Designer(model, batches, options.margin, joint, probes, options.power_of_two)
+    clock = _sized_clock(base, design_data.orbits, options)
     progress(_SURVEYED)
 
     choice = choose_layout(designer, options.goal, len(check_floats))
-    spec = _new_spec(base, designer.fields(choice.chosen), options)
+    spec, notes = _new_spec(base, designer.fields(choice.chosen), clock.fields, options)
+    free_steps = None
+    if options.power_of_two:
+        free_designer = Designer(model, batches, options.margin, joint, probes)
+        free_steps = _free_steps(free_designer, options.goal, len(check_floats))
     progress(_CHOSEN)
 
     sisre = designer.sisre(choice.chosen)
@@ -217,7 +304,7 @@ def design_spec(
     progress(_MEASURED)
 
     limit = options.goal.sisre or budget_limit(sisre, designer.float_sisre, rms(check_floats))
-    notes = _notes(base, spec, design_data.orbits.source, design_data.survey.left_out)
+    notes += _left_out_notes(design_data.orbits.source, design_data.survey.left_out) + clock.notes
     for note in notes:
         warn(note)
     return Design(
@@ -232,4 +319,10 @@ def design_spec(
         design_source=design_data.orbits.source,
         left_out=[flag.to_dict() for flag in design_data.survey.left_out],
         notes=notes,
+        by_orbit=[
+            {"sat": satellite, **figures}
+            for satellite, figures in designer.sisre_by_satellite(choice.chosen).items()
+        ],
+        free_steps=free_steps,
+        clock=_clock_result(spec, clock.basis, check_data.orbits, options),
     )

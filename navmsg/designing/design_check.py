@@ -59,6 +59,30 @@ def _failure(results: list[RoundTrip], limit: float) -> str | None:
     return None
 
 
+def _round_trip(spec: Spec, orbits: Orbits, window: int, quantiser: str) -> RoundTrip:
+    request = FitRequest(spec, window=window / SECOND, clock=False, quantiser=quantiser)
+    # What a round trip warns of is counted in the result.
+    with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
+        return score_round_trip(orbits, request, Conditions())
+
+
+def _orbit_row(
+    spec: Spec, satellite: str, orbits: Orbits, pooled: RoundTrip, quantiser: str
+) -> dict[str, Any]:
+    """From a round trip of this satellite alone, since that of all pools their errors."""
+    if len(orbits) == 1:
+        return {"sat": satellite, "error": None, **_window_row(pooled)}
+    lost = [flag for flag in pooled.skipped if flag["sat"] == satellite]
+    if lost and satellite not in pooled.service.satellites:
+        return {"sat": satellite, "error": lost[0].get("detail", lost[0]["cause"])}
+    alone = Orbits({satellite: orbits[satellite]}, orbits.source)
+    try:
+        result = _round_trip(spec, alone, pooled.window, quantiser)
+    except (RangeError, FitError) as error:
+        return {"sat": satellite, "error": str(error)}
+    return {"sat": satellite, "error": None, **_window_row(result)}
+
+
 def check_design(
     spec: Spec, orbits: Orbits, windows: list[int], quantiser: str, limit: float
 ) -> dict[str, Any]:
@@ -67,18 +91,9 @@ def check_design(
     No length may lose a window through the spec, and the first must be within `limit` metres.
     """
     try:
-        # What a round trip warns of is counted in the result.
-        with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
-            results = [
-                score_round_trip(
-                    orbits,
-                    FitRequest(spec, window=length / SECOND, clock=False, quantiser=quantiser),
-                    Conditions(),
-                )
-                for length in windows
-            ]
+        results = [_round_trip(spec, orbits, length, quantiser) for length in windows]
     except (RangeError, FitError) as error:
-        return {"error": str(error), "source": orbits.source, "limit_m": limit}
+        return {"error": str(error), "source": orbits.source, "limit_m": limit, "by_orbit": []}
     main = results[0]
     return {
         "error": _failure(results, limit),
@@ -89,5 +104,6 @@ def check_design(
         "fit_sisre_m": main.fit_sisre,
         "decoded_sisre_m": main.decoded_sisre,
         "by_window": [_window_row(result) for result in results],
+        "by_orbit": [_orbit_row(spec, name, orbits, main, quantiser) for name in orbits],
         "skipped_windows": [flag for result in results for flag in result.skipped],
     }

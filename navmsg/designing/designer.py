@@ -57,7 +57,8 @@ class Designer:
     """The ranges hold all the batches, and those of the first window length set the steps.
 
     `joint` says whether the provider will use the joint quantiser. `probes` are closely spaced
-    windows of the same orbits, in which poor windows are looked for.
+    windows of the same orbits, in which poor windows are looked for. With `power_of_two`, every
+    step is one.
     """
 
     def __init__(
@@ -67,8 +68,10 @@ class Designer:
         margin: float,
         joint: bool,
         probes: Sequence[Batch] = (),
+        power_of_two: bool = False,
     ) -> None:
         self.model = model
+        self._power_of_two = power_of_two
         self._joint = joint
         self._probes = probes or batches
         self._ranges = {
@@ -92,7 +95,7 @@ class Designer:
 
     def fields(self, bits: Ints) -> dict[str, Field]:
         return {
-            name: field_for(self.model, name, needed, width)
+            name: field_for(self.model, name, needed, width, self._power_of_two)
             for (name, needed), width in zip(self._ranges.items(), bits.tolist(), strict=True)
         }
 
@@ -124,6 +127,17 @@ class Designer:
     def sisre(self, bits: Ints) -> float:
         """The RMS of those, in metres."""
         return _rms(self.sisre_by_window(bits))
+
+    def sisre_by_satellite(self, bits: Ints) -> dict[str, dict[str, float]]:
+        """The same for each satellite, with the SISRE of its floats and its windows' number."""
+        return {
+            batch.satellite: {
+                "windows": len(batch),
+                "fit_sisre_m": _rms([batch.sisre]),
+                "decoded_sisre_m": _rms([sisre]),
+            }
+            for batch, sisre in zip(self._scored, self.sisre_by_window(bits), strict=True)
+        }
 
     def _quantised_sisre(self, fields: dict[str, Field], batch: Batch) -> Floats:
         if self._joint:

@@ -76,7 +76,16 @@ def _readable_offset(middle: float, width: float) -> float:
     return _to_digits(middle, _DIGITS + max(decades_above_width, 0))
 
 
-def field_for(model: ShortArcModel, name: str, needed: Range, bits: int) -> Field:
+def step_at_least(least: float, power_of_two: bool) -> float:
+    """The finest LSB from `least` on that has few digits, or is a power of two."""
+    if power_of_two:
+        return 2.0 ** math.ceil(math.log2(least))
+    return _to_digits(least, _DIGITS, upwards=True)
+
+
+def field_for(
+    model: ShortArcModel, name: str, needed: Range, bits: int, power_of_two: bool = False
+) -> Field:
     """A field that holds the range, with an LSB and an offset of few digits."""
     unit = model.units[name].replace("rad", "semicircle")
     if name in model.angles:
@@ -88,12 +97,12 @@ def field_for(model: ShortArcModel, name: str, needed: Range, bits: int) -> Fiel
     offset: float
     if low == 0:
         offset = 0
-        lsb = _to_digits(high / (2**bits - 1), _DIGITS, upwards=True)
+        lsb = step_at_least(high / (2**bits - 1), power_of_two)
     elif bits < _NARROW:
-        lsb = _to_digits((high - low) / 2**bits, _DIGITS, upwards=True)
+        lsb = step_at_least((high - low) / 2**bits, power_of_two)
         offset = float(f"{middle + lsb / 2:.6g}")  # two's complement has one step more below zero
     else:
         offset = _readable_offset(middle, high - low)
         largest_raw = 2 ** (bits - 1) - 1
-        lsb = _to_digits(max(high - offset, offset - low) / largest_raw, _DIGITS, upwards=True)
+        lsb = step_at_least(max(high - offset, offset - low) / largest_raw, power_of_two)
     return Field(name, bits, signed=low != 0, lsb=lsb, offset=offset, unit=unit, parameter=name)

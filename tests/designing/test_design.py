@@ -80,7 +80,7 @@ def test_check_data_that_miss_the_target_fail_the_check(cli, day):
 
 def test_a_frame_that_is_not_kept_is_warned_of(day):
     with pytest.warns(navmsg.NavmsgWarning, match="frame and pages of leo-kepler16 are not kept"):
-        navmsg.design(day, two_message_spec(), bits=250, quantiser="round")
+        navmsg.design(day, two_message_spec(), bits=250, quantiser="round", keep_frame=False)
     with warnings.catch_warnings(action="error"):
         navmsg.design(day, "leo-kepler16", bits=250, quantiser="round")
 
