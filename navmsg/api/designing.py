@@ -24,7 +24,7 @@ def design(
     terms: Iterable[str] = (),
     sisre: float | None = None,
     bits: int | None = None,
-    windows: Iterable[Duration] | None = None,
+    windows: Iterable[Duration] | None = ("20min",),
     margin: float = 2.0,
     check: Orbits | None = None,
     quantiser: str = "joint",
@@ -48,7 +48,7 @@ def design(
         sisre: The target in metres, orbit only. The design keeps a reserve below it.
         bits: The budget of orbit bits, in place of a target.
         windows: The lengths of the fit window, in seconds or as "20min". The ranges hold all of
-            them, and the goal is for the first. By default that of a spec that is kept, or 20 min.
+            them, and the goal is for the first. None stands for that of a spec that is kept.
         margin: The ranges, as a multiple of what one orbit varies by, from 1 to 1000.
         check: Orbits for the check, which the design never sees.
         quantiser: "joint" or "round", as the provider will use.
