@@ -25,6 +25,7 @@ def read_sets(
     satellite: str | None = None,
     confirm: bool = False,
     plausible: bool = False,
+    symbols: str | None = None,
 ) -> Decoded:
     """The sets of a set file, RINEX navigation file, UBX, SBF, RTCM or hex log, or plain stream.
 
@@ -34,12 +35,20 @@ def read_sets(
     satellite: such as "G05", the transmitter of frames that name none
     confirm: deliver a set only once a second copy of it has arrived
     plausible: hold back sets whose times or orbit the signal cannot have
+    symbols: "hard" or "soft", if the file is symbols of the channel code and not bits
 
     Of a stream or a log, each distinct set is given once. For example,
     `read_sets("receiver.ubx", "gps-lnav", confirm=True)[0].values["e"]`.
     """
     reader = SetReader(
-        read_chunks(path), str(path), spec, near, satellite, confirm=confirm, plausible=plausible
+        read_chunks(path),
+        str(path),
+        spec,
+        near,
+        satellite,
+        confirm=confirm,
+        plausible=plausible,
+        symbols=symbols,
     )
     return reader.read()
 
@@ -52,7 +61,7 @@ def write_sets(
     sets: as `fit`, `decode` or `read_sets` gives them
     path: RINEX 4 if it ends in .rnx, RINEX 3 if in .nav, and else a set file. A further .gz or .Z
         compresses it, and `-` is standard output.
-    rinex_version: 3 or 4, for RINEX whatever the ending
+    rinex_version: 2, 3 or 4, for RINEX whatever the ending
 
     For example, `write_sets(read_sets("receiver.ubx"), "nav.rnx")`.
     """

@@ -1,4 +1,4 @@
-"""Parameter sets to plain streams of bits, and back."""
+"""Parameter sets to plain streams of bits or symbols, and back."""
 
 from collections.abc import Iterable
 from itertools import groupby
@@ -7,19 +7,22 @@ from typing import Any
 from navmsg.catalog import SpecLike
 from navmsg.codec.assembly.screening import Screening
 from navmsg.codec.decoder import Decoded
-from navmsg.codec.encoder import encode_sets
+from navmsg.codec.encoder import encode_sets, encode_symbols
 from navmsg.codec.sets import ParameterSet
 from navmsg.formats.messages.plain_stream import stream_decoder, with_start
 
 
-def encode(sets: Iterable[ParameterSet]) -> bytes:
+def encode(sets: Iterable[ParameterSet], *, symbols: str | None = None) -> bytes:
     """The frames of sets, back to back. Where the spec changes, zeros fill the last byte before.
 
     sets: of any specs, in the order of sending
+    symbols: "hard" or "soft", for the symbols of each spec's channel code in place of bits
 
     For example, `encode(fit(orbits, "leo-kepler20"))`.
     """
     runs = groupby(sets, lambda parameter_set: parameter_set.spec)
+    if symbols is not None:
+        return b"".join(encode_symbols(spec, run, symbols) for spec, run in runs)
     return b"".join(encode_sets(run) for _, run in runs)
 
 
@@ -32,6 +35,7 @@ def decode(
     confirm: bool = False,
     plausible: bool = False,
     distinct: bool = False,
+    symbols: str | None = None,
 ) -> Decoded:
     """The sets in a plain stream. The result's `counts` say what was left out.
 
@@ -42,10 +46,11 @@ def decode(
     confirm: deliver a set only once a second copy of it has arrived
     plausible: hold back sets whose times or orbit the signal cannot have
     distinct: deliver each distinct set once
+    symbols: "hard" or "soft", if the stream is symbols of the channel code and not bits
 
     >>> decode(bytes(100), "gps-lnav", near="2024-01-11", satellite="G05", confirm=True)
     []
     """
     start, stream = with_start(data)
     screening = Screening(confirm, plausible)
-    return stream_decoder(start, spec, near, satellite, screening, distinct).decode(stream)
+    return stream_decoder(start, spec, near, satellite, screening, distinct, symbols).decode(stream)

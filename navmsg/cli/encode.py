@@ -9,19 +9,20 @@ import navmsg
 from navmsg.cli import inputs
 from navmsg.cli import options as opt
 from navmsg.cli.console import note, progress_bar, refuse_overwrite
-from navmsg.errors import count, warn
+from navmsg.errors import NavmsgError, count, warn
 
 
 def _binary_stream(
-    sets: list["navmsg.ParameterSet"], other_frames: list["navmsg.ParameterSet"], output: Path
+    sets: list["navmsg.ParameterSet"],
+    other_frames: list["navmsg.ParameterSet"],
+    output: Path,
+    symbols: str | None,
 ) -> bytes:
-    stream = navmsg.encode([*sets, *other_frames])
+    stream = navmsg.encode([*sets, *other_frames], symbols=symbols)
     known_by_channel = {sent.satellite for sent in sets if sent.spec.by_channel}
     if len(known_by_channel) > 1:
-        warn(
-            f"{output}: these frames do not all name their satellite; choose one"
-            " with --sat, or write .txt"
-        )
+        remedy = "choose one with --sat" if symbols else "choose one with --sat, or write .txt"
+        warn(f"{output}: these frames do not all name their satellite; {remedy}")
     return stream
 
 
@@ -38,6 +39,10 @@ def encode(
     near: opt.Near = None,
     confirm: opt.Confirm = False,
     plausible: opt.Plausible = False,
+    symbols: Annotated[
+        str | None,
+        Option(metavar="hard|soft", help="Write channel symbols: packed, or a signed byte each."),
+    ] = None,
 ) -> None:
     """Write the frames of each distinct set back to back, in the order of first sending."""
     from navmsg.codec.assembly.repeats import in_sending_order
@@ -45,12 +50,15 @@ def encode(
     from navmsg.formats.messages.hex_log import format_hex_log
 
     refuse_overwrite(output, [source])
+    as_text = content_suffix(output) == ".txt"
+    if as_text and symbols is not None:
+        raise NavmsgError(f"{output}: hex text holds frames, so --symbols needs another ending")
     with progress_bar("Encoding"):
         found = inputs.open_sets(source, spec, near, satellites, confirm, plausible).read()
         sets = in_sending_order(found)
-        if content_suffix(output) == ".txt":
+        if as_text:
             stream = format_hex_log([*sets, *found.other]).encode()
         else:
-            stream = _binary_stream(sets, list(found.other), output)
+            stream = _binary_stream(sets, list(found.other), output, symbols)
     write_file(output, stream)
     note(f"{output}: {count(len(sets), 'set')} in {len(stream)} bytes")

@@ -26,6 +26,7 @@ def evaluate(
     near: opt.Near = None,
     confirm: opt.Confirm = False,
     plausible: opt.Plausible = False,
+    symbols: opt.Symbols = None,
 ) -> None:
     """Compute position, velocity and clock from sets, as a receiver does."""
     from navmsg.geo.time import parse_duration, parse_time
@@ -38,7 +39,8 @@ def evaluate(
     if first is not None and last is not None and last < first:
         raise NavmsgError(f"--stop {stop} is before --start {start}")
     with progress_bar("Reading"):
-        sets = distinct_sets(inputs.open_sets(source, spec, near, satellites, confirm, plausible))
+        reader = inputs.open_sets(source, spec, near, satellites, confirm, plausible, symbols)
+        sets = distinct_sets(reader)
     with progress_bar("Evaluating"):
         table = tabulate(sets, str(source), first, last, interval)
         navmsg.write_orbits(table.orbits, output)

@@ -32,6 +32,7 @@ def open_sets(
     satellites: list[str] | None,
     confirm: bool,
     plausible: bool,
+    symbols: str | None = None,
 ) -> "SetReader":
     """The arguments are the options of the same names."""
     from navmsg.files.io import read_chunks
@@ -49,4 +50,5 @@ def open_sets(
         satellites,
         confirm=confirm,
         plausible=plausible,
+        symbols=symbols,
     )

@@ -103,9 +103,17 @@ Confirm = Annotated[
 Plausible = Annotated[
     bool, Option("--plausible", help="Leave out sets whose times or orbit the signal cannot have.")
 ]
+Symbols = Annotated[
+    str | None,
+    Option(
+        metavar="hard|soft", help="The stream is channel symbols: packed, or a signed byte each."
+    ),
+]
 RinexVersion = Annotated[
     int | None,
-    Option("--rinex", metavar="3|4", help="Write RINEX; else 4 for .rnx and 3 for .nav."),
+    Option(
+        "--rinex", metavar="2|3|4", help="Write RINEX 2, 3 or 4; else 4 for .rnx and 3 for .nav."
+    ),
 ]
 
 

@@ -6,6 +6,7 @@ checks/, kinds/             the checks and the kinds of set that a spec may name
 language/                   a spec from TOML, and to TOML
 sets, building              parameter sets
 schema, encoder             from sets to bits
+channel/                    from bits to symbols, and back
 framing/                    from bits to good frames
 assembly/                   from good frames to sets
 decoder, captures           both steps, for a bit stream and for a receiver's log

@@ -58,3 +58,18 @@ class DecodeCounts:
             f"not decoded: {others}": others,
         }
         return ", ".join(text for text, is_shown in losses.items() if is_shown)
+
+
+@dataclass
+class SymbolCounts(DecodeCounts):
+    """What became of a stream of symbols. The other counts are of the bits decoded from it."""
+
+    symbols: int = 0
+    blocks: int = 0
+    """Decoded, well or not. A continuous code has none."""
+    damaged_blocks: int = 0
+    """Of the blocks, those that are part of no good frame."""
+
+    def describe_losses(self) -> str:
+        damaged = f"{count(self.damaged_blocks, 'block')} damaged" if self.damaged_blocks else ""
+        return ", ".join(filter(None, [damaged, super().describe_losses()]))

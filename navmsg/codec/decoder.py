@@ -9,12 +9,13 @@ from navmsg.codec.assembly.dating import near_time
 from navmsg.codec.assembly.frames import Channel, Frame
 from navmsg.codec.assembly.repeats import RepeatedFrames
 from navmsg.codec.assembly.screening import Screening
+from navmsg.codec.channel.stream import SymbolDecoder
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.framing.finder import FrameFinder
 from navmsg.codec.framing.frame_group import FrameGroup
 from navmsg.codec.layout import OTHER
 from navmsg.codec.sets import ParameterSet
-from navmsg.codec.spec_data import SpecData
+from navmsg.codec.spec_data import SpecData, required_channel_code
 from navmsg.errors import NavmsgError
 
 
@@ -39,6 +40,14 @@ def _satellite_number(satellite: str | int | None) -> int | None:
     return int(match["number"])
 
 
+def _symbol_decoder(specs: Sequence[SpecData], form: str) -> SymbolDecoder:
+    code, *other_codes = {required_channel_code(spec) for spec in specs}
+    if other_codes:
+        names = ", ".join(spec.name for spec in specs)
+        raise NavmsgError(f"a stream of symbols has one channel code, but those of {names} differ")
+    return SymbolDecoder(code, form)
+
+
 class Decoder:
     """Decodes a stream of one or several specs, in chunks of any size.
 
@@ -50,6 +59,7 @@ class Decoder:
     plausible: hold back sets whose times or orbit the signal cannot have.
     distinct: deliver each distinct set once. Without it, a spec with no volatile field, such as
         the LEO ones, gives a set for each time that it was sent.
+    symbols: "hard" or "soft", if the stream is symbols of the channel code and not bits.
 
     >>> import navmsg
     >>> decoder = navmsg.Decoder(navmsg.load_spec("gps-lnav"), near="2024-01-11", confirm=True)
@@ -65,10 +75,12 @@ class Decoder:
         confirm: bool = False,
         plausible: bool = False,
         distinct: bool = False,
+        symbols: str | None = None,
     ) -> None:
         if not specs:
             raise NavmsgError("a decoder needs at least one spec")
-        self.counts = DecodeCounts()
+        self._symbols = None if symbols is None else _symbol_decoder(specs, symbols)
+        self.counts = self._symbols.counts if self._symbols else DecodeCounts()
         self._channel = Channel(_satellite_number(satellite))
         self._finder = FrameFinder(specs, self.counts)
         screening = Screening(confirm, plausible)
@@ -76,18 +88,26 @@ class Decoder:
         self._repeated_frames = RepeatedFrames() if distinct else None
         self._end_of_last_frame = 0  # in bits from the start of the stream
         self._skipped_bits = 0
+        self._good_bits = 0
 
     def feed(self, data: bytes) -> list[ParameterSet]:
         """The sets that these bytes complete, and any frames that pass through, of kind "other"."""
         return list(self._sets_of(data))
 
     def _sets_of(self, data: bytes) -> Iterator[ParameterSet]:
-        for groups in self._finder.feed(bytes(memoryview(data))):
+        data = bytes(memoryview(data))
+        return self._sets_of_bits(self._symbols.feed(data) if self._symbols else data)
+
+    def _sets_of_bits(self, data: bytes) -> Iterator[ParameterSet]:
+        for groups in self._finder.feed(data):
             yield from self._assemble(groups)
 
     def finish(self) -> list[ParameterSet]:
         """End the stream: the last sets, if any. What is left over is counted."""
-        sets = self._assemble(self._finder.finish())
+        sets = list(self._sets_of_bits(self._symbols.finish())) if self._symbols else []
+        sets += self._assemble(self._finder.finish())
+        if self._symbols:
+            self._symbols.count_damage(self._good_bits)
         return sets + self._without_repeated_frames(self._assembler.finish())
 
     def decode(self, data: bytes | Iterable[bytes]) -> Decoded:
@@ -102,6 +122,7 @@ class Decoder:
     def _assemble(self, groups: list[FrameGroup]) -> list[ParameterSet]:
         by_start = {}
         for group in groups:
+            self._good_bits += len(group.starts) * group.message.bits
             for start, raw in zip(group.starts.tolist(), group.rows(), strict=True):
                 by_start[start] = Frame(group.spec, group.message, raw, self._channel)
         sets = []

@@ -1,11 +1,15 @@
-"""From parameter sets to bits."""
+"""From parameter sets to bits or symbols."""
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
+from navmsg.codec.channel.encoding import encode_bits
+from navmsg.codec.channel.symbols import symbol_form, write_symbols
 from navmsg.codec.sets import ParameterSet
-from navmsg.codec.spec_data import SpecData
+from navmsg.codec.spec_data import SpecData, required_channel_code
 
 
 @lru_cache(maxsize=64)
@@ -40,3 +44,12 @@ def encode_sets(sets: Iterable[ParameterSet]) -> bytes:
                 yield Bits(u=frame, length=message.bits)
 
     return Bits.from_joined(frames()).to_bytes()
+
+
+def encode_symbols(spec: SpecData, sets: Iterable[ParameterSet], form: str) -> bytes:
+    """The frames of the spec's sets through its channel code, as "hard" or "soft" symbols."""
+    form, code = symbol_form(form), required_channel_code(spec)
+    sets = list(sets)
+    size = sum(parameter_set.layout.bits for parameter_set in sets)
+    bits = np.unpackbits(np.frombuffer(encode_sets(sets), np.uint8), count=size)
+    return write_symbols(encode_bits(code, bits), form)

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from navmsg.codec.decoder import Decoded, Decoder
-from navmsg.codec.encoder import encode_sets, frames_of
+from navmsg.codec.encoder import encode_sets, encode_symbols, frames_of
 from navmsg.codec.framing.finder import columns_of_stream
 from navmsg.codec.framing.frame_group import Columns
 from navmsg.codec.sets import ParameterSet
@@ -46,8 +46,13 @@ class Spec(SpecData):
         """A set's frames as on the air, each as an integer with its first bit highest."""
         return frames_of(self._own(one))
 
-    def encode(self, sets: Iterable[ParameterSet]) -> bytes:
-        """The sets' frames back to back. Zeros fill the last byte."""
+    def encode(self, sets: Iterable[ParameterSet], *, symbols: str | None = None) -> bytes:
+        """The sets' frames back to back, as bits or as "hard" or "soft" symbols.
+
+        Zeros fill the last byte.
+        """
+        if symbols is not None:
+            return encode_symbols(self, map(self._own, sets), symbols)
         return encode_sets(map(self._own, sets))
 
     def _own(self, parameter_set: ParameterSet) -> ParameterSet:
@@ -65,6 +70,7 @@ class Spec(SpecData):
         confirm: bool = False,
         plausible: bool = False,
         distinct: bool = False,
+        symbols: str | None = None,
     ) -> Decoded:
         """Every complete set in a stream, given whole or in chunks. The options are Decoder's."""
         decoder = Decoder(
@@ -74,6 +80,7 @@ class Spec(SpecData):
             confirm=confirm,
             plausible=plausible,
             distinct=distinct,
+            symbols=symbols,
         )
         return decoder.decode(data)
 

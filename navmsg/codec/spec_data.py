@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from navmsg.codec.channel.code import ChannelCode
+from navmsg.codec.gnss.channel_codes import signal_code
 from navmsg.codec.gnss.clock_messages import clock_layouts
 from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field, Message, SetLayout
 from navmsg.errors import NavmsgError
@@ -34,6 +36,7 @@ class SpecData:
     update_s: float  # from one set to the next
     validity_s: float  # of a set that does not carry its own
     messages: tuple[Message, ...] = field(repr=False)
+    channel: ChannelCode | None = field(default=None, repr=False)  # of its table [channel]
     fingerprint: str = field(repr=False)
     """A hash of all that decides what the bits mean."""
     text: str = field(repr=False)
@@ -95,6 +98,11 @@ class SpecData:
         return self.layouts[EPHEMERIS].bits
 
     @cached_property
+    def channel_code(self) -> ChannelCode | None:
+        """That of its table [channel], or else that of the GNSS signal of its name."""
+        return self.channel or signal_code(self.name, self.messages)
+
+    @cached_property
     def sync(self) -> Sync:
         """The constant bits with which every frame starts."""
         value = bits = 0
@@ -110,3 +118,9 @@ class SpecData:
             if bits > word_data_bits:
                 return Sync(value >> (bits - word_data_bits), word_data_bits)
         return Sync(value, bits)
+
+
+def required_channel_code(spec: SpecData) -> ChannelCode:
+    if spec.channel_code is None:
+        raise NavmsgError(f"{spec.name} has no table [channel], so its streams are bits only")
+    return spec.channel_code

@@ -20,6 +20,9 @@ REQUIREMENTS = {
     "clock": "The clock follows its polynomial, and its absence is told",
     "rollover": "Times hold across the ends of weeks",
     "validity": "Sets are not used when unhealthy or outside their span",
+    "coding": "Blocks encode to the right symbols",
+    "correction": "Blocks decode, and wrong symbols are corrected",
+    "soft-decision": "Soft symbols count by their size",
 }
 
 

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import REQUIREMENTS, UNSUPPORTED, Case, agrees
+from navmsg.firmware.channel_cases import CHANNEL_REQUIREMENTS, diagnose_channel
 from navmsg.firmware.diagnosis import diagnose
 from navmsg.firmware.program import NoReply, Program
 from navmsg.firmware.vectors import make_cases
@@ -112,6 +113,12 @@ class Conformance:
         return "\n".join([*lines, summary])
 
 
+def _likely_cause(spec: Spec, case: Case, reply: str) -> str:
+    if spec.channel and case.requirement in CHANNEL_REQUIREMENTS:
+        return diagnose_channel(spec.channel, case, reply)
+    return diagnose(spec, case, reply)
+
+
 def _count_failure(outcome: Outcome, spec: Spec, case: Case, reply: str, cause: str = "") -> None:
     """Without a cause, one is diagnosed from the reply."""
     outcome.failed += 1
@@ -120,7 +127,7 @@ def _count_failure(outcome: Outcome, spec: Spec, case: Case, reply: str, cause: 
     printable = re.sub(r"[^ -~]", "?", reply[:_KEPT_CHARACTERS])
     failure = {
         "case": case.name,
-        "cause": cause or diagnose(spec, case, printable),
+        "cause": cause or _likely_cause(spec, case, printable),
         "request": case.request,
         "expected": case.reply,
         "reply": printable,

@@ -24,6 +24,7 @@ import navmsg.codec.checks
 from navmsg.codec.spec_data import SpecData
 from navmsg.errors import NavmsgError
 from navmsg.firmware.blocks import dormand_prince, egm2008
+from navmsg.firmware.channel_block import block_size, channel_example
 from navmsg.firmware.model_folder import folder_of
 from navmsg.models.registry import model_of
 
@@ -127,6 +128,9 @@ def spec_context(spec: SpecData) -> dict[str, Any]:
         "parameter": parameter,
         "needs": model.needs,
         "checks": checks_of(spec),
+        "channel": spec.channel_code,
+        "channel_block": block_size(spec.channel) if spec.channel else None,
+        "channel_example": channel_example,
         "precomputes": folder.precomputes,
         "advances": folder.advances,
         **folder.template_context(spec),

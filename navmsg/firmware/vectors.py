@@ -7,6 +7,7 @@ from functools import lru_cache
 from navmsg.codec.layout import OTHER
 from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import Case
+from navmsg.firmware.channel_cases import channel_cases
 from navmsg.firmware.frame_cases import frame_cases, rounding_cases, scaling_cases
 from navmsg.firmware.state_cases import state_cases
 from navmsg.firmware.stream_cases import stream_cases
@@ -28,6 +29,8 @@ def make_cases(spec: Spec) -> list[Case]:
                 cases += rounding_cases(kind, field)
     cases += stream_cases(spec)
     cases += state_cases(spec)
+    if spec.channel:
+        cases += channel_cases(spec.channel)
     return cases
 
 

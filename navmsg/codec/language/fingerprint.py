@@ -3,9 +3,10 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, fields, replace
+from dataclasses import MISSING, asdict, fields, replace
 from typing import Any, NamedTuple
 
+from navmsg.codec.channel.code import ChannelCode
 from navmsg.codec.layout import Field, Message, Slot
 
 _HASH_BITS = 256
@@ -22,11 +23,15 @@ class Meaning(NamedTuple):
     implied_validity_s: float | None  # likewise
 
 
-def fingerprint_of(meaning: Meaning, messages: Sequence[Message]) -> str:
+def fingerprint_of(
+    meaning: Meaning, messages: Sequence[Message], channel: ChannelCode | None = None
+) -> str:
     """SHA-256, in hexadecimal."""
     implied = [meaning.implied_system, meaning.implied_validity_s]
     layout = [[_described(slot) for slot in message.slots] for message in messages]
     content = [meaning.name, meaning.version, meaning.model, meaning.constants, implied, layout]
+    if channel:
+        content.append(asdict(channel))
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 

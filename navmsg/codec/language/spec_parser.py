@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 from navmsg.codec.kinds.declaration import SetKind
 from navmsg.codec.kinds.registry import KINDS
+from navmsg.codec.language.channel_parser import read_channel
 from navmsg.codec.language.fingerprint import Meaning, fingerprint_of, with_spec_id
 from navmsg.codec.language.message_parser import LARGEST_NUMBER, read_messages, read_name
 from navmsg.codec.language.set_fields import LONGEST_S, SetFields
@@ -17,7 +18,7 @@ FORMAT = 1
 """The version of the spec language."""
 
 _DEFAULT_WINDOW_S = 1200
-_TABLES = ("model", "fit", "frame", "message")
+_TABLES = ("model", "fit", "frame", "message", "channel")
 _KEYS = ("format", "name", "version", "description", "system", "by_channel", "fallback")
 
 
@@ -61,7 +62,8 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
     implied_system = None if "satellite_system" in carriers else system
     implied_validity_s = None if "validity" in carriers else spans.validity_s
     meaning = Meaning(name, version, model_name, constants, implied_system, implied_validity_s)
-    fingerprint = fingerprint_of(meaning, messages)
+    channel = read_channel(root, messages)
+    fingerprint = fingerprint_of(meaning, messages, channel)
     return SpecData(
         name=name,
         version=version,
@@ -73,6 +75,7 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
         fallback=root.get("fallback", bool, False),
         **spans._asdict(),
         messages=tuple(with_spec_id(message, fingerprint) for message in messages),
+        channel=channel,
         fingerprint=fingerprint,
         text=text,
     )

@@ -24,7 +24,7 @@ def _read_log(file: MessageFile, log: ReceiverLog, rest: Iterator[bytes]) -> Ite
 def read_binary(file: MessageFile, chunks: Iterator[bytes]) -> Iterator[ParameterSet]:
     """The input is read as both a log and a stream, until packets or frames show which."""
     log = ReceiverLog(file.source)
-    may_be_log = file.spec is None or is_gnss_signal(file.spec.name)
+    may_be_log = file.symbols is None and (file.spec is None or is_gnss_signal(file.spec.name))
     decoder = None
     held_sets: list[ParameterSet] = []  # of the stream, while the input may still be a log
     for chunk in chunks:
@@ -32,7 +32,9 @@ def read_binary(file: MessageFile, chunks: Iterator[bytes]) -> Iterator[Paramete
             yield from _read_log(file, log, chunks)
             return
         if decoder is None:
-            decoder = stream_decoder(chunk, file.spec, file.near, file.transmitter, file.screening)
+            decoder = stream_decoder(
+                chunk, file.spec, file.near, file.transmitter, file.screening, symbols=file.symbols
+            )
             file.counts = decoder.counts
         held_sets += decoder.feed(chunk)
         if decoder.counts.frames >= _SURE_FRAMES:

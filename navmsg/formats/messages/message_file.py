@@ -29,6 +29,7 @@ class MessageFile:
     near: int | None  # GPS nanoseconds
     transmitter: str | None  # of frames that name none
     screening: Screening
+    symbols: str | None = None  # "hard" or "soft", if it is said to be a stream of symbols
     start: bytes = b""  # by which its form is recognised
     counts: DecodeCounts = field(default_factory=DecodeCounts)
     log: LogState | None = None  # once it has proved to be a receiver's binary log

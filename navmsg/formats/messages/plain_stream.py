@@ -7,7 +7,9 @@ from typing import Any
 from navmsg.catalog import SpecLike, builtin_spec, builtin_specs, first_bytes, load_spec
 from navmsg.codec.assembly.screening import NO_SCREENING, Screening
 from navmsg.codec.decoder import Decoder
+from navmsg.codec.gnss.channel_codes import SIGNAL_CODES
 from navmsg.codec.spec import Spec
+from navmsg.errors import NavmsgError, advice
 
 _PROBED = 1 << 13  # bytes searched for frames that have no sync word
 _LEAST_SYNC_BITS = 8  # a shorter pattern is too common to find frames by
@@ -37,13 +39,31 @@ def _specs_of_clean_stream(stream: bytes) -> list[Spec]:
     return specs if specs and not Decoder(*specs).decode(stream).counts.skipped_bits else []
 
 
+def _own_system_first(specs: Iterable[Spec], satellite: str | None) -> list[Spec]:
+    """GPS and QZSS send the same frames, and the earlier spec wins."""
+    system = str(satellite)[0].upper() if satellite else "G"
+    return sorted(specs, key=lambda spec: spec.system != system)
+
+
+def _spec_of_symbols(start: bytes, satellite: str | None, symbols: str) -> Spec:
+    """The signal with the most good frames in the stream's start."""
+    frames = {
+        spec: spec.decode(start[:_PROBED], near=0, symbols=symbols).counts.frames
+        for spec in _own_system_first(map(builtin_spec, SIGNAL_CODES), satellite)
+    }
+    if not any(frames.values()):
+        raise NavmsgError(
+            f"as {symbols} symbols, its start holds no frame of a built-in spec"
+            + advice("--spec", "give --spec", library="give spec=")
+        )
+    return max(frames, key=lambda spec: frames[spec])
+
+
 def _specs_of_stream(start: bytes, satellite: str | None) -> list[Spec]:
     """Frames with no sync word are looked for only if the stream's start has no others."""
     if len(start) < _PROBED and (specs := _specs_of_clean_stream(start)):
         return specs
-    # GPS and QZSS send the same frames, and the earlier spec wins.
-    system = str(satellite)[0].upper() if satellite else "G"
-    specs = sorted(builtin_specs(), key=lambda spec: spec.system != system)
+    specs = _own_system_first(builtin_specs(), satellite)
     with_sync = [spec for spec in specs if spec.sync.bits >= _LEAST_SYNC_BITS]
     each_without_sync = [[spec] for spec in specs if spec not in with_sync]
     for group in [with_sync, *each_without_sync]:
@@ -59,7 +79,20 @@ def stream_decoder(
     satellite: str | None,
     screening: Screening = NO_SCREENING,
     distinct: bool = True,
+    symbols: str | None = None,
 ) -> Decoder:
     """A decoder for a stream. A `start` of less than 8 kB is the whole stream."""
-    specs = _specs_of_stream(start, satellite) if spec is None else [load_spec(spec)]
-    return Decoder(*specs, near=near, satellite=satellite, distinct=distinct, **screening._asdict())
+    if spec is not None:
+        specs = [load_spec(spec)]
+    elif symbols is not None:
+        specs = [_spec_of_symbols(start, satellite, symbols)]
+    else:
+        specs = _specs_of_stream(start, satellite)
+    return Decoder(
+        *specs,
+        near=near,
+        satellite=satellite,
+        distinct=distinct,
+        symbols=symbols,
+        **screening._asdict(),
+    )

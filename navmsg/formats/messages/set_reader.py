@@ -10,6 +10,7 @@ from typing import Any
 from navmsg.catalog import SpecLike, load_spec
 from navmsg.codec.assembly.dating import near_time
 from navmsg.codec.assembly.screening import Screening
+from navmsg.codec.channel.symbols import symbol_form
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.decoder import Decoded
 from navmsg.codec.layout import OTHER
@@ -59,6 +60,7 @@ class SetReader:
         *,
         confirm: bool = False,
         plausible: bool = False,
+        symbols: str | None = None,
     ) -> None:
         self._chunks = even_chunks(chunks, CHUNK)
         self._file = MessageFile(
@@ -67,6 +69,7 @@ class SetReader:
             near=near_time(near),
             transmitter=transmitter,
             screening=Screening(confirm=confirm, plausible=plausible),
+            symbols=None if symbols is None else symbol_form(symbols),
         )
         self._chosen = list(chosen)
         self.kept = 0
@@ -111,7 +114,7 @@ class SetReader:
         head = as_text(file.start)
         chunks = chain([first_chunk], self._chunks)
         for form in _text_forms():
-            if form.recognises(head):
+            if file.symbols is None and form.recognises(head):
                 yield from form.read(file, chunks)
                 return
         with naming(file.source):
@@ -124,7 +127,8 @@ class SetReader:
         if name := known_format(file.start):
             wanted = f"stream of {file.spec.name}" if file.spec else "navigation messages"
             raise NavmsgError(f"{file.source}: it is {name}, and holds no {wanted} to decode")
-        if len(head) >= _LEAST_TEXT and not re.search(CONTROL_CHARACTER, head):
+        is_text = len(head) >= _LEAST_TEXT and not re.search(CONTROL_CHARACTER, head)
+        if is_text and file.symbols is None:
             names = alternatives(form.name for form in _text_forms())
             raise NavmsgError(
                 f"{file.source}: line 1: text, but no {names}: it starts with"
@@ -139,9 +143,11 @@ class SetReader:
         if file.log and file.log.timing_packets:
             found.append(f"only the time is read from {', '.join(sorted(file.log.timing_packets))}")
         what = file.spec.name if file.spec else "a built-in spec"
+        if file.symbols and file.start:
+            found.append(f"read as {file.symbols} symbols")
         content = "; ".join(filter(None, found)) or "it is empty"
         message = f"{file.source}: no complete set of {what} ({content})"
-        if not file.spec and not file.log and counts.skipped_bits:
+        if not file.spec and not file.log and not file.symbols and counts.skipped_bits:
             needs = "a stream of your own spec needs"
             message += advice("--spec", f"{needs} --spec", library=f"{needs} spec=")
         return NavmsgError(message)

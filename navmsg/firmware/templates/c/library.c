@@ -11,6 +11,10 @@
 {% include "c/frames.c" %}
 
 {% include "c/receiving.c" %}
+{% if spec.channel %}
+
+{% include "c/channel.c" %}
+{% endif %}
 
 #ifndef {{ P }}_NO_FLOAT
 #include <math.h>

@@ -81,6 +81,10 @@ typedef struct {
 } {{ p }}_assembler;
 
 {{ p }}_status {{ p }}_assemble({{ p }}_assembler *assembler, const {{ p }}_frame *frame, {{ p }}_set *set);
+{% if spec.channel %}
+
+{% include "c/channel.h" %}
+{% endif %}
 
 #ifndef {{ P }}_NO_FLOAT
 

@@ -58,6 +58,10 @@ static void fill_fields({{ p }}_frame *frame, const uint8_t *data, size_t size)
     }
 }
 
+{% if spec.channel %}
+{% include "programs/channel_fuzz.c" %}
+
+{% endif %}
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -65,6 +69,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     {{ p }}_unpack(data, size, &frame);
     receive(data, size);
     if (size == 0) return 0;
+{% if spec.channel %}
+    decode_symbols(data, size);
+{% endif %}
     /* Chance would never pass the checks, so the input also serves as the fields of good frames. */
     for (int message = 0; message < {{ P }}_MESSAGES; message++) {
         uint8_t bytes[{{ P }}_MAX_BYTES], again[{{ P }}_MAX_BYTES];

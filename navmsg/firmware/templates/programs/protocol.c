@@ -208,6 +208,10 @@ static int state(void)
     return 1;
 }
 
+{% if spec.channel %}
+{% include "programs/channel_requests.c" %}
+
+{% endif %}
 const char *answer(const char *request)
 {
     int accepted;
@@ -220,6 +224,10 @@ const char *answer(const char *request)
     else if (next_is("raw")) accepted = raw();
     else if (next_is("decode")) accepted = decode();
     else if (next_is("state")) accepted = state();
+{% if spec.channel %}
+    else if (next_is("symbols")) accepted = symbols();
+    else if (next_is("viterbi")) accepted = viterbi();
+{% endif %}
     else return "unsupported";
     return accepted ? reply : "reject";
 }
