@@ -106,6 +106,16 @@ PLANS = {
     "leo-kepler22-compact": Plan(
         "The 22 parameters for 20 minutes of a near-circular orbit", "kepler", XIE_22, COMPACT, 372
     ),
+    "leo-kepler-rac": Plan(
+        "Kepler elements, four rates, and radial, along-track and cross-track polynomials",
+        "kepler-rac",
+        # The rates do the work of degrees 2 and 3, radially and across, in fewer bits.
+        "delta_n a_dot node_dot i_dot along2 along3 "
+        + " ".join(name for name, term in TERMS.items() if 4 <= term.degree <= 8),
+        COMPACT,
+        364,
+        margin=2,  # the highest degrees peak over a few places, which a sweep may miss
+    ),
     "leo-equinoctial16": Plan(
         "Non-singular elements, for equatorial orbits too (Meng 2021)",
         "equinoctial",

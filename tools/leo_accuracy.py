@@ -10,6 +10,7 @@ from tools.data import DATA, LEO_FILES, first_day
 from tools.doc_tables import print_header, print_row
 
 _KEPLER = ("leo-kepler16", "leo-kepler18", "leo-kepler20", "leo-kepler22")
+_RAC = "leo-kepler-rac"  # among the points of two other specs, so it has a marker of its own
 _NOT_PLOTTED = (  # they would crowd the line of the Kepler specs
     "leo-dynamic-lite",
     "leo-equinoctial16",
@@ -26,13 +27,15 @@ class Point(NamedTuple):
 
 def _plot(points: dict[str, Point]) -> None:
     """Of the first three missions."""
-    others = [name for name in points if name not in (*_KEPLER, *_NOT_PLOTTED)]
+    others = [name for name in points if name not in (*_KEPLER, _RAC, *_NOT_PLOTTED)]
     figure, (panel,) = new_figure(height=3.6)
     for mission, colour in zip(LEO_FILES, (BLUE, ORANGE, GREEN), strict=False):
         for names, style, label in ((_KEPLER, "o-", mission), (others, "D", None)):
             bits = [points[name].orbit_bits for name in names]
             errors = [points[name].sisre_cm[mission] for name in names]
             panel.plot(bits, errors, style, color=colour, label=label)
+        rac = points[_RAC]
+        panel.plot(rac.orbit_bits, rac.sisre_cm[mission], "x", color=colour, mew=1.5, zorder=3)
     for name in (*_KEPLER, *others):
         orbit_bits, sisre_cm = points[name]
         if name == "leo-kepler22-compact":  # below its points, clear of the line
@@ -42,6 +45,8 @@ def _plot(points: dict[str, Point]) -> None:
         else:
             place, shift = (orbit_bits, max(sisre_cm.values())), (0, 12)
         panel.annotate(name, place, shift, textcoords="offset points", ha="center")
+    lowest = (points[_RAC].orbit_bits, min(points[_RAC].sisre_cm.values()))
+    panel.annotate(f"{_RAC} (crosses)", lowest, (-8, -3), textcoords="offset points", ha="right")
     panel.set(xlabel="orbit bits a set", ylabel="orbit-only SISRE, decoded (cm)", yscale="log")
     all_bits = [point.orbit_bits for point in points.values()]
     panel.set_xlim(min(all_bits) - _ROOM_FOR_LABELS, max(all_bits) + _ROOM_FOR_LABELS)

@@ -19,7 +19,9 @@ ENTRY_POINT_GROUP = "navmsg.models"
 
 @cache
 def _built_in_names() -> list[str]:
-    return sorted(path.parent.name for path in Path(__file__).parent.glob("*/model.py"))
+    """A model is named as its folder is, with a dash for each underscore."""
+    folders = (path.parent.name for path in Path(__file__).parent.glob("*/model.py"))
+    return sorted(folder.replace("_", "-") for folder in folders)
 
 
 @cache
@@ -61,7 +63,8 @@ class _Registry(Mapping[str, type[Model]]):
     def __getitem__(self, name: str) -> type[Model]:
         if name not in self._loaded:
             if name in _built_in_names():
-                self._loaded[name] = import_module(f"{__package__}.{name}.model").MODEL
+                folder = name.replace("-", "_")
+                self._loaded[name] = import_module(f"{__package__}.{folder}.model").MODEL
             else:
                 self._loaded[name] = _from_another_package(_entry_points()[name])
         return self._loaded[name]

@@ -13,7 +13,8 @@ from navmsg.models.registry import MODELS
 from navmsg.models.short_arc import ShortArcModel
 
 FOLDERS = sorted(
-    path.parent.name for path in Path(navmsg.models.__file__).parent.glob("*/model.py")
+    path.parent.name.replace("_", "-")
+    for path in Path(navmsg.models.__file__).parent.glob("*/model.py")
 )
 SHORT_ARC = [name for name in FOLDERS if issubclass(MODELS[name], ShortArcModel)]
 
@@ -25,7 +26,8 @@ _LONG_ARC_SIZES = {"m/s^2": 1e-8, "rad": 1e-6, "rad/s": 1e-12, "s": 10.0, "s/s":
 
 
 def plain_version(name):
-    return import_module(f"navmsg.models.{name}.plain")
+    folder = name.replace("-", "_")
+    return import_module(f"navmsg.models.{folder}.plain")
 
 
 def example_set(name, **constants):

@@ -7,7 +7,7 @@ from navmsg.models.short_arc import ShortArcModel
 from tests.models.example_sets import SHORT_ARC, as_columns, example_set, states_of
 
 TIMES = np.linspace(-900, 900, 7)[None]
-ANALYTIC = ["kepler", "cnav", "equinoctial"]
+ANALYTIC = ["kepler", "cnav", "equinoctial", "kepler-rac"]
 
 
 def unknowns_of(model, *sets):

@@ -1,0 +1,1 @@
+"""Kepler elements with radial, along-track and cross-track polynomials."""
