@@ -32,8 +32,7 @@ def _row(slot: "Slot") -> list[str]:
     else:
         content = ["", "", field.check or f"{field.constant:#x}"]
     unit = "" if field.unit == "1" else field.unit
-    signedness = "s" if field.signed else "u"
-    return [field.name, unit, str(slot.start), f"{slot.bits}{signedness}", *content]
+    return [field.name, unit, str(slot.start), f"{slot.bits}{field.sign_letters}", *content]
 
 
 def _print_built_in(as_json: bool) -> None:

@@ -63,6 +63,13 @@ def round_half_away(values: Floats) -> Floats:
     return whole + np.copysign(rounds_away, values)
 
 
+def _where(condition: Any, if_true: Any, if_false: Any) -> Any:
+    """As numpy's, but plain numbers stay plain."""
+    if isinstance(condition, np.ndarray):
+        return np.where(condition, if_true, if_false)
+    return if_true if condition else if_false
+
+
 @dataclass(frozen=True)
 class Field:
     """An integer on the air. Its value is raw · lsb + offset, in its unit."""
@@ -84,6 +91,8 @@ class Field:
     """For health, the bits that make a set unusable, if not all do."""
     code: Crc | ParityMatrix | None = None
     """For a check that the spec itself defines, its parameters."""
+    sign_magnitude: bool = False
+    """Whether a signed field is a sign bit and a magnitude, and not in two's complement."""
 
     @cached_property
     def stem(self) -> str:
@@ -118,10 +127,38 @@ class Field:
         return CHECKS[self.check].word if self.check in CHECKS else None
 
     @cached_property
-    def raw_range(self) -> tuple[int, int]:
-        """The lowest and highest integer."""
+    def integer_range(self) -> tuple[int, int]:
+        """The lowest and highest integer that its bits can be."""
         half = 1 << (self.bits - 1)
         return (-half, half - 1) if self.signed else (0, 2 * half - 1)
+
+    @cached_property
+    def minus_zero(self) -> int | None:
+        """In sign and magnitude, the integer that stands for the sign bit alone."""
+        lowest, _ = self.integer_range
+        return lowest if self.sign_magnitude else None
+
+    @cached_property
+    def raw_range(self) -> tuple[int, int]:
+        """The lowest and highest integer to which a value may round."""
+        low, high = self.integer_range
+        if low == self.minus_zero:
+            low += 1
+        return low, high
+
+    @property
+    def sign_letters(self) -> str:
+        """As tables write them after the width."""
+        if self.sign_magnitude:
+            return "sm"
+        return "s" if self.signed else "u"
+
+    def recoded(self, integers: Any) -> Any:
+        """From raw integers to their bits read as two's complement, or back. Takes an array too."""
+        if self.minus_zero is None:
+            return integers
+        is_negative = (integers < 0) & (integers > self.minus_zero)
+        return _where(is_negative, self.minus_zero - integers, integers)
 
     @property
     def lowest_raw(self) -> int:
@@ -147,17 +184,27 @@ class Field:
     def range(self) -> tuple[float, float]:
         """The lowest and highest value in SI."""
         low, high = self.raw_range
-        return self.to_value(low), self.to_value(high)
+        return self.from_steps(low), self.from_steps(high)
 
     @property
     def rounding_range(self) -> tuple[float, float]:
         """The range, and nearly all of the half step beyond each end that still rounds into it."""
         low, high = self.raw_range
-        return self.to_value(low - 0.499), self.to_value(high + 0.499)
+        return self.from_steps(low - 0.499), self.from_steps(high + 0.499)
 
     def to_value(self, raw: Any) -> Any:
         """SI from an integer, or from an array of them."""
-        return (raw * self.lsb + self.offset) * self.factor
+        return self.in_own_unit(raw) * self.factor
+
+    def in_own_unit(self, raw: Any) -> Any:
+        """`to_value` in the field's unit."""
+        if self.minus_zero is not None:
+            raw = _where(raw == self.minus_zero, 0, raw)
+        return raw * self.lsb + self.offset
+
+    def from_steps(self, steps: Any) -> Any:
+        """The inverse of `to_steps`: no integer has a special meaning."""
+        return (steps * self.lsb + self.offset) * self.factor
 
     def to_steps(self, values: Any) -> Any:
         """The raw value before rounding."""
@@ -204,7 +251,7 @@ class Field:
         )
 
     def check_raw(self, raw: object) -> None:
-        low, high = self.raw_range
+        low, high = self.integer_range
         if not isinstance(raw, int) or isinstance(raw, bool) or not low <= raw <= high:
             raise RangeError(
                 f"field {self.name!r} cannot hold the raw value {raw!r}:"

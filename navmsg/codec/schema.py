@@ -59,6 +59,24 @@ class _JoinParts(construct.Adapter):  # type: ignore[misc]
         return values
 
 
+class _SignMagnitude(construct.Adapter):  # type: ignore[misc]
+    """Recodes fields of sign and magnitude, which the schema within takes as two's complement."""
+
+    def __init__(self, subcon: Any, fields: Sequence[Field]) -> None:
+        super().__init__(subcon)
+        self._fields = fields
+
+    def _recoded(self, integers: Any) -> dict[str, int]:
+        return {field.name: field.recoded(integers[field.name]) for field in self._fields}
+
+    def _decode(self, obj: Any, context: Any, path: str) -> Any:
+        obj.update(self._recoded(obj))
+        return obj
+
+    def _encode(self, obj: Any, context: Any, path: str) -> Any:
+        return dict(obj) | self._recoded(obj)
+
+
 def _member(slot: Slot) -> Any:
     field = slot.field
     integer = construct.BitsInteger(slot.bits, signed=field.signed and slot.is_top)
@@ -83,4 +101,7 @@ def message_schema(message: Message) -> Any:
 
         schema = construct.Transformed(schema, flip, size, flip, size)
     parts = [slot for slot in message.slots if slot.bits < slot.field.bits]
-    return _JoinParts(schema, parts) if parts else schema
+    if parts:
+        schema = _JoinParts(schema, parts)
+    recoded = [field for field in message.fields.values() if field.sign_magnitude]
+    return _SignMagnitude(schema, recoded) if recoded else schema

@@ -188,5 +188,6 @@ def layout_context(spec: SpecData) -> dict[str, Any]:
         "sync": spec.sync,
         "inverted_sync": spec.sync.value ^ ((1 << spec.sync.bits) - 1),
         "type_field": _type_field(spec.messages[0]),  # all messages share the header
+        "has_sign_magnitude": any(field.sign_magnitude for kind in kinds for field in kind.fields),
         "has_inversions": any(message.inversions for message in spec.messages),
     }

@@ -36,6 +36,10 @@ def _integer_cause(field: Field, got: int, expected: int) -> str:
     got_bits = f"{got % size:0{field.bits}b}"
     expected_bits = f"{expected % size:0{field.bits}b}"
     is_shifted = got_bits[:-1] == expected_bits[1:] or got_bits[1:] == expected_bits[:-1]
+    if expected == field.minus_zero and got == 0:
+        return f"minus zero must stay apart from zero, as the integer {expected}"
+    if field.sign_magnitude and got == field.recoded(expected):
+        return "it is a sign and a magnitude, but read as two's complement"
     if field.signed and got == expected + size:
         return "its sign is not extended"
     if not field.signed and got == expected - size:

@@ -82,7 +82,7 @@ def _own_checks(spec: Spec) -> dict[str, Any]:
 
 
 def _field_row(message: Message, field: Field, symbol: str) -> _FieldRow:
-    width = f"{field.bits}{'s' if field.signed else 'u'}"
+    width = f"{field.bits}{field.sign_letters}"
     row = _FieldRow(symbol, f"`{field.name}`", _spelled_runs(bit_runs(message, field)), width)
     if field.check:
         covered = ", ".join(f"{first}–{last}" for first, last in field.covers)
@@ -150,6 +150,7 @@ def markdown_document(spec: Spec) -> str:
         "description": _plain_text(spec.description),
         "messages": [_message_section(message) for message in spec.messages],
         "units": {field.unit: field.factor for field in fields if field.factor != 1},
+        "has_sign_magnitude": any(field.sign_magnitude for field in fields),
         **_own_checks(spec),
         "rules": rules_of_use(spec),
         "example": _worked_example(spec),

@@ -46,11 +46,11 @@ def read_fields(message: Message, frame: int) -> list[FieldReading]:
         runs = bit_runs(message, field)
         raw = integer_of(runs)
         if field.signed and raw >= 1 << (field.bits - 1):
-            raw -= 1 << field.bits
+            raw = field.recoded(raw - (1 << field.bits))
         expected = field.constant
         if field.check:
             expected = field.check_bits(integer_of(field.covers))
-        value = raw * field.lsb + field.offset if field.is_data else None
+        value = field.in_own_unit(raw) if field.is_data else None
         readings.append(FieldReading(field.name, runs, raw, value, field.unit, expected))
     return readings
 

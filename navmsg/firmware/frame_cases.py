@@ -32,6 +32,8 @@ def _extremes(field: Field) -> dict[str, int]:
     extremes = {"lowest": low, "highest": high}
     if field.signed:
         extremes["minus one"] = -1
+    if field.minus_zero is not None:
+        extremes["minus zero"] = field.minus_zero
     return {label: raw for label, raw in extremes.items() if raw != 0}
 
 
@@ -60,7 +62,7 @@ def _packing_cases(spec: Spec, message: Message) -> Iterator[Case]:
 
 def _overflow_cases(message: Message) -> Iterator[Case]:
     for name, field in _data_fields(message).items():
-        _, highest = field.raw_range
+        _, highest = field.integer_range
         raw = dict.fromkeys(message.data_fields, 0) | {name: highest + 1}
         request = line("pack", message.name, *raw.values())
         yield Case("ranges", f"{message.name}: {name} too high", request, REJECT)
@@ -107,7 +109,7 @@ def rounding_cases(kind: str, field: Field) -> Iterator[Case]:
         return
     low, high = field.raw_range
     for steps in (0.4, 0.6, 0.5, 2.5, -0.5, -0.6, -2.5, high + 0.4, high + 0.6, low - 0.6):
-        value = float(field.to_value(steps))
+        value = float(field.from_steps(steps))
         # A tie is one only where the arithmetic is exact.
         is_tie = steps % 1 == 0.5
         allowed_error = 0 if is_tie else 0.01  # steps

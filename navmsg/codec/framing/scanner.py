@@ -104,6 +104,7 @@ class Scanner:
             rows = output[: FIRST_FIELD_ROW + len(message.data_fields)]
             frames = np.flatnonzero(message_indices == index)
             rows = rows[:, :found] if len(frames) == found else rows.take(frames, axis=1)
-            columns = dict(zip(message.data_fields, rows[FIRST_FIELD_ROW:], strict=True))
+            unpacked = zip(message.data_fields, rows[FIRST_FIELD_ROW:], strict=True)
+            columns = {name: message.fields[name].recoded(row) for name, row in unpacked}
             groups.append(FrameGroup(spec, message, rows[START_ROW], rows[INVERTED_ROW], columns))
         return groups

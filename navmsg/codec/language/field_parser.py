@@ -12,7 +12,9 @@ from navmsg.codec.units import parse_unit
 ANY_TYPE = -1
 """As a message type: that of frames which pass through, in which the type is data."""
 
+MAX_FRAME_BITS = 8192
 _MAX_CONSTANT_BITS = 64
+_PIECE_BITS = 32
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,62}")
 _COUNTS = (
     "satellite_system",
@@ -23,6 +25,8 @@ _COUNTS = (
     "health",
     "has_clock",
 )
+_TIMES = ("time_of_week", "transmit_time", "clock_time", "validity")
+_SIGN_MAGNITUDE = "sign-magnitude"
 _DATA_KEYS = (
     "name",
     "bits",
@@ -61,6 +65,23 @@ def read_field(
     return _as_data(table, field, {**units, **dict.fromkeys(FRAME_PARAMETERS, "1")})
 
 
+def spare_pieces(table: TomlTable) -> list[TomlTable]:
+    """A spare that is too wide for one integer, as several. Any other field stays as it is."""
+    is_spare = {"name", "bits"} <= table.content.keys() <= {"name", "bits", "volatile"}
+    if not is_spare or table.integer("bits", 1, MAX_FRAME_BITS) <= MAX_DATA_BITS:
+        return [table]
+    name = table.get("name", str)
+    return [
+        replace(table, content=table.content | {"name": f"{name}_{number}", "bits": bits})
+        for number, bits in enumerate(piece_widths(table.get("bits", int)), 1)
+    ]
+
+
+def piece_widths(bits: int) -> list[int]:
+    """Of the fields that hold so many bits without a meaning."""
+    return [min(_PIECE_BITS, bits - start) for start in range(0, bits, _PIECE_BITS)]
+
+
 def _as_data(table: TomlTable, field: Field, units: Mapping[str, str]) -> Field:
     table.allow(_DATA_KEYS)
     table.integer("bits", 1, MAX_DATA_BITS)
@@ -70,12 +91,27 @@ def _as_data(table: TomlTable, field: Field, units: Mapping[str, str]) -> Field:
     offset = table.number("offset", 0)
     if parameter in _COUNTS and (lsb != 1 or not offset.is_integer()):
         table.fail(f"{parameter} is a count: its lsb must be 1 and its offset whole")
-    signed = table.get("signed", bool, False)
+    field = _with_sign(table, field, parameter)
     if "mask" in table:
         if parameter != "health":
             table.fail("only health has a mask", "mask")
-        field = replace(field, mask=table.integer("mask", *field.raw_range))
-    return replace(field, signed=signed, lsb=lsb, offset=offset, unit=unit, parameter=parameter)
+        field = replace(field, mask=table.integer("mask", 0, (1 << field.bits) - 1))
+    return replace(field, lsb=lsb, offset=offset, unit=unit, parameter=parameter)
+
+
+def _with_sign(table: TomlTable, field: Field, parameter: str | None) -> Field:
+    signed = table.content.get("signed")
+    if not isinstance(signed, str):
+        return replace(field, signed=table.get("signed", bool, False))
+    if signed.lower() != _SIGN_MAGNITUDE:
+        table.fail(
+            f'signed must be true or false, or "{_SIGN_MAGNITUDE}", not {signed!r}', "signed"
+        )
+    if field.bits < 2:
+        table.fail("a sign and a magnitude take at least 2 bits", "bits")
+    if parameter in (*_COUNTS, *_TIMES):
+        table.fail(f"{parameter} counts up, so it cannot be in sign and magnitude", "signed")
+    return replace(field, signed=True, sign_magnitude=True)
 
 
 def _read_unit(table: TomlTable, parameter: str | None, wanted_si: str | None) -> str:

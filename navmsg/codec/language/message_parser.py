@@ -5,14 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from navmsg.codec.checks.crc import STRONG_BITS
-from navmsg.codec.language.field_parser import ANY_TYPE
+from navmsg.codec.language.field_parser import ANY_TYPE, piece_widths
 from navmsg.codec.language.set_fields import SetFields
 from navmsg.codec.language.slot_placer import PlacedSlot, SlotPlacer
 from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import EPHEMERIS, OTHER, Inversion, Message, Slot
 
 LARGEST_NUMBER = 1 << 32  # of a version or a message type
-_PAYLOAD_BITS = 32  # of each field of a frame that passes through
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.-]{0,62}")
 
 
@@ -134,6 +133,6 @@ def _check_others_can_pass(messages: Sequence[Message], frame: TomlTable) -> Non
 def _as_payload(table: TomlTable) -> TomlTable:
     """A message as long as this one, whose content has no meaning."""
     bits = sum(field.get("bits", 0) for field in table.get("fields", list))
-    widths = [min(_PAYLOAD_BITS, bits - start) for start in range(0, bits, _PAYLOAD_BITS)]
+    widths = piece_widths(bits)
     fields = [{"name": f"payload{index}", "bits": width} for index, width in enumerate(widths)]
     return replace(table, content={"name": OTHER, "fields": fields})

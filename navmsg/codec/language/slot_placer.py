@@ -4,11 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from navmsg.codec.language.field_parser import read_field
+from navmsg.codec.language.field_parser import MAX_FRAME_BITS, read_field, spare_pieces
 from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import Field, Slot
-
-MAX_FRAME_BITS = 8192
 
 
 class PlacedSlot(NamedTuple):
@@ -45,6 +43,10 @@ class SlotPlacer:
 
     def add(self, table: TomlTable) -> None:
         """Place a new field or its first part, or the next part of an earlier one."""
+        for piece in spare_pieces(table):
+            self._place(piece)
+
+    def _place(self, table: TomlTable) -> None:
         self._place_due_inserts()
         declared = self._continued(table) if "continues" in table else self._declare(table)
         bits_left = declared.parts_left.pop(0)

@@ -55,7 +55,7 @@ def field_keys(field: Field) -> dict[str, Any]:
     """A field as TOML has it, without the keys that have their default."""
     keys: dict[str, Any] = {"name": field.name, "bits": field.bits}
     if field.signed:
-        keys["signed"] = True
+        keys["signed"] = "sign-magnitude" if field.sign_magnitude else True
     if field.lsb != 1:
         keys["lsb"] = _number_or_power(field.lsb)
     if field.offset:

@@ -39,7 +39,7 @@ class Grid:
 
     def to_values(self, raw: Floats) -> dict[str, Floats]:
         columns = zip(self._fields.items(), raw.T, strict=True)
-        return {name: field.to_value(column) for (name, field), column in columns}
+        return {name: field.from_steps(column) for (name, field), column in columns}
 
     def wrapped(self, raw: Floats) -> Floats:
         """With the angles of a full turn brought back into their fields."""

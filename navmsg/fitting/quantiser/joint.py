@@ -279,4 +279,4 @@ def quantise_polynomial(
     low, high = np.array([field.raw_range for field in fields.values()]).T
     inside = ((closest >= low) & (closest <= high)).all(axis=1, keepdims=True)
     columns = zip(fields.items(), np.where(inside, closest, floats).T, strict=True)
-    return {name: field.to_value(column) for (name, field), column in columns}
+    return {name: field.from_steps(column) for (name, field), column in columns}

@@ -4,6 +4,21 @@ static int fits(const field_entry *field, int64_t raw)
     const int64_t low = field->is_signed ? -size / 2 : 0;
     return raw >= low && raw < low + size;
 }
+{% if has_sign_magnitude %}
+
+/* In sign and magnitude, the integer that stands for the sign bit alone. */
+static int64_t minus_zero(const field_entry *field)
+{
+    return -(INT64_C(1) << (field->bits - 1));
+}
+
+/* From a raw integer to its bits read as two's complement, or back. */
+static int64_t recoded(const field_entry *field, int64_t integer)
+{
+    const int is_negative = integer < 0 && integer > minus_zero(field);
+    return field->is_sign_magnitude && is_negative ? minus_zero(field) - integer : integer;
+}
+{% endif %}
 {% if has_inversions %}
 
 /* A word's data is sent inverted if the bit before it is a one. Doing so again undoes it. */
@@ -40,6 +55,9 @@ static {{ p }}_status read_slots(const message_entry *message, const uint8_t *by
             *raw += (int64_t)(bits << slot->shift);
             if (is_last_part && field->is_signed && !fits(field, *raw))
                 *raw -= INT64_C(1) << field->bits; /* two's complement */
+{% if has_sign_magnitude %}
+            if (is_last_part) *raw = recoded(field, *raw);
+{% endif %}
         } else if (bits != expected_bits(slot, bytes)) {
             return {{ P }}_BAD_FRAME;
         }
@@ -102,7 +120,11 @@ static {{ p }}_status frame_at(const uint8_t *from, size_t start, size_t availab
         if (slot->role == DATA) {
             const int64_t raw = frame->raw[slot->index];
             if (!fits(&FIELDS[FIRST_FIELD[message->kind] + slot->index], raw)) return {{ P }}_OUT_OF_RANGE;
+{% if has_sign_magnitude %}
+            value = (uint64_t)recoded(&FIELDS[FIRST_FIELD[message->kind] + slot->index], raw) >> slot->shift;
+{% else %}
             value = (uint64_t)raw >> slot->shift;
+{% endif %}
         } else {
             value = expected_bits(slot, bytes);
         }

@@ -40,7 +40,7 @@ enum { /* messages */
 
 enum { /* where each field stands in raw[], for the kind {{ kind.name }} */
 {% for field in kind.fields %}
-    {{ P }}_{{ kind.tag }}_{{ field.name }}, /* {{ field.bits }} bits{% if field.unit != "1" %}, {{ field.unit }}{% endif %} */
+    {{ P }}_{{ kind.tag }}_{{ field.name }}, /* {{ field.bits }} bits{% if field.sign_magnitude %}, sign and magnitude with minus zero as {{ field.minus_zero }}{% endif %}{% if field.unit != "1" %}, {{ field.unit }}{% endif %} */
 {% endfor %}
     {{ P }}_COUNT_{{ kind.name }}
 };

@@ -22,6 +22,9 @@ double {{ p }}_to_value(int kind, int field, int64_t raw)
 {
     const int k = field_index(kind, field);
     if (k < 0) return (double)NAN;
+{% if has_sign_magnitude %}
+    if (FIELDS[k].is_sign_magnitude && raw == minus_zero(&FIELDS[k])) raw = 0;
+{% endif %}
     return ((double)raw * SCALES[k].lsb + SCALES[k].offset) * SCALES[k].unit;
 }
 
@@ -32,6 +35,9 @@ double {{ p }}_to_value(int kind, int field, int64_t raw)
     const double steps = round((value / SCALES[k].unit - SCALES[k].offset) / SCALES[k].lsb);
     const int fits_int64 = fabs(steps) < 1e18; /* false for NaN */
     if (!fits_int64 || !fits(&FIELDS[k], (int64_t)steps)) return {{ P }}_OUT_OF_RANGE;
+{% if has_sign_magnitude %}
+    if (FIELDS[k].is_sign_magnitude && (int64_t)steps == minus_zero(&FIELDS[k])) return {{ P }}_OUT_OF_RANGE;
+{% endif %}
     *raw = (int64_t)steps;
     return {{ P }}_OK;
 }

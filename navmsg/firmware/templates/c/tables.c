@@ -1,5 +1,8 @@
 typedef struct {
     uint8_t bits, is_signed;
+{% if has_sign_magnitude %}
+    uint8_t is_sign_magnitude;
+{% endif %}
     uint32_t messages; /* a bit for each that holds the field */
 } field_entry;
 
@@ -7,7 +10,7 @@ typedef struct {
 static const field_entry FIELDS[] = {
 {% for kind in kinds %}
 {% for field in kind.fields %}
-    { .bits = {{ field.bits }}, .is_signed = {{ field.signed | int }}, .messages = {{ kind.messages_of_field[field.name] | hex }}u }, /* {{ field.name }} */
+    { .bits = {{ field.bits }}, .is_signed = {{ field.signed | int }}, {% if field.sign_magnitude %}.is_sign_magnitude = 1, {% endif %}.messages = {{ kind.messages_of_field[field.name] | hex }}u }, /* {{ field.name }} */
 {% endfor %}
 {% endfor %}
 };
