@@ -26,14 +26,20 @@ def _frame_bytes(words: list[str]) -> bytes:
     return bytes.fromhex(digits)
 
 
+def _value(field: dict[str, Any]) -> str:
+    if field["value"] is None:
+        return str(field["meaning"])
+    value = f"{field['value']:.13g}"
+    if field["unit"] != "1":
+        value += f" {field['unit']}"
+    return f"{value} ({field['meaning']})" if field["meaning"] else value
+
+
 def _row(field: dict[str, Any], is_wrong: bool) -> list[str]:
     """A data field shows its value. A constant or a check shows whether it is right."""
     bits = " ".join(f"{first}-{last}" for first, last in field["bits"])
     if field["expected"] is None:
-        value = f"{field['value']:.13g}"
-        if field["unit"] != "1":
-            value += f" {field['unit']}"
-        return [field["name"], bits, str(field["raw"]), value]
+        return [field["name"], bits, str(field["raw"]), _value(field)]
     verdict = f"WRONG, not {field['expected']:#x}" if is_wrong else "right"
     return [field["name"], bits, f"{field['raw']:#x}", verdict]
 
@@ -61,6 +67,12 @@ def explain(
     data = _frame_bytes(digits)
     specs = [navmsg.load_spec(spec)] if spec else navmsg.builtin_specs()
     frame = explain_frame(data, specs)
-    print(json.dumps(frame) if as_json else _table(frame))
+    if as_json:
+        print(json.dumps(frame))
+    else:
+        print(_table(frame))
+        for field in frame["fields"]:
+            if field["description"]:
+                print(f"{field['name']}: {field['description']}")
     if frame["wrong"]:
         raise Exit(CHECK_FAILED)

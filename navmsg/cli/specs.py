@@ -35,6 +35,15 @@ def _row(slot: "Slot") -> list[str]:
     return [field.name, unit, str(slot.start), f"{slot.bits}{field.sign_letters}", *content]
 
 
+def _own_parameter(field: "Field") -> str:
+    """One line on a field whose parameter the spec itself declares."""
+    notes = [field.description] if field.description else []
+    notes += [f"{raw} = {words}" for raw, words in field.meanings.items()]
+    if field.default_raw is not None:
+        notes.append(f"default {field.in_own_unit(field.default_raw):.13g}")
+    return "; ".join([f"{field.name} carries the own parameter {field.parameter}", *notes])
+
+
 def _print_built_in(as_json: bool) -> None:
     from navmsg.accuracy.tables import Table
 
@@ -69,6 +78,9 @@ def _print_tables(spec: "navmsg.Spec") -> None:
     for message in spec.messages:
         title = f"\nMessage {message.name}, {message.bits} bits"
         print(Table(title, header, [_row(slot) for slot in message.slots], text_columns=2))
+        for field in message.fields.values():
+            if field.is_own:
+                print(_own_parameter(field))
 
 
 def specs(

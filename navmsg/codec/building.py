@@ -1,7 +1,7 @@
 """Making a set from values that are known already, with the times at which its frames are sent."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from navmsg.codec.gnss.signals import SIGNALS
 from navmsg.codec.layout import EPHEMERIS, WEEK_S, Field, SetLayout, UnfitValue
@@ -12,6 +12,7 @@ from navmsg.codec.sets import (
     satellite_values,
 )
 from navmsg.codec.spec_data import SpecData
+from navmsg.errors import NavmsgError
 
 ONE_STEP = 0
 """As a frame interval: one step of the transmit time, for signals whose rate is not known."""
@@ -31,7 +32,7 @@ def build_set(
     reference: int | None = None,
     frame_interval: int | None = None,
 ) -> ParameterSet:
-    """Fields that are not given are zero, but for the satellite and the transmit time.
+    """Fields that are not given are zero, but for satellite, transmit time and own parameters.
 
     sent: GPS ns that the first frame with a transmit time carries.
     reference: the reference time in GPS ns. It fills the `week` field, which may roll over, and
@@ -40,7 +41,7 @@ def build_set(
     """
     layout = spec.layouts[kind]
     given = {}
-    all_raw = dict.fromkeys(layout.fields, 0) | dict(raw)
+    all_raw = dict.fromkeys(layout.fields, 0) | unknown_own_raw(spec, kind, raw) | dict(raw)
     if satellite and (spec.by_channel or "satellite_number" in layout.carriers):
         number = satellite_values(spec, satellite)["satellite_number"]
         if field := layout.carriers.get("satellite_number"):
@@ -55,6 +56,21 @@ def build_set(
         interval = _frame_interval(spec) if frame_interval is None else frame_interval
         given |= _write_times(layout, all_raw, _times_from(layout, sent, interval))
     return ParameterSet(spec, all_raw, kind, given, source)
+
+
+def unknown_own_raw(spec: SpecData, kind: str, known: Collection[str] = ()) -> dict[str, int]:
+    """What to send in the fields of own parameters, other than the known fields."""
+    raw = {}
+    for field in spec.layouts[kind].own_fields:
+        if field.name in known:
+            continue
+        if field.raw_if_unknown is None:
+            raise NavmsgError(
+                f"{spec.name}: navmsg has no value for the own parameter {field.parameter}; give"
+                f" the field {field.stem!r} a 'default' or a 'not_available'"
+            )
+        raw[field.name] = field.raw_if_unknown
+    return raw
 
 
 def restamped(parameter_set: ParameterSet, times: Sequence[int]) -> ParameterSet:

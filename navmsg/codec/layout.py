@@ -35,6 +35,7 @@ SET_PARAMETERS = {
 """What any set may carry beside its model's parameters, with SI units."""
 
 MAX_DATA_BITS = 52  # a double holds every such integer, and its half
+NOT_AVAILABLE = "not available"
 WEEK_S = 604_800
 SATELLITE_PARAMETERS = ("satellite_system", "satellite_number")
 TRANSMIT_PARAMETERS = ("transmit_week", "transmit_time")
@@ -93,6 +94,15 @@ class Field:
     """For a check that the spec itself defines, its parameters."""
     sign_magnitude: bool = False
     """Whether a signed field is a sign bit and a magnitude, and not in two's complement."""
+    is_own: bool = False
+    """Whether the spec itself declares the parameter. Only such a field has what follows."""
+    description: str = ""
+    enumeration: tuple[tuple[int, str], ...] = ()
+    """Raw integers, and what each stands for."""
+    not_available: int | None = None
+    """The raw integer that stands for no value."""
+    default_raw: int | None = None
+    """What a fitted set sends."""
 
     @cached_property
     def stem(self) -> str:
@@ -144,7 +154,24 @@ class Field:
         low, high = self.integer_range
         if low == self.minus_zero:
             low += 1
+        if low == self.not_available:
+            low += 1
+        if high == self.not_available:
+            high -= 1
         return low, high
+
+    @property
+    def raw_if_unknown(self) -> int | None:
+        """What to send for an own parameter whose value nobody gave, if the spec says."""
+        return self.not_available if self.default_raw is None else self.default_raw
+
+    @property
+    def meanings(self) -> dict[int, str]:
+        """The raw integers that stand for words."""
+        meanings = dict(self.enumeration)
+        if self.not_available is not None:
+            meanings[self.not_available] = NOT_AVAILABLE
+        return meanings
 
     @property
     def sign_letters(self) -> str:
@@ -193,11 +220,13 @@ class Field:
         return self.from_steps(low - 0.499), self.from_steps(high + 0.499)
 
     def to_value(self, raw: Any) -> Any:
-        """SI from an integer, or from an array of them."""
+        """SI from an integer, or from an array of them. NaN if it is not available."""
         return self.in_own_unit(raw) * self.factor
 
     def in_own_unit(self, raw: Any) -> Any:
         """`to_value` in the field's unit."""
+        if self.not_available is not None:
+            raw = _where(raw == self.not_available, math.nan, raw)
         if self.minus_zero is not None:
             raw = _where(raw == self.minus_zero, 0, raw)
         return raw * self.lsb + self.offset
@@ -226,6 +255,8 @@ class Field:
         with np.errstate(invalid="ignore", over="ignore"):
             raw = round_half_away(self.to_steps(values))
         fits = (raw >= low) & (raw <= high)
+        if self.not_available is not None:
+            fits &= raw != self.not_available
         if not fits.all():
             index = int(np.argmin(fits))
             raise UnfitValue(self.describe_misfit(float(values[index])), index)
@@ -237,18 +268,23 @@ class Field:
         low, high = self.raw_range
         if not low - 0.5 < steps < high + 0.5:
             raise UnfitValue(self.describe_misfit(value))
-        whole = int(steps)
-        if abs(steps - whole) < 0.5:
-            return whole
-        return whole + 1 if steps > 0 else whole - 1
+        raw = int(steps)
+        if abs(steps - raw) >= 0.5:
+            raw += 1 if steps > 0 else -1
+        if raw == self.not_available:
+            raise UnfitValue(self.describe_misfit(value))
+        return raw
 
     def describe_misfit(self, value: float) -> str:
         low, high = (limit / self.factor for limit in self.range)
         unit = "" if self.unit == "1" else f" {self.unit}"
-        return (
+        misfit = (
             f"field {self.name!r} cannot hold {value / self.factor:.9g}{unit}:"
             f" its range is {low:.9g} to {high:.9g}{unit}"
         )
+        if self.not_available is not None:
+            misfit += f", and the raw integer {self.not_available} means {NOT_AVAILABLE}"
+        return misfit
 
     def check_raw(self, raw: object) -> None:
         low, high = self.integer_range
@@ -360,6 +396,11 @@ class SetLayout:
             if field.parameter:
                 carriers.setdefault(field.parameter, field)
         return carriers
+
+    @cached_property
+    def own_fields(self) -> tuple[Field, ...]:
+        """Those whose parameter the spec itself declares."""
+        return tuple(field for field in self.fields.values() if field.is_own)
 
     @cached_property
     def steady_fields(self) -> tuple[str, ...]:

@@ -121,7 +121,7 @@ class ParameterSet:
 
     @cached_property
     def values(self) -> Mapping[str, float]:
-        """Every parameter in SI, by its name in the model."""
+        """Every parameter in SI, by its name. One that is not available is NaN."""
         carriers = self.layout.carriers
         values = {name: field.to_value(self.raw[field.name]) for name, field in carriers.items()}
         values.update(self.given)

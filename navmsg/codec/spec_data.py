@@ -86,7 +86,11 @@ class SpecData:
     @cached_property
     def orbit_fields(self) -> dict[str, Field]:
         """The carriers of the model's parameters."""
-        return {name: field for name, field in self.carriers.items() if name not in SET_PARAMETERS}
+        return {
+            name: field
+            for name, field in self.carriers.items()
+            if name not in SET_PARAMETERS and not field.is_own
+        }
 
     @property
     def orbit_bits(self) -> int:

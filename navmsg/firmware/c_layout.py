@@ -1,5 +1,6 @@
 """A spec's fields, slots and messages, as the tables of the generated C hold them."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -164,6 +165,11 @@ def _type_field(message: Message) -> TypeField | None:
     return TypeField(slot.start, slot.bits, inverted_by=None)
 
 
+def _comment_text(text: str) -> str:
+    """Without the characters by which a user's words could end a comment or join two lines."""
+    return re.sub(r"[*?\\]", " ", text)
+
+
 def layout_context(spec: SpecData) -> dict[str, Any]:
     """The names by which the templates of the C know the layout."""
     if len(spec.messages) > MAX_MESSAGES:
@@ -175,6 +181,7 @@ def layout_context(spec: SpecData) -> dict[str, Any]:
     for message in spec.messages:
         tables.add_message(message, list(spec.layouts[message.kind].fields))
     kinds = _kinds(spec)
+    fields = [field for kind in kinds for field in kind.fields]
     return {
         "kinds": kinds,
         "messages": tables.messages,
@@ -182,12 +189,14 @@ def layout_context(spec: SpecData) -> dict[str, Any]:
         "covered_runs": tables.covered_runs,
         "crcs": tables.crcs,
         "parity_columns": tables.parity_columns,
-        "field_count": sum(len(kind.fields) for kind in kinds),
+        "field_count": len(fields),
         "max_fields": max(len(kind.fields) for kind in kinds),
         "max_bytes": (max(message.bits for message in spec.messages) + 7) // 8,
         "sync": spec.sync,
         "inverted_sync": spec.sync.value ^ ((1 << spec.sync.bits) - 1),
         "type_field": _type_field(spec.messages[0]),  # all messages share the header
-        "has_sign_magnitude": any(field.sign_magnitude for kind in kinds for field in kind.fields),
+        "has_sign_magnitude": any(field.sign_magnitude for field in fields),
+        "has_not_available": any(field.not_available is not None for field in fields),
+        "comment_text": _comment_text,
         "has_inversions": any(message.inversions for message in spec.messages),
     }

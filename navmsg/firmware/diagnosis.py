@@ -96,6 +96,8 @@ def _is_power_of_two(ratio: float) -> bool:
 
 
 def _scaling_cause(field: Field, got: float, expected: float) -> str:
+    if math.isnan(expected):
+        return "this integer means not available, and the reply to it is nan"
     ratio = got / expected if got and expected else math.nan
     if abs(ratio - 1) < _FLOAT_ROUNDING and got == float(np.float32(got)):
         return "it is held in single precision"

@@ -11,7 +11,7 @@ from navmsg.codec.checks.crc import Crc
 from navmsg.codec.checks.parity_matrix import ParityMatrix, runs_of
 from navmsg.codec.gnss.signals import SIGNALS
 from navmsg.codec.language.spec_writer import spell_number
-from navmsg.codec.layout import Field, Message
+from navmsg.codec.layout import NOT_AVAILABLE, Field, Message
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import frame_bits, to_hex
@@ -99,14 +99,22 @@ def _field_row(message: Message, field: Field, symbol: str) -> _FieldRow:
     )
 
 
+def _own_parameter_row(field: Field) -> list[str]:
+    meanings = (f"{raw}: {_plain_text(words)}" for raw, words in field.meanings.items())
+    names = [f"`{field.name}`", f"`{field.parameter}`"]
+    return [*names, _plain_text(field.description), "; ".join(meanings)]
+
+
 def _message_section(message: Message) -> dict[str, Any]:
     symbols = dict(zip(message.fields, cycle(ascii_letters + digits)))
     by_bit = "".join(symbols[slot.field.name] * slot.bits for slot in message.slots)
     width = _MAP_WIDTH_OF_WORDS if message.inversions else _MAP_WIDTH
     starts = range(0, message.bits, width)
+    own_fields = [field for field in message.fields.values() if field.is_own]
     return {
         "layout": message,
         "bit_map": [f"{start:4d}  {by_bit[start : start + width]}" for start in starts],
+        "own_rows": [_own_parameter_row(field) for field in own_fields],
         "rows": [_field_row(message, f, symbols[name]) for name, f in message.fields.items()],
     }
 
@@ -123,7 +131,10 @@ def _example_frame(message: Message, bits: str) -> dict[str, Any]:
     for reading in read_fields(message, int(bits, 2)):
         field = message.fields[reading.name]
         if field.is_data:
-            rows.append((field.name, reading.raw, repr(float(field.to_value(reading.raw)))))
+            value = repr(float(field.to_value(reading.raw)))
+            rows.append(
+                (field.name, reading.raw, NOT_AVAILABLE if reading.value is None else value)
+            )
     return {"name": message.name, "hex": to_hex(bits), "rows": rows}
 
 
@@ -151,6 +162,7 @@ def markdown_document(spec: Spec) -> str:
         "messages": [_message_section(message) for message in spec.messages],
         "units": {field.unit: field.factor for field in fields if field.factor != 1},
         "has_sign_magnitude": any(field.sign_magnitude for field in fields),
+        "has_not_available": any(field.not_available is not None for field in fields),
         **_own_checks(spec),
         "rules": rules_of_use(spec),
         "example": _worked_example(spec),

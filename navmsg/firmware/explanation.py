@@ -18,10 +18,13 @@ class FieldReading:
     """The first and last bit of each of its runs."""
     raw: int
     value: float | None
-    """Of a data field, in its own unit."""
+    """Of a data field, in its own unit. None if it is not available."""
     unit: str
     expected: int | None
     """What a constant or a check must be."""
+    meaning: str | None = None
+    """The words that the raw integer stands for, if the spec has any."""
+    description: str = ""
 
     @property
     def is_wrong(self) -> bool:
@@ -50,8 +53,10 @@ def read_fields(message: Message, frame: int) -> list[FieldReading]:
         expected = field.constant
         if field.check:
             expected = field.check_bits(integer_of(field.covers))
-        value = field.in_own_unit(raw) if field.is_data else None
-        readings.append(FieldReading(field.name, runs, raw, value, field.unit, expected))
+        has_value = field.is_data and raw != field.not_available
+        value = field.in_own_unit(raw) if has_value else None
+        words = (field.meanings.get(raw), field.description)
+        readings.append(FieldReading(field.name, runs, raw, value, field.unit, expected, *words))
     return readings
 
 

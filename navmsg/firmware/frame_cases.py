@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from navmsg.codec.layout import Field, Message
+from navmsg.codec.layout import NOT_AVAILABLE, Field, Message
 from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import OK, REJECT, Case, inverted, line, to_hex
 from navmsg.firmware.samples import scattered_raw
@@ -34,6 +34,8 @@ def _extremes(field: Field) -> dict[str, int]:
         extremes["minus one"] = -1
     if field.minus_zero is not None:
         extremes["minus zero"] = field.minus_zero
+    if field.not_available is not None:
+        extremes[NOT_AVAILABLE] = field.not_available
     return {label: raw for label, raw in extremes.items() if raw != 0}
 
 
@@ -93,22 +95,23 @@ def frame_cases(spec: Spec, message: Message) -> Iterator[Case]:
 
 def scaling_cases(kind: str, field: Field) -> Iterator[Case]:
     for raw in sorted({0, *_extremes(field).values(), scattered_raw(field, 0)}):
+        name, request = f"{field.name} = {raw}", line("value", kind, field.name, raw)
+        if raw == field.not_available:
+            yield Case("scaling", name, request, line(OK, "nan"))
+            continue
         value = float(field.to_value(raw))
         tolerance = max(_TOLERANCE_LSB * field.step, _TOLERANCE_RELATIVE * abs(value))
-        yield Case(
-            "scaling",
-            f"{field.name} = {raw}",
-            line("value", kind, field.name, raw),
-            line(OK, repr(value)),
-            tolerances=(float(f"{tolerance:.1e}"),),
-        )
+        yield Case("scaling", name, request, line(OK, repr(value)), (float(f"{tolerance:.1e}"),))
 
 
 def rounding_cases(kind: str, field: Field) -> Iterator[Case]:
     if field.bits > _WIDEST_ROUNDED:
         return
     low, high = field.raw_range
-    for steps in (0.4, 0.6, 0.5, 2.5, -0.5, -0.6, -2.5, high + 0.4, high + 0.6, low - 0.6):
+    trials = [0.4, 0.6, 0.5, 2.5, -0.5, -0.6, -2.5, high + 0.4, high + 0.6, low - 0.6]
+    if field.not_available is not None:
+        trials.append(field.not_available + 0.1)
+    for steps in trials:
         value = float(field.from_steps(steps))
         # A tie is one only where the arithmetic is exact.
         is_tie = steps % 1 == 0.5
@@ -118,7 +121,7 @@ def rounding_cases(kind: str, field: Field) -> Iterator[Case]:
         nearest = int(math.copysign(math.floor(abs(steps) + 0.5), steps))
         name = f"{field.name} at {steps} steps"
         request = line("raw", kind, field.name, repr(value))
-        if low <= nearest <= high:
+        if low <= nearest <= high and nearest != field.not_available:
             yield Case("rounding", name, request, line(OK, nearest))
         else:
             yield Case("ranges", name, request, REJECT)

@@ -72,7 +72,7 @@ class _Sampler:
     seed: int
 
     def raw(self, field: Field) -> int:
-        if field.parameter is None:
+        if field.parameter is None or field.is_own:
             return scattered_raw(field, self.seed)
         value = self.given.get(field.parameter)
         if value is None:

@@ -1,5 +1,7 @@
 """The fitter that a spec's model needs."""
 
+from navmsg.codec.building import unknown_own_raw
+from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.spec_data import SpecData
 from navmsg.errors import FitError
 from navmsg.fitting.results import FitOptions, FittedSets
@@ -17,6 +19,8 @@ def fit_sets(
 ) -> FittedSets:
     """A set for every window that can have one, and a flag for every other."""
     model = model_of(spec)
+    for kind in (EPHEMERIS, *(needed.name for needed in model.needs)):
+        unknown_own_raw(spec, kind)  # refuses now what no set could send, and not after the fit
     if isinstance(model, LongArcModel):
         from navmsg.fitting.long_arc import LongArcFitter  # loads numba
 

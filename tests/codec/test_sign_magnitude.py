@@ -84,13 +84,13 @@ def test_no_value_rounds_to_minus_zero():
 @pytest.mark.filterwarnings("ignore:.*quantising raises")
 @pytest.mark.parametrize("quantiser", ["joint", "round"])
 def test_a_fit_that_presses_on_the_lower_edge_stays_off_minus_zero(tmp_path, quantiser):
-    # The orbit wants Crs = 0, which is just where two's complement has its lowest integer.
-    narrow = ('"crs", bits = 14(.*)lsb = 0.0844', r'"crs", bits = 3\1lsb = 0.01, offset = 0.04')
+    # The orbit wants Crs = 0, which lies below this field.
+    narrow = ('"crs", bits = 14(.*)lsb = 0.0844', r'"crs", bits = 3\1lsb = 0.02, offset = 0.2')
     spec = all_sign_magnitude("leo-kepler16", narrow)
     orbits = read_texts(tmp_path, sp3_text({"L01": track_at(np.arange(0, 3601, 30))}))
     sets = navmsg.fit(orbits, spec, quantiser=quantiser)
     assert sets
-    assert min(one.raw["crs"] for one in sets) >= -3
+    assert min(one.raw["crs"] for one in sets) == -3
     assert list(spec.decode(spec.encode(sets))) == list(sets)
 
 

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from navmsg.codec.language.check_parser import CHECK_KEYS, read_check
+from navmsg.codec.language.own_parameters import OWN_KEYS, with_own_parameter
 from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import FRAME_PARAMETERS, MAX_DATA_BITS, Field
-from navmsg.codec.units import parse_unit
+from navmsg.codec.units import parse_unit, spelled_unit
 
 ANY_TYPE = -1
 """As a message type: that of frames which pass through, in which the type is data."""
@@ -38,6 +39,7 @@ _DATA_KEYS = (
     "parts",
     "volatile",
     "mask",
+    *OWN_KEYS,
 )
 
 
@@ -96,7 +98,8 @@ def _as_data(table: TomlTable, field: Field, units: Mapping[str, str]) -> Field:
         if parameter != "health":
             table.fail("only health has a mask", "mask")
         field = replace(field, mask=table.integer("mask", 0, (1 << field.bits) - 1))
-    return replace(field, lsb=lsb, offset=offset, unit=unit, parameter=parameter)
+    field = replace(field, lsb=lsb, offset=offset, unit=unit, parameter=parameter)
+    return with_own_parameter(table, field)
 
 
 def _with_sign(table: TomlTable, field: Field, parameter: str | None) -> Field:
@@ -117,9 +120,7 @@ def _with_sign(table: TomlTable, field: Field, parameter: str | None) -> Field:
 def _read_unit(table: TomlTable, parameter: str | None, wanted_si: str | None) -> str:
     if "unit" not in table and wanted_si not in (None, "1"):
         table.fail(f"the key 'unit' is missing; {parameter} needs {wanted_si} or one of its kind")
-    unit = table.get("unit", str, "1")
-    if not unit.startswith(("Mm", "Ms")):  # those would be mega, not milli
-        unit = unit.lower()
+    unit = spelled_unit(table.get("unit", str, "1"))
     with table.blame("unit"):
         si = parse_unit(unit).si
     if wanted_si not in (None, si):

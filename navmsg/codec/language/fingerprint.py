@@ -10,6 +10,7 @@ from navmsg.codec.channel.code import ChannelCode
 from navmsg.codec.layout import Field, Message, Slot
 
 _HASH_BITS = 256
+_NOT_HASHED = ("description", "default_raw")  # of a field: a receiver needs neither
 
 
 class Meaning(NamedTuple):
@@ -39,6 +40,8 @@ def _described(slot: Slot) -> list[Any]:
     """Defaults are left out, so that a new attribute of Field never changes an old hash."""
     attributes = {}
     for attribute in fields(Field):
+        if attribute.name in _NOT_HASHED:
+            continue
         value = getattr(slot.field, attribute.name)
         if attribute.default is MISSING or value != attribute.default:
             attributes[attribute.name] = value

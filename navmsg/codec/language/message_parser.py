@@ -9,7 +9,8 @@ from navmsg.codec.language.field_parser import ANY_TYPE, piece_widths
 from navmsg.codec.language.set_fields import SetFields
 from navmsg.codec.language.slot_placer import PlacedSlot, SlotPlacer
 from navmsg.codec.language.toml_table import TomlTable
-from navmsg.codec.layout import EPHEMERIS, OTHER, Inversion, Message, Slot
+from navmsg.codec.layout import EPHEMERIS, FRAME_PARAMETERS, OTHER, Inversion, Message, Slot
+from navmsg.codec.sets import GIVEN
 
 LARGEST_NUMBER = 1 << 32  # of a version or a message type
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.-]{0,62}")
@@ -39,7 +40,9 @@ def read_messages(root: TomlTable, kinds: Mapping[str, SetFields], version: int)
                 table.fail(f"the message {earlier.name!r} has the same name or type")
         messages.append(message)
         set_fields.messages.append((message, table))
+    built_in = {*FRAME_PARAMETERS, *GIVEN}.union(*(kind.units for kind in kinds.values()))
     for set_fields in kinds.values():
+        set_fields.check_own_names(built_in)
         set_fields.check_joinable(root.get("by_channel", bool, False))
     if frame.get("pass_other_types", bool, False):
         _check_others_can_pass(messages, frame)

@@ -1,6 +1,6 @@
 """Checking the messages of one kind of set against each other."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import EPHEMERIS, MOST_WEEKS, SATELLITE_PARAMETERS, Field, Message
@@ -22,12 +22,15 @@ class SetFields:
         self.messages: list[tuple[Message, TomlTable]] = []
         self._fields: dict[str, Field] = {}
         self._carrier_tables: dict[str, TomlTable] = {}
+        self._own_tables: dict[str, TomlTable] = {}
 
     def add_field(self, field: Field, table: TomlTable) -> None:
         if self._fields.setdefault(field.name, field) != field:
             table.fail("another message has a field of this name that is defined differently")
         if field.parameter is None:
             return
+        if field.is_own:
+            self._own_tables.setdefault(field.parameter, table)
         carrier = self.carriers.setdefault(field.parameter, field)
         self._carrier_tables.setdefault(field.parameter, table)
         if carrier.name != field.name and not (carrier.volatile_in and field.volatile_in):
@@ -35,6 +38,16 @@ class SetFields:
         limit = _LIMITS.get(field.parameter)
         if limit and max(map(abs, field.range)) > limit:
             table.fail(f"the range of {field.parameter} must stay within {limit}")
+
+    def check_own_names(self, built_in: Collection[str]) -> None:
+        """A built-in name would feed a model, which knows neither the unit nor "not available"."""
+        for name, table in self._own_tables.items():
+            if name in built_in:
+                table.fail(
+                    f"{name} is a built-in parameter; carry it with 'parameter', or take another"
+                    " name",
+                    "own_parameter",
+                )
 
     def check_joinable(self, by_channel: bool) -> None:
         """Each message of a set that spans several must say to which set it belongs."""

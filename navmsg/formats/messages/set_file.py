@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any
 
-from navmsg.codec.layout import EPHEMERIS, OTHER, SetLayout
+from navmsg.codec.layout import EPHEMERIS, OTHER, Field, SetLayout
 from navmsg.codec.sets import GIVEN, ParameterSet
 from navmsg.codec.spec_data import SpecData
 from navmsg.errors import NavmsgError, naming, spelled_as, suggestion
@@ -30,11 +30,16 @@ def _derived(parameter_set: ParameterSet) -> dict[str, str]:
     return derived
 
 
+def _json_value(field: Field, raw: int) -> float | None:
+    """JSON has no NaN, so a value that is not available is null."""
+    return None if raw == field.not_available else field.to_value(raw)
+
+
 def _entry(parameter_set: ParameterSet, label: str) -> dict[str, Any]:
     entry: dict[str, Any] = {"spec": label, "kind": parameter_set.kind, **_derived(parameter_set)}
     if parameter_set.kind != OTHER:
         entry["values"] = {
-            name: field.to_value(parameter_set.raw[field.name])
+            name: _json_value(field, parameter_set.raw[field.name])
             for name, field in parameter_set.layout.carriers.items()
         }
     entry["raw"] = dict(parameter_set.raw)
@@ -107,17 +112,19 @@ def _raw_of(layout: SetLayout, entry: dict[str, Any]) -> dict[str, Any]:
     for name, value in _respelled(_member(entry, "values", dict, {}), layout.carriers).items():
         if name not in layout.carriers:
             raise NavmsgError(f"unknown parameter {name!r}; {suggestion(name, layout.carriers)}")
-        if type(value) not in (int, float) or not abs(value) < _LARGEST:
-            raise NavmsgError(f"the value of {name} must be a number, not {value!r}")
         field = layout.carriers[name]
+        is_number = type(value) in (int, float) and abs(value) < _LARGEST
+        if not is_number and (value is not None or field.not_available is None):
+            raise NavmsgError(f"the value of {name} must be a number, not {value!r}")
         if field.name in raw:
             field.check_raw(raw[field.name])
-            if field.to_value(raw[field.name]) == value:
+            if _json_value(field, raw[field.name]) == value:
                 continue
-        rounded = field.nearest_raw(value)
+        rounded = field.not_available if value is None else field.nearest_raw(value)
         if raw.setdefault(field.name, rounded) != rounded:
+            by_raw = _json_value(field, raw[field.name])
             raise NavmsgError(
-                f"{name} is {value} under 'values' but {field.to_value(raw[field.name])} by 'raw';"
+                f"{name} is {json.dumps(value)} under 'values' but {json.dumps(by_raw)} by 'raw';"
                 " remove the one that is out of date"
             )
     defaults = {name: 0 for name, field in layout.fields.items() if not field.parameter}

@@ -44,6 +44,16 @@ enum { /* where each field stands in raw[], for the kind {{ kind.name }} */
 {% endfor %}
     {{ P }}_COUNT_{{ kind.name }}
 };
+{% for field in kind.fields if field.is_own %}
+
+/* {{ P }}_{{ kind.tag }}_{{ field.name }} carries {{ field.parameter }}{{ ": " if field.description else "" }}{{ comment_text(field.description) }} */
+{% for raw, words in field.enumeration %}
+/*     {{ raw }}: {{ comment_text(words) }} */
+{% endfor %}
+{% if field.not_available is not none %}
+#define {{ P }}_NOT_AVAILABLE_{{ kind.tag }}_{{ field.name }} ({{ field.not_available }}) /* to_value gives NaN */
+{% endif %}
+{% endfor %}
 {% endfor %}
 
 /* One frame. Only the fields of its message are set in raw[]; the others are zero. */

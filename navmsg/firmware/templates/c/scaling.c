@@ -18,10 +18,26 @@ static int field_index(int kind, int field)
     return FIRST_FIELD[kind] + field;
 }
 
+{% if has_not_available %}
+/* Whether the integer of a field stands for no value. */
+static int is_not_available(int kind, int field, int64_t raw)
+{
+{% for kind in kinds %}
+{% for field in kind.fields if field.not_available is not none %}
+    if (kind == {{ P }}_SET_{{ kind.name }} && field == {{ P }}_{{ kind.tag }}_{{ field.name }}) return raw == {{ P }}_NOT_AVAILABLE_{{ kind.tag }}_{{ field.name }};
+{% endfor %}
+{% endfor %}
+    return 0;
+}
+
+{% endif %}
 double {{ p }}_to_value(int kind, int field, int64_t raw)
 {
     const int k = field_index(kind, field);
     if (k < 0) return (double)NAN;
+{% if has_not_available %}
+    if (is_not_available(kind, field, raw)) return (double)NAN;
+{% endif %}
 {% if has_sign_magnitude %}
     if (FIELDS[k].is_sign_magnitude && raw == minus_zero(&FIELDS[k])) raw = 0;
 {% endif %}
@@ -37,6 +53,9 @@ double {{ p }}_to_value(int kind, int field, int64_t raw)
     if (!fits_int64 || !fits(&FIELDS[k], (int64_t)steps)) return {{ P }}_OUT_OF_RANGE;
 {% if has_sign_magnitude %}
     if (FIELDS[k].is_sign_magnitude && (int64_t)steps == minus_zero(&FIELDS[k])) return {{ P }}_OUT_OF_RANGE;
+{% endif %}
+{% if has_not_available %}
+    if (is_not_available(kind, field, (int64_t)steps)) return {{ P }}_OUT_OF_RANGE;
 {% endif %}
     *raw = (int64_t)steps;
     return {{ P }}_OK;
