@@ -50,7 +50,7 @@ def _plot(points: dict[str, Point]) -> None:
     panel.set(xlabel="orbit bits a set", ylabel="orbit-only SISRE, decoded (cm)", yscale="log")
     all_bits = [point.orbit_bits for point in points.values()]
     panel.set_xlim(min(all_bits) - _ROOM_FOR_LABELS, max(all_bits) + _ROOM_FOR_LABELS)
-    panel.set(ylim=(0.3, 55), title="Real orbits, 20-minute sets")
+    panel.set(ylim=(0.3, 55), title="Real orbits, 20-minute sets fitted with hindsight")
     panel.set_yticks([0.5, 1, 2, 5, 10, 20], ["0.5", "1", "2", "5", "10", "20"])
     panel.legend(frameon=False, loc="upper left")
     figure.savefig(Path(__file__).parents[1] / "docs" / "bits-sisre.png", dpi=90)

@@ -1,7 +1,7 @@
 """Putting fields of new widths into the pages of a user's spec, as entries of its TOML."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count as numbers_from
 from typing import Any
 
@@ -47,6 +47,8 @@ class Page:
         """Give the carriers of these parameters their new width and scale."""
         for entry in [entry for entry in self.entries if parameter_of(entry) in fields]:
             field = fields[parameter_of(entry)]
+            if field.signed and str(entry.get("signed")).lower() == "sign-magnitude":
+                field = replace(field, sign_magnitude=True)
             self.gained_bits += field.bits - entry["bits"]
             others = {key: value for key, value in entry.items() if key not in SCALE_KEYS}
             entry.clear()

@@ -17,7 +17,7 @@ from navmsg.designing.own_spec import check_can_be_kept, has_own_frame, redesign
 from navmsg.designing.pages import Page, lay_out
 from navmsg.geo.time import SECOND
 from simulator import simulate_orbit
-from tests.helpers import two_message_spec
+from tests.helpers import edited_spec, two_message_spec
 
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
 WINDOW = 600 * SECOND
@@ -196,3 +196,11 @@ def test_a_parity_matrix_must_stay_at_its_bit():
     del document["message"][0]["bits"]
     with pytest.raises(navmsg.NavmsgError, match="from bit 275 to 277"):
         with_widths(spec_of(document), e=26)
+
+
+def test_a_field_in_sign_and_magnitude_stays_so():
+    base = edited_spec("leo-kepler16", (r'("crs".*signed = )true', r'\1"sign-magnitude"'))
+    fields = base.orbit_fields | {"crs": replace(base.fields["crs"], bits=12, sign_magnitude=False)}
+    spec, _ = redesigned(base, fields, {}, "new", None, round(base.window_s) * SECOND)
+    assert (spec.fields["crs"].bits, spec.fields["crs"].sign_magnitude) == (12, True)
+    assert not spec.fields["crc"].sign_magnitude
