@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import os
+import resource
 import sys
 from collections.abc import Mapping, Sequence
 from enum import Enum
@@ -25,6 +26,7 @@ _LIBRARIES = [
 ]
 _LOG = "pytest.log"
 _LONGEST_TRIAL = 1200  # s: enough to compile every kernel and run every listed test
+_MOST_MEMORY = 2 * 2**30  # bytes: a wrong operator can ask for all that the machine has
 # These show that the code is malformed, and not that a test knows the right answer.
 _MALFORMED = (ImportError, NameError, SyntaxError)
 
@@ -104,6 +106,7 @@ def _trial(
         os.dup2(log.fileno(), sys.stderr.fileno())
     gc.freeze()  # or each collection would walk, and so copy, all that the libraries hold
     _enter(copy, uncompiled)
+    resource.setrlimit(resource.RLIMIT_DATA, (_MOST_MEMORY, _MOST_MEMORY))
     if limit is not None:
         time_limit.end_process_after(limit)
     result, detail, seconds = _run_pytest(copy, tests)
