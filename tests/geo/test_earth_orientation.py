@@ -108,3 +108,13 @@ def test_a_forecast_at_a_row_has_the_two_days_before_it_and_none_starts_from_old
     assert table.trend(MIDNIGHT)[0] == pytest.approx(7 + (7 - 50))
     with pytest.raises(navmsg.NavmsgError, match="no row between"):
         table.trend(MIDNIGHT + 2 * DAY + 1)
+
+
+@pytest.mark.parametrize("part", ["5000", "270000"], ids=["x", "y"])
+def test_a_pole_that_is_arcseconds_off_is_left_out(part, tmp_path):
+    """The real one stays within 0.7″ of the origin."""
+    path = erp(tmp_path / "a.erp")
+    path.write_text(path.read_text().replace(f" {part} ", " 2700000 "))
+    with pytest.warns(navmsg.NavmsgWarning, match="not plausible"):
+        table = read_orientation([path])
+    assert table.times[0] == MIDNIGHT + DAY
