@@ -19,6 +19,8 @@ def fit_sets(
 ) -> FittedSets:
     """A set for every window that can have one, and a flag for every other."""
     model = model_of(spec)
+    if isinstance(model, ShortArcModel):
+        check_needs_no_shared_sets(spec, model)
     for kind in (EPHEMERIS, *(needed.name for needed in model.needs)):
         unknown_own_raw(spec, kind)  # refuses now what no set could send, and not after the fit
     if isinstance(model, LongArcModel):
@@ -30,5 +32,4 @@ def fit_sets(
             f"{spec.name} cannot be fitted: its model {spec.model} is neither a ShortArcModel nor"
             " a LongArcModel"
         )
-    check_needs_no_shared_sets(spec, model)
     return ShortArcFitter(spec, model, schedule, options).fit(orbits, progress)
