@@ -144,14 +144,16 @@ def _fewest_moves(pages: Sequence[Page], movable: Sequence[_Movable]) -> list[Pa
     return [pages[column] for column in solution.x.reshape(allowed.shape).argmax(axis=1)]
 
 
+def _room_of(page: Page) -> str:
+    if page.free_bits < 0:
+        return f"{page.name} lacks {count(-page.free_bits, 'bit')}"
+    room = f"{page.name} has {page.free_bits} free"
+    return f"{room} but is standalone" if page.is_standalone else room
+
+
 def _shortage(pages: Sequence[Page], added: Sequence[_Movable]) -> str:
     fixed = [page for page in pages if page.has_fixed_length]
-    states = [
-        f"{page.name} lacks {count(-page.free_bits, 'bit')}"
-        if page.free_bits < 0
-        else f"{page.name} has {page.free_bits} free{' but is standalone' * page.is_standalone}"
-        for page in fixed
-    ]
+    states = [_room_of(page) for page in fixed]
     added_bits = sum(item.entry["bits"] for item in added)
     if added:
         states.append(f"the added terms need {added_bits}")

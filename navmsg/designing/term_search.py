@@ -65,7 +65,7 @@ def _fit_errors(model: ShortArcModel, satellite: str, samples: Samples) -> dict[
     if len(batch) == 0:
         raise FitError(f"{satellite}: no window can be fitted with {' '.join(model.parameters)}")
     sets, times = np.nonzero(batch.samples.used)
-    values = {"validity": np.full(len(batch), batch.samples.length), **batch.values}
+    values = batch.samples.with_validity(batch.values)
     positions, velocities = model.states(values, sets, batch.samples.elapsed[sets, times])
     residuals = positions - batch.samples.positions[sets, times]
     radial, along, cross = np.einsum("nij,nj->in", orbital_axes(positions, velocities), residuals)

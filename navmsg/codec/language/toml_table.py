@@ -135,10 +135,11 @@ class TomlTable:
 
     def choice(self, key: str, known: Collection[str], what: str | None = None) -> str:
         """One of the known names, in any letter case."""
-        if self.get(key, str) in known:  # listing the models would search the installed packages
-            return str(self.get(key, str))
+        written: str = self.get(key, str)
+        if written in known:  # listing the models would search the installed packages
+            return written
         choices = list(known)
-        value = spelled_as(self.get(key, str), choices)
+        value = spelled_as(written, choices)
         if value not in choices:
             self.fail(f"unknown {what or key} {value!r}; {suggestion(value, choices)}", key)
         return value

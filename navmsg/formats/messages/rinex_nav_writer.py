@@ -34,6 +34,13 @@ def _has_record(version: int, record: Record) -> bool:
     return version >= 4 or record.message not in _ONLY_IN_VERSION_4
 
 
+def _wrapped(cells: list[str], name: str, indent: int) -> Iterator[str]:
+    """The lines of a record. The name stands in the first one's indent."""
+    for first in range(0, len(cells), CELLS_A_LINE):
+        start = name if first == 0 else ""
+        yield start.ljust(indent) + "".join(cells[first : first + CELLS_A_LINE])
+
+
 def _version_2_lines(record: Record) -> Iterator[str]:
     """RINEX 2.11, Table A4: a PRN without its letter, a short year, and Fortran's exponents."""
     toc = datetime.fromisoformat(format_time(record.epoch))
@@ -45,9 +52,7 @@ def _version_2_lines(record: Record) -> Iterator[str]:
     numbers = (0.0 if math.isnan(number) else number for number in record.numbers)
     cells += [f"{number:{CELL_WIDTH}.12E}".replace("E", "D") for number in numbers]
     prn = f"{int(record.satellite[1:]):2d}"
-    for first in range(0, len(cells), CELLS_A_LINE):
-        start = prn if first == 0 else ""
-        yield start.ljust(_VERSION_2_INDENT) + "".join(cells[first : first + CELLS_A_LINE])
+    return _wrapped(cells, prn, _VERSION_2_INDENT)
 
 
 def _lines(record: Record, version: int) -> Iterator[str]:
@@ -59,9 +64,7 @@ def _lines(record: Record, version: int) -> Iterator[str]:
     cells = [re.sub("[-T:]", " ", format_time(record.epoch))]
     for number in record.numbers:
         cells.append(" " * CELL_WIDTH if math.isnan(number) else f"{number:{CELL_WIDTH}.12E}")
-    for first in range(0, len(cells), CELLS_A_LINE):
-        name = record.satellite if first == 0 and record.kind == EPH else ""
-        yield name.ljust(INDENT) + "".join(cells[first : first + CELLS_A_LINE])
+    yield from _wrapped(cells, record.satellite if record.kind == EPH else "", INDENT)
 
 
 def _header(version: int, first_epoch: int) -> list[str]:

@@ -7,17 +7,7 @@
 
 static void motion_at(const {{ p }}_orbit *orbit, double t, double position[3], double velocity[3])
 {
-    /* Eq. 3: the semi-major axis */
-    const double a0 = {{ "orbit->a" if "a" in parameters else "orbit->sqrt_a * orbit->sqrt_a" }};
-    const quantity a = {{ with_rates("a0", "a") }};
-
-{% include "mean_motion.c" %}
-
-    /* Eq. 5 to 8: the mean anomaly, and the argument of latitude before its correction */
-    const quantity M = { .value = orbit->m0 + n.value * t, .rate = n.value + n.rate * t };
-    quantity r, true_anomaly;
-    point_of_ellipse(&a, orbit->e, &M, &r, &true_anomaly);
-    const quantity u_bar = { .value = orbit->perigee + true_anomaly.value, .rate = true_anomaly.rate };
+{% include "in_plane.c" %}
 
     /* Eq. 9 and 10: the corrected radius, argument of latitude and inclination */
     quantity u = u_bar;

@@ -34,17 +34,7 @@ static void corrections_at(const {{ p }}_orbit *orbit, double t, double offset[3
 
 static void motion_at(const {{ p }}_orbit *orbit, double t, double position[3], double velocity[3])
 {
-    /* Eq. 3: the semi-major axis */
-    const double a0 = {{ "orbit->a" if "a" in parameters else "orbit->sqrt_a * orbit->sqrt_a" }};
-    const quantity a = {{ with_rates("a0", "a") }};
-
-{% include "mean_motion.c" %}
-
-    /* Eq. 5 to 8: the mean anomaly, the radius and the argument of latitude */
-    const quantity M = { .value = orbit->m0 + n.value * t, .rate = n.value + n.rate * t };
-    quantity r, true_anomaly;
-    point_of_ellipse(&a, orbit->e, &M, &r, &true_anomaly);
-    const quantity u = { .value = orbit->perigee + true_anomaly.value, .rate = true_anomaly.rate };
+{% include "in_plane.c" %}
 
     /* The orbital plane. node0 counts from the start of the week. */
     const quantity i = {{ with_rates("orbit->i0", "i") }};
@@ -56,7 +46,7 @@ static void motion_at(const {{ p }}_orbit *orbit, double t, double position[3], 
     corrections_at(orbit, t, position, velocity);
     position[X] += r.value;
     velocity[X] += r.rate;
-    rotate(position, velocity, X, Y, &u);
+    rotate(position, velocity, X, Y, &u_bar);
     rotate(position, velocity, Y, Z, &i);
     rotate(position, velocity, X, Y, &node);
 }
