@@ -15,6 +15,7 @@
 
 {% include "c/channel.c" %}
 {% endif %}
+{% include "c/schedule.c" ignore missing %}
 
 #ifndef {{ P }}_NO_FLOAT
 #include <math.h>
@@ -31,4 +32,5 @@ static double dot(const double a[3], const double b[3])
 {% include "algorithm.c" %}
 
 {% include "c/user.c" %}
+{% include "c/meanings.c" ignore missing %}
 #endif

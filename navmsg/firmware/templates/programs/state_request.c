@@ -1,0 +1,28 @@
+static int state(void)
+{
+    static {{ p }}_orbit orbit;
+    const int32_t week = (int32_t)next_integer();
+    const double time_of_week = next_number();
+    {{ p }}_state found;
+    for (int kind = 0; kind < {{ P }}_KINDS; kind++) latest[kind].kind = NONE;
+    decode_rest(keep_as_latest);
+
+{% if needs %}
+    const {{ p }}_set needed[] = { {% for kind in needs %}latest[{{ P }}_SET_{{ kind.name }}], {% endfor %}};
+{% else %}
+    const {{ p }}_set *needed = NULL;
+{% endif %}
+    if ({{ p }}_prepare(&latest[{{ P }}_SET_ephemeris], needed, week, &orbit) != {{ P }}_OK) return 0;
+{% if advances %}
+    const uint32_t steps_a_call = 100;
+    while ({{ p }}_advance(&orbit, week, time_of_week, steps_a_call) == {{ P }}_WAIT) {}
+{% endif %}
+    if ({{ p }}_evaluate(&orbit, week, time_of_week, &found) != {{ P }}_OK) return 0;
+
+    for (int axis = 0; axis < 3; axis++) say(" %.17g", found.position[axis]);
+    for (int axis = 0; axis < 3; axis++) say(" %.17g", found.velocity[axis]);
+    if (found.has_clock) say(" %.17g", found.clock);
+    else say(" none");
+    say(" %.17g", found.relativity);
+    return 1;
+}
