@@ -1,1 +1,1 @@
-"""What the interface documents of GPS, QZSS and Galileo say beyond the layout of the bits."""
+"""What the interface documents of the GNSS signals say beyond the layout of the bits."""

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from navmsg.codec.gnss.full_specs import with_full_specs
+
 Limits = Mapping[str, tuple[float, float]]
 
 
@@ -28,12 +30,19 @@ _MEDIUM_ORBIT = {**_ANY_ORBIT, "sqrt_a": (5000.0, 5600.0)}
 _GPS = {**_MEDIUM_ORBIT, "e": (0.0, 0.03), "node_dot": (-6.33e-7 * math.pi, 0.0)}
 _GALILEO = {**_MEDIUM_ORBIT, "e": (0.0, 0.2)}  # E14 and E18 have 0.17
 _QZSS = {**_ANY_ORBIT, "sqrt_a": (6400.0, 6600.0), "e": (0.0, 0.1)}
+# BeiDou has medium, inclined geosynchronous and geostationary orbits.
+_BEIDOU = {**_ANY_ORBIT, "sqrt_a": (5200.0, 6600.0), "e": (0.0, 0.1)}
 
-SIGNALS = {
+_SIGNALS = {
     "gps-lnav": Signal(6, _GPS),
     "qzss-lnav": Signal(6, _QZSS, first_week=1600),
     "gps-cnav": Signal(6, _GPS),  # as on L5; L2C takes twice as long
     "qzss-cnav": Signal(6, _QZSS),
     "galileo-inav": Signal(2, _GALILEO),
     "galileo-fnav": Signal(10, _GALILEO),
+    "beidou-d1": Signal(6, _BEIDOU),
+    "beidou-d2": Signal(3, _BEIDOU),  # from one page of subframe 1 to the next
+    "beidou-cnav2": Signal(3, _BEIDOU),
+    "glonass-fdma": Signal(2, {}),
 }
+SIGNALS = with_full_specs(_SIGNALS)

@@ -1,4 +1,4 @@
-"""What the interface documents of GPS, QZSS and Galileo say about when a set may be used.
+"""What the interface documents of the GNSS signals say about when a set may be used.
 
 These rules go by a spec's name and are no part of its text or fingerprint, so they also hold for
 the copy of a spec in a stored set file. A spec of any other name has only its validity and health.
@@ -6,6 +6,8 @@ the copy of a spec in a stored set file. A spec of any other name has only its v
 
 from collections.abc import Mapping
 from typing import NamedTuple
+
+from navmsg.codec.gnss.full_specs import with_full_specs
 
 Raw = Mapping[str, int]
 """The integers of a set, by field."""
@@ -27,7 +29,7 @@ _LNAV = {"ura": frozenset({15})}
 _CNAV = {"ura_ed": frozenset({15, -16}), "ura_ned0": frozenset({15, -16})}
 # Galileo OS SIS ICD, 5.1.12: 255 is NAPA, and 126 to 254 are spare.
 _GALILEO = {"sisa": frozenset(range(126, 256))}
-_SIGNALS = {
+_BY_SIGNAL = {
     "gps-lnav": _Rules(_LNAV, has_fit_table=True),
     "gps-cnav": _Rules(_CNAV),
     # QZSS's fit flag promises "more than 2 hours" and no figure, so the span stays 2 hours.
@@ -35,7 +37,13 @@ _SIGNALS = {
     "qzss-cnav": _Rules(_CNAV),
     "galileo-inav": _Rules(_GALILEO, starts_at_toe=True),
     "galileo-fnav": _Rules(_GALILEO, starts_at_toe=True),
+    # BeiDou's URAI has the meaning of GPS's URA.
+    "beidou-d1": _Rules({"urai": frozenset({15})}),
+    "beidou-d2": _Rules({"urai": frozenset({15})}),
+    "beidou-cnav2": _Rules({}),
+    "glonass-fdma": _Rules({}),
 }
+_SIGNALS = with_full_specs(_BY_SIGNAL)
 
 # IS-GPS-200, Tables 20-XI and 20-XII: the hours of the curve fit by IODC, if the fit flag is set.
 # Those above 26 hours belong to Block II and IIA.
@@ -54,7 +62,7 @@ _SHORTEST_EXTENDED_FIT_HOURS = 6
 
 
 def is_gnss_signal(spec_name: str) -> bool:
-    """Whether the spec is a signal of GPS, QZSS or Galileo, each of which has its own health."""
+    """Whether the spec is one of the GNSS signals, each of which has its own health."""
     return spec_name in _SIGNALS
 
 

@@ -2,8 +2,11 @@
 
 from typing import NamedTuple
 
-GPS, QZSS, GALILEO = "G", "J", "E"
+from navmsg.codec.gnss.full_specs import with_full_specs
+
+GPS, QZSS, GALILEO, BEIDOU, GLONASS = "G", "J", "E", "C", "R"
 LNAV, CNAV, INAV, FNAV = "LNAV", "CNAV", "INAV", "FNAV"
+D1, D2, CNV2, FDMA = "D1", "D2", "CNV2", "FDMA"
 QZSS_PRN_OFFSET = 192  # J01 has PRN 193
 
 # Which signal carried an I/NAV page, as the bits of RINEX's "data sources".
@@ -26,7 +29,11 @@ QZSS_LNAV = Signal("qzss-lnav", QZSS, LNAV, 300, QZSS_PRN_OFFSET)
 QZSS_CNAV = Signal("qzss-cnav", QZSS, CNAV, 300, QZSS_PRN_OFFSET)
 GALILEO_INAV = Signal("galileo-inav", GALILEO, INAV, 240)
 GALILEO_FNAV = Signal("galileo-fnav", GALILEO, FNAV, 244)
+BEIDOU_D1 = Signal("beidou-d1", BEIDOU, D1, 300)
+BEIDOU_D2 = Signal("beidou-d2", BEIDOU, D2, 300)
+BEIDOU_CNAV2 = Signal("beidou-cnav2", BEIDOU, CNV2, 288)
+GLONASS_FDMA = Signal("glonass-fdma", GLONASS, FDMA, 85)
 
 SIGNALS = (GPS_LNAV, GPS_CNAV, QZSS_LNAV, QZSS_CNAV, GALILEO_INAV, GALILEO_FNAV)
-BY_SPEC = {signal.spec: signal for signal in SIGNALS}
+BY_SPEC = with_full_specs({signal.spec: signal for signal in SIGNALS})
 BY_SYSTEM_AND_MESSAGE = {(signal.system, signal.message): signal for signal in SIGNALS}
