@@ -39,6 +39,9 @@ class Model(ABC):
     """The built-in spec whose terms and constants `design --model NAME` starts from."""
     predicts: ClassVar[bool] = False
     """Whether a set is fitted before its reference time, to be used after it."""
+    clock_has_relativity: ClassVar[bool] = False
+    """Whether the broadcast clock polynomial holds the periodic relativistic term already. navmsg
+    then takes the term out, so that a receiver adds it to the clocks of every model alike."""
     angles: ClassVar[frozenset[str]] = frozenset()
     """Parameters for which whole turns make no difference."""
 

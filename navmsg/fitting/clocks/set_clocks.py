@@ -25,6 +25,7 @@ from navmsg.fitting.windows import Windows
 from navmsg.geo.orbits import Track
 from navmsg.geo.time import SECOND, WEEK
 from navmsg.models.clock import CLOCK_TERMS
+from navmsg.models.registry import MODELS
 
 _OUTLIER_FLOOR = 1e-9  # s RMS
 
@@ -75,6 +76,15 @@ def lose_clock(spec: SpecData, flag: Flag, result: FittedSets) -> bool:
     return True
 
 
+def _with_relativity(track: Track, windows: Windows) -> Windows:
+    """With the periodic relativistic term added to the clocks of their samples."""
+    truth = windows.truth
+    moving = track.at(truth.times)  # it has velocities, which an orbit file may lack
+    relativity = np.full(len(truth), np.nan)
+    relativity[np.isin(truth.times, moving.times)] = moving.relativity
+    return replace(windows, truth=replace(truth, clocks=truth.clocks + relativity))
+
+
 def _window_polynomials(windows: Windows, powers: list[int]) -> ClockPolynomials:
     """About each toe; NaN where the samples leave a long gap."""
     coefficients = np.full((len(windows), len(powers)), np.nan)
@@ -118,6 +128,8 @@ def fit_clocks(spec: SpecData, track: Track, windows: Windows, wanted: bool) -> 
         faults = {index: windows.flag(index, NO_CLOCK) for index in range(total)}
         return WindowClocks(blank, np.full(total, np.nan), faults)
 
+    if MODELS[spec.model].clock_has_relativity:
+        windows = _with_relativity(track, windows)
     coefficients, rms = _window_polynomials(windows, list(powers.values()))
     fitted = {"has_clock": np.ones(total), **dict(zip(powers, coefficients.T, strict=True))}
     fitted = about_clock_time(spec, windows.references, fitted)

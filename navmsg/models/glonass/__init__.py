@@ -1,0 +1,1 @@
+"""The state vector of GLONASS, which the receiver integrates with J2."""
