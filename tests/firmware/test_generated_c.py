@@ -12,27 +12,20 @@ from navmsg.firmware.cases import to_hex
 from navmsg.firmware.compiler import STRICT_FLAGS, build_driver
 from navmsg.firmware.samples import sample_sets
 from navmsg.formats.messages import hex_log
-from tests.firmware.helpers import needs_compiler, renamed_spec
+from tests.firmware.helpers import (
+    assert_c_conforms_and_survives_fuzzing,
+    needs_compiler,
+    renamed_spec,
+)
 from tests.helpers import edited_spec, two_message_spec
 
 NAMES = [spec.name for spec in navmsg.builtin_specs()]
-SANITISED = (
-    "-O1",
-    "-fsanitize=address,undefined,float-cast-overflow",
-    "-fno-sanitize-recover=all",
-    *STRICT_FLAGS,
-)
 
 
 @needs_compiler
 @pytest.mark.parametrize("name", NAMES)
 def test_our_c_conforms_and_survives_fuzzing_under_the_sanitisers(name, tmp_path):
-    navmsg.generate_c(name, tmp_path)
-    result = navmsg.conform(name, [build_driver(tmp_path, SANITISED)], timeout=60)
-    assert result.passed, str(result)
-    assert not any(outcome.skipped for outcome in result.outcomes.values())
-    subprocess.run(["make", "-s", "fuzz", "CFLAGS=-O1"], cwd=tmp_path / "programs", check=True)
-    subprocess.run([tmp_path / "programs/fuzz", "150"], check=True)
+    assert_c_conforms_and_survives_fuzzing(name, tmp_path)
 
 
 @needs_compiler

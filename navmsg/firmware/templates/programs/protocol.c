@@ -202,6 +202,7 @@ const char *answer(const char *request)
     else if (next_is("symbols")) accepted = symbols();
     else if (next_is("viterbi")) accepted = viterbi();
 {% endif %}
+{% include "programs/time_dispatch.c" ignore missing %}
 {% include "programs/meaning_dispatch.c" ignore missing %}
     else return "unsupported";
     return accepted ? reply : "reject";
