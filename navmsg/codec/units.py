@@ -21,7 +21,7 @@ _BASES = {  # for each SI unit, the units of its kind and their sizes
     "s": {**_TIMES, "ms": 1e-3, "us": 1e-6, "ns": 1e-9},
     "Hz": {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9},
     # These stay as they are, since nobody wants them in SI.
-    **{name: {name: 1.0} for name in ("TECU", "dB", "dBW", "dBHz")},
+    **{name: {name: 1.0} for name in ("TECU", "sfu", "dB", "dBW", "dBHz")},
 }
 _FACTORS = {name: (si, size) for si, names in _BASES.items() for name, size in names.items()}
 _DIVISORS = (*_TIMES, "rad", "semicircle", "deg", "m", "km")

@@ -37,6 +37,7 @@ def _making(kind: SetKind) -> Iterator[None]:
 
 def _integers(spec: SpecData, kind: SetKind, options: FitOptions, epoch: int) -> dict[str, Ints]:
     assert options.orientation is not None  # the provider reads it for a model with needs
+    assert kind.values_at is not None
     values = kind.values_at(epoch, ProviderData(options.orientation))
     columns = {name: np.array([value]) for name, value in values.items()}
     return round_values(spec.layouts[kind.name], columns)

@@ -26,23 +26,23 @@ def crc16(bits):
 CHECK = Check(name="crc16", bits=16, compute=crc16, is_crc=True)
 """
 
-UTC_FILE = """
+BEACON_FILE = """
 from navmsg.codec.kinds.declaration import SetKind
 
-UTC = SetKind(
-    name="utc",
-    title="UTC offset",
+BEACON = SetKind(
+    name="beacon",
+    title="beacon delay",
     parameters={"a0": "s"},
-    c_tag="UTC",
+    c_tag="BEACON",
     values_at=lambda epoch, known: {"a0": 0.0},
 )
 """
 
-UTC_MESSAGE = """
+BEACON_MESSAGE = """
 [[message]]
-name = "utc"
+name = "beacon"
 type = 2
-set = "utc"
+set = "beacon"
 fields = [
   { name = "week", bits = 13, parameter = "week" },
   { name = "tot", bits = 20, unit = "s", parameter = "time_of_week" },
@@ -110,13 +110,18 @@ def test_a_new_check_is_one_new_file(tmp_path):
 
 
 def test_a_new_kind_of_set_is_one_new_file(tmp_path):
-    text = edited_text("leo-kepler16") + UTC_MESSAGE
+    text = edited_text("leo-kepler16") + BEACON_MESSAGE
     result = round_trip_with_new_file(
-        tmp_path, "navmsg/codec/kinds/utc.py", UTC_FILE, text, "utc", {"week": 2300, "a0": -96}
+        tmp_path,
+        "navmsg/codec/kinds/beacon.py",
+        BEACON_FILE,
+        text,
+        "beacon",
+        {"week": 2300, "a0": -96},
     )
-    assert result["kind"] == "utc"
+    assert result["kind"] == "beacon"
     assert result["values"]["week"] == 2300
     assert result["values"]["a0"] == -96 * 2**-35
     assert result["rejected"] == 1
-    with pytest.raises(navmsg.SpecError, match="unknown set 'utc'"):
+    with pytest.raises(navmsg.SpecError, match="unknown set 'beacon'"):
         navmsg.load_spec(tmp_path / "mine.toml")

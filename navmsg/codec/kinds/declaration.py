@@ -13,9 +13,13 @@ class ProviderData(NamedTuple):
     orientation: OrientationTable
 
 
+NONE, SENDER, OTHER_SATELLITE = "none", "sender", "other"
+"""Whom a kind of set is about: no satellite, its sender, or a satellite that it names."""
+
+
 @dataclass(frozen=True, eq=False)
 class SetKind:
-    """A kind of set that serves the whole constellation, and so names no satellite."""
+    """A kind of set beside the ephemeris."""
 
     name: str
     """As a spec writes it after `set =`."""
@@ -25,7 +29,20 @@ class SetKind:
     """The SI unit of each. Reference time, validity and issue come with every kind."""
     c_tag: str
     """Marks its fields in the generated C."""
-    values_at: Callable[[int, ProviderData], dict[str, float]]
-    """The parameters in SI for a reference time in GPS ns, from what was known before it."""
+    values_at: Callable[[int, ProviderData], dict[str, float]] | None = None
+    """If navmsg knows them: the parameters in SI for a reference time in GPS ns, from what was
+    known before it."""
     message_title: str | None = None
     """The title as it stands before the word "message", if that differs."""
+    required: tuple[tuple[str, ...], ...] = ()
+    """Of each group of parameters, a spec must carry one. Any other is zero if it is absent."""
+    about: str = NONE
+    dated: bool = True
+    """Whether it must have a reference time."""
+    meaning: str = ""
+    """The built-in kind whose user algorithm applies to it; empty if none does."""
+
+
+def each(*parameters: str) -> tuple[tuple[str, ...], ...]:
+    """As `SetKind.required`: all of these, with no alternatives."""
+    return tuple((name,) for name in parameters)
