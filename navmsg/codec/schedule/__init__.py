@@ -1,0 +1,1 @@
+"""A page schedule: which message is on the air when."""
