@@ -1,0 +1,1 @@
+"""The continuous broadcast of one satellite, by its spec's schedule."""
