@@ -10,6 +10,7 @@ from navmsg.codec.channel.code import ChannelCode
 from navmsg.codec.gnss.channel_codes import signal_code
 from navmsg.codec.gnss.clock_messages import clock_layouts
 from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field, Message, SetLayout
+from navmsg.codec.schedule.plan import Schedule
 from navmsg.errors import NavmsgError
 
 _LONGEST_SYNC = 56  # what is left of 8 bytes at any bit offset
@@ -37,6 +38,7 @@ class SpecData:
     validity_s: float  # of a set that does not carry its own
     messages: tuple[Message, ...] = field(repr=False)
     channel: ChannelCode | None = field(default=None, repr=False)  # of its table [channel]
+    schedule: Schedule | None = field(default=None, repr=False)  # no part of the fingerprint
     fingerprint: str = field(repr=False)
     """A hash of all that decides what the bits mean."""
     text: str = field(repr=False)

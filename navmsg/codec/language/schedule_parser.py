@@ -24,7 +24,7 @@ FILLER = "filler"
 MOST_SLOTS = 100_000  # of the whole pattern
 _KEYS = ("bit_rate", "slots", "transmit_time", "offset_s", "filler", "line_code", "time_mark")
 _TURN_KEYS = ("message", "type", "about", "each", "repeat", "raw", "payload", "otherwise")
-_BIT_RATES = (0.001, 1e9)  # bit/s
+_BIT_RATES = (0.001, 1e6)  # bit/s
 _SATELLITES = range(1 << 20)
 _DEEPEST_LIST = 4
 
@@ -40,11 +40,11 @@ def read_schedule(root: TomlTable, messages: Sequence[Message]) -> Schedule | No
     filler = reader.single(table.content["filler"], "filler") if "filler" in table else None
     instants = (FRAME_START, FRAME_END, CYCLE_START)
     schedule = Schedule(
-        bit_rate=_exact(table.within("bit_rate", *_BIT_RATES)),
+        bit_rate=_read_exact(table, "bit_rate", *_BIT_RATES),
         slots=slots,
         frame_bits=tuple(reader.slot_bits(slot, n, filler) for n, slot in enumerate(slots, 1)),
         transmit_time=_choice(table, "transmit_time", instants) or FRAME_START,
-        offset_s=_exact(table.within("offset_s", 0.0, WEEK_S) if "offset_s" in table else 0),
+        offset_s=_read_exact(table, "offset_s", 0.0, WEEK_S) if "offset_s" in table else Fraction(),
         filler=filler,
         line_code=_choice(table, "line_code", (RELATIVE_BI_BINARY,)),
         time_mark=_read_time_mark(table),
@@ -58,9 +58,12 @@ def read_schedule(root: TomlTable, messages: Sequence[Message]) -> Schedule | No
     return schedule
 
 
-def _exact(number: float) -> Fraction:
-    """As it was written: 24.4 is 122/5."""
-    return Fraction(str(number))
+def _read_exact(table: TomlTable, key: str, low: float, high: float) -> Fraction:
+    """A number as it was written: 24.4 is 122/5."""
+    number = Fraction(str(table.within(key, low, high)))
+    if (1000 * number).denominator != 1:
+        table.fail(f"{key} may have three decimals at most", key)
+    return number
 
 
 def _choice(table: TomlTable, key: str, known: Sequence[str]) -> str | None:
@@ -224,17 +227,13 @@ def _read_raw(table: TomlTable, message: Message, messages: Iterable[Message]) -
 
 def _other_frame(table: TomlTable, other: Message, messages: Iterable[Message]) -> dict[str, int]:
     """The type and the payload: the bits that are given, then ones and zeros by turns."""
-    assert other.type_slot is not None
-    type_field = other.type_slot.field
-    raw = {type_field.name: table.integer("type", *type_field.integer_range)}
+    (type_field,) = {slot.field.name for one in messages if (slot := one.type_slot)}
+    raw = {type_field: table.integer("type", *other.fields[type_field].integer_range)}
     payload = [field for field in other.fields.values() if re.fullmatch(r"payload\d+", field.stem)]
     size = sum(field.bits for field in payload)
     digits = table.get("payload", str, "")
     if not re.fullmatch("[01]*", digits) or len(digits) > size:
         table.fail(f"payload must be up to {size} of the digits 0 and 1")
-    for message in messages:
-        if message is not other and message.type == raw[type_field.name] and not digits:
-            table.fail(f"type {message.type} is that of the message {message.name!r}")
     digits += "10" * size
     for field in payload:
         raw[field.name], digits = int(digits[: field.bits], 2), digits[field.bits :]

@@ -9,6 +9,7 @@ from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.language.channel_parser import read_channel
 from navmsg.codec.language.fingerprint import Meaning, fingerprint_of, with_spec_id
 from navmsg.codec.language.message_parser import LARGEST_NUMBER, read_messages, read_name
+from navmsg.codec.language.schedule_parser import read_schedule
 from navmsg.codec.language.set_fields import LONGEST_S, SetFields
 from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS
@@ -18,7 +19,7 @@ FORMAT = 1
 """The version of the spec language."""
 
 _DEFAULT_WINDOW_S = 1200
-_TABLES = ("model", "fit", "frame", "message", "channel")
+_TABLES = ("model", "fit", "frame", "message", "channel", "schedule")
 _KEYS = ("format", "name", "version", "description", "system", "by_channel", "fallback")
 
 
@@ -76,6 +77,7 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
         **spans._asdict(),
         messages=tuple(with_spec_id(message, fingerprint) for message in messages),
         channel=channel,
+        schedule=read_schedule(root, messages),
         fingerprint=fingerprint,
         text=text,
     )
