@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 
+from navmsg.codec import calendar_days
 from navmsg.codec.gnss.signals import SIGNALS
 from navmsg.codec.layout import EPHEMERIS, WEEK_S, Field, SetLayout, UnfitValue
 from navmsg.codec.sets import (
@@ -17,6 +18,7 @@ from navmsg.errors import NavmsgError
 ONE_STEP = 0
 """As a frame interval: one step of the transmit time, for signals whose rate is not known."""
 
+_LONGEST_LEAD_IN_DAY = 11 * 3600 * SECOND  # under half a day
 _LONGEST_LEAD = 3 * 86_400 * SECOND  # under half a week, with room for a coarse transmit time
 _ANGLES = ("node0", "perigee", "m0")  # the fields in which whole turns make no difference
 
@@ -31,16 +33,20 @@ def build_set(
     *,
     reference: int | None = None,
     frame_interval: int | None = None,
+    given: Mapping[str, int] | None = None,
 ) -> ParameterSet:
     """Fields that are not given are zero, but for satellite, transmit time and own parameters.
 
     sent: GPS ns that the first frame with a transmit time carries.
     reference: the reference time in GPS ns. It fills the `week` field, which may roll over, and
-        keeps `sent` near enough for a receiver to tell the week of the one from the other.
+        keeps `sent` near enough for a receiver to tell the week of the one from the other. In
+        GLONASS time it fills tb, and the date unless `raw` has it. If the epoch travels outside
+        the message, it is given beside the fields.
     frame_interval: ns from one frame to the next; by default as on the air.
+    given: more that the fields do not say, as in `ParameterSet.given`.
     """
     layout = spec.layouts[kind]
-    given = {}
+    given = dict(given or {})
     all_raw = dict.fromkeys(layout.fields, 0) | unknown_own_raw(spec, kind, raw) | dict(raw)
     if satellite and (spec.by_channel or "satellite_number" in layout.carriers):
         number = satellite_values(spec, satellite)["satellite_number"]
@@ -48,13 +54,19 @@ def build_set(
             all_raw[field.name] = int(field.to_steps(number))
         else:
             given["satellite_number"] = number
-    if reference is not None:
+    time = spec.time
+    if time.epoch_is_outside:
+        if reference is not None and kind == EPHEMERIS:
+            given["epoch"] = reference
+    elif time.counts_days:
+        given |= _write_calendar(spec, layout, all_raw, sent, reference, known=raw)
+    elif reference is not None:
         sent = min(max(sent, reference - _LONGEST_LEAD), reference + _LONGEST_LEAD)
         if "week" in layout.carriers:
-            given |= _write_week(layout, all_raw, reference // WEEK)
+            given |= _write_week(layout, all_raw, time.reading(reference) // WEEK)
     if "transmit_time" in layout.carriers:
         interval = _frame_interval(spec) if frame_interval is None else frame_interval
-        given |= _write_times(layout, all_raw, _times_from(layout, sent, interval))
+        given |= _write_times(layout, all_raw, _times_from(layout, time.reading(sent), interval))
     return ParameterSet(spec, all_raw, kind, given, source)
 
 
@@ -75,12 +87,61 @@ def unknown_own_raw(spec: SpecData, kind: str, known: Collection[str] = ()) -> d
 
 def restamped(parameter_set: ParameterSet, times: Sequence[int]) -> ParameterSet:
     """The set as sent at other times: GPS ns, one for each of its messages."""
+    if "transmit_hour" in parameter_set.layout.carriers:
+        return _restamped_by_calendar(parameter_set, times)
     if "transmit_time" not in parameter_set.layout.carriers:
         return parameter_set
+    readings = [parameter_set.spec.time.reading(time) for time in times]
     raw = dict(parameter_set.raw)
     given = {name: value for name, value in parameter_set.given.items() if name != "transmit_week"}
-    given |= _write_times(parameter_set.layout, raw, times)
+    given |= _write_times(parameter_set.layout, raw, readings)
     return ParameterSet(parameter_set.spec, raw, parameter_set.kind, given, parameter_set.source)
+
+
+def _restamped_by_calendar(parameter_set: ParameterSet, times: Sequence[int]) -> ParameterSet:
+    spec, layout = parameter_set.spec, parameter_set.layout
+    raw = dict(parameter_set.raw)
+    given = {name: value for name, value in parameter_set.given.items() if name != "mjd"}
+    # A satellite that does not tell the date goes on not telling it.
+    untold = [
+        layout.carriers[name].name
+        for name in calendar_days.DATE_PARTS
+        if parameter_set.values.get(name) == 0
+    ]
+    sent = times[_first_timed(layout)]
+    given |= _write_calendar(spec, layout, raw, sent, reference=None, known=untold)
+    return ParameterSet(spec, raw, parameter_set.kind, given, parameter_set.source)
+
+
+def _write_calendar(
+    spec: SpecData,
+    layout: SetLayout,
+    raw: dict[str, int],
+    sent: int,
+    reference: int | None,
+    known: Collection[str],
+) -> dict[str, int]:
+    """Fill tb, tk and those parts of the date that are not known. Returns what must be given."""
+    values: dict[str, float] = {}
+    mjd, _ = calendar_days.mjd_and_seconds(spec.time.reading(sent))
+    if reference is not None:
+        sent = min(max(sent, reference - _LONGEST_LEAD_IN_DAY), reference + _LONGEST_LEAD_IN_DAY)
+        mjd, values["time_of_day"] = calendar_days.mjd_and_seconds(spec.time.reading(reference))
+    if "transmit_hour" in layout.carriers:
+        mjd, seconds = calendar_days.mjd_and_seconds(spec.time.reading(sent))
+        for name, part in calendar_days.transmit_parts(seconds).items():
+            if field := layout.carriers.get(name):
+                values[name] = part // field.step * field.step
+    date = calendar_days.date_parts(mjd)
+    for field in layout.fields.values():
+        if field.parameter in values:
+            raw[field.name] = field.nearest_raw(values[field.parameter])
+        elif field.parameter in date and field.name not in known:
+            raw[field.name] = field.nearest_raw(date[field.parameter])
+    stated = {name: field.to_value(raw[field.name]) for name, field in layout.carriers.items()}
+    if calendar_days.dated_seconds(stated) is None or calendar_days.stated_mjd(stated) is not None:
+        return {}
+    return {"mjd": calendar_days.nearest_mjd(stated, spec.time.reading(reference or sent))}
 
 
 def frame_times(parameter_set: ParameterSet) -> list[int]:
@@ -111,12 +172,21 @@ def _step_ns(field: Field) -> int:
     return max(round(field.step * SECOND), 1)
 
 
+def _first_timed(layout: SetLayout) -> int:
+    """The index of the first message that says when it was sent."""
+    return next(
+        index
+        for index, message in enumerate(layout.messages)
+        if message.carriers.keys() & {"transmit_time", "transmit_hour"}
+    )
+
+
 def _times_from(layout: SetLayout, sent: int, interval: int) -> list[int]:
     """A time for each message, where the first with a transmit time has `sent`."""
     if interval == ONE_STEP:
-        interval = _step_ns(layout.carriers["transmit_time"])
-    has_time = ["transmit_time" in message.carriers for message in layout.messages]
-    first = has_time.index(True)
+        step_field = layout.carriers.get("transmit_time")
+        interval = _step_ns(step_field) if step_field else SECOND
+    first = _first_timed(layout)
     return [sent + (index - first) * interval for index in range(len(layout.messages))]
 
 
@@ -150,7 +220,10 @@ def _week_and_count(field: Field, time: int, may_roll_over: bool) -> tuple[int, 
 
 
 def _write_times(layout: SetLayout, raw: dict[str, int], times: Sequence[int]) -> dict[str, int]:
-    """Fill each message's transmit time and week. Returns what must be given beside them."""
+    """Fill each message's transmit time and week. Returns what must be given beside them.
+
+    The times are readings of the spec's own clock.
+    """
     has_own_week = "week" in layout.carriers
     weeks: dict[str, int] = {}  # by the name of the transmit-time field
     for message, time in zip(layout.messages, times, strict=True):

@@ -14,6 +14,7 @@ from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.framing.finder import FrameFinder
 from navmsg.codec.framing.frame_group import FrameGroup
 from navmsg.codec.layout import OTHER
+from navmsg.codec.outside_epochs import EpochGiver, as_epochs
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData, required_channel_code
 from navmsg.errors import NavmsgError
@@ -60,6 +61,8 @@ class Decoder:
     distinct: deliver each distinct set once. Without it, a spec with no volatile field, such as
         the LEO ones, gives a set for each time that it was sent.
     symbols: "hard" or "soft", if the stream is symbols of the channel code and not bits.
+    epoch: for a spec whose epoch travels outside the message, a time for each set, or the first
+        and a step as "2024-01-11T06:00:00/10s". Without it, such sets have no reference time.
 
     >>> import navmsg
     >>> decoder = navmsg.Decoder(navmsg.load_spec("gps-lnav"), near="2024-01-11", confirm=True)
@@ -76,6 +79,7 @@ class Decoder:
         plausible: bool = False,
         distinct: bool = False,
         symbols: str | None = None,
+        epoch: Any = None,
     ) -> None:
         if not specs:
             raise NavmsgError("a decoder needs at least one spec")
@@ -86,6 +90,8 @@ class Decoder:
         screening = Screening(confirm, plausible)
         self._assembler = Assembler(self.counts, near_time(near), screening, distinct)
         self._repeated_frames = RepeatedFrames() if distinct else None
+        epochs = as_epochs(epoch)
+        self._epoch_giver = None if epochs is None else EpochGiver(epochs, self.counts)
         self._end_of_last_frame = 0  # in bits from the start of the stream
         self._skipped_bits = 0
         self._good_bits = 0
@@ -108,7 +114,10 @@ class Decoder:
         sets += self._assemble(self._finder.finish())
         if self._symbols:
             self._symbols.count_damage(self._good_bits)
-        return sets + self._without_repeated_frames(self._assembler.finish())
+        sets += self._without_repeated_frames(self._with_epochs(self._assembler.finish()))
+        if self._epoch_giver:
+            self._epoch_giver.finish()
+        return sets
 
     def decode(self, data: bytes | Iterable[bytes]) -> Decoded:
         """Feed a whole stream and finish."""
@@ -134,7 +143,10 @@ class Decoder:
             frame.skipped_before = self._skipped_bits
             self._end_of_last_frame = start + frame.message.bits
             sets += self._assembler.add(frame)
-        return self._without_repeated_frames(sets)
+        return self._without_repeated_frames(self._with_epochs(sets))
+
+    def _with_epochs(self, sets: list[ParameterSet]) -> list[ParameterSet]:
+        return list(map(self._epoch_giver.give, sets)) if self._epoch_giver else sets
 
     def _without_repeated_frames(self, sets: list[ParameterSet]) -> list[ParameterSet]:
         if self._repeated_frames is None:

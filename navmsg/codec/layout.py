@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
+from navmsg.codec.calendar_days import DATE_PARTS, TRANSMIT_PARTS
 from navmsg.codec.checks.crc import STRONG_BITS, Crc
 from navmsg.codec.checks.declaration import Word
 from navmsg.codec.checks.parity_matrix import ParityMatrix
@@ -24,6 +25,9 @@ SET_PARAMETERS = {
     "transmit_week": "1",
     "transmit_time": "s",
     "clock_time": "s",
+    "time_of_day": "s",
+    **dict.fromkeys(TRANSMIT_PARTS, "s"),
+    **dict.fromkeys(DATE_PARTS, "1"),
     "validity": "s",
     "issue": "1",
     "health": "1",
@@ -38,7 +42,7 @@ MAX_DATA_BITS = 52  # a double holds every such integer, and its half
 NOT_AVAILABLE = "not available"
 WEEK_S = 604_800
 SATELLITE_PARAMETERS = ("satellite_system", "satellite_number")
-TRANSMIT_PARAMETERS = ("transmit_week", "transmit_time")
+TRANSMIT_PARAMETERS = ("transmit_week", "transmit_time", *TRANSMIT_PARTS, *DATE_PARTS)
 UNAMBIGUOUS_WEEKS = 1 << 12  # such a count lasts 78 years
 MOST_WEEKS = 14_000  # so that times stay within 64-bit nanoseconds
 
@@ -443,6 +447,11 @@ class SetLayout:
     def has_parity_only(self) -> bool:
         """Whether a message relies on parity bits, which let far more errors through than a CRC."""
         return any(message.has_check and not message.has_crc for message in self.messages)
+
+    @cached_property
+    def reference_field(self) -> Field | None:
+        """The field of the reference time within its week or day."""
+        return self.carriers.get("time_of_week") or self.carriers.get("time_of_day")
 
     @cached_property
     def week_field(self) -> Field | None:

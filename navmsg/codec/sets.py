@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
 
+from navmsg.codec import calendar_days
 from navmsg.codec.gnss.clock_messages import CLOCK_TYPES
-from navmsg.codec.gnss.usage import span_of_use
+from navmsg.codec.gnss.usage import Raw, span_of_use
 from navmsg.codec.layout import EPHEMERIS, MOST_WEEKS, WEEK_S, SetLayout
 from navmsg.codec.spec_data import SpecData
-from navmsg.errors import NavmsgError, RangeError, suggestion
+from navmsg.errors import NavmsgError, RangeError, advice, suggestion
 
 SECOND = 10**9
 WEEK = WEEK_S * SECOND
@@ -21,6 +22,12 @@ GIVEN = {
     "week": range(MOST_WEEKS),
     "transmit_week": range(MOST_WEEKS),
     "clock_message": CLOCK_TYPES,
+    "mjd": range(44_244, 124_593),  # 1980 to 2199
+    "epoch": range(MOST_WEEKS * WEEK),
+    "validity": range(1, 10**8),
+    "sent": range(MOST_WEEKS * WEEK),
+    "frequency_number": range(-7, 14),
+    "almanac_health": range(2),
 }
 """What may be given beside a set's fields, and its possible values."""
 _LETTERS = string.ascii_uppercase
@@ -35,6 +42,15 @@ def satellite_values(spec: SpecData, name: str) -> dict[str, int]:
     if "satellite_system" not in spec.carriers and letter != spec.system:
         raise RangeError(f"{spec.name} carries only satellites of system {spec.system}, not {name}")
     return {"satellite_system": _LETTERS.index(letter), "satellite_number": int(number)}
+
+
+def span_about_reference(
+    spec: SpecData, validity_s: float, raw: Raw | None = None
+) -> tuple[float, float]:
+    """The first and last time at which a set is used, in seconds from its reference time."""
+    if spec.time.valid_from_reference:
+        return 0.0, validity_s
+    return span_of_use(spec.name, validity_s, raw)
 
 
 @dataclass(frozen=True)
@@ -57,7 +73,10 @@ class ParameterSet:
     kind: str = EPHEMERIS
     given: Mapping[str, int] = dataclasses.field(default_factory=dict)
     """What the fields do not say: "satellite_number", the whole "week" or "transmit_week", and
-    for CNAV the "clock_message", if the clock came from another type than 30.
+    for CNAV the "clock_message", if the clock came from another type than 30. In GLONASS
+    time, the date as "mjd". If the epoch travels outside the message, the "epoch" in GPS ns, and
+    the "validity" in s if it is not the spec's. For frames that state no transmit time, when they
+    were "sent", in GPS ns. A GLONASS satellite's "frequency_number" and "almanac_health".
     """
     source: int = dataclasses.field(default=0, compare=False)
     """The Galileo signals it came from, as the data-source bits of RINEX; 0 if unknown."""
@@ -89,7 +108,11 @@ class ParameterSet:
                 )
 
     def _check_given_against_raw(self) -> None:
-        """A given week must differ from its field by whole rollovers."""
+        """A given week must differ from its field by whole rollovers, and a date agree too."""
+        if "mjd" in self.given and calendar_days.states_day(self.values):
+            for name, part in calendar_days.date_parts(self.given["mjd"]).items():
+                if self.values.get(name, 0) not in (0, part):
+                    raise NavmsgError(f"the given mjd {self.given['mjd']} contradicts {name}")
         for name, value in self.given.items():
             carrier = self.layout.carriers.get(name)
             if carrier and (value - carrier.to_value(self.raw[carrier.name])) % (1 << carrier.bits):
@@ -103,6 +126,11 @@ class ParameterSet:
                 raise NavmsgError(
                     f"{name} = {value!r} cannot be given; only {', '.join(GIVEN)} can"
                 )
+        time = self.spec.time
+        if self.given.keys() & {"epoch", "validity"} and not time.epoch_is_outside:
+            raise NavmsgError(f"the frames of {self.spec.name} state their own epoch and validity")
+        if "mjd" in self.given and not time.counts_days:
+            raise NavmsgError(f"{self.spec.name} counts weeks, so no mjd can be given")
 
     def __hash__(self) -> int:
         return hash((self.spec, self.kind, *self.raw.values()))
@@ -121,11 +149,19 @@ class ParameterSet:
 
     @cached_property
     def values(self) -> Mapping[str, float]:
-        """Every parameter in SI, by its name. One that is not available is NaN."""
+        """Every parameter in SI, by its name. One that is not available is NaN.
+
+        Times are as broadcast, in the spec's own time system.
+        """
         carriers = self.layout.carriers
         values = {name: field.to_value(self.raw[field.name]) for name, field in carriers.items()}
         values.update(self.given)
-        if "week" not in values and "time_of_week" in values:
+        time = self.spec.time
+        if "epoch" in self.given:
+            values["week"], values["time_of_week"] = time.week_and_seconds(self.given["epoch"])
+        elif time.counts_days:
+            values |= calendar_days.as_weeks(values)
+        elif "week" not in values and "time_of_week" in values:
             # The reference time is the one within half a week of the transmit time.
             weeks_later = round((values["transmit_time"] - values["time_of_week"]) / WEEK_S)
             values["week"] = values.get("transmit_week", 0) + weeks_later
@@ -146,19 +182,33 @@ class ParameterSet:
     @property
     def reference_time(self) -> int:
         """GPS nanoseconds."""
-        week, seconds = int(self.values["week"]), self.values["time_of_week"]
-        return week * WEEK + round(seconds * SECOND)
+        if "epoch" in self.given:
+            return self.given["epoch"]
+        if "time_of_week" not in self.values:
+            raise NavmsgError(self._why_no_reference_time())
+        return self.spec.time.at(self.values["week"], self.values["time_of_week"])
+
+    def _why_no_reference_time(self) -> str:
+        name = self.spec.name
+        if self.spec.time.epoch_is_outside:
+            remedy = advice("--epoch", "give --epoch", library="give epoch= when decoding")
+            return f"the epoch of {name} travels outside the message{remedy}"
+        if "time_of_day" in self.values:
+            return f"this set of {name} states no date; give near= when decoding"
+        return f"a {self.kind} set of {name} has no reference time"
 
     @property
     def transmit_time(self) -> int:
         """For frames that say when they were sent: the first such time, in GPS nanoseconds."""
+        if "sent" in self.given:
+            return self.given["sent"]
         carriers = self.layout.carriers
         seconds = self.values["transmit_time"]
         if "week" in carriers and "transmit_week" not in self.values:
             period = carriers["transmit_time"].period_s
             seconds += period * round((self.values["time_of_week"] - seconds) / period)
-            return int(self.values["week"]) * WEEK + round(seconds * SECOND)
-        return int(self.values.get("transmit_week", 0)) * WEEK + round(seconds * SECOND)
+            return self.spec.time.at(self.values["week"], seconds)
+        return self.spec.time.at(self.values.get("transmit_week", 0), seconds)
 
     @property
     def valid_span(self) -> tuple[int, int]:
@@ -168,7 +218,7 @@ class ParameterSet:
         and IODC.
         """
         validity = self.values.get("validity", self.spec.validity_s)
-        first, last = span_of_use(self.spec.name, validity, self.raw)
+        first, last = span_about_reference(self.spec, validity, self.raw)
         reference = self.reference_time
         return reference + round(first * SECOND), reference + round(last * SECOND)
 

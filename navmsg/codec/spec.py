@@ -71,6 +71,7 @@ class Spec(SpecData):
         plausible: bool = False,
         distinct: bool = False,
         symbols: str | None = None,
+        epoch: Any = None,
     ) -> Decoded:
         """Every complete set in a stream, given whole or in chunks. The options are Decoder's."""
         decoder = Decoder(
@@ -81,6 +82,7 @@ class Spec(SpecData):
             plausible=plausible,
             distinct=distinct,
             symbols=symbols,
+            epoch=epoch,
         )
         return decoder.decode(data)
 

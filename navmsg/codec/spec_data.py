@@ -11,6 +11,7 @@ from navmsg.codec.gnss.channel_codes import signal_code
 from navmsg.codec.gnss.clock_messages import clock_layouts
 from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field, Message, SetLayout
 from navmsg.codec.schedule.plan import Schedule
+from navmsg.codec.time_system import GPS_TIME, TimeSystem
 from navmsg.errors import NavmsgError
 
 _LONGEST_SYNC = 56  # what is left of 8 bytes at any bit offset
@@ -39,6 +40,8 @@ class SpecData:
     messages: tuple[Message, ...] = field(repr=False)
     channel: ChannelCode | None = field(default=None, repr=False)  # of its table [channel]
     schedule: Schedule | None = field(default=None, repr=False)  # no part of the fingerprint
+    time: TimeSystem = field(default=GPS_TIME, repr=False)  # of its table [time]
+    back_to_back: bool = False  # whether its frames follow each other from bit 0, unsearched
     fingerprint: str = field(repr=False)
     """A hash of all that decides what the bits mean."""
     text: str = field(repr=False)

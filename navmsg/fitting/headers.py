@@ -5,25 +5,31 @@ from typing import Any
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
-from navmsg.codec.gnss.usage import span_of_use
 from navmsg.codec.layout import EPHEMERIS
-from navmsg.codec.sets import satellite_values
+from navmsg.codec.sets import satellite_values, span_about_reference
 from navmsg.codec.spec_data import SpecData
 from navmsg.errors import FitError, RangeError
 from navmsg.fitting.quantiser.rounding import out_of_range
 from navmsg.fitting.windows import Schedule
-from navmsg.geo.time import SECOND, WEEK, Duration, format_duration, parse_duration
+from navmsg.geo.time import DAY, SECOND, Duration, format_duration, parse_duration
 from navmsg.models.registry import MODELS
 
 _STEP_TOLERANCE = 1e-6  # of a field's step: what floating point may add to a whole number of them
 _TIME_TOLERANCE = 1e-9  # s
+_OUTSIDE_EPOCH_STEP = SECOND // 1000  # a subframe of 3GPP
+
+
+def reference_step(spec: SpecData) -> int:
+    """The ns from one reference time that the spec can state to the next."""
+    field = spec.layouts[EPHEMERIS].reference_field
+    return max(round(field.step * SECOND), 1) if field else _OUTSIDE_EPOCH_STEP
 
 
 def schedule_for(spec: SpecData, window: Duration | None, update: Duration | None) -> Schedule:
     """The spec's schedule, or another that its fields can state exactly."""
     length = parse_duration(spec.window_s if window is None else window)
-    toe_field = spec.carriers["time_of_week"]
-    toe_step = max(round(toe_field.step * SECOND), 1)
+    toe_field = spec.layouts[EPHEMERIS].reference_field
+    toe_step = reference_step(spec)
     interval = _usual_update(spec, length, toe_step) if update is None else parse_duration(update)
     if interval % toe_step:
         raise FitError(
@@ -32,13 +38,14 @@ def schedule_for(spec: SpecData, window: Duration | None, update: Duration | Non
         )
     validity = parse_duration(spec.validity_s) if MODELS[spec.model].predicts else length
     _check_validity(spec, validity)
-    valid_from, valid_until = span_of_use(spec.name, validity / SECOND)
+    valid_from, valid_until = span_about_reference(spec, validity / SECOND)
     return Schedule(
         window=length,
         update=interval,
         toe_step=toe_step,
         lead=round((valid_from + valid_until) / 2 * SECOND),
-        first_toe=round(toe_field.to_value(0) * SECOND) % toe_step,
+        first_toe=round(toe_field.to_value(0) * SECOND) % toe_step if toe_field else 0,
+        time=spec.time,
     )
 
 
@@ -56,7 +63,8 @@ def _check_validity(spec: SpecData, validity: int) -> None:
     field = spec.carriers.get("validity")
     if field is None:
         fixed = parse_duration(spec.validity_s)
-        if validity != fixed:
+        travels_outside = spec.time.epoch_is_outside and validity % SECOND == 0
+        if validity != fixed and not travels_outside:
             raise FitError(
                 f"{spec.name} has no validity field, so its window must stay"
                 f" {format_duration(fixed)}"
@@ -75,7 +83,7 @@ def _check_validity(spec: SpecData, validity: int) -> None:
 
 def clock_times(spec: SpecData, references: Ints) -> Floats:
     """The toc of each set in seconds of the week: the last up to its toe that the field holds."""
-    toe = references % WEEK / SECOND
+    _, toe = spec.time.week_and_seconds(references)
     field = spec.carriers.get("clock_time")
     if field is None:
         return toe
@@ -90,9 +98,11 @@ def header_values(
     values: dict[str, Any] = {}
     if satellite:
         values |= satellite_values(spec, satellite)
+    week, time_of_week = spec.time.week_and_seconds(references)
     values |= {
-        "week": references // WEEK,
-        "time_of_week": references % WEEK / SECOND,
+        "week": week,
+        "time_of_week": time_of_week,
+        "time_of_day": spec.time.reading(references) % DAY / SECOND,
         "clock_time": clock_times(spec, references),
         "validity": validity / SECOND,
         "health": 0,
@@ -111,14 +121,14 @@ def header_faults(
         header = header_values(spec, satellite, references, validity, np.zeros_like(references))
     except RangeError as error:
         return dict.fromkeys(range(len(references)), str(error))
-    field = spec.carriers["time_of_week"]
-    toe = header["time_of_week"]
-    stated_toe = field.to_value(np.round(field.to_steps(toe)))
-    faults = {
-        index: f"field {field.name!r} cannot state {toe[index]:.9f} s exactly"
-        for index in np.flatnonzero(np.abs(stated_toe - toe) > _TIME_TOLERANCE).tolist()
-    }
-    return faults | out_of_range(spec.layouts[EPHEMERIS], header)
+    layout = spec.layouts[EPHEMERIS]
+    faults = {}
+    if field := layout.reference_field:
+        toe = header[str(field.parameter)]
+        stated_toe = field.to_value(np.round(field.to_steps(toe)))
+        for index in np.flatnonzero(np.abs(stated_toe - toe) > _TIME_TOLERANCE).tolist():
+            faults[index] = f"field {field.name!r} cannot state {toe[index]:.9f} s exactly"
+    return faults | out_of_range(layout, header)
 
 
 def header_error(spec: SpecData, satellite: str, fault: str) -> RangeError:

@@ -262,7 +262,9 @@ class ShortArcFitter:
         """Round the `chosen` values, which are in range, and add their sets to the result."""
         windows = floats.windows
         raw = round_values(self.spec.layouts[EPHEMERIS], chosen, self.model.angles)
-        sets = make_sets(self.spec, raw, windows.satellite, windows.references)
+        sets = make_sets(
+            self.spec, raw, windows.satellite, windows.references, validity=windows.length
+        )
         errors = np.column_stack([floats.sisre, integer_sisre, floats.clock_rms]).tolist()
         for ephemeris, values, row in zip(sets, by_set(floats.values), errors, strict=True):
             result.record(ephemeris, values, Residuals(*row))

@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from navmsg.arrays import Floats, Ints, Mask
+from navmsg.codec.time_system import GPS_TIME, TimeSystem
 from navmsg.errors import FitError
 from navmsg.fitting.least_squares import Samples
 from navmsg.fitting.results import Flag
@@ -36,13 +37,14 @@ class Schedule:
     toe_step: int = SECOND  # the LSB of the reference time
     lead: int = 0  # from a set's reference time to the middle of its window
     first_toe: int = 0  # the first reference time of each week
+    time: TimeSystem = GPS_TIME  # whose weeks those are
 
     def next_toe(self, times: Ints) -> Ints:
         """For each time, the first from then on that a set can have as its reference time."""
-        week, time_of_week = np.divmod(times, WEEK)
+        week, time_of_week = np.divmod(self.time.reading(times), WEEK)
         toe = time_of_week + (self.first_toe - time_of_week) % self.toe_step
         first_of_next_week = WEEK + self.first_toe
-        return week * WEEK + np.minimum(toe, first_of_next_week)
+        return np.asarray(self.time.gps_time(week * WEEK + np.minimum(toe, first_of_next_week)))
 
     def long_gaps(self, times: Ints) -> list[Obstacle]:
         """The gaps whose windows are too many to go through, as after a mistyped year."""

@@ -42,6 +42,8 @@ class Model(ABC):
     clock_has_relativity: ClassVar[bool] = False
     """Whether the broadcast clock polynomial holds the periodic relativistic term already. navmsg
     then takes the term out, so that a receiver adds it to the clocks of every model alike."""
+    needs_gps_time: ClassVar[bool] = False
+    """Whether it takes the date from "week" and "time_of_week", which must then be GPS's."""
     angles: ClassVar[frozenset[str]] = frozenset()
     """Parameters for which whole turns make no difference."""
 
@@ -58,6 +60,7 @@ class Model(ABC):
 
         Row k is of the set `sets[k]`, at `elapsed[k]` seconds from that set's reference time, so
         `values["x"][sets]` has the parameter x of each row. Beside the `parameters`, `values`
-        holds the reference time as "week" and "time_of_week" (s), and the length of the valid span
-        as "validity" (s). Values that describe no orbit should give NaN, and raise no error.
+        holds the reference time as "week" and "time_of_week" (s) of the spec's own time system, and
+        the length of the valid span as "validity" (s). Values that describe no orbit should give
+        NaN, and raise no error.
         """

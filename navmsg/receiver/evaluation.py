@@ -161,13 +161,18 @@ def _propagate_one_spec(
     values_by_set = [member.values for member in batch]
     names = set(values_by_set[0]).intersection(*values_by_set)
     columns = {name: np.array([values[name] for values in values_by_set]) for name in names}
-    columns.setdefault("validity", np.full(len(batch), spec.validity_s))
+    validities = [values.get("validity", spec.validity_s) for values in values_by_set]
+    columns["validity"] = np.array(validities, dtype=float)
 
     references = np.array([member.set.reference_time for member in batch])
     elapsed = (times - references[sets]) / SECOND
+    model = model_of(spec)
     with np.errstate(all="ignore"):
-        positions, velocities = model_of(spec).states(columns, sets, elapsed)
-    return Track(times, positions, velocities, clock_offsets(columns, sets, elapsed))
+        positions, velocities = model.states(columns, sets, elapsed)
+        track = Track(times, positions, velocities, clock_offsets(columns, sets, elapsed))
+        if model.clock_has_relativity:
+            return Track(times, positions, velocities, track.clocks - track.relativity)
+    return track
 
 
 def _count_withheld(verdicts: list[Verdict], chosen: Ints, times: Ints) -> dict[str, int]:

@@ -14,6 +14,7 @@ from navmsg.accuracy.range_errors import RangeErrors
 from navmsg.accuracy.round_trip import RoundTrip
 from navmsg.accuracy.round_trip_data import Basis
 from navmsg.codec.kinds.registry import KINDS
+from navmsg.codec.outside_epochs import epochs_of
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, NavmsgWarning, advice, warn
@@ -150,12 +151,22 @@ def _decode(spec: Spec, fitted: FittedSets, stream: bytes) -> list[ParameterSet]
     times = [sent.reference_time for sent in fitted]
     # A short `week` field is resolved about this date; times of sending are followed from it.
     date = (min(times) + max(times)) // 2 if "week" in spec.carriers else times[0]
+    if spec.time.epoch_is_outside:
+        return spec.decode(stream, epoch=epochs_of(fitted))
+    if spec.time.counts_days:  # frames may state no day, so each set is heard on its own
+        return [heard for sent in fitted for heard in _decode_on_its_day(spec, sent)]
     if not spec.by_channel:
         return spec.decode(stream, near=date)
     decoded: list[ParameterSet] = []
     for satellite, sets in groupby(fitted, key=lambda sent: sent.satellite):
         decoded += spec.decode(spec.encode(sets), near=date, satellite=satellite)
     return decoded
+
+
+def _decode_on_its_day(spec: Spec, sent: ParameterSet) -> list[ParameterSet]:
+    with warnings.catch_warnings(action="ignore", category=NavmsgWarning):  # `near` is exact
+        satellite = sent.satellite if spec.by_channel else None
+        return spec.decode(spec.encode([sent]), near=sent.reference_time, satellite=satellite)
 
 
 def _receive(spec: Spec, fitted: FittedSets, stream: bytes) -> dict[str, list[Held]]:

@@ -4,7 +4,13 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from navmsg.codec.assembly.collector import Collector
-from navmsg.codec.assembly.dating import assumed_time, dated
+from navmsg.codec.assembly.dating import (
+    assumed_time,
+    dated,
+    has_long_count,
+    is_dated,
+    warn_of_days_assumed,
+)
 from navmsg.codec.assembly.frames import Frame
 from navmsg.codec.assembly.plausibility import implausibility
 from navmsg.codec.assembly.repeats import Content, Repeats, content_of, orbit_and_clock_of
@@ -13,7 +19,8 @@ from navmsg.codec.assembly.stand_ins import StandInCollector, StandIns
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.layout import EPHEMERIS, OTHER, SATELLITE_PARAMETERS, SetLayout
-from navmsg.codec.sets import SECOND, WEEK, ParameterSet, decoded_set
+from navmsg.codec.outside_epochs import lacks_epoch
+from navmsg.codec.sets import ParameterSet, decoded_set
 
 
 class _Undated(NamedTuple):
@@ -63,7 +70,7 @@ class Assembler:
 
     def add_set(self, parameter_set: ParameterSet, time: int | None = None) -> list[ParameterSet]:
         """Like `add`, for a set that came decoded. `time` is that of its log, in GPS ns."""
-        has_own_time = parameter_set.layout.week_is_sure and "transmit_time" in parameter_set.values
+        has_own_time = is_dated(parameter_set) and "transmit_time" in parameter_set.values
         if time is None and has_own_time:
             time = parameter_set.transmit_time
         return self._set_clock(time) + self._date(parameter_set, is_whole=True)
@@ -112,6 +119,9 @@ class Assembler:
                 if parameter_set.kind != OTHER
             }
             assumed = {spec: assumed_time(example) for spec, example in examples.items()}
+        else:
+            waiting = (found for found, _ in undated if found.kind == EPHEMERIS)
+            warn_of_days_assumed(waiting, self._near)
         sets = []
         for parameter_set, is_whole in undated:
             time = assumed.get(parameter_set.spec, self._near or 0)
@@ -130,10 +140,12 @@ class Assembler:
 
     def _date(self, parameter_set: ParameterSet, is_whole: bool) -> list[ParameterSet]:
         """Settle the set's week and pass it on to be screened, or keep it until that can be."""
-        layout = parameter_set.layout
-        if layout.week_is_sure:
+        if is_dated(parameter_set):
             return self._screened(parameter_set, is_whole)
-        if layout.week_field:
+        can_tell_time = has_long_count(parameter_set)
+        if parameter_set.spec.time.counts_days and self._clock is not None:
+            near: int | None = self._clock  # a count of days rolls over too soon for `near` to win
+        elif can_tell_time:
             near = self._clock if self._near is None else self._near
         elif self._clock is None and parameter_set.kind != OTHER:
             # `near` is good only to some years, so frames with no week at all go by the input.
@@ -145,7 +157,7 @@ class Assembler:
             return []
         parameter_set = dated(parameter_set, near)
         sets = self._screened(parameter_set, is_whole)
-        if layout.week_field and "transmit_time" in parameter_set.values and self._near is not None:
+        if can_tell_time and "transmit_time" in parameter_set.values and self._near is not None:
             sets += self._set_clock(parameter_set.transmit_time)
         return sets
 
@@ -156,6 +168,7 @@ class Assembler:
             return [parameter_set]
         has_volatile_fields = len(parameter_set.layout.steady_fields) < len(parameter_set.raw)
         keeps_repeats = not self._distinct and not has_volatile_fields
+        keeps_repeats |= lacks_epoch(parameter_set)  # equal bits may have different epochs
         if keeps_repeats and not self._is_screened:
             return self._counted([parameter_set])
         is_stand_in = "clock_message" in parameter_set.given
@@ -206,7 +219,7 @@ def _own_time(frame: Frame, layout: SetLayout) -> int | None:
     week, seconds = frame.value("transmit_week"), frame.value("transmit_time")
     if week is None or seconds is None:
         return None
-    return int(week) * WEEK + round(seconds * SECOND)
+    return frame.spec.time.at(week, seconds)
 
 
 def _transmitter(frame: Frame) -> tuple[object, ...]:

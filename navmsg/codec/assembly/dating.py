@@ -1,13 +1,16 @@
-"""Settling week numbers that roll over."""
+"""Settling week numbers that roll over, and dates that frames do not state whole."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
+from navmsg.codec import calendar_days
 from navmsg.codec.gnss.signals import SIGNALS
 from navmsg.codec.layout import WEEK_S
 from navmsg.codec.sets import WEEK, ParameterSet, decoded_set
+from navmsg.codec.time_system import WEEK_ZERO
 from navmsg.errors import NavmsgError, advice, warn
-from navmsg.geo.time import as_time
+from navmsg.geo.time import as_time, format_time
 
 
 def near_time(near: Any) -> int | None:
@@ -26,11 +29,38 @@ def near_time(near: Any) -> int | None:
     return time
 
 
+def is_dated(parameter_set: ParameterSet) -> bool:
+    """Whether its bits alone say in which week, or on which day, it belongs."""
+    if not parameter_set.spec.time.counts_days:
+        return parameter_set.layout.week_is_sure
+    values = parameter_set.values
+    has_no_time = calendar_days.dated_seconds(values) is None
+    return has_no_time or calendar_days.stated_mjd(values) is not None
+
+
+def has_long_count(parameter_set: ParameterSet) -> bool:
+    """Whether it counts weeks or days, so that a date that is good to a year settles it."""
+    if parameter_set.spec.time.counts_days:
+        return calendar_days.states_day(parameter_set.values)
+    return parameter_set.layout.week_field is not None
+
+
+def _with_given(parameter_set: ParameterSet, name: str, value: int) -> ParameterSet:
+    given = {**parameter_set.given, name: value}
+    return decoded_set(
+        parameter_set.spec, dict(parameter_set.raw), parameter_set.kind, given, parameter_set.source
+    )
+
+
 def dated(parameter_set: ParameterSet, near: int) -> ParameterSet:
-    """The set with the week, of those that its bits allow, that is nearest a GPS time in ns."""
-    layout = parameter_set.layout
-    if layout.week_is_sure:
+    """The set with the week or day, of those that its bits allow, nearest a GPS time in ns."""
+    if is_dated(parameter_set):
         return parameter_set
+    layout, time = parameter_set.layout, parameter_set.spec.time
+    near = time.reading(near)
+    if time.counts_days:
+        mjd = calendar_days.nearest_mjd(parameter_set.values, near)
+        return _with_given(parameter_set, "mjd", mjd)
     field = layout.week_field
     if field and field.parameter == "week":
         parameter, seconds = "week", parameter_set.values.get("time_of_week", 0)
@@ -41,10 +71,20 @@ def dated(parameter_set: ParameterSet, near: int) -> ParameterSet:
     rollovers = round((near / WEEK - week - seconds / WEEK_S) / cycle)
     if rollovers <= 0:
         return parameter_set
-    given = {**parameter_set.given, parameter: week + rollovers * cycle}
-    return decoded_set(
-        parameter_set.spec, dict(parameter_set.raw), parameter_set.kind, given, parameter_set.source
-    )
+    return _with_given(parameter_set, parameter, week + rollovers * cycle)
+
+
+def warn_of_days_assumed(sets: Iterable[ParameterSet], near: int) -> None:
+    """Of sets that state only a time of day, and that nothing but `near` dates."""
+    for name in sorted({found.spec.name for found in sets if _states_no_day(found)}):
+        warn(
+            f"sets of {name} state no day, and the input has no time of its own, so they are taken"
+            f" to lie within 12 hours of {format_time(near)}"
+        )
+
+
+def _states_no_day(parameter_set: ParameterSet) -> bool:
+    return parameter_set.spec.time.counts_days and not has_long_count(parameter_set)
 
 
 def assumed_time(parameter_set: ParameterSet) -> int:
@@ -55,12 +95,17 @@ def assumed_time(parameter_set: ParameterSet) -> int:
     field = parameter_set.layout.week_field
     spec_name = parameter_set.spec.name
     signal = SIGNALS.get(spec_name)
+    time = parameter_set.spec.time
+    needed = "a date within a few years"
+    if time.counts_days:
+        needed = (
+            "a time within 12 hours" if _states_no_day(parameter_set) else "a date within a year"
+        )
     remedy = advice(
-        "--near",
-        "give a date within a few years with --near",
-        library="give a date within a few years with near= (--near)",
+        "--near", f"give {needed} with --near", library=f"give {needed} with near= (--near)"
     )
-    if field and field.parameter == "week" and field.offset:
+    has_own_week_zero = time.week_zero != WEEK_ZERO[time.name]
+    if field and (has_own_week_zero or (field.parameter == "week" and field.offset)):
         first = int(field.to_value(field.lowest_raw))
     elif field and signal and signal.first_week:
         first = signal.first_week
@@ -71,4 +116,4 @@ def assumed_time(parameter_set: ParameterSet) -> int:
         )
     weeks = 1 << field.bits
     warn(f"the weeks of {spec_name} are taken to lie in {first} to {first + weeks - 1}{remedy}")
-    return (first + weeks // 2) * WEEK
+    return time.at(first + weeks // 2, 0)

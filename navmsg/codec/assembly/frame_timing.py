@@ -6,8 +6,8 @@ from itertools import combinations
 from navmsg.codec.assembly.frames import Frame, wrapped
 from navmsg.codec.assembly.plausibility import out_of_range
 from navmsg.codec.gnss.signals import SIGNALS
-from navmsg.codec.layout import WEEK_S, SetLayout
-from navmsg.codec.sets import SECOND, ParameterSet
+from navmsg.codec.layout import SetLayout
+from navmsg.codec.sets import ParameterSet
 
 CLOSE_S = 120  # a few rounds of I/NAV's words
 _LEAST_TELLING_COUNT = 1024  # smaller integers lie in step too often by chance
@@ -22,7 +22,7 @@ def has_plausible_time(frame: Frame, frames: Sequence[Frame], layout: SetLayout)
         return True
     period = frame.message.carriers["transmit_time"].period_s
     if frame.channel.time is not None:
-        received = frame.channel.time / SECOND % WEEK_S
+        _, received = frame.spec.time.week_and_seconds(frame.channel.time)
         return abs(wrapped(sent - received, period)) <= CLOSE_S
     toe_field = layout.carriers["time_of_week"]
     toe = toe_field.to_value(_joined(frames)[toe_field.name])

@@ -43,6 +43,7 @@ def _content(parameter_set: ParameterSet, names: Iterable[str]) -> Content:
     values = parameter_set.values
     numbers = [raw[name] for name in names]
     numbers.append(int(values.get("week", 0)))
+    numbers.append(parameter_set.given.get("epoch", 0))
     satellite = map(values.get, SATELLITE_PARAMETERS)
     warning = (
         signal_warning(parameter_set.spec.name, raw) if parameter_set.kind == EPHEMERIS else None

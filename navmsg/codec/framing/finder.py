@@ -7,18 +7,27 @@ import numpy as np
 
 from navmsg.arrays import Ints
 from navmsg.codec.counts import DecodeCounts
+from navmsg.codec.framing.back_to_back import BackToBack
 from navmsg.codec.framing.frame_group import Columns, FrameGroup
 from navmsg.codec.framing.phase_search import PhaseSearch, needs_phase_search
 from navmsg.codec.framing.scan import RELIABLE_SYNC_BITS
 from navmsg.codec.framing.scanner import Scanner
 from navmsg.codec.framing.sync_search import SyncSearch
 from navmsg.codec.spec_data import SpecData
+from navmsg.errors import NavmsgError
 
 _BLOCK_BYTES = 1 << 17  # searched at a time, which bounds the memory
 
 
-def _search_for(specs: Sequence[SpecData], compiled: bool = False) -> SyncSearch | PhaseSearch:
+def _search_for(
+    specs: Sequence[SpecData], compiled: bool = False
+) -> SyncSearch | PhaseSearch | BackToBack:
     scanner = Scanner(specs, compiled)
+    for spec in specs:
+        if spec.back_to_back:
+            if len(specs) > 1:
+                raise NavmsgError(f"nothing marks the frames of {spec.name}, so decode it alone")
+            return BackToBack(spec, scanner)
     if any(needs_phase_search(spec) for spec in specs):
         return PhaseSearch(specs, scanner)
     return SyncSearch(scanner)

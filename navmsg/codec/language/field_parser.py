@@ -22,11 +22,13 @@ _COUNTS = (
     "satellite_number",
     "week",
     "transmit_week",
+    "day",
+    "four_year",
     "issue",
     "health",
     "has_clock",
 )
-_TIMES = ("time_of_week", "transmit_time", "clock_time", "validity")
+_TIMES = ("time_of_week", "transmit_time", "clock_time", "validity", "time_of_day")
 _SIGN_MAGNITUDE = "sign-magnitude"
 _DATA_KEYS = (
     "name",

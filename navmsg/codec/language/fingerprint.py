@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from navmsg.codec.channel.code import ChannelCode
 from navmsg.codec.layout import Field, Message, Slot
+from navmsg.codec.time_system import GPS_TIME, TimeSystem
 
 _HASH_BITS = 256
 _NOT_HASHED = ("description", "default_raw")  # of a field: a receiver needs neither
@@ -22,6 +23,8 @@ class Meaning(NamedTuple):
     constants: Mapping[str, float]
     implied_system: str | None  # None if a field carries it
     implied_validity_s: float | None  # likewise
+    time: TimeSystem = GPS_TIME
+    back_to_back: bool = False
 
 
 def fingerprint_of(
@@ -33,6 +36,10 @@ def fingerprint_of(
     content = [meaning.name, meaning.version, meaning.model, meaning.constants, implied, layout]
     if channel:
         content.append(asdict(channel))
+    if meaning.time != GPS_TIME:
+        content.append(asdict(meaning.time))
+    if meaning.back_to_back:
+        content.append("back_to_back")
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 

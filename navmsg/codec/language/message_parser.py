@@ -27,7 +27,7 @@ def read_name(table: TomlTable) -> str:
 def read_messages(root: TomlTable, kinds: Mapping[str, SetFields], version: int) -> list[Message]:
     """All messages in order. Each is also entered in `kinds`, under its kind of set."""
     frame = root.table("frame")
-    frame.allow(("header", "trailer", "inserts", "pass_other_types"))
+    frame.allow(("header", "trailer", "inserts", "pass_other_types", "back_to_back"))
     messages: list[Message] = []
     for table in root.tables("message", "message"):
         table.allow(("name", "type", "set", "standalone", "bits", "fields"))
@@ -44,6 +44,8 @@ def read_messages(root: TomlTable, kinds: Mapping[str, SetFields], version: int)
     for set_fields in kinds.values():
         set_fields.check_own_names(built_in)
         set_fields.check_joinable(root.get("by_channel", bool, False))
+    if frame.get("back_to_back", bool, False):
+        _check_back_to_back(messages, frame)
     if frame.get("pass_other_types", bool, False):
         _check_others_can_pass(messages, frame)
         table = _as_payload(next(root.tables("message", "message")))
@@ -87,16 +89,17 @@ def _read_slots(
     table: TomlTable, frame: TomlTable, placer: SlotPlacer, set_fields: SetFields
 ) -> tuple[Slot, ...]:
     """Those of the header, of the message's own fields and of the trailer."""
-    for item in frame.tables("header", "field"):
+    for item in frame.tables("header", "field", []):
         placer.add(item)
     header_slots = len(placer.placed)
     for item in (*table.tables("fields", "field"), *frame.tables("trailer", "field", [])):
         placer.add(item)
     placer.finish()
-    if not _can_be_found(placer.placed):
+    if not frame.get("back_to_back", bool, False) and not _can_be_found(placer.placed):
         frame.fail(
             "frames cannot be found without a constant at their start or a check: a named one, or"
-            f" a CRC of at least {STRONG_BITS} bits"
+            f" a CRC of at least {STRONG_BITS} bits. If they follow each other from a stream's"
+            " first bit, write back_to_back = true"
         )
     for index, (slot, field_table) in enumerate(placer.placed):
         if slot.field.parameter == "message_type" and index >= header_slots:
@@ -124,6 +127,13 @@ def _inversions(slots: Sequence[Slot]) -> tuple[Inversion, ...]:
             mask = ((1 << word.data_bits) - 1) << (frame_bits - slot.start)
             inversions.append(Inversion(control, mask))
     return tuple(inversions)
+
+
+def _check_back_to_back(messages: Sequence[Message], frame: TomlTable) -> None:
+    """A shorter frame could not be told from the zeros that fill the last byte."""
+    lengths = {message.bits for message in messages}
+    if len(lengths) != 1 or min(lengths) < 8:
+        frame.fail("frames that stand back to back need one length, of at least 8 bits")
 
 
 def _check_others_can_pass(messages: Sequence[Message], frame: TomlTable) -> None:

@@ -8,7 +8,7 @@ from navmsg.codec.layout import EPHEMERIS, MOST_WEEKS, SATELLITE_PARAMETERS, Fie
 LONGEST_S = 10**8
 _LIMITS = {  # so that times stay within 64-bit nanoseconds
     **dict.fromkeys(("week", "transmit_week"), MOST_WEEKS),
-    **dict.fromkeys(("time_of_week", "transmit_time", "validity"), LONGEST_S),
+    **dict.fromkeys(("time_of_week", "transmit_time", "validity", "time_of_day"), LONGEST_S),
 }
 
 

@@ -11,15 +11,17 @@ from navmsg.codec.language.fingerprint import Meaning, fingerprint_of, with_spec
 from navmsg.codec.language.message_parser import LARGEST_NUMBER, read_messages, read_name
 from navmsg.codec.language.schedule_parser import read_schedule
 from navmsg.codec.language.set_fields import LONGEST_S, SetFields
+from navmsg.codec.language.time_parser import check_time_fields, read_time
 from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS
 from navmsg.codec.spec_data import SpecData
+from navmsg.codec.time_system import TimeSystem
 
 FORMAT = 1
 """The version of the spec language."""
 
 _DEFAULT_WINDOW_S = 1200
-_TABLES = ("model", "fit", "frame", "message", "channel", "schedule")
+_TABLES = ("model", "fit", "frame", "message", "time", "channel", "schedule")
 _KEYS = ("format", "name", "version", "description", "system", "by_channel", "fallback")
 
 
@@ -32,6 +34,8 @@ class ModelTerms(Protocol):
     def required(self) -> Sequence[Sequence[str]]: ...
     @property
     def constant_limits(self) -> Mapping[str, tuple[float, float]]: ...
+    @property
+    def needs_gps_time(self) -> bool: ...
     @property
     def needs(self) -> Sequence[SetKind]: ...
 
@@ -57,12 +61,19 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
     kinds = _kinds_of_set(terms)
     messages = read_messages(root, kinds, version)
     by_channel = root.get("by_channel", bool, False)
-    _require_parameters(kinds, terms, model, by_channel)
+    back_to_back = root.table("frame").get("back_to_back", bool, False)
+    if back_to_back and "satellite_number" not in kinds[EPHEMERIS].carriers:
+        by_channel = True
+    time = read_time(root)
+    if terms.needs_gps_time and (not time.is_gps or time.epoch_is_outside):
+        root.fail(f"the model {model_name} needs fields of GPS weeks and seconds", "time")
+    _require_parameters(kinds, terms, model, by_channel, time)
 
     carriers = kinds[EPHEMERIS].carriers
     implied_system = None if "satellite_system" in carriers else system
     implied_validity_s = None if "validity" in carriers else spans.validity_s
     meaning = Meaning(name, version, model_name, constants, implied_system, implied_validity_s)
+    meaning = meaning._replace(time=time, back_to_back=back_to_back)
     channel = read_channel(root, messages)
     fingerprint = fingerprint_of(meaning, messages, channel)
     return SpecData(
@@ -77,6 +88,8 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
         **spans._asdict(),
         messages=tuple(with_spec_id(message, fingerprint) for message in messages),
         channel=channel,
+        time=time,
+        back_to_back=back_to_back,
         schedule=read_schedule(root, messages),
         fingerprint=fingerprint,
         text=text,
@@ -121,12 +134,20 @@ def _kinds_of_set(terms: ModelTerms) -> dict[str, SetFields]:
 
 
 def _require_parameters(
-    kinds: Mapping[str, SetFields], terms: ModelTerms, model: TomlTable, by_channel: bool
+    kinds: Mapping[str, SetFields],
+    terms: ModelTerms,
+    model: TomlTable,
+    by_channel: bool,
+    time: TimeSystem,
 ) -> None:
     ephemeris = kinds[EPHEMERIS]
     if not by_channel:
         ephemeris.require_one_of("satellite_number", model=model)
-    ephemeris.require_one_of("week", "transmit_week", model=model)
+    for set_fields in kinds.values():
+        check_time_fields(time, set_fields, model)
+    counts_weeks = not time.counts_days and not time.epoch_is_outside
+    if counts_weeks:
+        ephemeris.require_one_of("week", "transmit_week", model=model)
     for alternatives in terms.required:
         ephemeris.require_one_of(*alternatives, model=model)
     if {"af1", "af2", "has_clock"} & ephemeris.carriers.keys():
@@ -135,7 +156,7 @@ def _require_parameters(
         for parameter in kind.parameters:
             kinds[kind.name].require_one_of(parameter, model=model)
     for set_fields in kinds.values():
-        if set_fields.messages:
+        if set_fields.messages and counts_weeks:
             set_fields.require_one_of("time_of_week", model=model)
             if "week" not in set_fields.carriers:
                 set_fields.require_one_of("transmit_time", model=model)

@@ -23,7 +23,7 @@ from navmsg.fitting.results import (
 )
 from navmsg.fitting.windows import Windows
 from navmsg.geo.orbits import Track
-from navmsg.geo.time import SECOND, WEEK
+from navmsg.geo.time import SECOND
 from navmsg.models.clock import CLOCK_TERMS
 from navmsg.models.registry import MODELS
 
@@ -58,7 +58,7 @@ def about_clock_time(
     spec: SpecData, references: Ints, clock: dict[str, Floats]
 ) -> dict[str, Floats]:
     """The same polynomials about toc instead of toe, for a field too coarse to state toe."""
-    toe = references % WEEK / SECOND
+    _, toe = spec.time.week_and_seconds(references)
     shift = clock_times(spec, references) - toe
     af0, af1, af2 = (clock.get(term, np.zeros(len(references))) for term in CLOCK_TERMS)
     shifted = {"af0": af0 + (af1 + af2 * shift) * shift, "af1": af1 + 2 * af2 * shift}

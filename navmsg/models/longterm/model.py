@@ -56,6 +56,7 @@ class LongTerm(LongArcModel):
         "step_s": (1, 1800),
         **dict.fromkeys(BOX_WING, (-1e-5, 1e-5)),
     }
+    needs_gps_time = True
     needs = (EARTH_ORIENTATION,)
     forces = EMPIRICAL
     family_force = "y0"
