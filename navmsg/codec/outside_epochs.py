@@ -64,11 +64,11 @@ def epochs_of(sets: Iterable[ParameterSet]) -> Epochs:
 def with_epoch(parameter_set: ParameterSet, epoch: Epoch) -> ParameterSet:
     spec, carriers = parameter_set.spec, parameter_set.layout.carriers
     given = {**parameter_set.given, "epoch": epoch.time}
-    if epoch.satellite and "satellite_number" not in carriers:
-        if number := satellite_values(spec, epoch.satellite)["satellite_number"]:
-            given["satellite_number"] = number
-    if epoch.validity_s not in (None, spec.validity_s) and "validity" not in carriers:
-        given["validity"] = int(epoch.validity_s or 0)
+    number = satellite_values(spec, epoch.satellite)["satellite_number"] if epoch.satellite else 0
+    if number and "satellite_number" not in carriers:
+        given["satellite_number"] = number
+    if epoch.validity_s and epoch.validity_s != spec.validity_s and "validity" not in carriers:
+        given["validity"] = epoch.validity_s
     return replace(parameter_set, given=given)
 
 
