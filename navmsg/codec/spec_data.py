@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from navmsg.codec.channel.code import ChannelCode
 from navmsg.codec.gnss.channel_codes import signal_code
 from navmsg.codec.gnss.clock_messages import clock_layouts
+from navmsg.codec.kinds.satellite_terms import SATELLITE_TERMS
+from navmsg.codec.kinds.spec_tables import MeaningTables
 from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field, Message, SetLayout
 from navmsg.codec.schedule.plan import Schedule
 from navmsg.codec.time_system import GPS_TIME, TimeSystem
@@ -42,6 +44,7 @@ class SpecData:
     schedule: Schedule | None = field(default=None, repr=False)  # no part of the fingerprint
     time: TimeSystem = field(default=GPS_TIME, repr=False)  # of its table [time]
     back_to_back: bool = False  # whether its frames follow each other from bit 0, unsearched
+    meanings: MeaningTables = field(default_factory=MeaningTables, repr=False)
     fingerprint: str = field(repr=False)
     """A hash of all that decides what the bits mean."""
     text: str = field(repr=False)
@@ -94,7 +97,7 @@ class SpecData:
         return {
             name: field
             for name, field in self.carriers.items()
-            if name not in SET_PARAMETERS and not field.is_own
+            if name not in SET_PARAMETERS and name not in SATELLITE_TERMS and not field.is_own
         }
 
     @property

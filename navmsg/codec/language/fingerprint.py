@@ -7,6 +7,7 @@ from dataclasses import MISSING, asdict, fields, replace
 from typing import Any, NamedTuple
 
 from navmsg.codec.channel.code import ChannelCode
+from navmsg.codec.kinds.spec_tables import MeaningTables
 from navmsg.codec.layout import Field, Message, Slot
 from navmsg.codec.time_system import GPS_TIME, TimeSystem
 
@@ -28,7 +29,10 @@ class Meaning(NamedTuple):
 
 
 def fingerprint_of(
-    meaning: Meaning, messages: Sequence[Message], channel: ChannelCode | None = None
+    meaning: Meaning,
+    messages: Sequence[Message],
+    channel: ChannelCode | None = None,
+    meanings: MeaningTables | None = None,
 ) -> str:
     """SHA-256, in hexadecimal."""
     implied = [meaning.implied_system, meaning.implied_validity_s]
@@ -40,6 +44,8 @@ def fingerprint_of(
         content.append(asdict(meaning.time))
     if meaning.back_to_back:
         content.append("back_to_back")
+    if meanings:
+        content.append(asdict(meanings))
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 

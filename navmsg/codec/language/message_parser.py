@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from navmsg.codec.checks.crc import STRONG_BITS
+from navmsg.codec.kinds.earth_orientation import EARTH_ORIENTATION
+from navmsg.codec.kinds.satellite_terms import SATELLITE_TERMS
 from navmsg.codec.language.field_parser import ANY_TYPE, piece_widths
 from navmsg.codec.language.set_fields import SetFields
 from navmsg.codec.language.slot_placer import PlacedSlot, SlotPlacer
@@ -40,9 +42,11 @@ def read_messages(root: TomlTable, kinds: Mapping[str, SetFields], version: int)
                 table.fail(f"the message {earlier.name!r} has the same name or type")
         messages.append(message)
         set_fields.messages.append((message, table))
-    built_in = {*FRAME_PARAMETERS, *GIVEN}.union(*(kind.units for kind in kinds.values()))
+    built_in = {*FRAME_PARAMETERS, *GIVEN}.union(
+        kinds[EPHEMERIS].units, EARTH_ORIENTATION.parameters
+    )
     for set_fields in kinds.values():
-        set_fields.check_own_names(built_in)
+        set_fields.check_own_names(built_in.union(set_fields.units) - SATELLITE_TERMS.keys())
         set_fields.check_joinable(root.get("by_channel", bool, False))
     if frame.get("back_to_back", bool, False):
         _check_back_to_back(messages, frame)

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from navmsg.codec.kinds.satellite_terms import SATELLITE_TERMS
 from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import Field, UnfitValue
 
@@ -11,10 +12,14 @@ OWN_KEYS = ("own_parameter", *_DETAIL_KEYS)
 _NAME = re.compile(r"[a-z][a-z0-9_]{0,62}")
 _INTEGER = re.compile(r"-?(0|[1-9][0-9]{0,17}|0x[0-9a-f]{1,16}|0b[01]{1,64})")
 _LONGEST_TEXT = 200
+_MAY_BE_UNKNOWN = {*SATELLITE_TERMS, "region", "disturbance_flags", "other_system"}
+"""Built-in parameters that feed no orbit and no polynomial, and so take the same keys."""
 
 
 def with_own_parameter(table: TomlTable, field: Field) -> Field:
     """The data field with the parameter that its table declares, if it declares one."""
+    if field.parameter in _MAY_BE_UNKNOWN and "own_parameter" not in table:
+        return _with_details(table, field)
     if "own_parameter" not in table:
         for key in _DETAIL_KEYS:
             if key in table:
@@ -28,7 +33,10 @@ def with_own_parameter(table: TomlTable, field: Field) -> Field:
             "a parameter's name is a letter, then up to 62 letters, digits or underscores",
             "own_parameter",
         )
-    field = replace(field, parameter=name, is_own=True)
+    return _with_details(table, replace(field, parameter=name, is_own=True))
+
+
+def _with_details(table: TomlTable, field: Field) -> Field:
     if "description" in table:
         field = replace(field, description=_read_text(table, "description"))
     if "not_available" in table:

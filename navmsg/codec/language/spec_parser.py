@@ -6,14 +6,16 @@ from typing import NamedTuple, Protocol
 
 from navmsg.codec.kinds.declaration import SetKind
 from navmsg.codec.kinds.registry import KINDS
+from navmsg.codec.kinds.satellite_terms import SATELLITE_TERMS
 from navmsg.codec.language.channel_parser import read_channel
 from navmsg.codec.language.fingerprint import Meaning, fingerprint_of, with_spec_id
+from navmsg.codec.language.meaning_parser import MEANING_TABLES, read_meanings
 from navmsg.codec.language.message_parser import LARGEST_NUMBER, read_messages, read_name
 from navmsg.codec.language.schedule_parser import read_schedule
 from navmsg.codec.language.set_fields import LONGEST_S, SetFields
 from navmsg.codec.language.time_parser import check_time_fields, read_time
 from navmsg.codec.language.toml_table import TomlTable
-from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS
+from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, SetLayout
 from navmsg.codec.spec_data import SpecData
 from navmsg.codec.time_system import TimeSystem
 
@@ -75,7 +77,13 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
     meaning = Meaning(name, version, model_name, constants, implied_system, implied_validity_s)
     meaning = meaning._replace(time=time, back_to_back=back_to_back)
     channel = read_channel(root, messages)
-    fingerprint = fingerprint_of(meaning, messages, channel)
+    fields = {
+        name: SetLayout(tuple(message for message, _ in kind.messages)).fields
+        for name, kind in kinds.items()
+        if kind.messages
+    }
+    meanings = read_meanings(root, {name: KINDS[name] for name in fields if name in KINDS}, fields)
+    fingerprint = fingerprint_of(meaning, messages, channel, meanings)
     return SpecData(
         name=name,
         version=version,
@@ -91,6 +99,7 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
         time=time,
         back_to_back=back_to_back,
         schedule=read_schedule(root, messages),
+        meanings=meanings,
         fingerprint=fingerprint,
         text=text,
     )
@@ -101,7 +110,7 @@ def _read_root(text: str, source: str) -> TomlTable:
     spec_format = root.get("format", int)
     if spec_format != FORMAT:
         root.fail(f"this navmsg reads spec format {FORMAT}, not {spec_format}", "format")
-    root.allow((*_KEYS, *_TABLES))
+    root.allow((*_KEYS, *_TABLES, *MEANING_TABLES))
     return root
 
 
@@ -129,7 +138,9 @@ def _read_fit_spans(fit: TomlTable) -> _FitSpans:
 
 def _kinds_of_set(terms: ModelTerms) -> dict[str, SetFields]:
     """Each kind that a message may belong to, with no field yet."""
-    own_units = {EPHEMERIS: terms.units} | {kind.name: kind.parameters for kind in KINDS.values()}
+    own_units = {EPHEMERIS: {**terms.units, **SATELLITE_TERMS}} | {
+        kind.name: kind.parameters for kind in KINDS.values()
+    }
     return {kind: SetFields(kind, {**units, **SET_PARAMETERS}) for kind, units in own_units.items()}
 
 
