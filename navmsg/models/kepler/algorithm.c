@@ -25,4 +25,5 @@ static void motion_at(const {{ p }}_orbit *orbit, double t, double position[3], 
     rotate(position, velocity, X, Y, &u);
     rotate(position, velocity, Y, Z, &i);
     rotate(position, velocity, X, Y, &node);
+{% include "last_step.c" ignore missing %}
 }

@@ -1,7 +1,7 @@
 {% from "blocks/element_terms.c" import with_rates with context %}
 {# The point of the ellipse at t: its radius `r` and its argument of latitude `u_bar`. #}
     /* Eq. 3: the semi-major axis */
-    const double a0 = {{ "orbit->a" if "a" in parameters else "orbit->sqrt_a * orbit->sqrt_a" }};
+{% include "semi_major_axis.c" %}
     const quantity a = {{ with_rates("a0", "a") }};
 
 {% include "mean_motion.c" %}

@@ -1,0 +1,1 @@
+"""The algorithm of BeiDou's civil navigation messages."""

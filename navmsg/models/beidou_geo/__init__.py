@@ -1,0 +1,1 @@
+"""BeiDou's algorithm for geostationary satellites."""
