@@ -203,8 +203,8 @@ class Field:
 
     @property
     def step(self) -> float:
-        """The LSB in SI."""
-        return self.lsb * self.factor
+        """The size of the LSB in SI."""
+        return abs(self.lsb) * self.factor
 
     @cached_property
     def period_s(self) -> float:
@@ -215,13 +215,18 @@ class Field:
     def range(self) -> tuple[float, float]:
         """The lowest and highest value in SI."""
         low, high = self.raw_range
-        return self.from_steps(low), self.from_steps(high)
+        return self._in_order(low, high)
 
     @property
     def rounding_range(self) -> tuple[float, float]:
         """The range, and nearly all of the half step beyond each end that still rounds into it."""
         low, high = self.raw_range
-        return self.from_steps(low - 0.499), self.from_steps(high + 0.499)
+        return self._in_order(low - 0.499, high + 0.499)
+
+    def _in_order(self, *steps: float) -> tuple[float, float]:
+        """Their values in SI, whose order a negative LSB reverses."""
+        low, high = sorted(map(self.from_steps, steps))
+        return low, high
 
     def to_value(self, raw: Any) -> Any:
         """SI from an integer, or from an array of them. NaN if it is not available."""

@@ -48,7 +48,7 @@ def _naming(spec: Spec) -> dict[str, str]:
 def _orbit_members(spec: Spec) -> dict[str, str]:
     """The parameters that a prepared set holds, with their SI units."""
     model = model_of(spec)
-    members = {name: model.units[name] for name in model.parameters}
+    members = {name: model.units[name] for name in model.units if name in spec.carriers}
     for kind in model.needs:
         members.update(kind.parameters)
     return members

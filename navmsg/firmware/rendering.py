@@ -124,7 +124,7 @@ def spec_context(spec: SpecData) -> dict[str, Any]:
         "spec": spec,
         "constants": spec.constants,
         "parameters": model.parameters,
-        "absent": [name for name in model.units if name not in model.parameters],
+        "absent": [name for name in model.units if name not in spec.carriers],
         "parameter": parameter,
         "needs": model.needs,
         "checks": checks_of(spec),

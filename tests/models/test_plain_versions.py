@@ -66,7 +66,7 @@ def test_the_compiled_batch_holds_at_any_eccentricity_over_a_whole_orbit(name, e
 def test_terms_that_are_not_carried_are_zero(name):
     full, values = example_set(name)
     model = type(full)([first for first, *_ in full.required], full.constants)
-    values = {k: v for k, v in values.items() if k in model.parameters or k not in full.units}
+    values = {k: v for k, v in values.items() if k not in full.parameters or k in model.parameters}
     (position,), (velocity,) = states_of(model, values, [100.0])
     assert_same_state(position, velocity, plain_version(name).state(values, model.constants, 100.0))
 

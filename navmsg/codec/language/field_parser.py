@@ -30,6 +30,8 @@ _COUNTS = (
 )
 _TIMES = ("time_of_week", "transmit_time", "clock_time", "validity", "time_of_day")
 _SIGN_MAGNITUDE = "sign-magnitude"
+# GLONASS sends the negative of its clock's offsets, and BeiDou that of one term of BDGIM.
+_MAY_BE_NEGATED = ("af0", "af1", "af2", "a0", "a1", "a2", "alpha5")
 _DATA_KEYS = (
     "name",
     "bits",
@@ -91,7 +93,9 @@ def _as_data(table: TomlTable, field: Field, units: Mapping[str, str]) -> Field:
     table.integer("bits", 1, MAX_DATA_BITS)
     parameter = table.choice("parameter", units) if "parameter" in table else None
     unit = _read_unit(table, parameter, units[parameter] if parameter else None)
-    lsb = table.number("lsb", 1, positive=True)
+    lsb = table.number("lsb", 1)
+    if lsb >= 0 or parameter not in _MAY_BE_NEGATED:
+        lsb = table.number("lsb", 1, positive=True)
     offset = table.number("offset", 0)
     if parameter in _COUNTS and (lsb != 1 or not offset.is_integer()):
         table.fail(f"{parameter} is a count: its lsb must be 1 and its offset whole")

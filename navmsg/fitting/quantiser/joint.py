@@ -270,7 +270,7 @@ def quantise_polynomial(
 
     A set whose closest point lies outside the fields keeps its floats, to be rounded plainly.
     """
-    steps = np.array([field.step for field in fields.values()])
+    steps = np.array([field.lsb * field.factor for field in fields.values()])
     elapsed = np.linspace(-half_span, half_span, _POLYNOMIAL_EPOCHS)
     triangle = qr_triangles(elapsed[:, None] ** np.array(powers) * steps)
     floats = np.column_stack([field.to_steps(values[name]) for name, field in fields.items()])

@@ -19,7 +19,9 @@ def state(values: Numbers, constants: Numbers, t: float) -> State:
     return with_velocity(lambda t_k: geo_position(kepler.position, values, constants, t_k), t)
 
 
-def geo_position(of_other_orbits: Algorithm, values: Numbers, constants: Numbers, t_k: float) -> Floats:
+def geo_position(
+    of_other_orbits: Algorithm, values: Numbers, constants: Numbers, t_k: float
+) -> Floats:
     Omega_e_dot = constants["earth_rate"]
     # Ω_k = Ω_0 + Ω̇·t_k − Ω̇_e·t_oe: this puts back the Ω̇_e·t_k that other orbits take off.
     with_inertial_node = {**values, "node0": values["node0"] + Omega_e_dot * t_k}
