@@ -118,23 +118,32 @@ def _frame_bytes(frame: int, signal: signals.Signal) -> bytes:
     return (frame << (8 * length - signal.frame_bits)).to_bytes(length)
 
 
+def has_hex_form(spec_name: str) -> bool:
+    return signals.BY_SPEC.get(spec_name) in _WRITTEN_CODES
+
+
+def hex_line(spec_name: str, satellite: str, frame: int, time: int) -> str:
+    """The line of a frame as on the air, sent at a GPS time in ns."""
+    if not has_hex_form(spec_name):
+        raise NavmsgError(
+            f"hex text holds only the GNSS signals of GPS, QZSS and Galileo, not {spec_name}"
+        )
+    signal = signals.BY_SPEC[spec_name]
+    prn = int(satellite[1:]) + signal.prn_offset
+    data = _frame_bytes(frame, signal)
+    place = f"{time // WEEK}\t{time % WEEK // SECOND}\t{prn:3d}\t{_WRITTEN_CODES[signal]}"
+    return f"{place}\t{len(data):3d}\t{data.hex()}\n"
+
+
 def format_hex_log(sets: Iterable[ParameterSet]) -> str:
     lines = []
     time = 0  # frames that do not say when they were sent take the time of the frame before
     for parameter_set in sets:
-        signal = signals.BY_SPEC.get(parameter_set.spec.name)
-        if signal is None:
-            raise NavmsgError(
-                f"hex text holds only the GNSS signals, not {parameter_set.spec.name}"
-            )
         frames = frames_of(parameter_set)
         is_dated = {"transmit_time", "transmit_week"} <= parameter_set.values.keys()
         times = frame_times(parameter_set) if is_dated else [time] * len(frames)
-        prn = int(parameter_set.satellite[1:]) + signal.prn_offset
         for frame, time in zip(frames, times, strict=True):
-            data = _frame_bytes(frame, signal)
-            place = f"{time // WEEK}\t{time % WEEK // SECOND}\t{prn:3d}\t{_WRITTEN_CODES[signal]}"
-            lines.append(f"{place}\t{len(data):3d}\t{data.hex()}\n")
+            lines.append(hex_line(parameter_set.spec.name, parameter_set.satellite, frame, time))
     return "".join(lines)
 
 
