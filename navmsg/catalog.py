@@ -44,6 +44,10 @@ def builtin_spec(name: str) -> Spec:
     return spec_from_text(read_text(_builtin_paths()[name]), name)
 
 
+def builtin_names() -> list[str]:
+    return list(_builtin_paths())
+
+
 def builtin_specs() -> list[Spec]:
     """Every built-in spec, by the order of their names.
 

@@ -26,6 +26,7 @@ def read_sets(
     confirm: bool = False,
     plausible: bool = False,
     symbols: str | None = None,
+    all_kinds: bool = False,
 ) -> Decoded:
     """The sets of a set file, RINEX navigation file, UBX, SBF, RTCM or hex log, or plain stream.
 
@@ -36,6 +37,8 @@ def read_sets(
     confirm: deliver a set only once a second copy of it has arrived
     plausible: hold back sets whose times or orbit the signal cannot have
     symbols: "hard" or "soft", if the file is symbols of the channel code and not bits
+    all_kinds: without a spec, also give the ionosphere, UTC, time offsets and almanacs of GNSS
+        signals
 
     Of a stream or a log, each distinct set is given once. For example,
     `read_sets("receiver.ubx", "gps-lnav", confirm=True)[0].values["e"]`.
@@ -49,6 +52,7 @@ def read_sets(
         confirm=confirm,
         plausible=plausible,
         symbols=symbols,
+        all_kinds=all_kinds,
     )
     return reader.read()
 

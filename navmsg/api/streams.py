@@ -1,7 +1,6 @@
 """Parameter sets to plain streams of bits or symbols, and back."""
 
 from collections.abc import Iterable
-from itertools import groupby
 from typing import Any
 
 from navmsg.catalog import SpecLike
@@ -10,17 +9,18 @@ from navmsg.codec.decoder import Decoded
 from navmsg.codec.encoder import encode_sets, encode_symbols
 from navmsg.codec.sets import ParameterSet
 from navmsg.formats.messages.plain_stream import stream_decoder, with_start
+from navmsg.formats.messages.signal_specs import as_basic, in_runs, is_further
 
 
 def encode(sets: Iterable[ParameterSet], *, symbols: str | None = None) -> bytes:
     """The frames of sets, back to back. Where the spec changes, zeros fill the last byte before.
 
-    sets: of any specs, in the order of sending
+    sets: of any specs, in the order of sending. The two specs of a GNSS signal count as one.
     symbols: "hard" or "soft", for the symbols of each spec's channel code in place of bits
 
     For example, `encode(fit(orbits, "leo-kepler20"))`.
     """
-    runs = groupby(sets, lambda parameter_set: parameter_set.spec)
+    runs = in_runs(sets)
     if symbols is not None:
         return b"".join(encode_symbols(spec, run, symbols) for spec, run in runs)
     return b"".join(encode_sets(run) for _, run in runs)
@@ -36,6 +36,7 @@ def decode(
     plausible: bool = False,
     distinct: bool = False,
     symbols: str | None = None,
+    all_kinds: bool = False,
 ) -> Decoded:
     """The sets in a plain stream. The result's `counts` say what was left out.
 
@@ -47,10 +48,17 @@ def decode(
     plausible: hold back sets whose times or orbit the signal cannot have
     distinct: deliver each distinct set once
     symbols: "hard" or "soft", if the stream is symbols of the channel code and not bits
+    all_kinds: without a spec, also give the ionosphere, UTC, time offsets and almanacs of GNSS
+        signals
 
     >>> decode(bytes(100), "gps-lnav", near="2024-01-11", satellite="G05", confirm=True)
     []
     """
     start, stream = with_start(data)
     screening = Screening(confirm, plausible)
-    return stream_decoder(start, spec, near, satellite, screening, distinct, symbols).decode(stream)
+    decoder = stream_decoder(start, spec, near, satellite, screening, distinct, symbols, all_kinds)
+    found = decoder.decode(stream)
+    if spec is not None:
+        return found
+    wanted = [as_basic(one) for one in (*found, *found.other) if all_kinds or not is_further(one)]
+    return Decoded(wanted, found.counts)

@@ -10,7 +10,7 @@ from navmsg.cli.console import progress_bar
 if TYPE_CHECKING:
     from navmsg.formats.messages.set_reader import SetReader
 
-_SYSTEMS_KNOWN_BY_CHANNEL = "GEJ"  # whose built-in signals have frames that name no satellite
+_SYSTEMS_KNOWN_BY_CHANNEL = "GEJCR"  # whose built-in signals have frames that name no satellite
 
 
 def read_orbits(paths: list[Path], eop: list[Path] | None, columns: str | None) -> "navmsg.Orbits":
@@ -33,8 +33,9 @@ def open_sets(
     confirm: bool,
     plausible: bool,
     symbols: str | None = None,
+    all_kinds: bool = False,
 ) -> "SetReader":
-    """The arguments are the options of the same names."""
+    """The arguments are the options of the same names, but `all_kinds` is that of `read_sets`."""
     from navmsg.files.io import read_chunks
     from navmsg.formats.messages.set_reader import SetReader
 
@@ -51,4 +52,5 @@ def open_sets(
         confirm=confirm,
         plausible=plausible,
         symbols=symbols,
+        all_kinds=all_kinds,
     )

@@ -3,6 +3,7 @@
 IS-GPS-200, 30.3.3.2. The specs describe only type 30; the others are derived from it here.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from navmsg.codec.layout import Field, Message, SetLayout, Slot
@@ -49,15 +50,21 @@ def _clock_message(type30: Message, number: int) -> Message:
     return replace(type30, name=name, type=number, slots=(*slots, crc))
 
 
-def reread(raw: dict[str, int], source: Message, target: Message) -> dict[str, int]:
-    """The raw integers that a CNAV frame, unpacked as one message, has as another."""
+def reread(raw: Mapping[str, int], source: Message, target: Message) -> dict[str, int]:
+    """The raw integers that a frame, unpacked as one message, has as another."""
     frame = 0
     for slot in source.slots:
-        slot_bits = raw.get(slot.field.name, 0) % (1 << slot.bits)
-        frame = (frame << slot.bits) | slot_bits
-    target_raw = {}
+        field = slot.field
+        integer = raw.get(field.name, 0) if field.constant is None else field.constant
+        frame = (frame << slot.bits) | (integer >> slot.shift) % (1 << slot.bits)
+    unsigned = dict.fromkeys(target.data_fields, 0)
     for slot in target.slots:
         if slot.field.is_data:
             bits_after = target.bits - slot.start - slot.bits
-            target_raw[slot.field.name] = slot.field.rolled_over(frame >> bits_after)
-    return target_raw
+            unsigned[slot.field.name] |= (frame >> bits_after) % (1 << slot.bits) << slot.shift
+    return {name: _as_integer(target.fields[name], bits) for name, bits in unsigned.items()}
+
+
+def _as_integer(field: Field, bits: int) -> int:
+    _, highest = field.integer_range
+    return bits - (1 << field.bits) if bits > highest else bits

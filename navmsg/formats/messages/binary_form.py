@@ -8,6 +8,7 @@ from navmsg.codec.sets import ParameterSet
 from navmsg.formats.messages.message_file import MessageFile
 from navmsg.formats.messages.plain_stream import stream_decoder
 from navmsg.formats.messages.receiver_log import ReceiverLog
+from navmsg.formats.messages.signal_specs import as_basic
 
 CONTROL_CHARACTER = r"[\x00-\x08\x0e-\x19]"
 """A pattern for what no text holds."""
@@ -22,6 +23,11 @@ def _read_log(file: MessageFile, log: ReceiverLog, rest: Iterator[bytes]) -> Ite
 
 
 def read_binary(file: MessageFile, chunks: Iterator[bytes]) -> Iterator[ParameterSet]:
+    sets = _log_or_stream(file, chunks)
+    return sets if file.spec else map(as_basic, sets)
+
+
+def _log_or_stream(file: MessageFile, chunks: Iterator[bytes]) -> Iterator[ParameterSet]:
     """The input is read as both a log and a stream, until packets or frames show which."""
     log = ReceiverLog(file.source)
     may_be_log = file.symbols is None and (file.spec is None or is_gnss_signal(file.spec.name))
@@ -33,7 +39,13 @@ def read_binary(file: MessageFile, chunks: Iterator[bytes]) -> Iterator[Paramete
             return
         if decoder is None:
             decoder = stream_decoder(
-                chunk, file.spec, file.near, file.transmitter, file.screening, symbols=file.symbols
+                chunk,
+                file.spec,
+                file.near,
+                file.transmitter,
+                file.screening,
+                symbols=file.symbols,
+                all_kinds=file.all_kinds,
             )
             file.counts = decoder.counts
         held_sets += decoder.feed(chunk)

@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from itertools import chain
 from typing import Any
 
-from navmsg.catalog import SpecLike, builtin_spec, builtin_specs, first_bytes, load_spec
+from navmsg.catalog import SpecLike, builtin_names, builtin_spec, first_bytes, load_spec
 from navmsg.codec.assembly.screening import NO_SCREENING, Screening
 from navmsg.codec.decoder import Decoder
 from navmsg.codec.gnss.channel_codes import SIGNAL_CODES
+from navmsg.codec.gnss.full_specs import signal_name
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, advice
+from navmsg.formats.messages.signal_specs import whole_message_spec
 
 _PROBED = 1 << 13  # bytes searched for frames that have no sync word
 _LEAST_SYNC_BITS = 8  # a shorter pattern is too common to find frames by
@@ -63,7 +65,9 @@ def _specs_of_stream(start: bytes, satellite: str | None) -> list[Spec]:
     """Frames with no sync word are looked for only if the stream's start has no others."""
     if len(start) < _PROBED and (specs := _specs_of_clean_stream(start)):
         return specs
-    specs = _own_system_first(builtin_specs(), satellite)
+    names = [name for name in builtin_names() if name == signal_name(name)]
+    findable = (spec for spec in map(builtin_spec, names) if not spec.back_to_back)
+    specs = _own_system_first(findable, satellite)
     with_sync = [spec for spec in specs if spec.sync.bits >= _LEAST_SYNC_BITS]
     each_without_sync = [[spec] for spec in specs if spec not in with_sync]
     for group in [with_sync, *each_without_sync]:
@@ -80,6 +84,7 @@ def stream_decoder(
     screening: Screening = NO_SCREENING,
     distinct: bool = True,
     symbols: str | None = None,
+    all_kinds: bool = False,
 ) -> Decoder:
     """A decoder for a stream. A `start` of less than 8 kB is the whole stream."""
     if spec is not None:
@@ -88,6 +93,8 @@ def stream_decoder(
         specs = [_spec_of_symbols(start, satellite, symbols)]
     else:
         specs = _specs_of_stream(start, satellite)
+    if spec is None and all_kinds:
+        specs = [whole_message_spec(found.name) for found in specs]
     return Decoder(
         *specs,
         near=near,

@@ -21,6 +21,7 @@ from navmsg.files.known_formats import known_format
 from navmsg.files.wording import alternatives
 from navmsg.formats.messages.binary_form import CONTROL_CHARACTER, read_binary
 from navmsg.formats.messages.message_file import MessageFile, MessageForm
+from navmsg.formats.messages.signal_specs import BASIC_KINDS, as_spec_of, is_further
 from navmsg.geo.names import select_names
 
 TEXT_FORMS = ["json_form", "rinex_nav", "hex_log"]
@@ -47,7 +48,10 @@ def _losses(counts: DecodeCounts) -> str:
 
 
 class SetReader:
-    """`transmitter` is the satellite of frames that name none, and `chosen` selects among all."""
+    """`transmitter` is the satellite of frames that name none, and `chosen` selects among all.
+
+    A GNSS signal's further kinds of set are given with `all_kinds`, or with a spec that has them.
+    """
 
     def __init__(
         self,
@@ -61,6 +65,7 @@ class SetReader:
         confirm: bool = False,
         plausible: bool = False,
         symbols: str | None = None,
+        all_kinds: bool = False,
     ) -> None:
         self._chunks = even_chunks(chunks, CHUNK)
         self._file = MessageFile(
@@ -70,8 +75,12 @@ class SetReader:
             transmitter=transmitter,
             screening=Screening(confirm=confirm, plausible=plausible),
             symbols=None if symbols is None else symbol_form(symbols),
+            all_kinds=all_kinds,
+            chosen=list(chosen),
         )
-        self._chosen = list(chosen)
+        words = " ".join(self._file.chosen).replace(",", " ").split()
+        self._chosen_systems = {word[0].upper() for word in words}
+        self._unasked = 0  # sets of further kinds that were left out
         self.kept = 0
         """The sets of the chosen satellites so far, not counting frames that pass through."""
 
@@ -84,26 +93,50 @@ class SetReader:
         return Decoded(sets, self.counts)
 
     def __iter__(self) -> Iterator[ParameterSet]:
-        is_chosen = {"": True}  # by satellite; a frame that passes through may name none
-        is_unnumbered: dict[str, bool] = {}  # of each satellite that has a set
-        for parameter_set in self._all_sets():
-            spec, satellite = parameter_set.spec, parameter_set.satellite
-            if self._file.spec not in (None, spec):
-                self.counts.pass_over(f"{spec.name} sets")
-                continue
-            if satellite not in is_chosen:
-                is_chosen[satellite] = bool(select_names([satellite], self._chosen, strict=False))
+        file = self._file
+        senders: set[str] = set()  # of the sets
+        unnumbered: dict[str, None] = {}  # of those, the ones whose frames did not name them
+        for parameter_set in self._wanted_sets():
+            is_chosen = self._is_chosen(parameter_set)
             if parameter_set.kind != OTHER:
-                is_unnumbered[satellite] = spec.by_channel and satellite[1:] == "00"
-                if is_chosen[satellite]:
+                satellite = parameter_set.satellite
+                senders.add(satellite)
+                is_from_header = is_further(parameter_set) and not self.counts.frames
+                if parameter_set.spec.by_channel and satellite[1:] == "00" and not is_from_header:
+                    unnumbered[satellite] = None
+                if is_chosen:
                     self.kept += 1
-            if is_chosen[satellite]:
+            if is_chosen:
                 yield parameter_set
-        if not is_unnumbered:
+        if not senders:
             raise self._no_sets()
-        self._warn_of_losses([name for name, unnumbered in is_unnumbered.items() if unnumbered])
-        with naming(self._file.source):  # an error if a chosen satellite is not in the file
-            select_names(sorted(is_unnumbered.keys() - {""}), self._chosen)
+        self._warn_of_losses(list(unnumbered))
+        with naming(file.source):  # an error if a chosen satellite is not in the file
+            select_names(sorted(senders - {""}), file.chosen)
+
+    def _wanted_sets(self) -> Iterator[ParameterSet]:
+        """Those of the wanted spec and kinds. The others are counted."""
+        spec = self._file.spec
+        for found in self._all_sets():
+            parameter_set = found if spec is None else as_spec_of(found, spec)
+            if spec not in (None, parameter_set.spec):
+                self.counts.pass_over(f"{parameter_set.spec.name} sets")
+            elif spec is None and not self._file.all_kinds and is_further(parameter_set):
+                self._unasked += 1
+                self.counts.sets -= 1
+            else:
+                yield parameter_set
+
+    def _is_chosen(self, parameter_set: ParameterSet) -> bool:
+        """A set that is about another satellite, or about none, serves its whole system."""
+        satellite = parameter_set.satellite
+        if not self._chosen_systems or (satellite and self._file.is_chosen(satellite)):
+            return True
+        if parameter_set.kind not in BASIC_KINDS and parameter_set.subject != satellite:
+            spec = parameter_set.spec
+            names_any_system = "satellite_system" in spec.carriers
+            return names_any_system or spec.system in self._chosen_systems
+        return not satellite
 
     def _all_sets(self) -> Iterator[ParameterSet]:
         first_chunk = next(self._chunks, b"")
@@ -140,6 +173,8 @@ class SetReader:
         found = [_losses(counts)]
         if counts.other_frames:
             found.append(f"{count(counts.other_frames, 'frame')} of other types")
+        if self._unasked:
+            found.append(f"{count(self._unasked, 'set')} of further kinds")
         if file.log and file.log.timing_packets:
             found.append(f"only the time is read from {', '.join(sorted(file.log.timing_packets))}")
         what = file.spec.name if file.spec else "a built-in spec"
