@@ -10,7 +10,7 @@ UTC = SetKind(
     meaning="utc",
     title="UTC offset",
     parameters=_POLYNOMIAL | {"leap_seconds": "s"} | LEAP_EVENT,
-    required=each("a0", "leap_seconds"),
+    required=each("a0"),  # GLONASS time follows the leap seconds, and so sends none
     c_tag="UTC",
     dated=False,
 )

@@ -9,6 +9,7 @@ from navmsg.codec.kinds.declaration import OTHER_SATELLITE, SetKind
 from navmsg.codec.kinds.satellite_terms import ACCURACY_INDEX, ACCURACY_SCALES
 from navmsg.codec.kinds.spec_tables import AccuracyScale, KindConstants, MeaningTables
 from navmsg.codec.kinds.time_offsets import LEAP_EVENT
+from navmsg.codec.language.time_parser import read_time
 from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import Field
 from navmsg.codec.units import parse_unit
@@ -31,8 +32,8 @@ def read_meanings(
     constants_by_kind = {}
     for name, kind in kinds.items():
         carried = {str(field.parameter) for field in fields[name].values()}
-        if kind.meaning == "utc" and 0 < len(carried & LEAP_EVENT.keys()) < len(LEAP_EVENT):
-            root.fail(f"the set {name} must carry all of {', '.join(LEAP_EVENT)}, or none")
+        if kind.meaning == "utc":
+            _check_leap_seconds(root, name, carried)
         if name in constants:
             constants_by_kind[name] = _read_constants(constants.table(name), kind, carried)
     return MeaningTables(
@@ -40,6 +41,13 @@ def read_meanings(
         _read_group_delays(root.table("group_delays", {}), every_field),
         constants_by_kind,
     )
+
+
+def _check_leap_seconds(root: TomlTable, kind: str, carried: set[str]) -> None:
+    if "leap_seconds" not in carried and not read_time(root).counts_days:
+        root.fail(f"missing parameter: no field of the set {kind} carries leap_seconds")
+    if 0 < len(carried & LEAP_EVENT.keys()) < len(LEAP_EVENT):
+        root.fail(f"the set {kind} must carry all of {', '.join(LEAP_EVENT)}, or none")
 
 
 def _read_accuracy(root: TomlTable, fields: list[Field]) -> AccuracyScale | None:
