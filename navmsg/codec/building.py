@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 from navmsg.codec import calendar_days
 from navmsg.codec.gnss.signals import SIGNALS
@@ -20,6 +21,7 @@ ONE_STEP = 0
 
 _LONGEST_LEAD_IN_DAY = 11 * 3600 * SECOND  # under half a day
 _LONGEST_LEAD = 3 * 86_400 * SECOND  # under half a week, with room for a coarse transmit time
+_MOST_WEEKS_FROM_REFERENCE = 4
 _ANGLES = ("node0", "perigee", "m0")  # the fields in which whole turns make no difference
 
 
@@ -34,6 +36,7 @@ def build_set(
     reference: int | None = None,
     frame_interval: int | None = None,
     given: Mapping[str, int] | None = None,
+    place: int = 1,
 ) -> ParameterSet:
     """Fields that are not given are zero, but for satellite, transmit time and own parameters.
 
@@ -44,10 +47,14 @@ def build_set(
         the message, it is given beside the fields.
     frame_interval: ns from one frame to the next; by default as on the air.
     given: more that the fields do not say, as in `ParameterSet.given`.
+    place: where in the messages it stands, if its kind has several places.
     """
-    layout = spec.layouts[kind]
+    layout = spec.layout_of(kind, place=place)
     given = dict(given or {})
-    all_raw = dict.fromkeys(layout.fields, 0) | unknown_own_raw(spec, kind, raw) | dict(raw)
+    if place != 1:
+        given["place"] = place
+    all_raw = dict.fromkeys(layout.fields, 0) | dict(layout.filler)
+    all_raw |= unknown_own_raw(spec, kind, raw, place) | dict(raw)
     if satellite and (spec.by_channel or "satellite_number" in layout.carriers):
         number = satellite_values(spec, satellite)["satellite_number"]
         if field := layout.carriers.get("satellite_number"):
@@ -61,19 +68,40 @@ def build_set(
     elif time.counts_days:
         given |= _write_calendar(spec, layout, all_raw, sent, reference, known=raw)
     elif reference is not None:
-        sent = min(max(sent, reference - _LONGEST_LEAD), reference + _LONGEST_LEAD)
+        if not (layout.kind.is_further and "week" in layout.carriers):
+            sent = min(max(sent, reference - _LONGEST_LEAD), reference + _LONGEST_LEAD)
         if "week" in layout.carriers:
             given |= _write_week(layout, all_raw, time.reading(reference) // WEEK)
     if "transmit_time" in layout.carriers:
         interval = _frame_interval(spec) if frame_interval is None else frame_interval
         given |= _write_times(layout, all_raw, _times_from(layout, time.reading(sent), interval))
-    return ParameterSet(spec, all_raw, kind, given, source)
+    return with_week_of_sending(ParameterSet(spec, all_raw, kind, given, source), sent)
 
 
-def unknown_own_raw(spec: SpecData, kind: str, known: Collection[str] = ()) -> dict[str, int]:
+def with_week_of_sending(parameter_set: ParameterSet, near: int) -> ParameterSet:
+    """An almanac or UTC may be sent more than half a week from its reference time.
+
+    Such a set is given the week in which it was sent, by a GPS time in ns within days of that.
+    """
+    layout, values = parameter_set.layout, parameter_set.values
+    if not layout.kind.is_further or "transmit_week" in values:
+        return parameter_set
+    if "week" not in layout.carriers or "transmit_time" not in layout.carriers:
+        return parameter_set
+    sent = parameter_set.transmit_time
+    weeks_off = round((near - sent) / WEEK)
+    week = parameter_set.spec.time.reading(sent) // WEEK + weeks_off
+    if not 0 < abs(weeks_off) <= _MOST_WEEKS_FROM_REFERENCE or week < 0:
+        return parameter_set
+    return replace(parameter_set, given={**parameter_set.given, "transmit_week": week})
+
+
+def unknown_own_raw(
+    spec: SpecData, kind: str, known: Collection[str] = (), place: int = 1
+) -> dict[str, int]:
     """What to send in the fields of own parameters, other than the known fields."""
     raw = {}
-    for field in spec.layouts[kind].own_fields:
+    for field in spec.layout_of(kind, place=place).own_fields:
         if field.name in known:
             continue
         if field.raw_if_unknown is None:
@@ -95,7 +123,7 @@ def restamped(parameter_set: ParameterSet, times: Sequence[int]) -> ParameterSet
     raw = dict(parameter_set.raw)
     given = {name: value for name, value in parameter_set.given.items() if name != "transmit_week"}
     given |= _write_times(parameter_set.layout, raw, readings)
-    return ParameterSet(parameter_set.spec, raw, parameter_set.kind, given, parameter_set.source)
+    return with_week_of_sending(replace(parameter_set, raw=raw, given=given), times[0])
 
 
 def _restamped_by_calendar(parameter_set: ParameterSet, times: Sequence[int]) -> ParameterSet:

@@ -133,7 +133,9 @@ class Decoder:
         for group in groups:
             self._good_bits += len(group.starts) * group.message.bits
             for start, raw in zip(group.starts.tolist(), group.rows(), strict=True):
-                by_start[start] = Frame(group.spec, group.message, raw, self._channel)
+                by_start[start] = Frame(
+                    group.spec, group.message, raw, self._channel, is_in_stream=True
+                )
         sets = []
         for start in sorted(by_start):
             frame = by_start[start]

@@ -1,55 +1,92 @@
 """From parameter sets to bits or symbols."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from navmsg.codec.channel.encoding import encode_bits
 from navmsg.codec.channel.symbols import symbol_form, write_symbols
+from navmsg.codec.composing import check_can_be_sent, compose_raw
+from navmsg.codec.layout import Message
 from navmsg.codec.sets import ParameterSet
+from navmsg.codec.shared_frames import shared_frames
 from navmsg.codec.spec_data import SpecData, required_channel_code
 
 
-@lru_cache(maxsize=64)
-def _schemas(spec: SpecData, kind: str, clock_message: int | None) -> list[Any]:
+@lru_cache(maxsize=256)
+def _schema(message: Message) -> Any:
     from navmsg.codec.schema import message_schema  # decoding needs no construct
 
-    return [message_schema(message) for message in spec.layout_of(kind, clock_message).messages]
+    return message_schema(message)
+
+
+@lru_cache(maxsize=64)
+def _schemas(spec: SpecData, kind: str, clock_message: int | None, place: int) -> list[Any]:
+    return [_schema(message) for message in spec.layout_of(kind, clock_message, place).messages]
+
+
+def _built(schema: Any, message: Message, raw: Mapping[str, int]) -> int:
+    return int.from_bytes(schema.build(raw)) >> (-message.bits % 8)
+
+
+def frame_of(message: Message, raw: Mapping[str, int]) -> int:
+    """One frame as on the air, from the raw integer of each of its data fields."""
+    return _built(_schema(message), message, dict(raw))
 
 
 def frames_of(parameter_set: ParameterSet) -> list[int]:
     """A set's frames as on the air, each as an integer with its first bit highest."""
-    schemas = _schemas(
-        parameter_set.spec, parameter_set.kind, parameter_set.given.get("clock_message")
-    )
-    raw = dict(parameter_set.raw)
-    frames = []
-    for message, schema in zip(parameter_set.layout.messages, schemas, strict=True):
-        padding = -message.bits % 8
-        frames.append(int.from_bytes(schema.build(raw)) >> padding)
-    return frames
+    layout = parameter_set.layout
+    clock_message = parameter_set.given.get("clock_message")
+    schemas = _schemas(parameter_set.spec, parameter_set.kind, clock_message, layout.place)
+    raw = layout.parted(parameter_set.raw)
+    return [
+        _built(schema, message, raw)
+        for message, schema in zip(layout.messages, schemas, strict=True)
+    ]
+
+
+def compose_frame(
+    spec: SpecData,
+    message: Message,
+    held: Iterable[ParameterSet],
+    extra: Mapping[str, int] | None = None,
+) -> int | None:
+    """The frame of this message from these held sets, as on the air. See `compose_raw`."""
+    raw = compose_raw(spec, message, held, extra)
+    return None if raw is None else frame_of(message, raw)
+
+
+def frames_of_sets(sets: Iterable[ParameterSet]) -> Iterator[tuple[Message, int]]:
+    """The sets' frames in order. One that neighbouring sets share comes once."""
+    for spec, run in groupby(sets, key=lambda parameter_set: parameter_set.spec):
+        if any(message.shares for message in spec.messages):
+            for frame in shared_frames(spec, list(run)):
+                yield frame.message, frame_of(frame.message, frame.raw)
+            continue
+        for parameter_set in run:
+            check_can_be_sent(parameter_set)
+            yield from zip(parameter_set.layout.messages, frames_of(parameter_set), strict=True)
+
+
+def _joined_frames(sets: Iterable[ParameterSet]) -> Any:
+    from bitstring import Bits
+
+    frames = (Bits(u=frame, length=message.bits) for message, frame in frames_of_sets(sets))
+    return Bits.from_joined(frames)
 
 
 def encode_sets(sets: Iterable[ParameterSet]) -> bytes:
     """The sets' frames back to back. Zeros fill the last byte."""
-    from bitstring import Bits
-
-    def frames() -> Iterator[Bits]:
-        for parameter_set in sets:
-            for message, frame in zip(
-                parameter_set.layout.messages, frames_of(parameter_set), strict=True
-            ):
-                yield Bits(u=frame, length=message.bits)
-
-    return Bits.from_joined(frames()).to_bytes()
+    return _joined_frames(sets).to_bytes()
 
 
 def encode_symbols(spec: SpecData, sets: Iterable[ParameterSet], form: str) -> bytes:
     """The frames of the spec's sets through its channel code, as "hard" or "soft" symbols."""
     form, code = symbol_form(form), required_channel_code(spec)
-    sets = list(sets)
-    size = sum(parameter_set.layout.bits for parameter_set in sets)
-    bits = np.unpackbits(np.frombuffer(encode_sets(sets), np.uint8), count=size)
+    frames = _joined_frames(sets)
+    bits = np.unpackbits(np.frombuffer(frames.to_bytes(), np.uint8), count=len(frames))
     return write_symbols(encode_bits(code, bits), form)

@@ -1,6 +1,9 @@
 """Fields and messages: where each bit goes, and what an integer means."""
 
+import dataclasses
 import math
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -42,12 +45,17 @@ MAX_DATA_BITS = 52  # a double holds every such integer, and its half
 NOT_AVAILABLE = "not available"
 WEEK_S = 604_800
 SATELLITE_PARAMETERS = ("satellite_system", "satellite_number")
+SUBJECT_PARAMETERS = ("subject_system", "subject_number")
 TRANSMIT_PARAMETERS = ("transmit_week", "transmit_time", *TRANSMIT_PARTS, *DATE_PARTS)
 UNAMBIGUOUS_WEEKS = 1 << 12  # such a count lasts 78 years
 MOST_WEEKS = 14_000  # so that times stay within 64-bit nanoseconds
 
 EPHEMERIS, OTHER = "ephemeris", "other"
 """The kinds of a satellite's own set, and of a frame that passes through. See kinds/ for more."""
+
+ABOUT_TRANSMITTER, ABOUT_SATELLITE, ABOUT_NONE = "transmitter", "satellite", "none"
+"""Whom a set is about: its sender, a satellite that one of its fields names, or no satellite."""
+MOST_PLACES = 256  # of one kind of set
 
 FRAME_PARAMETERS = ("spec_id", "spec_version", "message_type")
 """Constants that follow from the spec itself."""
@@ -66,6 +74,11 @@ def round_half_away(values: Floats) -> Floats:
     whole = np.trunc(values)
     rounds_away = np.abs(values - whole) >= 0.5
     return whole + np.copysign(rounds_away, values)
+
+
+def volatile_name(message_name: str) -> str:
+    """What a message's volatile fields have before their own names."""
+    return re.sub(r"\W", "_", message_name)
 
 
 def _where(condition: Any, if_true: Any, if_false: Any) -> Any:
@@ -107,6 +120,9 @@ class Field:
     """The raw integer that stands for no value."""
     default_raw: int | None = None
     """What a fitted set sends."""
+    part_of: "Field | None" = None
+    """If it is one message's part of a field that spans several: that field."""
+    part_shift: int = 0  # how many of that field's bits are less significant than this part
 
     @cached_property
     def stem(self) -> str:
@@ -326,6 +342,28 @@ class Inversion(NamedTuple):
     mask: int  # the data bits, in a frame as an integer with its first bit highest
 
 
+class Page(NamedTuple):
+    """The second selector of a message, beside its type."""
+
+    field: str
+    values: tuple[int, ...]  # raw integers, in order
+
+
+class Place(NamedTuple):
+    """One of the spots in the messages where a set of a kind can stand."""
+
+    kind: str
+    number: int = 1
+
+
+class Share(NamedTuple):
+    """The data fields of a message that belong to the set in one place."""
+
+    kind: str
+    place: int
+    names: tuple[tuple[str, str], ...]  # each in the message, and in the set
+
+
 @dataclass(frozen=True)
 class Message:
     """One type of frame, with the header and trailer that all types share."""
@@ -336,6 +374,28 @@ class Message:
     kind: str = EPHEMERIS
     inversions: tuple[Inversion, ...] = ()
     has_crc: bool = False
+    page: Page | None = None
+    follows_s: float | None = None
+    """If it belongs to the set of the message before it: the most seconds from that one to it."""
+    shares: tuple[Share, ...] = ()
+    """Empty if all its fields belong to the first place of its kind."""
+
+    @cached_property
+    def feeds(self) -> tuple[Place, ...]:
+        """The sets that have fields in it."""
+        return tuple(Place(share.kind, share.place) for share in self.shares) or (Place(self.kind),)
+
+    @cached_property
+    def own_names(self) -> dict[Place, dict[str, str]]:
+        """For each set that it feeds: from the names of the set's fields here to those in it."""
+        if not self.shares:
+            return {Place(self.kind): {name: name for name in self.data_fields}}
+        return {Place(share.kind, share.place): dict(share.names) for share in self.shares}
+
+    @property
+    def page_slot(self) -> Slot | None:
+        name = self.page.field if self.page else None
+        return next((slot for slot in self.slots if slot.field.name == name), None)
 
     @property
     def type_slot(self) -> Slot | None:
@@ -381,6 +441,26 @@ class Message:
         return tuple(name for name, field in self.fields.items() if field.is_data)
 
 
+class Kind(NamedTuple):
+    """A kind of set, as one spec has it."""
+
+    name: str
+    description: str = ""
+    meaning: str | None = None
+    """The built-in kind whose parameters and user algorithm it has."""
+    about: str = ABOUT_NONE
+    validity_s: float | None = None
+    absent: tuple[tuple[tuple[str, int], ...], ...] = ()
+    """As its table declares them: groups of raw integers, each of which says "no set here"."""
+    is_further: bool = True
+    """False for the ephemeris, for frames that pass through, and for plain Earth orientation,
+    which is dated and repeated as an ephemeris is."""
+
+
+EPHEMERIS_KIND = Kind(EPHEMERIS, about=ABOUT_TRANSMITTER, is_further=False)
+OTHER_KIND = Kind(OTHER, is_further=False)
+
+
 @dataclass(frozen=True)
 class SetLayout:
     """The messages of which one frame each makes a set."""
@@ -388,14 +468,87 @@ class SetLayout:
     messages: tuple[Message, ...]
     unavailable: tuple[Field, ...] = ()
     """Fields that none of the messages carries. Each holds its lowest value, "not available"."""
+    kind: Kind = EPHEMERIS_KIND
+    place: int = 1
+    exclusive_fields: tuple[str, ...] = ()
+    """The steady fields that belong to no other set."""
+    interrupters: frozenset[str] = frozenset()
+    """The messages that must not come between two of its own that follow each other."""
+    absent_marks: tuple[Mapping[str, int], ...] = dataclasses.field(default=(), compare=False)
+    """Groups of raw integers, each of which says that the frames hold no such set."""
+    filler: Mapping[str, int] = dataclasses.field(default_factory=dict, compare=False)
+    """The raw integers other than zero from which a new set starts: its first page, and what
+    marks the other sets of its frames as absent."""
+    names: Mapping[str, Mapping[str, str]] = dataclasses.field(default_factory=dict, compare=False)
+    """By message: from the names of its data fields in the spec's message to those in the set."""
+
+    @cached_property
+    def views(self) -> dict[str, Message]:
+        """Its messages by name. In them, the fields of other sets are volatile spares."""
+        return {message.name: message for message in self.messages}
+
+    @property
+    def where(self) -> Place:
+        return Place(self.kind.name, self.place)
 
     @cached_property
     def fields(self) -> dict[str, Field]:
-        """The fields that hold data, by name."""
-        sent: dict[str, Field] = {}
+        """The fields that hold data, by name. One that spans several messages is whole."""
+        sent = (message.fields[name] for message in self.messages for name in message.data_fields)
+        whole = (field.part_of or field for field in sent)
+        return {field.name: field for field in (*whole, *self.unavailable)}
+
+    @cached_property
+    def split_fields(self) -> dict[Field, list[Field]]:
+        """Each field that spans several messages, and its parts."""
+        split: dict[Field, list[Field]] = {}
         for message in self.messages:
-            sent |= {name: message.fields[name] for name in message.data_fields}
-        return sent | {field.name: field for field in self.unavailable}
+            for field in message.fields.values():
+                if field.part_of:
+                    split.setdefault(field.part_of, []).append(field)
+        return split
+
+    def joined(self, raw: dict[str, int]) -> dict[str, int]:
+        """A set's raw integers from those of its frames."""
+        if not self.split_fields:
+            return raw
+        whole = {}
+        for field, parts in self.split_fields.items():
+            bits = sum(raw[part.name] << part.part_shift for part in parts)
+            _, highest = field.integer_range
+            whole[field.name] = field.recoded(bits - (1 << field.bits) if bits > highest else bits)
+        both = raw | whole
+        return {name: both[name] for name in self.fields if name in both}
+
+    def parted(self, raw: Mapping[str, int]) -> dict[str, int]:
+        """The inverse of `joined`, for all of a set's raw integers or some."""
+        parted = dict(raw)
+        for field, parts in self.split_fields.items():
+            if field.name in parted:
+                bits = field.recoded(parted.pop(field.name))
+                parted |= {
+                    part.name: (bits >> part.part_shift) % (1 << part.bits) for part in parts
+                }
+        return parted
+
+    @property
+    def absent(self) -> Mapping[str, int]:
+        """What is sent in place of the set. Empty if any integers make one."""
+        return self.absent_marks[0] if self.absent_marks else {}
+
+    def is_absent(self, raw: Mapping[str, int]) -> bool:
+        """Whether these integers are a dummy or filler, and no set."""
+        return any(mark.items() <= raw.items() for mark in self.absent_marks)
+
+    @cached_property
+    def followers(self) -> frozenset[str]:
+        """The messages that join the set by following the one before them."""
+        return frozenset(message.name for message in self.messages[1:] if message.follows_s)
+
+    @property
+    def subject_field(self) -> Field | None:
+        """The field that names the satellite that the set is about, if that is not its sender."""
+        return self.carriers.get("subject_number")
 
     @cached_property
     def carriers(self) -> dict[str, Field]:
@@ -431,6 +584,7 @@ class SetLayout:
     def shared_fields(self) -> dict[tuple[str, str], tuple[str, ...]]:
         """For each two messages, by name, the fields in which frames of one set must agree."""
         content = set(self.content_fields).intersection(self.steady_fields)
+        content |= {part.name for parts in self.split_fields.values() for part in parts}
         shared = {}
         for first, second in product(self.messages, repeat=2):
             names = [name for name in first.data_fields if name in second.fields]

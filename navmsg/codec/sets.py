@@ -11,7 +11,15 @@ from types import MappingProxyType
 from navmsg.codec import calendar_days
 from navmsg.codec.gnss.clock_messages import CLOCK_TYPES
 from navmsg.codec.gnss.usage import Raw, span_of_use
-from navmsg.codec.layout import EPHEMERIS, MOST_WEEKS, WEEK_S, SetLayout
+from navmsg.codec.layout import (
+    ABOUT_SATELLITE,
+    ABOUT_TRANSMITTER,
+    EPHEMERIS,
+    MOST_PLACES,
+    MOST_WEEKS,
+    WEEK_S,
+    SetLayout,
+)
 from navmsg.codec.spec_data import SpecData
 from navmsg.errors import NavmsgError, RangeError, advice, suggestion
 
@@ -22,11 +30,12 @@ GIVEN = {
     "week": range(MOST_WEEKS),
     "transmit_week": range(MOST_WEEKS),
     "clock_message": CLOCK_TYPES,
+    "place": range(2, MOST_PLACES + 1),
     "mjd": range(44_244, 124_593),  # 1980 to 2199
     "epoch": range(MOST_WEEKS * WEEK),
     "validity": range(1, 10**8),
     "sent": range(MOST_WEEKS * WEEK),
-    "frequency_number": range(-7, 14),
+    "frequency_number": range(-7, 25),
     "almanac_health": range(2),
 }
 """What may be given beside a set's fields, and its possible values."""
@@ -77,6 +86,7 @@ class ParameterSet:
     time, the date as "mjd". If the epoch travels outside the message, the "epoch" in GPS ns, and
     the "validity" in s if it is not the spec's. For frames that state no transmit time, when they
     were "sent", in GPS ns. A GLONASS satellite's "frequency_number" and "almanac_health".
+    The "place", if its kind has several in the messages and it is not in the first.
     """
     source: int = dataclasses.field(default=0, compare=False)
     """The Galileo signals it came from, as the data-source bits of RINEX; 0 if unknown."""
@@ -141,11 +151,15 @@ class ParameterSet:
         return ParameterSet, (self.spec, dict(self.raw), self.kind, self.given, self.source)
 
     def __repr__(self) -> str:
+        if self.layout.kind.is_further:
+            about = f" about {self.subject}" if self.subject else ""
+            return f"<{self.spec.name} {self.kind} set{about}>"
         return f"<{self.spec.name} set of {self.satellite or self.kind}, issue {self.issue}>"
 
     @property
     def layout(self) -> SetLayout:
-        return self.spec.layout_of(self.kind, self.given.get("clock_message"))
+        given = self.given
+        return self.spec.layout_of(self.kind, given.get("clock_message"), given.get("place", 1))
 
     @cached_property
     def values(self) -> Mapping[str, float]:
@@ -156,6 +170,7 @@ class ParameterSet:
         carriers = self.layout.carriers
         values = {name: field.to_value(self.raw[field.name]) for name, field in carriers.items()}
         values.update(self.given)
+        values.pop("place", None)
         time = self.spec.time
         if "epoch" in self.given:
             values["week"], values["time_of_week"] = time.week_and_seconds(self.given["epoch"])
@@ -169,15 +184,33 @@ class ParameterSet:
 
     @property
     def satellite(self) -> str:
-        """A letter and a number. A system code that stands for no letter shows as "?".
+        """The sender, as a letter and a number. A system code that is no letter shows as "?".
 
-        Empty for a set that serves the whole constellation, and number 00 if the number is unknown.
+        Empty for a set that does not name its sender, and number 00 if the number is unknown.
         """
         if "satellite_number" not in self.values:
             return f"{self.spec.system}00" if self.spec.by_channel else ""
-        code = self.values.get("satellite_system", _LETTERS.index(self.spec.system))
-        letter = _LETTERS[int(code)] if 0 <= code < len(_LETTERS) else "?"
-        return f"{letter}{int(self.values['satellite_number']):02d}"
+        return self._satellite_name(
+            self.values.get("satellite_system"), self.values["satellite_number"]
+        )
+
+    @property
+    def subject(self) -> str:
+        """The satellite that the set is about: its sender, or the one that an almanac names.
+
+        Empty for a set about none, such as the ionosphere.
+        """
+        about, values = self.layout.kind.about, self.values
+        if about == ABOUT_SATELLITE:
+            code = values.get("subject_system", values.get("satellite_system"))
+            return self._satellite_name(code, values["subject_number"])
+        return self.satellite if about == ABOUT_TRANSMITTER else ""
+
+    def _satellite_name(self, system_code: float | None, number: float) -> str:
+        letter = self.spec.system
+        if system_code is not None:
+            letter = _LETTERS[int(system_code)] if 0 <= system_code < len(_LETTERS) else "?"
+        return f"{letter}{int(number):02d}"
 
     @property
     def reference_time(self) -> int:
@@ -206,7 +239,7 @@ class ParameterSet:
         seconds = self.values["transmit_time"]
         if "week" in carriers and "transmit_week" not in self.values:
             period = carriers["transmit_time"].period_s
-            seconds += period * round((self.values["time_of_week"] - seconds) / period)
+            seconds += period * round((self.values.get("time_of_week", seconds) - seconds) / period)
             return self.spec.time.at(self.values["week"], seconds)
         return self.spec.time.at(self.values.get("transmit_week", 0), seconds)
 
@@ -215,12 +248,27 @@ class ParameterSet:
         """The first and last time at which the set is used, in GPS nanoseconds.
 
         That is about the reference time; for Galileo from toe on; for GPS LNAV by the fit flag
-        and IODC.
+        and IODC. A set with no reference time is used from when it was sent, and one of a further
+        kind that states no validity holds until another replaces it.
         """
-        validity = self.values.get("validity", self.spec.validity_s)
+        kind = self.layout.kind
+        if kind.is_further:
+            return self._further_span(self.values.get("validity", kind.validity_s))
+        validity = self.values.get("validity", kind.validity_s or self.spec.validity_s)
         first, last = span_about_reference(self.spec, validity, self.raw)
         reference = self.reference_time
         return reference + round(first * SECOND), reference + round(last * SECOND)
+
+    def _further_span(self, validity_s: float | None) -> tuple[int, int]:
+        always = (0, MOST_WEEKS * WEEK)
+        if validity_s is None:
+            return always
+        validity = round(validity_s * SECOND)
+        if "time_of_week" in self.values:
+            return self.reference_time - validity // 2, self.reference_time + validity // 2
+        if "transmit_time" in self.values or "sent" in self.given:
+            return self.transmit_time, self.transmit_time + validity
+        return always
 
     @property
     def issue(self) -> int:

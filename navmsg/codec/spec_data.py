@@ -11,7 +11,8 @@ from navmsg.codec.gnss.channel_codes import signal_code
 from navmsg.codec.gnss.clock_messages import clock_layouts
 from navmsg.codec.kinds.satellite_terms import SATELLITE_TERMS
 from navmsg.codec.kinds.spec_tables import MeaningTables
-from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field, Message, SetLayout
+from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field, Kind, Message, SetLayout
+from navmsg.codec.places import layouts_of
 from navmsg.codec.schedule.plan import Schedule
 from navmsg.codec.time_system import GPS_TIME, TimeSystem
 from navmsg.errors import NavmsgError
@@ -40,6 +41,7 @@ class SpecData:
     update_s: float  # from one set to the next
     validity_s: float  # of a set that does not carry its own
     messages: tuple[Message, ...] = field(repr=False)
+    kinds: Mapping[str, Kind] = field(repr=False)  # those that its messages feed, by name
     channel: ChannelCode | None = field(default=None, repr=False)  # of its table [channel]
     schedule: Schedule | None = field(default=None, repr=False)  # no part of the fingerprint
     time: TimeSystem = field(default=GPS_TIME, repr=False)  # of its table [time]
@@ -60,21 +62,40 @@ class SpecData:
         return hash(self.fingerprint)
 
     @cached_property
-    def layouts(self) -> dict[str, SetLayout]:
-        """By kind of set."""
-        kinds = dict.fromkeys(message.kind for message in self.messages)
-        return {kind: SetLayout(self._messages_of(kind)) for kind in kinds}
+    def places(self) -> dict[str, tuple[SetLayout, ...]]:
+        """By kind of set, its layout in each place where it can stand."""
+        return layouts_of(self.messages, self.kinds)
 
-    def _messages_of(self, kind: str) -> tuple[Message, ...]:
-        return tuple(message for message in self.messages if message.kind == kind)
+    @cached_property
+    def layouts(self) -> dict[str, SetLayout]:
+        """By kind of set, its layout in its first place."""
+        return {kind: layouts[0] for kind, layouts in self.places.items()}
+
+    @cached_property
+    def interrupted_by(self) -> dict[str, list[SetLayout]]:
+        """By message: the layouts that it is no part of, and whose run of frames it breaks off."""
+        interrupted: dict[str, list[SetLayout]] = {}
+        for layouts in self.places.values():
+            for layout in layouts:
+                for name in layout.interrupters - layout.views.keys() if layout.followers else ():
+                    interrupted.setdefault(name, []).append(layout)
+        return interrupted
+
+    def kinds_meaning(self, meaning: str) -> list[str]:
+        """The names of its kinds of set that have a built-in meaning, such as "klobuchar"."""
+        return [name for name, kind in self.kinds.items() if kind.meaning == meaning]
 
     @cached_property
     def clock_layouts(self) -> dict[int, SetLayout]:
         """For CNAV: the sets whose clock comes from another message than type 30, by its type."""
         return clock_layouts(self.fingerprint, self.layouts[EPHEMERIS])
 
-    def layout_of(self, kind: str, clock_message: int | None = None) -> SetLayout:
-        """The layout of a kind of set; for CNAV, with the clock of that message type."""
+    def layout_of(self, kind: str, clock_message: int | None = None, place: int = 1) -> SetLayout:
+        """The layout of a kind of set in a place; for CNAV, with the clock of that message type."""
+        if place != 1:
+            if clock_message is not None or not 1 < place <= len(self.places[kind]):
+                raise NavmsgError(f"a {kind} set of {self.name} has no place {place!r}")
+            return self.places[kind][place - 1]
         if clock_message is None:
             return self.layouts[kind]
         if kind != EPHEMERIS or clock_message not in self.clock_layouts:

@@ -7,20 +7,27 @@ from navmsg.codec.assembly.collector import Collector
 from navmsg.codec.assembly.dating import (
     assumed_time,
     dated,
+    dated_further,
     has_long_count,
     is_dated,
     warn_of_days_assumed,
 )
-from navmsg.codec.assembly.frames import Frame
+from navmsg.codec.assembly.frames import Frame, mark_used
 from navmsg.codec.assembly.plausibility import implausibility
 from navmsg.codec.assembly.repeats import Content, Repeats, content_of, orbit_and_clock_of
 from navmsg.codec.assembly.screening import NO_SCREENING, Screen, Screening
 from navmsg.codec.assembly.stand_ins import StandInCollector, StandIns
 from navmsg.codec.counts import DecodeCounts
-from navmsg.codec.kinds.registry import KINDS
-from navmsg.codec.layout import EPHEMERIS, OTHER, SATELLITE_PARAMETERS, SetLayout
+from navmsg.codec.layout import (
+    EPHEMERIS,
+    OTHER,
+    SATELLITE_PARAMETERS,
+    SUBJECT_PARAMETERS,
+    SetLayout,
+)
 from navmsg.codec.outside_epochs import lacks_epoch
 from navmsg.codec.sets import ParameterSet, decoded_set
+from navmsg.codec.spec_data import SpecData
 
 
 class _Undated(NamedTuple):
@@ -52,20 +59,30 @@ class Assembler:
         self._collectors: dict[tuple[object, ...], Collector] = {}
         self._stand_in_collectors: dict[tuple[object, ...], StandInCollector] = {}
         self._undated: list[_Undated] = []
+        self._undated_further: list[_Undated] = []
+        self._last_ephemeris: ParameterSet | None = None
         self._screen = Screen(screening, counts)
         self._stand_ins = StandIns()
         self._repeats = Repeats(counts)
 
     def add(self, frame: Frame) -> list[ParameterSet]:
         """The sets that this frame completes, or makes it possible to date."""
-        layout = frame.spec.layouts[frame.message.kind]
         if frame.channel.satellite is not None and _names_another_satellite(frame):
             self._counts.frames -= 1  # the receiver had locked on to another satellite
             self._counts.rejected_frames += 1
             return []
-        sets = self._set_clock(frame.channel.time or _own_time(frame, layout))
-        for frames in self._collect(frame, layout):
-            sets += self._date(_set_of(frames), is_whole=False)
+        spec = frame.spec
+        sets = []
+        for kind, place in frame.message.feeds:
+            layout = spec.places[kind][place - 1]
+            seen = frame.seen_by(layout)
+            sets += self._set_clock(frame.channel.time or _own_time(seen, layout))
+            sets += self._sets_of(self._collect(seen, layout), layout)
+        for layout in spec.interrupted_by.get(frame.message.name, ()):
+            if collector := self._collectors.get(_collector_key(frame, layout)):
+                collector.interrupt()
+        if spec.clock_layouts:
+            sets += self._sets_of(self._collect_stand_ins(frame), spec.layouts[EPHEMERIS])
         return sets
 
     def add_set(self, parameter_set: ParameterSet, time: int | None = None) -> list[ParameterSet]:
@@ -79,29 +96,38 @@ class Assembler:
         """The sets that were waiting for more input. What is left over is counted."""
         sets = []
         for collector in self._collectors.values():
-            for frames in collector.finish():
-                sets += self._date(_set_of(frames), is_whole=False)
+            sets += self._sets_of(collector.finish(), collector.layout)
         sets += self._date_without_clock()
+        sets += self._date_further_without_clock()
         self._screen.finish()
         sets += self._new_stand_ins(self._stand_ins.finish())
         return sets + self._counted(self._repeats.finish())
 
     def _collect(self, frame: Frame, layout: SetLayout) -> list[list[Frame]]:
-        """The frames of each set that this one completes."""
-        spec = frame.spec
+        """The frames of each set of this layout that the frame completes."""
         if len(layout.messages) == 1:
-            complete = [[frame]]
-        else:
-            key = (frame.message.kind, *_transmitter(frame))
-            if key not in self._collectors:
-                self._collectors[key] = Collector(spec, layout, self._counts)
-            complete = self._collectors[key].add(frame)
-        if spec.clock_layouts:
-            key = _transmitter(frame)
-            if key not in self._stand_in_collectors:
-                self._stand_in_collectors[key] = StandInCollector(spec, self._counts)
-            complete += self._stand_in_collectors[key].add(frame)
-        return complete
+            if frame.whole:
+                mark_used(frame, self._counts)
+            return [[frame]]
+        key = _collector_key(frame, layout)
+        if key not in self._collectors:
+            self._collectors[key] = Collector(frame.spec, layout, self._counts)
+        return self._collectors[key].add(frame)
+
+    def _collect_stand_ins(self, frame: Frame) -> list[list[Frame]]:
+        key = _transmitter(frame)
+        if key not in self._stand_in_collectors:
+            self._stand_in_collectors[key] = StandInCollector(frame.spec, self._counts)
+        return self._stand_in_collectors[key].add(frame)
+
+    def _sets_of(self, complete: list[list[Frame]], layout: SetLayout) -> list[ParameterSet]:
+        """Dummies and filler give none."""
+        sets = []
+        for frames in complete:
+            parameter_set = _set_of(frames, layout)
+            if not layout.is_absent(parameter_set.raw):
+                sets += self._date(parameter_set, is_whole=False)
+        return sets
 
     def _take_undated(self) -> list[_Undated]:
         undated = self._undated
@@ -128,6 +154,34 @@ class Assembler:
             sets += self._screened(dated(parameter_set, time), is_whole)
         return sets
 
+    def _date_further_without_clock(self) -> list[ParameterSet]:
+        """Those that still wait at the end of an input with no time and no ephemeris."""
+        undated, self._undated_further = self._undated_further, []
+        assumed: dict[SpecData, int] = {}
+        sets = []
+        for parameter_set, is_whole in undated:
+            if self._near is None and parameter_set.spec not in assumed:
+                assumed[parameter_set.spec] = assumed_time(parameter_set)
+            time = assumed.get(parameter_set.spec, self._near or 0)
+            sets += self._screened(dated_further(parameter_set, time), is_whole)
+        return sets
+
+    def _date_further(self, parameter_set: ParameterSet, is_whole: bool) -> list[ParameterSet]:
+        """Their weeks may have as few as two bits, so they go by the input and not by `near`."""
+        time = self._clock
+        if time is None and self._last_ephemeris:
+            time = self._last_ephemeris.reference_time
+        if time is not None:
+            return self._screened(dated_further(parameter_set, time), is_whole)
+        if is_dated(parameter_set):
+            return self._screened(parameter_set, is_whole)
+        self._undated_further.append(_Undated(parameter_set, is_whole))
+        return []
+
+    def _date_waiting_further(self) -> list[ParameterSet]:
+        undated, self._undated_further = self._undated_further, []
+        return [found for waiting in undated for found in self._date_further(*waiting)]
+
     def _set_clock(self, time: int | None) -> list[ParameterSet]:
         """The sets that were waiting for the input to tell the time."""
         if time is None:
@@ -136,10 +190,12 @@ class Assembler:
         sets = []
         for parameter_set, is_whole in self._take_undated():
             sets += self._date(parameter_set, is_whole)
-        return sets
+        return sets + self._date_waiting_further() if self._undated_further else sets
 
     def _date(self, parameter_set: ParameterSet, is_whole: bool) -> list[ParameterSet]:
         """Settle the set's week and pass it on to be screened, or keep it until that can be."""
+        if parameter_set.layout.kind.is_further:
+            return self._date_further(parameter_set, is_whole)
         if is_dated(parameter_set):
             return self._screened(parameter_set, is_whole)
         can_tell_time = has_long_count(parameter_set)
@@ -166,6 +222,14 @@ class Assembler:
         if parameter_set.kind == OTHER:
             self._counts.other_frames += 1
             return [parameter_set]
+        sets = self._new_copies(parameter_set, is_whole)
+        if parameter_set.kind == EPHEMERIS and not parameter_set.spec.time.epoch_is_outside:
+            self._last_ephemeris = parameter_set
+            if self._undated_further:
+                sets += self._date_waiting_further()
+        return sets
+
+    def _new_copies(self, parameter_set: ParameterSet, is_whole: bool) -> list[ParameterSet]:
         has_volatile_fields = len(parameter_set.layout.steady_fields) < len(parameter_set.raw)
         keeps_repeats = not self._distinct and not has_volatile_fields
         keeps_repeats |= lacks_epoch(parameter_set)  # equal bits may have different epochs
@@ -228,21 +292,34 @@ def _transmitter(frame: Frame) -> tuple[object, ...]:
     return frame.spec.fingerprint, frame.channel.satellite, *map(frame.value, names)
 
 
-def _set_of(frames: list[Frame]) -> ParameterSet:
+def _collector_key(frame: Frame, layout: SetLayout) -> tuple[object, ...]:
+    """Two signals of one satellite may send different runs at once."""
+    if layout.followers:
+        return layout.where, *_transmitter(frame), frame.channel.source
+    return layout.where, *_transmitter(frame), *map(frame.value, SUBJECT_PARAMETERS)
+
+
+def _set_of(frames: list[Frame], layout: SetLayout) -> ParameterSet:
     last = frames[-1]
-    spec = last.spec
-    kind = last.message.kind
+    spec, kind, channel = last.spec, layout.kind, last.channel
     raw = {}
     source = 0
     for frame in frames:
         raw.update(frame.raw)
         source |= frame.channel.source
     given = {}
-    if kind == EPHEMERIS and last.message.type in spec.clock_layouts:
+    if layout.place != 1:
+        given["place"] = layout.place
+    if kind.name == EPHEMERIS and last.message.type in spec.clock_layouts:
         given["clock_message"] = last.message.type
         unavailable = spec.clock_layouts[last.message.type].unavailable
         raw.update({field.name: field.lowest_raw for field in unavailable})
-    is_unnamed = kind not in KINDS and "satellite_number" not in spec.layouts[kind].carriers
-    if is_unnamed and last.channel.satellite:
-        given["satellite_number"] = last.channel.satellite
-    return decoded_set(spec, raw, kind, given, source)
+    has_sender = kind.is_further or kind.name in (EPHEMERIS, OTHER)
+    if has_sender and "satellite_number" not in layout.carriers and channel.satellite:
+        given["satellite_number"] = channel.satellite
+    if kind.name == EPHEMERIS and channel.frequency_number is not None:
+        given["frequency_number"] = channel.frequency_number
+    sent = frames[0].channel.time
+    if kind.is_further and "transmit_time" not in layout.carriers and sent is not None:
+        given["sent"] = sent
+    return decoded_set(spec, layout.joined(raw), kind.name, given, source)

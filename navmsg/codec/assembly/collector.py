@@ -6,7 +6,8 @@ from itertools import combinations, takewhile
 from typing import NamedTuple
 
 from navmsg.codec.assembly.frame_timing import CLOSE_S, has_plausible_time, is_like_a_broadcast
-from navmsg.codec.assembly.frames import Frame
+from navmsg.codec.assembly.frames import Frame, count_unused, mark_used
+from navmsg.codec.assembly.runs import Runs
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.layout import SetLayout
 from navmsg.codec.sets import SECOND
@@ -36,11 +37,12 @@ class Collector:
     """Frames join if their shared fields agree and their times lie within an hour.
 
     A labelled frame names its issue of data. A standalone frame does not, and belongs to the issue
-    on the air just before it, or just after it if the spec lists it first.
+    on the air just before it, or just after it if the spec lists it first. Messages that must
+    follow each other come in only as a whole run.
     """
 
     def __init__(self, spec: SpecData, layout: SetLayout, counts: DecodeCounts) -> None:
-        self._layout = layout
+        self.layout = layout
         self._counts = counts
         names = [message.name for message in layout.messages]
         self._names = names
@@ -55,24 +57,39 @@ class Collector:
         self._last_labelled: Frame | None = None
         self._last_dating: _Dating | None = None
         self._is_first_issue = True
+        self._runs = Runs(layout, counts) if layout.followers else None
 
     def add(self, frame: Frame) -> list[list[Frame]]:
         """The frames of each set that is now complete, in the order of the spec's messages."""
         self._recent.append(frame)
+        run = self._runs.add(frame) if self._runs else [frame]
+        if len(run) == len(self._names):
+            return [self._take(run)]
+        sets = [frames for each in run for frames in self._add(each)]
+        if not frame.is_used and self._is_back_to_back() and self._is_test_pattern():
+            sets.append(self._take(list(self._recent)))
+        return sets
+
+    def interrupt(self) -> None:
+        """Take note of a frame that shows that a run has been broken off."""
+        self._recent.clear()
+        if self._runs:
+            self._runs.drop()
+
+    def _add(self, frame: Frame) -> list[list[Frame]]:
         sets = []
-        if frame.message.name in self._layout.standalone:
+        if frame.message.name in self.layout.standalone:
             self._add_standalone(frame)
         else:
             sets = self._add_labelled(frame)
         if len(self._draft) == len(self._names):
             sets += self._complete()
-        if not frame.is_used and self._is_back_to_back() and self._is_test_pattern():
-            sets.append(self._take(list(self._recent)))
         return sets
 
     def finish(self) -> list[list[Frame]]:
         """The last set, if one was waiting for a frame that never came. The rest is counted."""
         sets = self._settle_doubt() or self._complete_from_unassigned()
+        self.interrupt()
         for draft in (self._draft, self._set_aside, self._unassigned):
             self._drop(draft)
         return sets
@@ -80,7 +97,7 @@ class Collector:
     def _agree(self, frame: Frame, other: Frame) -> bool:
         """In their shared fields, and by the receiver's clock."""
         raw, other_raw = frame.raw, other.raw
-        for name in self._layout.shared_fields[frame.message.name, other.message.name]:
+        for name in self.layout.shared_fields[frame.message.name, other.message.name]:
             if raw[name] != other_raw[name]:
                 return False
         return _log_seconds_apart(frame, other) < self._stale_s
@@ -146,12 +163,12 @@ class Collector:
         if self._fits(frame, others):
             self._put(frame, self._draft)
         else:
-            self._count_unused(frame)
+            count_unused(frame, self._counts)
 
     def _is_close(self, earlier: Frame, later: Frame) -> bool:
         """Whether too little was lost between two frames to hide all that labels another set."""
         skipped = later.skipped_before - earlier.skipped_before
-        is_unbroken = skipped < self._layout.bits - later.message.bits
+        is_unbroken = skipped < self.layout.bits - later.message.bits
         return is_unbroken and _log_seconds_apart(earlier, later) <= CLOSE_S
 
     def _complete(self) -> list[list[Frame]]:
@@ -171,7 +188,7 @@ class Collector:
             is_same_issue = self._agree(previous.labelled, self._last_labelled)
             runs_on = is_same_issue and 0 <= elapsed_s <= CLOSE_S
             runs_back = elapsed_s <= 0
-        is_timely = has_plausible_time(dating, frames, self._layout)
+        is_timely = has_plausible_time(dating, frames, self.layout)
         if runs_on or (is_timely and not runs_back):
             return [self._take(frames)]
         # A better standalone frame may follow. If none does, `_settle_doubt` delivers this set.
@@ -183,10 +200,10 @@ class Collector:
 
     def _dating_standalone(self, frames: Sequence[Frame]) -> Frame | None:
         """The standalone frame that says when the set was sent, unless a labelled one does too."""
-        if not self._layout.standalone:
+        if not self.layout.standalone:
             return None
         timed = [frame for frame in frames if "transmit_time" in frame.message.carriers]
-        is_alone = all(frame.message.name in self._layout.standalone for frame in timed)
+        is_alone = all(frame.message.name in self.layout.standalone for frame in timed)
         return timed[0] if timed and is_alone else None
 
     def _settle_doubt(self) -> list[list[Frame]]:
@@ -201,9 +218,9 @@ class Collector:
         is_unbroken = len({frame.skipped_before for frame in frames}) == 1
         fit = all(self._fit_together(*pair) for pair in combinations(frames, 2))
         is_timely = all(
-            has_plausible_time(frame, frames, self._layout) for frame in self._unassigned.values()
+            has_plausible_time(frame, frames, self.layout) for frame in self._unassigned.values()
         )
-        if is_unbroken and fit and (is_timely or not is_like_a_broadcast(frames, self._layout)):
+        if is_unbroken and fit and (is_timely or not is_like_a_broadcast(frames, self.layout)):
             return [self._take(frames)]
         return []
 
@@ -219,10 +236,15 @@ class Collector:
     def _is_test_pattern(self) -> bool:
         """Any integers must come back from `encode`, also times that make no sense together."""
         frames = list(self._recent)
+        layout = self.layout
+        if "time_of_week" not in layout.carriers:
+            return False
+        if layout.followers and (layout.kind.is_further or not frames[0].is_in_stream):
+            return False
         return (
             not any(frame.is_used for frame in frames)
             and all(self._agree(*pair) for pair in combinations(frames, 2))
-            and not is_like_a_broadcast(frames, self._layout)
+            and not is_like_a_broadcast(frames, self.layout)
         )
 
     def _take(self, frames: list[Frame]) -> list[Frame]:
@@ -238,25 +260,14 @@ class Collector:
         """A frame that gives way to a copy of itself is no loss."""
         earlier = draft.get(frame.message.name)
         if earlier and not self._agree(frame, earlier):
-            self._count_unused(earlier)
+            count_unused(earlier, self._counts)
         draft[frame.message.name] = frame
 
     def _drop(self, draft: Draft, names: Iterable[str] | None = None) -> None:
         """Remove the frames of these messages from a draft, or else all, and count them."""
         for name in list(draft) if names is None else names:
             if name in draft:
-                self._count_unused(draft.pop(name))
-
-    def _count_unused(self, frame: Frame) -> None:
-        if not (frame.is_used or frame.is_counted_unused):
-            frame.is_counted_unused = True
-            self._counts.unused_frames += 1
-
-
-def mark_used(frame: Frame, counts: DecodeCounts) -> None:
-    if frame.is_counted_unused:
-        counts.unused_frames -= 1
-    frame.is_used, frame.is_counted_unused = True, False
+                count_unused(draft.pop(name), self._counts)
 
 
 def _stale_limits(spec: SpecData, layout: SetLayout) -> tuple[float, float]:

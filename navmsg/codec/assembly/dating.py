@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from navmsg.codec import calendar_days
+from navmsg.codec.building import with_week_of_sending
 from navmsg.codec.gnss.signals import SIGNALS
 from navmsg.codec.layout import WEEK_S
 from navmsg.codec.sets import WEEK, ParameterSet, decoded_set
@@ -72,6 +73,23 @@ def dated(parameter_set: ParameterSet, near: int) -> ParameterSet:
     if rollovers <= 0:
         return parameter_set
     return _with_given(parameter_set, parameter, week + rollovers * cycle)
+
+
+def dated_further(parameter_set: ParameterSet, near: int) -> ParameterSet:
+    """As `dated`, for a further kind, which may have two weeks: of reference and of sending."""
+    parameter_set = dated(parameter_set, near)
+    field = parameter_set.layout.carriers.get("transmit_week")
+    if (
+        field
+        and "week" in parameter_set.layout.carriers
+        and "transmit_time" in parameter_set.values
+    ):
+        cycle = 1 << field.bits
+        rollovers = round((near - parameter_set.transmit_time) / WEEK / cycle)
+        if rollovers > 0:
+            week = int(parameter_set.values["transmit_week"]) + rollovers * cycle
+            return _with_given(parameter_set, "transmit_week", week)
+    return with_week_of_sending(parameter_set, near)
 
 
 def warn_of_days_assumed(sets: Iterable[ParameterSet], near: int) -> None:

@@ -25,7 +25,7 @@ def has_plausible_time(frame: Frame, frames: Sequence[Frame], layout: SetLayout)
         _, received = frame.spec.time.week_and_seconds(frame.channel.time)
         return abs(wrapped(sent - received, period)) <= CLOSE_S
     toe_field = layout.carriers["time_of_week"]
-    toe = toe_field.to_value(_joined(frames)[toe_field.name])
+    toe = toe_field.to_value(_joined(frames, layout)[toe_field.name])
     return abs(wrapped(sent - toe, period)) <= frame.spec.validity_s
 
 
@@ -60,16 +60,18 @@ def _has_times_in_step(frames: Sequence[Frame]) -> bool:
     return False
 
 
-def _joined(frames: Sequence[Frame]) -> dict[str, int]:
+def _joined(frames: Sequence[Frame], layout: SetLayout) -> dict[str, int]:
     raw: dict[str, int] = {}
     for frame in frames:
         raw.update(frame.raw)
-    return raw
+    return layout.joined(raw)
 
 
 def _trial_set(frames: Sequence[Frame], layout: SetLayout) -> ParameterSet:
     """The set that these frames would make."""
-    raw = {field.name: field.lowest_raw for field in layout.unavailable} | _joined(frames)
+    raw = {field.name: field.lowest_raw for field in layout.unavailable} | _joined(frames, layout)
     clock_type = layout.messages[-1].type
     given = {"clock_message": clock_type} if layout.unavailable and clock_type else {}
-    return ParameterSet(frames[0].spec, raw, frames[0].message.kind, given)
+    if layout.place != 1:
+        given["place"] = layout.place
+    return ParameterSet(frames[0].spec, raw, layout.kind.name, given)

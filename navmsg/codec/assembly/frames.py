@@ -1,9 +1,10 @@
 """A good frame, and what it and its channel say about when it was sent."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from navmsg.codec.layout import WEEK_S, Message
+from navmsg.codec.counts import DecodeCounts
+from navmsg.codec.layout import WEEK_S, Message, SetLayout
 from navmsg.codec.spec_data import SpecData
 
 _ONE_SET_S = 60  # within which all the frames of a set are sent
@@ -15,6 +16,7 @@ class Channel(NamedTuple):
     satellite: int | None = None
     time: int | None = None  # GPS nanoseconds
     source: int = 0  # the signal, as the Galileo data-source bits of RINEX
+    frequency_number: int | None = None  # of a GLONASS satellite
 
 
 @dataclass(slots=True, eq=False)
@@ -29,6 +31,18 @@ class Frame:
     """The bits of a plain stream, from its start to this frame, that lay in no good frame."""
     is_used: bool = False
     is_counted_unused: bool = False
+    is_in_stream: bool = False
+    """Whether it comes from a plain stream, in which no loss goes unseen."""
+    whole: "Frame | None" = None
+    """If this is a frame as one of its sets sees it: the frame itself, which is what is counted."""
+
+    def seen_by(self, layout: SetLayout) -> "Frame":
+        """With the names that the fields have in the set of this layout."""
+        if not self.message.shares:
+            return self
+        message, names = layout.views[self.message.name], layout.names[self.message.name]
+        raw = {names[name]: value for name, value in self.raw.items()}
+        return replace(self, message=message, raw=raw, is_used=False, whole=self)
 
     def value(self, parameter: str) -> float | None:
         """A parameter in SI, if this frame carries it."""
@@ -49,6 +63,22 @@ class Frame:
             # Some encoders keep one week number for a set that runs over the end of the week.
             return wrapped(seconds, WEEK_S)
         return seconds + WEEK_S * wrapped(weeks, 1 << week_field.bits)
+
+
+def mark_used(frame: Frame, counts: DecodeCounts) -> None:
+    whole = frame.whole or frame
+    if whole.is_counted_unused:
+        counts.unused_frames -= 1
+    frame.is_used = whole.is_used = True
+    whole.is_counted_unused = False
+
+
+def count_unused(frame: Frame, counts: DecodeCounts) -> None:
+    """Once, and only as long as no set has used the frame."""
+    whole = frame.whole or frame
+    if not (whole.is_used or whole.is_counted_unused):
+        whole.is_counted_unused = True
+        counts.unused_frames += 1
 
 
 def wrapped(value: float, period: float) -> float:

@@ -23,7 +23,7 @@ def out_of_range(parameter_set: ParameterSet) -> str | None:
         ):
             return f"{field.name} lies beyond the end of the week"
     signal = SIGNALS.get(parameter_set.spec.name)
-    if signal is None:
+    if signal is None or parameter_set.layout.kind.is_further:
         return None
     for name, (low, high) in signal.limits.items():
         if name in parameter_set.values and not low <= parameter_set.values[name] <= high:

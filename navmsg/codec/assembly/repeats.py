@@ -3,12 +3,12 @@
 import hashlib
 from array import array
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.gnss.usage import signal_warning
-from navmsg.codec.layout import EPHEMERIS, OTHER, SATELLITE_PARAMETERS
+from navmsg.codec.layout import EPHEMERIS, OTHER, SATELLITE_PARAMETERS, SUBJECT_PARAMETERS
 from navmsg.codec.sets import ParameterSet
 
 _REMEMBERED_OTHER_FRAMES = 1 << 16  # nearly all differ, so they must not fill the memory
@@ -17,7 +17,7 @@ _REMEMBERED_OTHER_FRAMES = 1 << 16  # nearly all differ, so they must not fill t
 class Content(NamedTuple):
     """Equal for two copies of a set, whenever they were sent."""
 
-    transmitter: tuple[str | float | None, ...]  # spec, kind of set and satellite
+    transmitter: tuple[str | float | None, ...]  # spec, kind of set and whom it is about
     digest: bytes  # of the week and of the fields that do not change from frame to frame
     status: tuple[bool, str | None]  # health, and a warning by alert flag or accuracy
 
@@ -28,7 +28,27 @@ def _digest(numbers: list[int]) -> bytes:
 
 def content_of(parameter_set: ParameterSet) -> Content:
     """What stays the same when a set is sent again."""
-    return _content(parameter_set, parameter_set.layout.content_fields)
+    layout = parameter_set.layout
+    if layout.kind.is_further:
+        return _further_content(parameter_set)
+    has_places = len(parameter_set.spec.places[parameter_set.kind]) > 1
+    return _content(
+        parameter_set, sorted(layout.content_fields) if has_places else layout.content_fields
+    )
+
+
+def _further_content(parameter_set: ParameterSet) -> Content:
+    """The same whichever satellite sends the set, and in whichever place."""
+    layout = parameter_set.layout
+    naming = (*SATELLITE_PARAMETERS, *SUBJECT_PARAMETERS)
+    fields = [layout.fields[name] for name in layout.content_fields]
+    content = sorted(
+        (each.stem, parameter_set.raw[each.name]) for each in fields if each.parameter not in naming
+    )
+    numbers = [raw for _, raw in content]
+    numbers.append(int(parameter_set.values.get("week", 0)))
+    about = (parameter_set.spec.fingerprint, parameter_set.kind, parameter_set.subject)
+    return Content(about, _digest(numbers), (parameter_set.healthy, None))
 
 
 def orbit_and_clock_of(parameter_set: ParameterSet) -> Content:
@@ -59,6 +79,8 @@ class _History:
     delivered: set[tuple[object, ...]]  # digest and status, with and without the transmit time
     status: object = None  # of the last set delivered
     returned: tuple[ParameterSet, Content] | None = None  # a return to an earlier status, pending
+    last: object = None  # the digest and status of the last set delivered
+    last_by_sender: dict[str, object] = field(default_factory=dict)  # likewise, of those received
 
 
 class Repeats:
@@ -78,6 +100,8 @@ class Repeats:
         if history is None:
             history = self._histories[content.transmitter] = _History(set())
         key = (content.digest, content.status)
+        if parameter_set.layout.kind.is_further:
+            return self._further_to_deliver(parameter_set, content, history)
         if key not in history.delivered:
             sets = self._pending_return(history)
             return [*sets, self._deliver(parameter_set, content, history)]
@@ -89,6 +113,25 @@ class Repeats:
                 return [self._deliver(parameter_set, content, history)]
         self._counts.repeated_sets += 1
         return []
+
+    def _further_to_deliver(
+        self, parameter_set: ParameterSet, content: Content, history: _History
+    ) -> list[ParameterSet]:
+        """A return to earlier values is news if a sender makes it, but not if one lags behind."""
+        key = (content.digest, content.status)
+        sender = f"{parameter_set.satellite} {parameter_set.source}"
+        has_changed = history.last_by_sender.get(sender, key) != key
+        history.last_by_sender[sender] = key
+        is_return = (
+            has_changed and history.last != key and "time_of_week" not in parameter_set.values
+        )
+        if is_return and "transmit_time" in parameter_set.values:
+            is_return = (*key, parameter_set.transmit_time) not in history.delivered
+        if key in history.delivered and not is_return:
+            self._counts.repeated_sets += 1
+            return []
+        history.last = key
+        return [self._deliver(parameter_set, content, history)]
 
     def is_known(self, content: Content) -> bool:
         """Whether a set of this content would be a repeat, and would change no status."""

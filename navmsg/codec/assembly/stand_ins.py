@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from navmsg.codec.assembly.collector import Collector, mark_used
-from navmsg.codec.assembly.frames import Frame
+from navmsg.codec.assembly.collector import Collector
+from navmsg.codec.assembly.frames import Frame, mark_used
 from navmsg.codec.assembly.repeats import Content
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.gnss.clock_messages import reread

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from navmsg.codec.framing.frame_group import FrameGroup
-from navmsg.codec.layout import OTHER, Message
+from navmsg.codec.layout import OTHER, Message, SetLayout
 
 LONGEST_OVERLAP = 12
 """Bits that a slip can take from F/NAV's tail and from the leading zeros of its next page."""
@@ -63,22 +63,32 @@ def _phase_points(earlier: Candidate, later: Candidate) -> int:
 
 def _content_points(earlier: Candidate, later: Candidate) -> int:
     first, second = earlier.group, later.group
-    kind = first.message.kind
-    is_same_layout = first.spec is second.spec and kind == second.message.kind
-    if kind == OTHER or not is_same_layout or first.message is second.message:
+    if first.spec is not second.spec or first.message is second.message:
         return 0
-    layout = first.spec.layouts[kind]
+    common = [place for place in first.message.feeds if place in second.message.feeds]
+    if not common:
+        return 0
+    layout = first.spec.layout_of(common[0].kind, place=common[0].number)
     points = 0
     shared = layout.shared_fields[first.message.name, second.message.name]
-    if shared and all(
-        first.columns[name][earlier.row] == second.columns[name][later.row] for name in shared
-    ):
+    if shared and _integers(earlier, layout, shared) == _integers(later, layout, shared):
         points += _SAME_ISSUE
     names = [message.name for message in layout.messages]
     predecessor = names[names.index(second.message.name) - 1]  # the last precedes the first
     if predecessor == first.message.name:
         points += _NEXT_MESSAGE
     return points
+
+
+def _integers(candidate: Candidate, layout: SetLayout, names: Sequence[str]) -> dict[str, int]:
+    """Those of the frame's fields that have these names in the set."""
+    group = candidate.group
+    in_set = layout.names[group.message.name]
+    return {
+        in_set[name]: column[candidate.row]
+        for name, column in group.columns.items()
+        if in_set[name] in names
+    }
 
 
 def _link_points(earlier: Candidate | None, later: Candidate | None) -> float:

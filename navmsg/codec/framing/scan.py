@@ -55,6 +55,10 @@ class MessageEntry:
     end_syndrome: int
     first_slot: int
     end_slot: int
+    page_start: int
+    page_bits: int  # 0 if the type alone selects it
+    page_control: int
+    first_page: int  # where its part of `is_page` begins
 
 
 @dataclass(slots=True)
@@ -76,6 +80,7 @@ class Tables(NamedTuple):
     messages: Any
     slots: Any
     syndromes: Any  # see tables.syndrome_table
+    is_page: Any  # for each message with pages and each value of its page field, whether it is one
 
 
 def scan(
@@ -91,7 +96,7 @@ def scan(
     Returns the number of frames found, the position reached, the number of frames rejected, and
     the spec whose tables are needed to go on, or NONE.
     """
-    is_prefix, specs, messages, slots, syndromes = tables
+    is_prefix, specs, messages, slots, syndromes, is_page = tables
     polarities = 1 if stride else 2
 
     def bits_at(start: int, bits: int) -> int:
@@ -106,7 +111,7 @@ def scan(
         return (bits_at(frame + start, bits) ^ inversion) & ((1 << bits) - 1)
 
     def message_index(frame: int, flip: int, spec: SpecEntry) -> int:
-        """The spec's message of this frame's type, or NONE."""
+        """The spec's message of this frame's type and page, or NONE."""
         message_type = NONE
         if spec.type_bits:
             message_type = plain_bits(
@@ -115,7 +120,18 @@ def scan(
         for index in range(spec.first_message, spec.end_message):
             accepted_type = messages[index].message_type
             if accepted_type == message_type or accepted_type < 0:
-                return index
+                message = messages[index]
+                # A page that is cut off may be this one, so the caller asks for the whole frame.
+                if (
+                    not message.page_bits
+                    or frame + message.page_start + message.page_bits > total_bits
+                ):
+                    return index
+                page = plain_bits(
+                    frame, flip, message.page_start, message.page_bits, message.page_control
+                )
+                if is_page[message.first_page + page]:
+                    return index
         return NONE
 
     def passes_checks(frame: int, flip: int, message: MessageEntry) -> bool:
@@ -168,7 +184,17 @@ def scan(
                 if end > total_bits or index == NONE:
                     continue
 
-                if passes_checks(frame, flip, messages[index]):
+                is_good = passes_checks(frame, flip, messages[index])
+                last = messages[spec.end_message - 1]
+                if (
+                    not is_good
+                    and messages[index].page_bits
+                    and last.message_type < 0
+                    and not last.page_bits
+                ):
+                    index = spec.end_message - 1  # a page with other constants passes through
+                    is_good = passes_checks(frame, flip, last)
+                if is_good:
                     output[START_ROW, column] = frame
                     output[MESSAGE_ROW, column] = index
                     output[INVERTED_ROW, column] = inverted

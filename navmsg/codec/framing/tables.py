@@ -74,7 +74,7 @@ def syndrome_table(message: Message) -> Ints:
     bits_of_values = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1)
     mask = (1 << _SYNDROME_BITS) - 1
     tables = []
-    for first_equation in range(0, equations, _SYNDROME_BITS):
+    for first_equation in range(0, max(equations, 1), _SYNDROME_BITS):
         by_bit = np.array([(column >> first_equation) & mask for column in columns])
         by_byte_value_and_bit = by_bit.reshape(-1, 1, 8) * bits_of_values
         table = np.bitwise_xor.reduce(by_byte_value_and_bit, axis=2)
@@ -140,6 +140,7 @@ class TableBuilder:
         self._message_entries: list[MessageEntry] = []
         self._slot_entries: list[SlotEntry] = []
         self._syndromes = np.empty(0, dtype=np.int64)
+        self._is_page = [0]  # never empty, so that its type is known
         self._built: dict[bool, Tables] = {}
 
     def add_messages_of(self, spec_index: int) -> None:
@@ -159,6 +160,10 @@ class TableBuilder:
         self._slot_entries += [
             _slot_entry(message, slot) for slot in message.slots if slot.field.is_data
         ]
+        page_start, page_bits, page_control = slot_place(message, message.page_slot)
+        first_page = len(self._is_page)
+        if message.page:
+            self._is_page += [int(page in message.page.values) for page in range(1 << page_bits)]
         entry = MessageEntry(
             message_type=NONE if message.type is None else message.type,
             bits=message.bits,
@@ -166,6 +171,10 @@ class TableBuilder:
             end_syndrome=len(self._syndromes),
             first_slot=first_slot,
             end_slot=len(self._slot_entries),
+            page_start=page_start,
+            page_bits=page_bits,
+            page_control=page_control,
+            first_page=first_page,
         )
         self._message_entries.append(entry)
 
@@ -182,6 +191,7 @@ class TableBuilder:
             _as_records(self._message_entries, MessageEntry),
             _as_records(self._slot_entries, SlotEntry),
             self._syndromes,
+            np.array(self._is_page, dtype=np.int64),
         )
 
     def _as_lists(self) -> Tables:
@@ -191,4 +201,5 @@ class TableBuilder:
             self._message_entries,
             self._slot_entries,
             self._syndromes.tolist(),
+            self._is_page,
         )

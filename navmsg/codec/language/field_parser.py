@@ -20,6 +20,8 @@ _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,62}")
 _COUNTS = (
     "satellite_system",
     "satellite_number",
+    "subject_system",
+    "subject_number",
     "week",
     "transmit_week",
     "day",

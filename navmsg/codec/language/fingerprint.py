@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from navmsg.codec.channel.code import ChannelCode
 from navmsg.codec.kinds.spec_tables import MeaningTables
-from navmsg.codec.layout import Field, Message, Slot
+from navmsg.codec.layout import Field, Kind, Message, Slot
 from navmsg.codec.time_system import GPS_TIME, TimeSystem
 
 _HASH_BITS = 256
@@ -26,6 +26,7 @@ class Meaning(NamedTuple):
     implied_validity_s: float | None  # likewise
     time: TimeSystem = GPS_TIME
     back_to_back: bool = False
+    kinds: Sequence[Kind] = ()
 
 
 def fingerprint_of(
@@ -46,19 +47,38 @@ def fingerprint_of(
         content.append("back_to_back")
     if meanings:
         content.append(asdict(meanings))
+    if sets := _described_sets(meaning.kinds, messages):
+        content.append(sets)
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
+def _described_sets(kinds: Sequence[Kind], messages: Sequence[Message]) -> list[Any]:
+    """Nothing if each message is all of an ephemeris or of plain Earth orientation."""
+    further = [
+        kind._replace(description="")
+        for kind in kinds
+        if kind.is_further or kind.absent or kind.validity_s
+    ]
+    joins = [[message.page, message.follows_s, message.shares] for message in messages]
+    if not further and not any(map(any, joins)):
+        return []
+    return [sorted(further), [message.kind for message in messages], joins]
+
+
 def _described(slot: Slot) -> list[Any]:
+    return [_attributes(slot.field), slot.bits]
+
+
+def _attributes(field: Field) -> dict[str, Any]:
     """Defaults are left out, so that a new attribute of Field never changes an old hash."""
     attributes = {}
     for attribute in fields(Field):
         if attribute.name in _NOT_HASHED:
             continue
-        value = getattr(slot.field, attribute.name)
+        value = getattr(field, attribute.name)
         if attribute.default is MISSING or value != attribute.default:
-            attributes[attribute.name] = value
-    return [attributes, slot.bits]
+            attributes[attribute.name] = _attributes(value) if isinstance(value, Field) else value
+    return attributes
 
 
 def with_spec_id(message: Message, fingerprint: str) -> Message:

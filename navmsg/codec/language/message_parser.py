@@ -1,20 +1,46 @@
 """Reading a spec's frame and its messages."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from navmsg.codec.checks.crc import STRONG_BITS
-from navmsg.codec.kinds.earth_orientation import EARTH_ORIENTATION
-from navmsg.codec.kinds.satellite_terms import SATELLITE_TERMS
 from navmsg.codec.language.field_parser import ANY_TYPE, piece_widths
-from navmsg.codec.language.set_fields import SetFields
-from navmsg.codec.language.slot_placer import PlacedSlot, SlotPlacer
+from navmsg.codec.language.owners import OwnedField, OwnedMessage, continued_in, read_owners
+from navmsg.codec.language.page_parser import (
+    check_told_apart,
+    page_slot_of,
+    read_page,
+    with_constant_page,
+)
+from navmsg.codec.language.set_fields import KindTerms, SetFields
+from navmsg.codec.language.slot_placer import Declared, PlacedSlot, SlotPlacer
 from navmsg.codec.language.toml_table import TomlTable
-from navmsg.codec.layout import EPHEMERIS, FRAME_PARAMETERS, OTHER, Inversion, Message, Slot
-from navmsg.codec.sets import GIVEN
+from navmsg.codec.layout import (
+    ABOUT_SATELLITE,
+    OTHER,
+    WEEK_S,
+    Inversion,
+    Message,
+    Place,
+    Share,
+    Slot,
+    volatile_name,
+)
 
 LARGEST_NUMBER = 1 << 32  # of a version or a message type
+_KEYS = (
+    "name",
+    "type",
+    "page_field",
+    "pages",
+    "like",
+    "set",
+    "standalone",
+    "follows_s",
+    "bits",
+    "fields",
+)
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.-]{0,62}")
 
 
@@ -26,95 +52,164 @@ def read_name(table: TomlTable) -> str:
     return name
 
 
-def read_messages(root: TomlTable, kinds: Mapping[str, SetFields], version: int) -> list[Message]:
-    """All messages in order. Each is also entered in `kinds`, under its kind of set."""
+def read_messages(
+    root: TomlTable, kinds: Mapping[str, KindTerms], version: int
+) -> tuple[list[Message], dict[Place, SetFields]]:
+    """All messages in order, and the fields of the set in each place."""
     frame = root.table("frame")
     frame.allow(("header", "trailer", "inserts", "pass_other_types", "back_to_back"))
-    messages: list[Message] = []
     for table in root.tables("message", "message"):
-        table.allow(("name", "type", "set", "standalone", "bits", "fields"))
-        set_fields = kinds[table.choice("set", kinds) if "set" in table else EPHEMERIS]
-        message = _read_message(table, frame, set_fields, version)
+        table.allow(_KEYS)
+    passes_others = frame.get("pass_other_types", bool, False)
+    owned_messages = read_owners(root, kinds, passes_others)
+    reader = _MessageReader(frame, kinds, version)
+    messages: list[Message] = []
+    for number, owned in enumerate(owned_messages, 1):
+        message = reader.read(owned, continued_in(owned_messages[number:]))
         for earlier in messages:
-            if message.type is None:
-                table.fail("with several messages, a field of the header must carry message_type")
-            if earlier.name == message.name or earlier.type == message.type:
-                table.fail(f"the message {earlier.name!r} has the same name or type")
+            check_told_apart(message, earlier, owned.table)
         messages.append(message)
-        set_fields.messages.append((message, table))
-    built_in = {*FRAME_PARAMETERS, *GIVEN}.union(
-        kinds[EPHEMERIS].units, EARTH_ORIENTATION.parameters
-    )
-    for set_fields in kinds.values():
-        set_fields.check_own_names(built_in.union(set_fields.units) - SATELLITE_TERMS.keys())
-        set_fields.check_joinable(root.get("by_channel", bool, False))
+    for declared in reader.unfinished.values():
+        declared.fail_as_unfinished()
     if frame.get("back_to_back", bool, False):
         _check_back_to_back(messages, frame)
-    if frame.get("pass_other_types", bool, False):
+    if passes_others:
         _check_others_can_pass(messages, frame)
-        table = _as_payload(next(root.tables("message", "message")))
-        set_fields = SetFields(OTHER, kinds[EPHEMERIS].units)
-        messages.append(_read_message(table, frame, set_fields, version))
-    return messages
+        payload = _as_payload(owned_messages[-1].table, reader.payload_bits)
+        messages.append(reader.read(payload, (), ANY_TYPE))
+    return messages, reader.places
 
 
-def _read_message(
-    table: TomlTable, frame: TomlTable, set_fields: SetFields, version: int
-) -> Message:
-    name = read_name(table)
-    frame_values = {"spec_id": 0, "spec_version": version}  # the spec_id is filled in last
-    if set_fields.kind == OTHER:
-        frame_values["message_type"] = ANY_TYPE
-    elif "type" in table:
-        frame_values["message_type"] = table.integer("type", 0, LARGEST_NUMBER)
-    inserts = frame.tables("inserts", "insert", [])
-    placer = SlotPlacer(re.sub(r"\W", "_", name), set_fields.units, frame_values, inserts)
-    slots = _read_slots(table, frame, placer, set_fields)
-    has_type = any(slot.field.parameter == "message_type" for slot in slots)
-    message = Message(
-        name=name,
-        type=frame_values["message_type"] if has_type else None,
-        slots=slots,
-        kind=set_fields.kind,
-        inversions=_inversions(slots),
-        has_crc=any(slot.field.is_strong_crc for slot in slots),
-    )
-    declared_bits = table.get("bits", int, message.bits)
-    if declared_bits != message.bits:
-        table.fail(
-            f"the declared length is {declared_bits} bits, but header, fields and trailer add up"
-            f" to {message.bits}",
-            "bits",
+class _MessageReader:
+    """Reads one message after the other, and enters their fields in the sets that they feed."""
+
+    def __init__(self, frame: TomlTable, kinds: Mapping[str, KindTerms], version: int) -> None:
+        self.places: dict[Place, SetFields] = {}
+        self.unfinished: dict[str, Declared] = {}
+        self.payload_bits = 0  # of the last message's own fields
+        self._frame = frame
+        self._kinds = kinds
+        self._version = version
+
+    def read(
+        self, owned: OwnedMessage, continued_later: Collection[str], any_type: int | None = None
+    ) -> Message:
+        table = owned.table
+        name = read_name(table)
+        frame_values = {
+            "spec_id": 0,
+            "spec_version": self._version,
+        }  # the spec_id is filled in last
+        if any_type is not None:
+            frame_values["message_type"] = any_type
+        elif "type" in table:
+            frame_values["message_type"] = table.integer("type", 0, LARGEST_NUMBER)
+        placed = self._placed(owned, volatile_name(name), frame_values, continued_later)
+        slots = tuple(each.slot for each in placed)
+        page = None
+        if page_slot := page_slot_of(table, slots):
+            page = read_page(table, page_slot)
+            slots = with_constant_page(slots, page)
+        placed = [each._replace(slot=slot) for each, slot in zip(placed, slots, strict=True)]
+        has_type = any(slot.field.parameter == "message_type" for slot in slots)
+        message = Message(
+            name=name,
+            type=frame_values["message_type"] if has_type else None,
+            slots=slots,
+            kind=owned.feeds[0].kind,
+            inversions=_inversions(slots),
+            has_crc=any(slot.field.is_strong_crc for slot in slots),
+            page=page,
+            follows_s=table.within("follows_s", 1e-6, WEEK_S / 2) if "follows_s" in table else None,
         )
-    return message
+        message = replace(message, shares=self._shares(owned, placed, message))
+        for place in message.feeds:
+            self.places[place].messages.append((message, table))
+        declared_bits = table.get("bits", int, message.bits)
+        if declared_bits != message.bits:
+            table.fail(
+                f"the declared length is {declared_bits} bits, but header, fields and trailer add"
+                f" up to {message.bits}",
+                "bits",
+            )
+        return message
+
+    def _units(self, places: Sequence[Place]) -> Mapping[str, str]:
+        """Of the parameters that all these sets may carry."""
+        first, *others = (self._kinds[place.kind].units for place in places)
+        return {
+            name: unit
+            for name, unit in first.items()
+            if all(each.get(name) == unit for each in others)
+        }
+
+    def _placed(
+        self,
+        owned: OwnedMessage,
+        name: str,
+        frame_values: Mapping[str, int],
+        continued_later: Collection[str],
+    ) -> list[PlacedSlot]:
+        """The slots of the header, of the message's own fields and of the trailer."""
+        frame = self._frame
+        inserts = frame.tables("inserts", "insert", [])
+        placer = SlotPlacer(name, self._units(owned.feeds), frame_values, inserts, self.unfinished)
+        for item in frame.tables("header", "field", []):
+            placer.add(item)
+        header_slots = len(placer.placed)
+        for field in owned.fields:
+            placer.add_owned(field, self._units(field.owners or owned.feeds))
+        for item in frame.tables("trailer", "field", []):
+            placer.add(item)
+        placer.finish(continued_later)
+        if not frame.get("back_to_back", bool, False) and not _can_be_found(placer.placed):
+            frame.fail(
+                "frames cannot be found without a constant at their start or a check: a named one,"
+                f" or a CRC of at least {STRONG_BITS} bits. If they follow each other from a"
+                " stream's first bit, write back_to_back = true"
+            )
+        for each in placer.placed[header_slots:]:
+            if each.slot.field.parameter == "message_type":
+                each.table.fail("message_type belongs in the header")
+        self.payload_bits = sum(each.slot.bits for each in placer.placed) - _frame_bits(frame)
+        return placer.placed
+
+    def _shares(
+        self, owned: OwnedMessage, placed: Sequence[PlacedSlot], message: Message
+    ) -> tuple[Share, ...]:
+        """Also enters each field in its sets."""
+        shares = []
+        for place in owned.feeds:
+            set_fields = self.places.setdefault(place, SetFields(self._kinds[place.kind], place))
+            names = {}
+            for each in placed:
+                field = each.slot.field
+                if field.is_data and self._belongs(each, place):
+                    if field.name not in names and each.name_in_set in names.values():
+                        each.table.fail("the message already has a field of this name")
+                    names[field.name] = each.name_in_set
+                    set_fields.add_field(replace(field, name=each.name_in_set), each.table)
+            shares.append(Share(*place, tuple(names.items())))
+        whole = Share(message.kind, 1, tuple((name, name) for name in message.data_fields))
+        return () if shares == [whole] else tuple(shares)
+
+    def _belongs(self, placed: PlacedSlot, place: Place) -> bool:
+        if placed.owners:
+            return place in placed.owners
+        # The health in a header is the sender's, and says nothing of another satellite.
+        is_about_another = self._kinds[place.kind].kind.about == ABOUT_SATELLITE
+        return not (is_about_another and placed.slot.field.parameter == "health")
 
 
-def _read_slots(
-    table: TomlTable, frame: TomlTable, placer: SlotPlacer, set_fields: SetFields
-) -> tuple[Slot, ...]:
-    """Those of the header, of the message's own fields and of the trailer."""
-    for item in frame.tables("header", "field", []):
-        placer.add(item)
-    header_slots = len(placer.placed)
-    for item in (*table.tables("fields", "field"), *frame.tables("trailer", "field", [])):
-        placer.add(item)
-    placer.finish()
-    if not frame.get("back_to_back", bool, False) and not _can_be_found(placer.placed):
-        frame.fail(
-            "frames cannot be found without a constant at their start or a check: a named one, or"
-            f" a CRC of at least {STRONG_BITS} bits. If they follow each other from a stream's"
-            " first bit, write back_to_back = true"
-        )
-    for index, (slot, field_table) in enumerate(placer.placed):
-        if slot.field.parameter == "message_type" and index >= header_slots:
-            field_table.fail("message_type belongs in the header")
-        if slot.field.is_data:
-            set_fields.add_field(slot.field, field_table)
-    return tuple(slot for slot, _ in placer.placed)
+def _frame_bits(frame: TomlTable) -> int:
+    """Those of the header, the trailer and the inserts."""
+    inserted = (field for insert in frame.get("inserts", list, []) for field in insert["fields"])
+    fields = (*frame.get("header", list, []), *frame.get("trailer", list, []), *inserted)
+    return sum(field.get("bits", 0) for field in fields)
 
 
 def _can_be_found(placed: Sequence[PlacedSlot]) -> bool:
-    fields = [slot.field for slot, _ in placed]
+    fields = [each.slot.field for each in placed]
     has_sync_word = bool(fields) and fields[0].constant is not None
     has_named_check = any(field.check and not field.code for field in fields)
     return has_sync_word or has_named_check or any(field.is_strong_crc for field in fields)
@@ -147,9 +242,10 @@ def _check_others_can_pass(messages: Sequence[Message], frame: TomlTable) -> Non
         frame.fail(f"frames that are passed through are called {OTHER!r}; rename that message")
 
 
-def _as_payload(table: TomlTable) -> TomlTable:
-    """A message as long as this one, whose content has no meaning."""
-    bits = sum(field.get("bits", 0) for field in table.get("fields", list))
+def _as_payload(table: TomlTable, bits: int) -> OwnedMessage:
+    """A message of so many bits between header and trailer, which have no meaning."""
     widths = piece_widths(bits)
     fields = [{"name": f"payload{index}", "bits": width} for index, width in enumerate(widths)]
-    return replace(table, content={"name": OTHER, "fields": fields})
+    table = replace(table, content={"name": OTHER, "fields": fields})
+    owned = [OwnedField(field, (), "") for field in table.tables("fields", "field")]
+    return OwnedMessage(table, owned, (Place(OTHER),))

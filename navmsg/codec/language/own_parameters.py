@@ -38,7 +38,7 @@ def with_own_parameter(table: TomlTable, field: Field) -> Field:
 
 def _with_details(table: TomlTable, field: Field) -> Field:
     if "description" in table:
-        field = replace(field, description=_read_text(table, "description"))
+        field = replace(field, description=read_text(table, "description"))
     if "not_available" in table:
         field = replace(field, not_available=table.integer("not_available", *field.integer_range))
     if "enumeration" in table:
@@ -48,7 +48,7 @@ def _with_details(table: TomlTable, field: Field) -> Field:
     return field
 
 
-def _read_text(table: TomlTable, key: str) -> str:
+def read_text(table: TomlTable, key: str) -> str:
     text = " ".join(table.get(key, str).split())
     if not 0 < len(text) <= _LONGEST_TEXT or not text.isprintable():
         table.fail(f"{key} must be a text of 1 to {_LONGEST_TEXT} printable characters", key)
@@ -64,7 +64,7 @@ def _read_enumeration(table: TomlTable, field: Field) -> tuple[tuple[int, str], 
         raw = int(key, 0)
         if raw in labels or raw == field.not_available:
             table.fail(f"the raw integer {raw} already has a meaning", key)
-        labels[raw] = _read_text(table, key)
+        labels[raw] = read_text(table, key)
     return tuple(sorted(labels.items()))
 
 

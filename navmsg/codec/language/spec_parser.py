@@ -5,17 +5,24 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from navmsg.codec.kinds.declaration import SetKind
-from navmsg.codec.kinds.registry import KINDS
-from navmsg.codec.kinds.satellite_terms import SATELLITE_TERMS
 from navmsg.codec.language.channel_parser import read_channel
 from navmsg.codec.language.fingerprint import Meaning, fingerprint_of, with_spec_id
 from navmsg.codec.language.meaning_parser import MEANING_TABLES, read_meanings
 from navmsg.codec.language.message_parser import LARGEST_NUMBER, read_messages, read_name
 from navmsg.codec.language.schedule_parser import read_schedule
-from navmsg.codec.language.set_fields import LONGEST_S, SetFields
+from navmsg.codec.language.set_fields import LONGEST_S, KindTerms, SetFields
+from navmsg.codec.language.set_tables import read_kinds
 from navmsg.codec.language.time_parser import check_time_fields, read_time
 from navmsg.codec.language.toml_table import TomlTable
-from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, SetLayout
+from navmsg.codec.layout import (
+    ABOUT_SATELLITE,
+    ABOUT_TRANSMITTER,
+    EPHEMERIS,
+    FRAME_PARAMETERS,
+    OTHER,
+    Place,
+)
+from navmsg.codec.sets import GIVEN
 from navmsg.codec.spec_data import SpecData
 from navmsg.codec.time_system import TimeSystem
 
@@ -23,7 +30,7 @@ FORMAT = 1
 """The version of the spec language."""
 
 _DEFAULT_WINDOW_S = 1200
-_TABLES = ("model", "fit", "frame", "message", "time", "channel", "schedule")
+_TABLES = ("model", "fit", "frame", "set", "message", "time", "channel", "schedule")
 _KEYS = ("format", "name", "version", "description", "system", "by_channel", "fallback")
 
 
@@ -60,29 +67,34 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
     constants = _read_constants(model, terms)
     spans = _read_fit_spans(root.table("fit", {}))
 
-    kinds = _kinds_of_set(terms)
-    messages = read_messages(root, kinds, version)
+    known_kinds = read_kinds(root, terms.units)
+    messages, places = read_messages(root, known_kinds, version)
+    kinds = {kind: known_kinds[kind].kind for kind, _ in places}
+    for kind in (EPHEMERIS, *(needed.name for needed in terms.needs)):
+        places.setdefault(Place(kind), SetFields(known_kinds[kind], Place(kind)))
+    carriers = places[Place(EPHEMERIS)].carriers
     by_channel = root.get("by_channel", bool, False)
+    _check_sets(known_kinds, places, by_channel)
     back_to_back = root.table("frame").get("back_to_back", bool, False)
-    if back_to_back and "satellite_number" not in kinds[EPHEMERIS].carriers:
+    if back_to_back and "satellite_number" not in carriers:
         by_channel = True
     time = read_time(root)
     if terms.needs_gps_time and (not time.is_gps or time.epoch_is_outside):
         root.fail(f"the model {model_name} needs fields of GPS weeks and seconds", "time")
-    _require_parameters(kinds, terms, model, by_channel, time)
+    for set_fields in places.values():
+        if set_fields.kind == EPHEMERIS:
+            _require_of_ephemeris(set_fields, terms, model, by_channel, time)
+        elif set_fields.kind != OTHER:
+            _require_of_another_kind(set_fields, terms, model, by_channel, time)
 
-    carriers = kinds[EPHEMERIS].carriers
     implied_system = None if "satellite_system" in carriers else system
     implied_validity_s = None if "validity" in carriers else spans.validity_s
     meaning = Meaning(name, version, model_name, constants, implied_system, implied_validity_s)
-    meaning = meaning._replace(time=time, back_to_back=back_to_back)
+    meaning = meaning._replace(time=time, back_to_back=back_to_back, kinds=list(kinds.values()))
     channel = read_channel(root, messages)
-    fields = {
-        name: SetLayout(tuple(message for message, _ in kind.messages)).fields
-        for name, kind in kinds.items()
-        if kind.messages
-    }
-    meanings = read_meanings(root, {name: KINDS[name] for name in fields if name in KINDS}, fields)
+    fields = {kind: places[Place(kind)].fields for kind in kinds if kind != OTHER}
+    built_in = {kind: found for kind in kinds if (found := known_kinds[kind].built_in)}
+    meanings = read_meanings(root, built_in, fields)
     fingerprint = fingerprint_of(meaning, messages, channel, meanings)
     return SpecData(
         name=name,
@@ -95,6 +107,7 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
         fallback=root.get("fallback", bool, False),
         **spans._asdict(),
         messages=tuple(with_spec_id(message, fingerprint) for message in messages),
+        kinds=kinds,
         channel=channel,
         time=time,
         back_to_back=back_to_back,
@@ -136,38 +149,66 @@ def _read_fit_spans(fit: TomlTable) -> _FitSpans:
     return _FitSpans(window_s, update_s, validity_s)
 
 
-def _kinds_of_set(terms: ModelTerms) -> dict[str, SetFields]:
-    """Each kind that a message may belong to, with no field yet."""
-    own_units = {EPHEMERIS: {**terms.units, **SATELLITE_TERMS}} | {
-        kind.name: kind.parameters for kind in KINDS.values()
-    }
-    return {kind: SetFields(kind, {**units, **SET_PARAMETERS}) for kind, units in own_units.items()}
-
-
-def _require_parameters(
-    kinds: Mapping[str, SetFields],
-    terms: ModelTerms,
-    model: TomlTable,
-    by_channel: bool,
-    time: TimeSystem,
+def _check_sets(
+    kinds: Mapping[str, KindTerms], places: Mapping[Place, SetFields], by_channel: bool
 ) -> None:
-    ephemeris = kinds[EPHEMERIS]
+    for name, terms in kinds.items():
+        if terms.table and Place(name) not in places:
+            terms.table.fail(f'no message or field has set = "{name}"')
+    feeding_models = [terms.units for terms in kinds.values() if not terms.kind.is_further]
+    for place, set_fields in places.items():
+        units = [set_fields.terms.units] if set_fields.terms.kind.is_further else feeding_models
+        set_fields.check_own_names({*FRAME_PARAMETERS, *GIVEN}.union(*units))
+        set_fields.check_joinable(by_channel)
+        set_fields.check_absent()
+        if place.number > 1 and place.kind != OTHER:
+            set_fields.check_like(places[Place(place.kind)])
+
+
+def _counts_weeks(time: TimeSystem) -> bool:
+    return not time.counts_days and not time.epoch_is_outside
+
+
+def _require_of_ephemeris(
+    ephemeris: SetFields, terms: ModelTerms, model: TomlTable, by_channel: bool, time: TimeSystem
+) -> None:
     if not by_channel:
         ephemeris.require_one_of("satellite_number", model=model)
-    for set_fields in kinds.values():
-        check_time_fields(time, set_fields, model)
-    counts_weeks = not time.counts_days and not time.epoch_is_outside
-    if counts_weeks:
+    check_time_fields(time, ephemeris, model)
+    if _counts_weeks(time):
         ephemeris.require_one_of("week", "transmit_week", model=model)
     for alternatives in terms.required:
         ephemeris.require_one_of(*alternatives, model=model)
     if {"af1", "af2", "has_clock"} & ephemeris.carriers.keys():
         ephemeris.require_one_of("af0", model=model)
-    for kind in terms.needs:
-        for parameter in kind.parameters:
-            kinds[kind.name].require_one_of(parameter, model=model)
-    for set_fields in kinds.values():
-        if set_fields.messages and counts_weeks:
-            set_fields.require_one_of("time_of_week", model=model)
-            if "week" not in set_fields.carriers:
-                set_fields.require_one_of("transmit_time", model=model)
+    if _counts_weeks(time):
+        _require_reference_time(ephemeris, model)
+
+
+def _require_of_another_kind(
+    set_fields: SetFields, terms: ModelTerms, model: TomlTable, by_channel: bool, time: TimeSystem
+) -> None:
+    kind, built_in = set_fields.terms.kind, set_fields.terms.built_in
+    blamed = model
+    if kind.is_further and set_fields.messages:
+        _, blamed = set_fields.messages[0]
+    check_time_fields(time, set_fields, blamed)
+    required = list(built_in.required if built_in else ())
+    for needed in terms.needs:
+        if needed.name == kind.name:
+            required += [(parameter,) for parameter in needed.parameters]
+    if kind.about == ABOUT_SATELLITE:
+        required.append(("subject_number",))
+    if kind.about == ABOUT_TRANSMITTER and not by_channel:
+        required.append(("satellite_number",))
+    for alternatives in required:
+        set_fields.require_one_of(*alternatives, model=blamed)
+    is_dated = "time_of_week" in set_fields.carriers or (built_in is not None and built_in.dated)
+    if is_dated and _counts_weeks(time):
+        _require_reference_time(set_fields, blamed)
+
+
+def _require_reference_time(set_fields: SetFields, blamed: TomlTable) -> None:
+    set_fields.require_one_of("time_of_week", model=blamed)
+    if "week" not in set_fields.carriers:
+        set_fields.require_one_of("transmit_time", model=blamed)

@@ -19,12 +19,14 @@ _LARGEST = 1e300  # of a value
 _JSON_TYPES: dict[type, str] = {dict: "an object", list: "a list", str: "text", int: "an integer"}
 _FILE_KEYS = ("format", "version", "specs", "sets", "other")
 _LISTS_OF_SETS = ("sets", "other")
-_SET_KEYS = ("spec", "kind", "sat", "reference_time", "values", "raw", "given", "source")
+_SET_KEYS = ("spec", "kind", "sat", "subject", "reference_time", "values", "raw", "given", "source")
 
 
 def _derived(parameter_set: ParameterSet) -> dict[str, str]:
     """The keys that follow from the fields, and are there for the reader."""
     derived = {"sat": parameter_set.satellite}
+    if parameter_set.layout.subject_field:
+        derived["subject"] = parameter_set.subject
     if "time_of_week" in parameter_set.values:
         derived["reference_time"] = format_time(parameter_set.reference_time)
     return derived
@@ -128,7 +130,7 @@ def _raw_of(layout: SetLayout, entry: dict[str, Any]) -> dict[str, Any]:
                 " remove the one that is out of date"
             )
     defaults = {name: 0 for name, field in layout.fields.items() if not field.parameter}
-    return defaults | raw
+    return defaults | {name: layout.filler[name] for name in defaults.keys() & layout.filler} | raw
 
 
 def _clock_message(given: dict[str, Any]) -> int | None:
@@ -149,7 +151,9 @@ def _parse_set(entry: Any, spec_named: Callable[[str], SpecData]) -> ParameterSe
     given = _respelled(_member(entry, "given", dict, {}), GIVEN)
     parameter_set = ParameterSet(
         spec,
-        _raw_of(spec.layout_of(kind, _clock_message(given)), entry),
+        _raw_of(
+            spec.layout_of(kind, _clock_message(given), _member(given, "place", int, 1)), entry
+        ),
         kind,
         given,
         _member(entry, "source", int, 0),
