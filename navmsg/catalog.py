@@ -52,7 +52,7 @@ def builtin_specs() -> list[Spec]:
     """Every built-in spec, by the order of their names.
 
     >>> [spec.name for spec in builtin_specs() if spec.system == "E"]
-    ['galileo-fnav', 'galileo-inav']
+    ['galileo-fnav', 'galileo-fnav-full', 'galileo-inav', 'galileo-inav-full']
     """
     return [builtin_spec(name) for name in _builtin_paths()]
 

@@ -88,7 +88,7 @@ class SpecData:
     @cached_property
     def clock_layouts(self) -> dict[int, SetLayout]:
         """For CNAV: the sets whose clock comes from another message than type 30, by its type."""
-        return clock_layouts(self.fingerprint, self.layouts[EPHEMERIS])
+        return clock_layouts(self.name, self.fingerprint, self.layouts[EPHEMERIS])
 
     def layout_of(self, kind: str, clock_message: int | None = None, place: int = 1) -> SetLayout:
         """The layout of a kind of set in a place; for CNAV, with the clock of that message type."""

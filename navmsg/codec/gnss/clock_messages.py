@@ -13,13 +13,15 @@ _CNAV_FINGERPRINTS = (
     "0c6ffa285e074c563e8b6aadfb3edb9399dc4d4cbab98599c65de70574312d8b",  # gps-cnav
     "a1282c333f9bac85ed1d286478f1cb043aad9f2a661415446b4bbed6f14b3a5e",  # qzss-cnav
 )
+_WHOLE_MESSAGES = ("gps-cnav-full", "qzss-cnav-full")
+_EPHEMERIS_TYPES = [10, 11, 30]
 _GROUP_DELAYS = ("tgd", "isc_l1ca", "isc_l2c", "isc_l5i", "isc_l5q")
 _PAYLOAD_BITS = 32
 
 
-def clock_layouts(fingerprint: str, ephemeris: SetLayout) -> dict[int, SetLayout]:
+def clock_layouts(name: str, fingerprint: str, ephemeris: SetLayout) -> dict[int, SetLayout]:
     """The layout of a set whose clock came from each of these types. Empty for other signals."""
-    if fingerprint not in _CNAV_FINGERPRINTS:
+    if fingerprint not in _CNAV_FINGERPRINTS and not _is_whole_cnav(name, ephemeris):
         return {}
     *orbit, type30 = ephemeris.messages
     delays = tuple(type30.fields[name] for name in _GROUP_DELAYS)
@@ -27,6 +29,13 @@ def clock_layouts(fingerprint: str, ephemeris: SetLayout) -> dict[int, SetLayout
         number: SetLayout((*orbit, _clock_message(type30, number)), unavailable=delays)
         for number in CLOCK_TYPES
     }
+
+
+def _is_whole_cnav(name: str, ephemeris: SetLayout) -> bool:
+    """An edited copy may have kept the name and lost the form."""
+    types = [message.type for message in ephemeris.messages]
+    has_delays = ephemeris.messages[-1].fields.keys() >= set(_GROUP_DELAYS)
+    return name in _WHOLE_MESSAGES and types == _EPHEMERIS_TYPES and has_delays
 
 
 def _clock_message(type30: Message, number: int) -> Message:
@@ -47,7 +56,7 @@ def _clock_message(type30: Message, number: int) -> Message:
     for index, start in enumerate(range(clock_end, crc.start, _PAYLOAD_BITS)):
         bits = min(_PAYLOAD_BITS, crc.start - start)
         slots.append(Slot(Field(f"{name}_payload{index}", bits, volatile_in=name), start, bits))
-    return replace(type30, name=name, type=number, slots=(*slots, crc))
+    return replace(type30, name=name, type=number, slots=(*slots, crc), shares=())
 
 
 def reread(raw: Mapping[str, int], source: Message, target: Message) -> dict[str, int]:
