@@ -1,8 +1,9 @@
 """Print the table of real LEO orbits in docs/accuracy.md, and draw the README's plot from it."""
 
 import warnings
+from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import navmsg
 from navmsg.accuracy.plots import BLUE, GREEN, ORANGE, new_figure
@@ -17,6 +18,10 @@ _NOT_PLOTTED = (  # they would crowd the line of the Kepler specs
     "leo-equinoctial22",
     "leo-kepler18-rates",
 )
+_NTN = ("ntn-state", "ntn-orbital")
+_NTN_VALIDITIES = ("1min", "4min", "15min")  # 3GPP allows 5 s to 15 minutes
+_RETROGRADE = ("Sentinel-3A",)  # beyond the 90° of the orbital form
+_NTN_PLOTTED = ("4min", "15min")
 _ROOM_FOR_LABELS = 35  # bits, at either end of the axis
 
 
@@ -25,10 +30,27 @@ class Point(NamedTuple):
     sisre_cm: dict[str, float]  # by mission
 
 
-def _plot(points: dict[str, Point]) -> None:
+NtnPoints = dict[tuple[str, str], Point]
+"""By spec and validity."""
+
+
+def _plot_ntn(panel: Any, points: NtnPoints) -> None:
+    for (name, validity), (orbit_bits, sisre_cm) in points.items():
+        if validity not in _NTN_PLOTTED:
+            continue
+        for mission, colour in zip(LEO_FILES, (BLUE, ORANGE, GREEN), strict=False):
+            if mission in sisre_cm:
+                panel.plot(orbit_bits, sisre_cm[mission], "s", color=colour, mfc="none", mew=1.5)
+        place = (orbit_bits, max(sisre_cm.values()))
+        is_crowded = (name, validity) == ("ntn-state", "4min")  # so its label goes below
+        shift = (-18, -16) if is_crowded else (8, -4)
+        panel.annotate(f"{name}, {validity}", place, shift, textcoords="offset points")
+
+
+def _plot(points: dict[str, Point], ntn_points: NtnPoints) -> None:
     """Of the first three missions."""
     others = [name for name in points if name not in (*_KEPLER, _RAC, *_NOT_PLOTTED)]
-    figure, (panel,) = new_figure(height=3.6)
+    figure, (panel,) = new_figure(height=4.4)
     for mission, colour in zip(LEO_FILES, (BLUE, ORANGE, GREEN), strict=False):
         for names, style, label in ((_KEPLER, "o-", mission), (others, "D", None)):
             bits = [points[name].orbit_bits for name in names]
@@ -40,6 +62,8 @@ def _plot(points: dict[str, Point]) -> None:
         orbit_bits, sisre_cm = points[name]
         if name == "leo-kepler22-compact":  # below its points, clear of the line
             place, shift = (orbit_bits, min(sisre_cm.values())), (0, -16)
+        elif name == "leo-kepler22":  # beyond the line's end
+            place, shift = (orbit_bits, max(sisre_cm.values())), (42, -3)
         elif name in _KEPLER:  # to the right, where the line falls away
             place, shift = (orbit_bits, max(sisre_cm.values())), (16, 10)
         else:
@@ -48,11 +72,14 @@ def _plot(points: dict[str, Point]) -> None:
     lowest = (points[_RAC].orbit_bits, min(points[_RAC].sisre_cm.values()))
     panel.annotate(f"{_RAC} (crosses)", lowest, (-8, -3), textcoords="offset points", ha="right")
     panel.set(xlabel="orbit bits a set", ylabel="orbit-only SISRE, decoded (cm)", yscale="log")
-    all_bits = [point.orbit_bits for point in points.values()]
+    _plot_ntn(panel, ntn_points)
+    all_bits = [point.orbit_bits for point in (*points.values(), *ntn_points.values())]
     panel.set_xlim(min(all_bits) - _ROOM_FOR_LABELS, max(all_bits) + _ROOM_FOR_LABELS)
-    panel.set(ylim=(0.3, 55), title="Real orbits, 20-minute sets fitted with hindsight")
-    panel.set_yticks([0.5, 1, 2, 5, 10, 20], ["0.5", "1", "2", "5", "10", "20"])
-    panel.legend(frameon=False, loc="upper left")
+    title = "Real orbits fitted with hindsight, in sets of 20 minutes unless marked"
+    panel.set(ylim=(0.25, 800), title=title)
+    ticks = (0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500)
+    panel.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+    panel.legend(frameon=False, loc="upper right")
     figure.savefig(Path(__file__).parents[1] / "docs" / "bits-sisre.png", dpi=90)
 
 
@@ -73,6 +100,24 @@ def _print_first_days(missions: dict[str, navmsg.Orbits]) -> dict[str, Point]:
     return points
 
 
+def _print_ntn(missions: dict[str, navmsg.Orbits]) -> NtnPoints:
+    """The cells are as in the first table."""
+    print_header("Spec", "Bits", "Validity", *missions)
+    points = {}
+    for spec, validity in product(map(navmsg.load_spec, _NTN), _NTN_VALIDITIES):
+        sisre_cm, cells = {}, []
+        for mission, orbits in missions.items():
+            if spec.name == "ntn-orbital" and mission in _RETROGRADE:
+                cells.append("retrograde")
+                continue
+            result = navmsg.roundtrip(first_day(orbits), spec, window=validity, update=validity)
+            sisre_cm[mission] = 100 * result.decoded_sisre
+            cells.append(f"{100 * result.decoded_sisre:.1f} ({100 * result.fit_sisre:.1f})")
+        print_row(f"`{spec.name}`", spec.orbit_bits, validity, *cells)
+        points[spec.name, validity] = Point(spec.orbit_bits, sisre_cm)
+    return points
+
+
 def _print_whole_files(missions: dict[str, navmsg.Orbits]) -> None:
     print_header("`leo-dynamic`, whole files", *missions)
     for window in ("20min", "30min"):
@@ -85,7 +130,9 @@ def _print_whole_files(missions: dict[str, navmsg.Orbits]) -> None:
 def main() -> None:
     warnings.simplefilter("ignore", navmsg.NavmsgWarning)
     missions = {mission: navmsg.read_orbits(DATA / path) for mission, path in LEO_FILES.items()}
-    _plot(_print_first_days(missions))
+    points = _print_first_days(missions)
+    print()
+    _plot(points, _print_ntn(missions))
     print()
     _print_whole_files(missions)
 

@@ -26,6 +26,7 @@ def read_sets(
     confirm: bool = False,
     plausible: bool = False,
     symbols: str | None = None,
+    epoch: Any = None,
     all_kinds: bool = False,
 ) -> Decoded:
     """The sets of a set file, RINEX navigation file, UBX, SBF, RTCM or hex log, or plain stream.
@@ -37,6 +38,8 @@ def read_sets(
     confirm: deliver a set only once a second copy of it has arrived
     plausible: hold back sets whose times or orbit the signal cannot have
     symbols: "hard" or "soft", if the file is symbols of the channel code and not bits
+    epoch: if it travels outside the message, a GPS time for each set, the first and a step as
+        "2024-01-11T06:00:00/10s", or the path of a file of epochs
     all_kinds: without a spec, also give the ionosphere, UTC, time offsets and almanacs of GNSS
         signals
 
@@ -52,6 +55,7 @@ def read_sets(
         confirm=confirm,
         plausible=plausible,
         symbols=symbols,
+        epoch=epoch,
         all_kinds=all_kinds,
     )
     return reader.read()

@@ -8,6 +8,7 @@ from navmsg.codec.assembly.screening import Screening
 from navmsg.codec.decoder import Decoded
 from navmsg.codec.encoder import encode_sets, encode_symbols
 from navmsg.codec.sets import ParameterSet
+from navmsg.formats.messages.epoch_file import load_epochs
 from navmsg.formats.messages.plain_stream import stream_decoder, with_start
 from navmsg.formats.messages.signal_specs import as_basic, in_runs, is_further
 
@@ -36,6 +37,7 @@ def decode(
     plausible: bool = False,
     distinct: bool = False,
     symbols: str | None = None,
+    epoch: Any = None,
     all_kinds: bool = False,
 ) -> Decoded:
     """The sets in a plain stream. The result's `counts` say what was left out.
@@ -48,6 +50,9 @@ def decode(
     plausible: hold back sets whose times or orbit the signal cannot have
     distinct: deliver each distinct set once
     symbols: "hard" or "soft", if the stream is symbols of the channel code and not bits
+    epoch: if it travels outside the message, a GPS time for each set, the first and a step as
+        "2024-01-11T06:00:00/10s", or the path of a file of epochs. Without it, such sets have
+        no reference time.
     all_kinds: without a spec, also give the ionosphere, UTC, time offsets and almanacs of GNSS
         signals
 
@@ -56,7 +61,9 @@ def decode(
     """
     start, stream = with_start(data)
     screening = Screening(confirm, plausible)
-    decoder = stream_decoder(start, spec, near, satellite, screening, distinct, symbols, all_kinds)
+    decoder = stream_decoder(
+        start, spec, near, satellite, screening, distinct, symbols, all_kinds, load_epochs(epoch)
+    )
     found = decoder.decode(stream)
     if spec is not None:
         return found

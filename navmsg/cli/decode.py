@@ -41,10 +41,13 @@ def decode(
     rinex: opt.RinexVersion = None,
     as_json: opt.AsJson = False,
     symbols: opt.Symbols = None,
+    epoch: opt.Epoch = None,
 ) -> None:
     """Find the frames in a stream or a log, and write their sets."""
     refuse_overwrite(output, [source])
-    reader = inputs.open_sets(source, spec, near, satellites, confirm, plausible, symbols)
+    reader = inputs.open_sets(
+        source, spec, near, satellites, confirm, plausible, symbols, epoch=epoch
+    )
     with progress_bar("Decoding"):
         navmsg.write_sets(reader, output, rinex_version=rinex)
     if as_json:

@@ -9,6 +9,7 @@ import navmsg
 from navmsg.cli import inputs
 from navmsg.cli import options as opt
 from navmsg.cli.console import note, progress_bar, refuse_overwrite
+from navmsg.cli.epochs import EpochsOutput, write_epochs
 from navmsg.errors import NavmsgError, count, warn
 
 
@@ -19,7 +20,11 @@ def _binary_stream(
     symbols: str | None,
 ) -> bytes:
     stream = navmsg.encode([*sets, *other_frames], symbols=symbols)
-    known_by_channel = {sent.satellite for sent in sets if sent.spec.by_channel}
+    known_by_channel = {
+        sent.satellite
+        for sent in sets
+        if sent.spec.by_channel and not sent.spec.time.epoch_is_outside
+    }
     if len(known_by_channel) > 1:
         remedy = "choose one with --sat" if symbols else "choose one with --sat, or write .txt"
         warn(f"{output}: these frames do not all name their satellite; {remedy}")
@@ -43,6 +48,8 @@ def encode(
         str | None,
         Option(metavar="hard|soft", help="Write channel symbols: packed, or a signed byte each."),
     ] = None,
+    epoch: opt.Epoch = None,
+    epochs: EpochsOutput = None,
 ) -> None:
     """Write the frames of each distinct set back to back, in the order of first sending."""
     from navmsg.codec.assembly.repeats import in_sending_order
@@ -50,15 +57,20 @@ def encode(
     from navmsg.formats.messages.hex_log import format_hex_log
 
     refuse_overwrite(output, [source])
+    if epochs:
+        refuse_overwrite(epochs, [source])
     as_text = content_suffix(output) == ".txt"
     if as_text and symbols is not None:
         raise NavmsgError(f"{output}: hex text holds frames, so --symbols needs another ending")
     with progress_bar("Encoding"):
-        found = inputs.open_sets(source, spec, near, satellites, confirm, plausible).read()
+        found = inputs.open_sets(
+            source, spec, near, satellites, confirm, plausible, epoch=epoch
+        ).read()
         sets = in_sending_order(found)
         if as_text:
             stream = format_hex_log([*sets, *found.other]).encode()
         else:
             stream = _binary_stream(sets, list(found.other), output, symbols)
     write_file(output, stream)
+    write_epochs(sets, output, epochs)
     note(f"{output}: {count(len(sets), 'set')} in {len(stream)} bytes")

@@ -27,6 +27,7 @@ def evaluate(
     confirm: opt.Confirm = False,
     plausible: opt.Plausible = False,
     symbols: opt.Symbols = None,
+    epoch: opt.Epoch = None,
 ) -> None:
     """Compute position, velocity and clock from sets, as a receiver does."""
     from navmsg.geo.time import parse_duration, parse_time
@@ -39,7 +40,9 @@ def evaluate(
     if first is not None and last is not None and last < first:
         raise NavmsgError(f"--stop {stop} is before --start {start}")
     with progress_bar("Reading"):
-        reader = inputs.open_sets(source, spec, near, satellites, confirm, plausible, symbols)
+        reader = inputs.open_sets(
+            source, spec, near, satellites, confirm, plausible, symbols, epoch=epoch
+        )
         sets = distinct_sets(reader)
     with progress_bar("Evaluating"):
         table = tabulate(sets, str(source), first, last, interval)

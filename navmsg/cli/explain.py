@@ -9,6 +9,7 @@ from typer import Argument, Exit
 import navmsg
 from navmsg.cli import options as opt
 from navmsg.cli.console import CHECK_FAILED
+from navmsg.cli.epochs import FrameEpoch, frame_epoch
 from navmsg.errors import NavmsgError, count
 
 if TYPE_CHECKING:
@@ -60,6 +61,7 @@ def explain(
     digits: Annotated[list[str], Argument(metavar="HEX", help="A frame, from its first bit.")],
     spec: opt.StreamSpec = None,
     as_json: opt.AsJson = False,
+    epoch: FrameEpoch = None,
 ) -> None:
     """Show a frame field by field, even a damaged one."""
     from navmsg.firmware.explanation import explain_frame
@@ -67,10 +69,13 @@ def explain(
     data = _frame_bytes(digits)
     specs = [navmsg.load_spec(spec)] if spec else navmsg.builtin_specs()
     frame = explain_frame(data, specs)
+    times = frame_epoch(specs[0] if spec else None, epoch)
     if as_json:
-        print(json.dumps(frame))
+        print(json.dumps(frame | times))
     else:
         print(_table(frame))
+        if times:
+            print("epoch {epoch}, valid from {valid_from} to {valid_until}".format(**times))
         for field in frame["fields"]:
             if field["description"]:
                 print(f"{field['name']}: {field['description']}")

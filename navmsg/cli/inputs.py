@@ -33,6 +33,7 @@ def open_sets(
     confirm: bool,
     plausible: bool,
     symbols: str | None = None,
+    epoch: str | None = None,
     all_kinds: bool = False,
 ) -> "SetReader":
     """The arguments are the options of the same names, but `all_kinds` is that of `read_sets`."""
@@ -52,5 +53,6 @@ def open_sets(
         confirm=confirm,
         plausible=plausible,
         symbols=symbols,
+        epoch=epoch,
         all_kinds=all_kinds,
     )

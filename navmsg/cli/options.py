@@ -97,6 +97,13 @@ Near = Annotated[
     str | None,
     Option(metavar="DATE", help="A date near the recording, for week numbers that roll over."),
 ]
+Epoch = Annotated[
+    str | None,
+    Option(
+        metavar="TIME",
+        help="If outside the message: GPS time, T1,T2,..., FIRST/10s or a file of them.",
+    ),
+]
 Confirm = Annotated[
     bool, Option("--confirm", help="Take a set from frames only once a second copy has come.")
 ]

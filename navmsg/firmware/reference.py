@@ -33,8 +33,14 @@ class State:
 
 
 def half_validity(ephemeris: ParameterSet) -> float:
-    """Seconds to either end of the span that the spec alone states, which is what the C applies."""
+    """Half the span that the spec alone states, which is what the C applies. In seconds."""
     return ephemeris.values.get("validity", ephemeris.spec.validity_s) / 2
+
+
+def stated_span(ephemeris: ParameterSet) -> tuple[float, float]:
+    """The ends of that span, in seconds from the reference time."""
+    half = half_validity(ephemeris)
+    return (0.0, 2 * half) if ephemeris.spec.time.valid_from_reference else (-half, half)
 
 
 def merged_values(sets: Sequence[ParameterSet]) -> dict[str, float]:
@@ -60,4 +66,6 @@ def reference_state(
         (position,), (velocity,) = model.states(batch_of_one, which_set, times)
     (clock,) = clock_offsets(batch_of_one, which_set, times)
     relativity = -2 * position @ velocity / SPEED_OF_LIGHT**2  # IS-GPS-200, 20.3.3.3.3.1
+    if model.clock_has_relativity:
+        clock -= relativity
     return State(position, velocity, float(clock), float(relativity))

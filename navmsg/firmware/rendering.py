@@ -26,6 +26,7 @@ from navmsg.errors import NavmsgError
 from navmsg.firmware.blocks import dormand_prince, egm2008
 from navmsg.firmware.channel_block import block_size, channel_example
 from navmsg.firmware.model_folder import folder_of
+from navmsg.geo.time import format_time
 from navmsg.models.registry import model_of
 
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -131,6 +132,8 @@ def spec_context(spec: SpecData) -> dict[str, Any]:
         "channel": spec.channel_code,
         "channel_block": block_size(spec.channel) if spec.channel else None,
         "channel_example": channel_example,
+        "week_zero": format_time(spec.time.week_zero),
+        "clock_has_relativity": model.clock_has_relativity,
         "precomputes": folder.precomputes,
         "advances": folder.advances,
         **folder.template_context(spec),

@@ -9,11 +9,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from navmsg.codec.building import ONE_STEP, build_set
+from navmsg.codec.calendar_days import DATE_PARTS
 from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.codec.units import split_unit
 from navmsg.firmware.model_folder import folder_of
+from navmsg.fitting.headers import reference_step
 from navmsg.geo.constants import EARTH_GM, EARTH_RATE
 from navmsg.geo.time import SECOND, WEEK
 from navmsg.models.registry import MODELS
@@ -107,7 +109,8 @@ def _weeks_until_countable(spec: Spec) -> int:
     if field is None:
         return 0
     first_week, _ = field.range
-    return max(int(first_week) - EQUINOX // WEEK, 0)
+    equinox_week, _ = spec.time.week_and_seconds(EQUINOX)
+    return int(max(first_week - equinox_week, 0))
 
 
 def _satellite(spec: Spec) -> str:
@@ -120,9 +123,9 @@ def _satellite(spec: Spec) -> str:
 
 def _set_values(spec: Spec, reference: int, seed: int) -> dict[str, float]:
     """Those of a healthy set with a clock."""
-    time_of_week = reference % WEEK / SECOND
+    week, time_of_week = spec.time.week_and_seconds(reference)
     return {
-        "week": reference // WEEK,
+        "week": week,
         "time_of_week": time_of_week,
         "clock_time": time_of_week,
         "validity": spec.validity_s,
@@ -141,8 +144,7 @@ def sample_sets(
     The reference time is the last that the spec can state up to `time`, and `sent` is the transmit
     time, both in GPS ns. `changes` are SI values by parameter.
     """
-    time_step = round(spec.carriers["time_of_week"].step * SECOND) or 1
-    reference = time - time % WEEK % time_step
+    reference = time - spec.time.reading(time) % WEEK % reference_step(spec)
     transmitted = reference - _TRANSMISSION_LEAD if sent is None else sent
     delay = _weeks_until_countable(spec) * WEEK
     reference += delay
@@ -157,7 +159,11 @@ def sample_sets(
     satellite = _satellite(spec)
     sets = []
     for kind in (*(needed.name for needed in MODELS[spec.model].needs), EPHEMERIS):
-        raw = {name: sampler.raw(field) for name, field in spec.layouts[kind].fields.items()}
+        raw = {
+            name: sampler.raw(field)
+            for name, field in spec.layouts[kind].fields.items()
+            if field.parameter not in DATE_PARTS or field.parameter in changes  # else the true date
+        }
         # The released vectors have their frames one step of the transmit time apart.
         sets.append(
             build_set(

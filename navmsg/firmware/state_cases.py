@@ -11,8 +11,9 @@ from navmsg.codec.spec import Spec
 from navmsg.errors import warn
 from navmsg.firmware.cases import OK, REJECT, Case, frame_bits, line, to_hex
 from navmsg.firmware.model_folder import folder_of
-from navmsg.firmware.reference import half_validity, merged_values, reference_state
+from navmsg.firmware.reference import half_validity, merged_values, reference_state, stated_span
 from navmsg.firmware.samples import EQUINOX, sample_sets
+from navmsg.fitting.headers import reference_step
 from navmsg.geo.time import DAY, SECOND, WEEK
 from navmsg.models.registry import MODELS
 
@@ -21,14 +22,21 @@ _POSITION_TOLERANCE_AFTER_A_DAY = 0.05  # m, for a model that predicts
 _VELOCITY_TOLERANCE = 1e-5  # m/s
 _CLOCK_TOLERANCE = 1e-12  # s
 
-_START_OF_WEEK = EQUINOX + WEEK // 2
 _LONGEST_INTERVAL_S = 40_000.0  # most cases stay within this, so that an integration is quick
 _CLOCK_LEAD_S = 960  # from the clock's reference time to the orbit's
 
 
 def _request(sets: list[ParameterSet], elapsed: float) -> str:
-    week, time_of_week = divmod(sets[-1].reference_time + round(elapsed * SECOND), WEEK)
-    return line("state", week, repr(time_of_week / SECOND), to_hex("".join(frame_bits(sets))))
+    time, reference = sets[-1].spec.time, sets[-1].reference_time
+    times = time.week_and_seconds(reference + round(elapsed * SECOND))
+    epoch = time.week_and_seconds(reference) if time.epoch_is_outside else ()
+    return line("state", *map(repr, (*times, *epoch)), to_hex("".join(frame_bits(sets))))
+
+
+def _start_of_week(spec: Spec) -> int:
+    """That after the equinox, by the spec's own clock. It is a midnight too."""
+    week, _ = spec.time.week_and_seconds(EQUINOX)
+    return spec.time.at(week + 1, 0)
 
 
 def _refusal(requirement: str, name: str, sets: list[ParameterSet], elapsed: float = 0.0) -> Case:
@@ -55,7 +63,8 @@ def state_case(requirement: str, name: str, sets: list[ParameterSet], elapsed: f
 
 
 def _position_cases(spec: Spec, sets: list[ParameterSet], interval: float) -> list[Case]:
-    times = (0.0, 0.25, round(0.37 * interval, 3), -interval, half_validity(sets[-1]))
+    first, last = stated_span(sets[-1])
+    times = dict.fromkeys((0.0, 0.25, round(0.37 * interval, 3), max(first, -interval), last))
     cases = [state_case("position", f"{t:g} s from the reference time", sets, t) for t in times]
     if all(case.reply == REJECT for case in cases):
         warn(
@@ -74,32 +83,40 @@ def _clock_cases(spec: Spec, ephemeris: ParameterSet, interval: float) -> Iterat
     sets = sample_sets(spec, seed=2, clock_time=clock_time)
     yield state_case("clock", "a clock", sets, interval / 4)
     if "clock_time" in spec.carriers:
-        sets = sample_sets(spec, _START_OF_WEEK, seed=2, clock_time=WEEK / SECOND - _CLOCK_LEAD_S)
+        sets = sample_sets(
+            spec, _start_of_week(spec), seed=2, clock_time=WEEK / SECOND - _CLOCK_LEAD_S
+        )
         yield state_case("clock", "a clock time in the week before", sets, interval / 4)
     if "has_clock" in spec.carriers:
         yield state_case("clock", "no clock", sample_sets(spec, has_clock=0), 1.0)
 
 
 def _rollover_cases(spec: Spec, interval: float) -> Iterator[Case]:
-    sets = sample_sets(spec, _START_OF_WEEK)
-    yield state_case("rollover", "before the week of the reference time", sets, -interval / 2)
+    start_of_week = _start_of_week(spec)
+    if not spec.time.valid_from_reference:
+        sets = sample_sets(spec, start_of_week)
+        yield state_case("rollover", "before the week of the reference time", sets, -interval / 2)
 
-    time_step = round(spec.carriers["time_of_week"].step * SECOND)
+    time_step = reference_step(spec)
+    last_of_week = sample_sets(spec, start_of_week - time_step, sent=start_of_week + 60 * SECOND)
     if time_step <= interval * SECOND / 2:
-        sets = sample_sets(spec, _START_OF_WEEK - time_step, sent=_START_OF_WEEK + 60 * SECOND)
-        yield state_case("rollover", "after the week of the reference time", sets, interval)
+        yield state_case("rollover", "after the week of the reference time", last_of_week, interval)
+    if spec.time.counts_days:
+        yield state_case("rollover", "sent after midnight", last_of_week, 1.0)
+        if "day" in spec.carriers:
+            yield state_case("rollover", "the day is not told", sample_sets(spec, day=0), 1.0)
 
     layout = spec.layouts[EPHEMERIS]
     if layout.week_field and not layout.week_is_sure:
         first_week, _ = layout.week_field.range
         second_rollover = int(first_week) + 2 * 2**layout.week_field.bits
-        sets = sample_sets(spec, second_rollover * WEEK)
+        sets = sample_sets(spec, spec.time.at(second_rollover, 0))
         yield state_case("rollover", "the week number rolls over", sets, 1.0)
 
 
 def _validity_cases(spec: Spec, sets: list[ParameterSet]) -> Iterator[Case]:
-    half = half_validity(sets[-1])
-    for elapsed in (half + 1, -half - 1):
+    first, last = stated_span(sets[-1])
+    for elapsed in (last + 1, first - 1):
         yield _refusal("validity", f"{elapsed:g} s is outside the span", sets, elapsed)
     if "health" in spec.carriers:
         _, worst = spec.carriers["health"].range

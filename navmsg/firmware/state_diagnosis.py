@@ -1,11 +1,16 @@
 """From a wrong position or clock to its likely cause, by trying common mistakes."""
 
+import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from navmsg.codec.outside_epochs import Epoch, with_epoch
+from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
+from navmsg.errors import NavmsgWarning
 from navmsg.firmware.cases import Case
 from navmsg.firmware.model_folder import folder_of
 from navmsg.firmware.reference import State, merged_values, reference_state
@@ -47,10 +52,16 @@ def _mistakes_of_algorithm(spec: Spec, values: dict[str, float], elapsed: float)
     def with_values(changes: dict[str, float]) -> State:
         return reference_state(spec, values | changes, elapsed)
 
-    if not MODELS[spec.model].predicts:  # such a model would integrate for a week
+    integrates = MODELS[spec.model].predicts or "step_s" in spec.constants
+    if not integrates:  # such a model would take long over a week
         for week_s in (-WEEK / SECOND, WEEK / SECOND):
             cause = "the rollover at the end of the week is not handled"
             yield cause, reference_state(spec, values, elapsed + week_s)
+    if not spec.time.is_gps and not spec.time.counts_days and spec.time.week_zero % WEEK:
+        lag_s = math.remainder(spec.time.week_zero, WEEK) / SECOND
+        if abs(lag_s) < spec.validity_s:
+            cause = "the request's time is taken for GPS time, but it is the signal's own"
+            yield cause, reference_state(spec, values, elapsed - lag_s)
     for name, own_value in spec.constants.items():
         for other in _OTHER_CONSTANTS.get(name, ()):
             cause = f"the constant {name} is {other!r}, not {own_value!r}"
@@ -83,6 +94,16 @@ def _without_known_cause(got: State, right: State, tolerance: State) -> str:
     return "the clock or its relativistic term is wrong"
 
 
+def _time_and_sets(spec: Spec, request: str) -> tuple[int, list[ParameterSet]]:
+    _, week, time_of_week, *epoch, stream = request.split()
+    time = spec.time.at(int(week), float(time_of_week))
+    with warnings.catch_warnings(action="ignore", category=NavmsgWarning):  # `near` is exact
+        *earlier, last = spec.decode(bytes.fromhex(stream), near=time)
+    if epoch:
+        last = with_epoch(last, Epoch(spec.time.at(*map(float, epoch))))
+    return time, [*earlier, last]
+
+
 def diagnose_state(spec: Spec, case: Case, words: list[str]) -> str:
     """`words` are those of the reply after "ok"."""
     numbers = [float(word.replace("none", "nan")) for word in words]
@@ -90,9 +111,7 @@ def diagnose_state(spec: Spec, case: Case, words: list[str]) -> str:
         return f"{len(numbers)} numbers where {len(case.tolerances)} are expected"
     got = State.from_numbers(numbers)
 
-    _, week, time_of_week, stream = case.request.split()
-    time = int(week) * WEEK + round(float(time_of_week) * SECOND)
-    sets = spec.decode(bytes.fromhex(stream), near=time)
+    time, sets = _time_and_sets(spec, case.request)
     values = merged_values(sets)
     elapsed = (time - sets[-1].reference_time) / SECOND
     right = reference_state(spec, values, elapsed)

@@ -10,11 +10,18 @@ from tests.gnss import HOUR
 from tests.helpers import two_message_spec
 
 TOE = 2300 * WEEK + 12 * HOUR
-every_spec = pytest.mark.parametrize(
-    "spec",
-    [*navmsg.builtin_specs(), two_message_spec()],
-    ids=lambda spec: f"{spec.name}-{len(spec.messages)}",
-)
+FRAMED_SPECS = [spec for spec in navmsg.builtin_specs() if not spec.back_to_back]
+"""Those whose frames can be found and checked."""
+
+
+def _for_each(specs):
+    return pytest.mark.parametrize(
+        "spec", [*specs, two_message_spec()], ids=lambda spec: f"{spec.name}-{len(spec.messages)}"
+    )
+
+
+every_spec = _for_each(navmsg.builtin_specs())
+every_framed_spec = _for_each(FRAMED_SPECS)
 
 
 def raw_sets(spec):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import navmsg
 from navmsg.codec.checks.crc24q import crc24q
 from navmsg.codec.checks.registry import CHECKS
-from tests.codec.made_sets import every_spec, random_set
+from tests.codec.made_sets import every_framed_spec, random_set
 from tests.helpers import to_bits, to_bytes
 
 
@@ -49,7 +49,7 @@ def unchecked_bits(spec):
     return unchecked
 
 
-@every_spec
+@every_framed_spec
 def test_every_single_bit_error_is_caught(spec):
     bits = to_bits(spec.encode([random_set(spec)]))
     for flipped in set(range(spec.frame_bits)) - unchecked_bits(spec):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import navmsg
 from navmsg.firmware.samples import EQUINOX
-from tests.codec.made_sets import every_spec, frame_bits, random_set, raw_sets
+from tests.codec.made_sets import every_framed_spec, every_spec, frame_bits, random_set, raw_sets
 from tests.helpers import to_bits, to_bytes, two_message_spec
 
 
@@ -26,7 +26,7 @@ def test_any_raw_values_round_trip(spec, data):
     ]
 
 
-@every_spec
+@every_framed_spec
 @given(data=st.data(), offset=st.integers(0, 7), flips=st.lists(st.integers(0, 10**6), max_size=3))
 def test_batch_decoding_is_identical_to_construct(spec, data, offset, flips):
     sent = data.draw(raw_sets(spec))

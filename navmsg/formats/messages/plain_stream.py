@@ -85,6 +85,7 @@ def stream_decoder(
     distinct: bool = True,
     symbols: str | None = None,
     all_kinds: bool = False,
+    epoch: Any = None,
 ) -> Decoder:
     """A decoder for a stream. A `start` of less than 8 kB is the whole stream."""
     if spec is not None:
@@ -101,5 +102,6 @@ def stream_decoder(
         satellite=satellite,
         distinct=distinct,
         symbols=symbols,
+        epoch=epoch,
         **screening._asdict(),
     )

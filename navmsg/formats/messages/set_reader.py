@@ -20,6 +20,7 @@ from navmsg.files.io import CHUNK, as_text, even_chunks
 from navmsg.files.known_formats import known_format
 from navmsg.files.wording import alternatives
 from navmsg.formats.messages.binary_form import CONTROL_CHARACTER, read_binary
+from navmsg.formats.messages.epoch_file import load_epochs, with_epochs
 from navmsg.formats.messages.message_file import MessageFile, MessageForm
 from navmsg.formats.messages.signal_specs import BASIC_KINDS, as_spec_of, is_further
 from navmsg.geo.names import select_names
@@ -65,6 +66,7 @@ class SetReader:
         confirm: bool = False,
         plausible: bool = False,
         symbols: str | None = None,
+        epoch: Any = None,
         all_kinds: bool = False,
     ) -> None:
         self._chunks = even_chunks(chunks, CHUNK)
@@ -81,6 +83,7 @@ class SetReader:
         words = " ".join(self._file.chosen).replace(",", " ").split()
         self._chosen_systems = {word[0].upper() for word in words}
         self._unasked = 0  # sets of further kinds that were left out
+        self._epochs = load_epochs(epoch)
         self.kept = 0
         """The sets of the chosen satellites so far, not counting frames that pass through."""
 
@@ -117,7 +120,7 @@ class SetReader:
     def _wanted_sets(self) -> Iterator[ParameterSet]:
         """Those of the wanted spec and kinds. The others are counted."""
         spec = self._file.spec
-        for found in self._all_sets():
+        for found in with_epochs(self._all_sets(), self._epochs, self._file):
             parameter_set = found if spec is None else as_spec_of(found, spec)
             if spec not in (None, parameter_set.spec):
                 self.counts.pass_over(f"{parameter_set.spec.name} sets")

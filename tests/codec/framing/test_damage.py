@@ -5,7 +5,7 @@ import pytest
 
 import navmsg
 from navmsg.firmware.samples import EQUINOX, sample_sets
-from tests.codec.made_sets import TOE, content
+from tests.codec.made_sets import FRAMED_SPECS, TOE, content
 from tests.gnss import HOUR, made
 from tests.helpers import to_bits, to_bytes
 
@@ -65,7 +65,7 @@ def frames_as_integers(sets):
     return frames
 
 
-@pytest.mark.parametrize("spec", navmsg.builtin_specs(), ids=lambda spec: spec.name)
+@pytest.mark.parametrize("spec", FRAMED_SPECS, ids=lambda spec: spec.name)
 @pytest.mark.parametrize(("damage", "most_lost"), [(flip, 1), (slip, 2), (insertion, 1), (fade, 2)])
 def test_damage_costs_only_the_sets_that_it_touches(spec, damage, most_lost):
     rng = np.random.default_rng(1)

@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import navmsg
-from tests.codec.made_sets import every_spec, random_set
+from tests.codec.made_sets import every_framed_spec, random_set
 from tests.helpers import to_bits, to_bytes
 
 
-@every_spec
+@every_framed_spec
 @given(pieces=st.lists(st.binary(max_size=200), max_size=5), cut=st.integers(0, 12))
 def test_arbitrary_bytes_give_no_set_and_no_crash(spec, pieces, cut):
     start_of_frame = spec.encode([random_set(spec)])[:cut]

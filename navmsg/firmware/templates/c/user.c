@@ -3,9 +3,50 @@
 {% if name in spec.carriers %}value_of(set, {{ P }}_F_{{ spec.carriers[name].name }}){% else %}{{ default }}{% endif %}
 {%- endmacro %}
 {% set ephemeris = spec.layouts.ephemeris %}
+{% set settles_day = spec.time.counts_days and not spec.time.epoch_is_outside %}
 #define SPEED_OF_LIGHT 299792458.0 /* m/s */
 
-/* The full GPS week of the reference time. */
+{% if spec.time.epoch_is_outside %}
+void {{ p }}_set_epoch({{ p }}_orbit *orbit, int32_t week, double time_of_week, double validity)
+{
+    orbit->has_epoch = 1;
+    orbit->week = week;
+    orbit->time_of_week = time_of_week;
+    orbit->validity = validity;
+}
+{% elif spec.time.counts_days %}
+#define DAY_S 86400.0
+#define DAYS_OF_FOUR_YEARS 1461.0 /* until 2100 */
+#define FIRST_DAY_OF_1996 5839.0  /* since 6 January 1980 */
+
+/* From seconds since 6 January 1980. */
+static void set_reference_time({{ p }}_orbit *orbit, double seconds)
+{
+    const double week = floor(seconds / WEEK);
+    orbit->week = (int32_t)fmax(fmin(week, 1e9), -1e9);
+    orbit->time_of_week = seconds - week * WEEK;
+}
+
+static void read_reference_time(const {{ p }}_set *set, int32_t near_week, {{ p }}_orbit *orbit)
+{
+    const double day = {{ value("day") }}, four_year = {{ value("four_year") }}; /* 0 if not told */
+    const double near_days = 7.0 * near_week;
+    double time_of_day = {{ value("time_of_day") }};
+    double days = near_days;
+    orbit->has_date = day >= 1.0 && day <= DAYS_OF_FOUR_YEARS;
+    if (orbit->has_date) {
+        days = FIRST_DAY_OF_1996 + day - 1.0;
+        days += DAYS_OF_FOUR_YEARS * (four_year >= 1.0 ? four_year - 1.0 : round((near_days - days) / DAYS_OF_FOUR_YEARS));
+    }
+{% if "transmit_hour" in spec.carriers %}
+    /* The date is that of sending, and the reference time lies within half a day of that. */
+    const double sent = {{ value("transmit_hour") }} + {{ value("transmit_minute") }} + {{ value("transmit_second") }};
+    time_of_day += DAY_S * round((sent - time_of_day) / DAY_S);
+{% endif %}
+    set_reference_time(orbit, days * DAY_S + time_of_day);
+}
+{% else %}
+/* The full {{ spec.time.name }} week of the reference time. */
 static double reference_week(const {{ p }}_set *set, int32_t near_week)
 {
     double week = {{ value(ephemeris.week_field.parameter) }};
@@ -21,6 +62,7 @@ static double reference_week(const {{ p }}_set *set, int32_t near_week)
 {% endif %}
     return week;
 }
+{% endif %}
 
 static void read_clock(const {{ p }}_set *set, {{ p }}_orbit *orbit)
 {
@@ -75,11 +117,20 @@ static int read_{{ kind.name }}_values(const {{ p }}_set *set, const {{ p }}_set
     if ({{ "health" if mask is none else "(health & %d)" % mask }} != 0) return {{ P }}_UNUSABLE;
 {% endif %}
 
+{% if spec.time.epoch_is_outside %}
+    (void)near_week;
+    orbit->has_epoch = 0;
+    orbit->week = 0;
+    orbit->time_of_week = 0.0;
+{% elif spec.time.counts_days %}
+    read_reference_time(set, near_week, orbit);
+{% else %}
     const double week = reference_week(set, near_week);
     const int fits_int32 = fabs(week) < 1e9;
     if (!fits_int32) return {{ P }}_OUT_OF_RANGE;
     orbit->week = (int32_t)week;
     orbit->time_of_week = {{ value("time_of_week") }};
+{% endif %}
     orbit->validity = {{ value("validity", spec.validity_s | c) }};
     read_clock(set, orbit);
 {% for name in parameters %}
@@ -97,10 +148,24 @@ static int read_{{ kind.name }}_values(const {{ p }}_set *set, const {{ p }}_set
 }
 
 /* The seconds t from the reference time. Returns 0 if they are outside the set's span. */
-static int time_in_span(const {{ p }}_orbit *orbit, int32_t week, double time_of_week, double *t)
+static int time_in_span({{ "const " if not settles_day }}{{ p }}_orbit *orbit, int32_t week, double time_of_week, double *t)
 {
+{% if settles_day %}
+    if (!orbit->has_date) { /* it is of the day that brings it nearest */
+        const double seconds = time_of_week + remainder(orbit->time_of_week - time_of_week, DAY_S);
+        if (!isfinite(seconds)) return 0;
+        set_reference_time(orbit, week * WEEK + seconds);
+    }
+{% endif %}
     *t = ((double)week - orbit->week) * WEEK + (time_of_week - orbit->time_of_week);
+{% if spec.time.epoch_is_outside %}
+    if (!orbit->has_epoch) return 0;
+{% endif %}
+{% if spec.time.valid_from_reference %}
+    return *t >= 0.0 && *t <= orbit->validity;
+{% else %}
     return fabs(*t) <= orbit->validity / 2;
+{% endif %}
 }
 {% if advances %}
 
@@ -123,5 +188,8 @@ static int time_in_span(const {{ p }}_orbit *orbit, int32_t week, double time_of
     state->clock = orbit->has_clock ? orbit->af0 + since_toc * (orbit->af1 + since_toc * orbit->af2) : 0.0;
     /* IS-GPS-200, 20.3.3.3.3.1. It is finite only if position and velocity are. */
     state->relativity = -2.0 * dot(state->position, state->velocity) / (SPEED_OF_LIGHT * SPEED_OF_LIGHT);
+{% if clock_has_relativity %}
+    if (orbit->has_clock) state->clock -= state->relativity; /* the broadcast polynomial holds it */
+{% endif %}
     return isfinite(state->relativity) ? {{ P }}_OK : {{ P }}_UNUSABLE;
 }

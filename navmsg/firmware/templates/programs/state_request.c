@@ -3,6 +3,10 @@ static int state(void)
     static {{ p }}_orbit orbit;
     const int32_t week = (int32_t)next_integer();
     const double time_of_week = next_number();
+{% if spec.time.epoch_is_outside %}
+    const int32_t epoch_week = (int32_t)next_integer();
+    const double epoch_time_of_week = next_number();
+{% endif %}
     {{ p }}_state found;
     for (int kind = 0; kind < {{ P }}_KINDS; kind++) latest[kind].kind = NONE;
     decode_rest(keep_as_latest);
@@ -13,6 +17,9 @@ static int state(void)
     const {{ p }}_set *needed = NULL;
 {% endif %}
     if ({{ p }}_prepare(&latest[{{ P }}_SET_ephemeris], needed, week, &orbit) != {{ P }}_OK) return 0;
+{% if spec.time.epoch_is_outside %}
+    {{ p }}_set_epoch(&orbit, epoch_week, epoch_time_of_week, orbit.validity);
+{% endif %}
 {% if advances %}
     const uint32_t steps_a_call = 100;
     while ({{ p }}_advance(&orbit, week, time_of_week, steps_a_call) == {{ P }}_WAIT) {}

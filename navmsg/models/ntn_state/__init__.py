@@ -1,0 +1,1 @@
+"""The position and velocity of 3GPP's non-terrestrial networks (EphemerisInfo-r17)."""
