@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from navmsg.api.broadcasting import broadcast
     from navmsg.api.designing import design, search
     from navmsg.api.firmware import conform, generate_c, write_icd, write_vectors
     from navmsg.api.od import determine_orbit
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from navmsg.receiver.propagator import Propagator
 
 _HOMES = {
+    "api.broadcasting": ("broadcast",),
     "api.designing": ("design", "search"),
     "api.firmware": ("conform", "generate_c", "write_icd", "write_vectors"),
     "api.od": ("determine_orbit",),
@@ -62,6 +64,7 @@ __all__ = [
     "Spec",
     "SpecError",
     "Track",
+    "broadcast",
     "builtin_specs",
     "compare",
     "conform",

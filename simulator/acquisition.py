@@ -46,6 +46,8 @@ class _SetMemory:
         self._latest_by_kind[decoded.kind] = decoded
         if not self._transmitter.has_sent(decoded):
             self.wrong_sets += 1
+        if decoded.layout.kind.is_further:  # it changes nothing in the ephemeris that is in use
+            return
         for held in self._usable():
             self.contents.add(content(held.set))
             self.acquired.append(
@@ -71,8 +73,7 @@ class _SetMemory:
 def _sets_by_byte(transmitter: Transmitter, first_bit: int, stop_bit: int) -> Ints:
     """For each byte of a pass, the index of the set that is on the air at its last bit."""
     last_bits = np.minimum(np.arange(first_bit, stop_bit, 8) + 7, stop_bit)
-    cycles = last_bits // transmitter.cycle_bits - first_bit // transmitter.cycle_bits
-    return transmitter.on_air(first_bit, stop_bit)[cycles]
+    return transmitter.sets_at(last_bits)
 
 
 def acquire(

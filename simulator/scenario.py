@@ -3,12 +3,14 @@
 import hashlib
 import math
 from dataclasses import dataclass, fields, replace
+from fractions import Fraction
 from pathlib import Path
 
 import astropy_iers_data
 
 from navmsg import Antenna, Spec, Track, load_spec, read_attitude
 from navmsg.arrays import Floats
+from navmsg.codec.language.schedule_parser import check_transmit_times
 from navmsg.codec.language.toml_table import TomlTable
 from navmsg.files.io import read_bytes
 from navmsg.fitting.headers import schedule_for
@@ -35,7 +37,8 @@ from .task_file import KEY_DIGITS
 from .truth import Physics
 
 _SATELLITE_TABLES = ("walker", "satellite", "orbit_files", "manoeuvre")
-_TASK_VERSION = 2  # rises when a task's results change, so that stored ones are done again
+_BIT_RATES = (0.1, 1e5)  # bit/s
+_TASK_VERSION = 3  # rises when a task's results change, so that stored ones are done again
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,7 @@ class Setting:
     clock: str  # a key of CLOCKS
     spec: Spec
     schedule: Schedule
+    values: Path | None  # the file of the sets and fields that no orbit gives
     predict: bool  # whether sets are fitted to a predicted orbit
     quantise: bool
     last_upload: int  # the operator gets no orbit of a later time
@@ -157,10 +161,25 @@ def _users(root: TomlTable, span: int) -> tuple[User, ...]:
     return users
 
 
-def _link(table: TomlTable) -> Link:
+def _at_link_rate(spec: Spec, link: TomlTable) -> Spec:
+    """A link's bit rate replaces that of the spec's schedule."""
+    if spec.schedule is None:
+        return spec
+    if link.content.get("other_bits"):
+        link.fail(f"the schedule of {spec.name} says what is sent between its sets", "other_bits")
+    if "bit_rate" not in link:
+        return spec
+    schedule = replace(spec.schedule, bit_rate=Fraction(str(link.within("bit_rate", *_BIT_RATES))))
+    with link.blame("bit_rate"):
+        check_transmit_times(schedule, spec.messages)
+    return replace(spec, schedule=schedule)
+
+
+def _link(table: TomlTable, spec: Spec) -> Link:
     table.allow(("bit_rate", "other_bits", "bit_error_rate", "bursts_per_second", "burst_bits"))
+    bit_rate = spec.schedule.bit_rate if spec.schedule else table.within("bit_rate", *_BIT_RATES)
     return Link(
-        bit_rate=table.within("bit_rate", 0.1, 1e5),
+        bit_rate=float(bit_rate),
         other_bits=int(bounded(table, "other_bits", 0, 10**6, default=0)),
         error_rate=bounded(table, "bit_error_rate", 0.0, 0.5, default=0.0),
         bursts_per_second=bounded(table, "bursts_per_second", 0.0, 100.0, default=0.0),
@@ -169,7 +188,7 @@ def _link(table: TomlTable) -> Link:
 
 
 def _spec_and_schedule(message: TomlTable, folder: Path) -> tuple[Spec, Schedule]:
-    message.allow(("spec", "fit", "update", "predict", "quantise", "uploads_for"))
+    message.allow(("spec", "fit", "update", "predict", "quantise", "uploads_for", "values"))
     name = message.get("spec", str)
     window = message.get("fit", str, None)
     update = message.get("update", str, None)
@@ -177,6 +196,8 @@ def _spec_and_schedule(message: TomlTable, folder: Path) -> tuple[Spec, Schedule
         is_file = bool(Path(name).suffix)
         spec = load_spec(folder / name if is_file else name)
         schedule = schedule_for(spec, window, update)
+    if spec.back_to_back or spec.time.epoch_is_outside:
+        message.fail(f"a receiver cannot find and date {spec.name} from its bits alone", "spec")
     if message.get("predict", bool, False) and MODELS[spec.model].predicts:
         message.fail(f"{spec.name} is a prediction already", "predict")
     return spec, schedule
@@ -186,6 +207,8 @@ def _setting(root: TomlTable, folder: Path) -> Setting:
     start, span, step = timing_of(root, default_step="10s", fewest_steps=1, most_steps=2_000_000)
     truth, message = root.table("truth", {}), root.table("message")
     spec, schedule = _spec_and_schedule(message, folder)
+    link = root.table("link", {}) if spec.schedule else root.table("link")
+    spec = _at_link_rate(spec, link)
     users = _users(root, span)
     antenna, attitude = _antenna(root, folder)
     beyond_the_truth = 2 * span / SECOND + schedule.window / SECOND
@@ -198,12 +221,13 @@ def _setting(root: TomlTable, folder: Path) -> Setting:
         clock=truth.choice("clock", CLOCKS) if "clock" in truth else "perfect",
         spec=spec,
         schedule=schedule,
+        values=folder / message.get("values", str) if "values" in message else None,
         predict=message.get("predict", bool, False),
         quantise=message.get("quantise", bool, True),
         last_upload=start + duration(message, "uploads_for", default=beyond_the_truth),
         antenna=antenna,
         attitude=attitude,
-        link=_link(root.table("link")),
+        link=_link(link, spec),
         users=users,
     )
 
@@ -219,7 +243,8 @@ def load_scenario(root: TomlTable, folder: Path) -> Scenario:
 
 def _key(root: TomlTable, folder: Path, spec: Spec, satellites: list[Satellite]) -> str:
     versions = [_TASK_VERSION, astropy_iers_data.__version__]
-    digest = hashlib.sha256(repr([versions, root.content, spec.fingerprint]).encode())
+    message = [spec.fingerprint, spec.schedule]
+    digest = hashlib.sha256(repr([versions, root.content, message]).encode())
     for satellite in satellites:
         if isinstance(satellite.orbit, Track):
             digest.update(satellite.name.encode())
@@ -227,4 +252,6 @@ def _key(root: TomlTable, folder: Path, spec: Spec, satellites: list[Satellite])
                 digest.update(getattr(satellite.orbit, column.name).tobytes())
     if attitude_file := root.table("antenna", {}).content.get("attitude_file"):
         digest.update(read_bytes(folder / attitude_file))
+    if values_file := root.table("message").content.get("values"):
+        digest.update(read_bytes(folder / values_file))
     return digest.hexdigest()[:KEY_DIGITS]

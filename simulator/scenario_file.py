@@ -49,6 +49,7 @@ def named_files(root: TomlTable, folder: Path) -> list[Path]:
     """Every file that a loaded scenario may refer to."""
     names = [
         root.table("message", {}).content.get("spec"),
+        root.table("message", {}).content.get("values"),
         root.table("antenna", {}).content.get("attitude_file"),
     ]
     for table in root.tables("orbit_files", "orbit_files", []):

@@ -17,16 +17,17 @@ from navmsg.geo.time import SECOND, format_time
 from navmsg.provider.orbits_to_sets import fit_orbits
 from navmsg.provider.request import FitRequest
 from navmsg.provider.uploads import fit_uploads
-from navmsg.receiver.evaluation import choose_sets, propagate, usable_sets
+from navmsg.receiver.evaluation import Held, choose_sets, propagate, usable_sets
 
 from .attitude import attitude_scenario
-from .broadcast import NO_SET, Transmitter
+from .broadcast import NO_SET, PlainTransmitter, Transmitter
 from .clocks import CLOCKS, clock_noise
 from .constellation import Satellite
 from .notes import collecting
 from .randomness import random_stream
 from .reception import ReceiverChannel, Reception
 from .scenario import Setting
+from .scheduled import ScheduledTransmitter
 from .task_file import TaskResult, packed
 from .truth import HIGH_ALTITUDE, integrate
 
@@ -84,7 +85,10 @@ def _provide(setting: Setting, name: str, centre_of_mass: Track) -> tuple[Fitted
         return Orbits({name: track[track.times <= setting.last_upload]}, _SOURCE)
 
     request = FitRequest(
-        setting.spec, window=schedule.window / SECOND, update=schedule.update / SECOND
+        setting.spec,
+        window=schedule.window / SECOND,
+        update=schedule.update / SECOND,
+        values=setting.values,
     )
     if setting.predict:
         return fit_uploads(known_to_operator(centre_of_mass), request, antenna), truth
@@ -108,14 +112,20 @@ def _sisre_sums(transmitter: Transmitter, truth: Track) -> dict[str, Floats]:
     }
 
 
+def _transmitter(setting: Setting, name: str, held: list[Held], sets: FittedSets) -> Transmitter:
+    if setting.spec.schedule:
+        return ScheduledTransmitter(setting.spec, held, sets)
+    phase = random_stream(setting.seed, name, "phase").random()  # satellites are not in step
+    return PlainTransmitter(held, sets, setting.link, setting.start, phase)
+
+
 def run_satellite(setting: Setting, satellite: Satellite) -> TaskResult:
     name = satellite.name
     centre_of_mass = _centre_of_mass(setting, satellite)
     sets, truth = _provide(setting, name, centre_of_mass)
     if not (held := usable_sets(sets).get(name)):
         raise NavmsgError("it has no set that a receiver may use")
-    phase = random_stream(setting.seed, name, "phase").random()  # satellites are not in step
-    transmitter = Transmitter(held, sets, setting.link, setting.start, phase)
+    transmitter = _transmitter(setting, name, held, sets)
     during_run = (truth.times >= setting.start) & (truth.times < setting.stop)
     tables = _sisre_sums(transmitter, truth[during_run])
     for index, user in enumerate(setting.users):
@@ -130,7 +140,8 @@ def run_satellite(setting: Setting, satellite: Satellite) -> TaskResult:
         )
         tables.update(zip(Reception.names_in_task(index), channel.track_passes(), strict=True))
     sp3 = format_sp3(Orbits({name: centre_of_mass})).encode()
-    return TaskResult(tables, notes=[], truth=sp3, stream=setting.spec.encode(sets))
+    stream = setting.spec.encode(map(transmitter.first_sending, sets))
+    return TaskResult(tables, notes=[], truth=sp3, stream=stream)
 
 
 class Outcome(NamedTuple):

@@ -50,8 +50,20 @@ def encode(
     ] = None,
     epoch: opt.Epoch = None,
     epochs: EpochsOutput = None,
+    broadcast: Annotated[
+        bool,
+        Option("--broadcast", help="Write all that one satellite sends, by the spec's schedule."),
+    ] = False,
+    start: Annotated[
+        str | None,
+        Option(metavar="TIME", help="Of the broadcast, in GPS time; else the first set's."),
+    ] = None,
+    span: Annotated[
+        str | None,
+        Option(metavar="DURATION", help="Of the broadcast; else until the last set ends."),
+    ] = None,
 ) -> None:
-    """Write the frames of each distinct set back to back, in the order of first sending."""
+    """Write the frames of each distinct set back to back, or a continuous broadcast."""
     from navmsg.codec.assembly.repeats import in_sending_order
     from navmsg.files.io import content_suffix, write_file
     from navmsg.formats.messages.hex_log import format_hex_log
@@ -62,6 +74,23 @@ def encode(
     as_text = content_suffix(output) == ".txt"
     if as_text and symbols is not None:
         raise NavmsgError(f"{output}: hex text holds frames, so --symbols needs another ending")
+    if broadcast:
+        if epochs is not None:
+            raise NavmsgError("--epochs lists one for each set, so it cannot go with --broadcast")
+        from navmsg.formats.messages.broadcast_file import Broadcast, spec_on_air
+
+        loaded = None if spec is None else navmsg.load_spec(spec)
+        if loaded and spec_on_air(loaded) != loaded:
+            spec = spec_on_air(loaded).name
+        with progress_bar("Encoding"):
+            options = (spec, near, satellites, confirm, plausible)
+            found = inputs.open_sets(source, *options, epoch=epoch, all_kinds=True).read()
+            sent = Broadcast(found, start, span, ",".join(satellites or ()), loaded)
+            write_file(output, sent.lines() if as_text else sent.chunks(symbols))
+        note(f"{output}: {sent}")
+        return
+    if start is not None or span is not None:
+        raise NavmsgError("--start and --span need --broadcast")
     with progress_bar("Encoding"):
         found = inputs.open_sets(
             source, spec, near, satellites, confirm, plausible, epoch=epoch

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit
@@ -40,7 +41,8 @@ def _row(field: dict[str, Any], is_wrong: bool) -> list[str]:
     """A data field shows its value. A constant or a check shows whether it is right."""
     bits = " ".join(f"{first}-{last}" for first, last in field["bits"])
     if field["expected"] is None:
-        return [field["name"], bits, str(field["raw"]), _value(field)]
+        value = "WRONG, no page of this message" if is_wrong else _value(field)
+        return [field["name"], bits, str(field["raw"]), value]
     verdict = f"WRONG, not {field['expected']:#x}" if is_wrong else "right"
     return [field["name"], bits, f"{field['raw']:#x}", verdict]
 
@@ -57,27 +59,48 @@ def _table(frame: dict[str, Any]) -> "Table":
     return Table(title, ["field", "bits", "raw", "value"], rows, text_columns=2)
 
 
+def _notes(frame: dict[str, Any]) -> Iterator[str]:
+    """The sets that the frame feeds, its time system, and the words of its own parameters."""
+    sets = frame["sets"]
+    for fed in sets:
+        if len(sets) == 1 and fed["kind"] == "ephemeris":
+            break
+        title = f"Set {fed['kind']}"
+        if fed["absent"]:
+            title += ", marked as absent"
+        elif fed["about"] is not None:
+            title += f", about satellite {fed['about']}"
+        shared = {name for other in sets if other is not fed for name in other["fields"]}
+        own = [name for name in fed["fields"] if name not in shared]
+        yield f"{title}: {', '.join(own)}" if shared and own else title
+    if frame["time_system"] != "GPS":
+        yield f"Times are in the time system {frame['time_system']}."
+    for field in frame["fields"]:
+        if field["description"]:
+            yield f"{field['name']}: {field['description']}"
+
+
 def explain(
     digits: Annotated[list[str], Argument(metavar="HEX", help="A frame, from its first bit.")],
     spec: opt.StreamSpec = None,
     as_json: opt.AsJson = False,
     epoch: FrameEpoch = None,
+    symbols: opt.Symbols = None,
 ) -> None:
     """Show a frame field by field, even a damaged one."""
     from navmsg.firmware.explanation import explain_frame
 
     data = _frame_bytes(digits)
     specs = [navmsg.load_spec(spec)] if spec else navmsg.builtin_specs()
-    frame = explain_frame(data, specs)
     times = frame_epoch(specs[0] if spec else None, epoch)
+    frame = explain_frame(data, specs, symbols)
     if as_json:
         print(json.dumps(frame | times))
     else:
         print(_table(frame))
         if times:
             print("epoch {epoch}, valid from {valid_from} to {valid_until}".format(**times))
-        for field in frame["fields"]:
-            if field["description"]:
-                print(f"{field['name']}: {field['description']}")
+        for note in _notes(frame):
+            print(note)
     if frame["wrong"]:
         raise Exit(CHECK_FAILED)

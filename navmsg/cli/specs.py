@@ -66,7 +66,30 @@ def _print_json(spec: "navmsg.Spec") -> None:
     messages = {}
     for message in spec.messages:
         messages[message.name] = [_as_json(field) for field in message.fields.values()]
-    print(json.dumps(_overview(spec) | {"messages": messages}))
+    described = _overview(spec) | {"messages": messages}
+    if spec.schedule:
+        from navmsg.firmware.schedule_summary import schedule_summary
+
+        described["schedule"] = asdict(schedule_summary(spec))
+    print(json.dumps(described))
+
+
+def _print_schedule(spec: "navmsg.Spec") -> None:
+    from navmsg.accuracy.tables import Table
+    from navmsg.firmware.schedule_summary import plain_number, schedule_summary
+
+    summary = schedule_summary(spec)
+    rate, cycle_s = plain_number(summary.bit_rate), plain_number(summary.cycle_s)
+    print(f"\nSchedule: {rate} bit/s, in cycles of {cycle_s} s")
+    for slot in summary.slots:
+        print(f"  {plain_number(summary.offset_s + slot.start_s):>6} s  {slot.turns}")
+    if summary.filler:
+        print(f"The filler is {summary.filler}.")
+    if summary.transmit_time:
+        print(f"A frame's transmit time names {summary.transmit_time}.")
+    rows = [[repeat.kind, repeat.words] for repeat in summary.repeats]
+    print(Table("\nLongest time until a set is repeated", ["", ""], rows, text_columns=2))
+    print(summary.first_ephemeris_words)
 
 
 def _print_tables(spec: "navmsg.Spec") -> None:
@@ -81,6 +104,8 @@ def _print_tables(spec: "navmsg.Spec") -> None:
         for field in message.fields.values():
             if field.is_own:
                 print(_own_parameter(field))
+    if spec.schedule:
+        _print_schedule(spec)
 
 
 def specs(

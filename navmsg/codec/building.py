@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from navmsg.codec import calendar_days
 from navmsg.codec.gnss.signals import SIGNALS
-from navmsg.codec.layout import EPHEMERIS, WEEK_S, Field, SetLayout, UnfitValue
+from navmsg.codec.layout import EPHEMERIS, WEEK_S, Field, Message, SetLayout, UnfitValue
 from navmsg.codec.sets import (
     SECOND,
     WEEK,
@@ -170,6 +170,25 @@ def _write_calendar(
     if calendar_days.dated_seconds(stated) is None or calendar_days.stated_mjd(stated) is not None:
         return {}
     return {"mjd": calendar_days.nearest_mjd(stated, spec.time.reading(reference or sent))}
+
+
+def stamps_of(spec: SpecData, message: Message, satellite: str, sent: int) -> dict[str, int]:
+    """The integers by which one frame names its sender, and its transmit time in GPS ns."""
+    reading = spec.time.reading(sent)
+    values = {**satellite_values(spec, satellite)}
+    if spec.time.counts_days:
+        mjd, seconds = calendar_days.mjd_and_seconds(reading)
+        values |= calendar_days.transmit_parts(seconds) | calendar_days.date_parts(mjd)
+    fields = [message.fields[name] for name in message.data_fields]
+    raw = {f.name: int(f.to_steps(values[f.parameter])) for f in fields if f.parameter in values}
+    week = reading // WEEK
+    for field in fields:
+        if field.parameter == "transmit_time":
+            week, raw[field.name] = _week_and_count(field, reading, may_roll_over=True)
+    for field in fields:
+        if field.parameter == "transmit_week":
+            raw[field.name] = field.rolled_over(int(field.to_steps(week)))
+    return raw
 
 
 def frame_times(parameter_set: ParameterSet) -> list[int]:

@@ -2,13 +2,18 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
-from navmsg.codec.layout import Field, Message
+from navmsg.codec.channel.code import ChannelCode
+from navmsg.codec.channel.stream import SymbolDecoder
+from navmsg.codec.layout import OTHER, Field, Message
 from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import required_channel_code
 from navmsg.errors import NavmsgError
 
 _LEAST_EVIDENCE = 12  # bits, below which a frame matches one of many specs by chance
+_MOST_PADDING = 64  # bits after a frame in a receiver's words
 
 
 @dataclass(frozen=True)
@@ -55,7 +60,11 @@ def read_fields(message: Message, frame: int) -> list[FieldReading]:
             expected = field.check_bits(integer_of(field.covers))
         has_value = field.is_data and raw != field.not_available
         value = field.in_own_unit(raw) if has_value else None
-        words = (field.meanings.get(raw), field.description)
+        meaning = field.meanings.get(raw)
+        if field.part_of:  # the rest is in another message
+            highest = field.part_shift + field.bits - 1
+            value, meaning = None, f"bits {highest} to {field.part_shift} of {field.part_of.stem}"
+        words = (meaning, field.description)
         readings.append(FieldReading(field.name, runs, raw, value, field.unit, expected, *words))
     return readings
 
@@ -68,54 +77,127 @@ class _Candidate:
     message: Message
     inverted: bool
     readings: list[FieldReading]
+    bits_after: int  # of the data
 
-    @property
+    @cached_property
+    def raw(self) -> dict[str, int]:
+        return {reading.name: reading.raw for reading in self.readings}
+
+    @cached_property
     def wrong(self) -> list[str]:
-        return [reading.name for reading in self.readings if reading.is_wrong]
+        wrong = [reading.name for reading in self.readings if reading.is_wrong]
+        page = self.message.page
+        if page and self.raw[page.field] not in page.values and page.field not in wrong:
+            wrong.append(page.field)
+        return wrong
 
-    @property
+    @cached_property
     def evidence(self) -> int:
-        """The bits of constants and checks that hold, less those of constants that do not.
+        """The bits of constants, page and checks that hold, less those of the first two that fail.
 
         A failed check counts for nothing, since damage anywhere makes it fail.
         """
+        page_field = self.message.page.field if self.message.page else None
         bits = 0
-        for reading in self.readings:
-            field = self.message.fields[reading.name]
-            if field.is_data:
+        for name, field in self.message.fields.items():
+            if field.is_data and name != page_field:
                 continue
-            if not reading.is_wrong:
+            if name not in self.wrong:
                 bits += field.bits
             elif not field.check:
                 bits -= field.bits
         return bits
 
+    @property
+    def is_convincing(self) -> bool:
+        """As one of many specs. A frame with few constants and checks must have its own length."""
+        fixed_bits = sum(field.bits for field in self.message.fields.values() if not field.is_data)
+        if fixed_bits < 2 * _LEAST_EVIDENCE:
+            return self.bits_after < _MOST_PADDING and not self.wrong
+        return self.evidence >= _LEAST_EVIDENCE
 
-def _candidates(data: bytes, specs: Sequence[Spec]) -> Iterator[_Candidate]:
+
+def _candidates(data: bytes, spec: Spec, first_bit: int = 0) -> Iterator[_Candidate]:
+    for message in spec.messages:
+        bits_after = 8 * len(data) - first_bit - message.bits
+        if bits_after < 0:
+            continue
+        all_ones = (1 << message.bits) - 1
+        upright = (int.from_bytes(data) >> bits_after) & all_ones
+        yield _Candidate(spec, message, False, read_fields(message, upright), bits_after)
+        if not spec.back_to_back:  # nothing in such a frame could show its polarity
+            inverted = read_fields(message, upright ^ all_ones)
+            yield _Candidate(spec, message, True, inverted, bits_after)
+
+
+def _frame_starts(data: bytes, spec: Spec, code: ChannelCode) -> Iterator[int]:
+    """The bits at which a frame may start, in what was decoded from symbols."""
+    yield 0
+    digits = "".join(f"{byte:08b}" for byte in data)
+    sync, size = spec.sync
+    either_polarity = {sync, sync ^ ((1 << size) - 1)}
+    step = code.block_bits or 1
+    longest = max(message.bits for message in spec.messages)
+    for start in range(step, min(longest, len(digits) - size), step):
+        if int(digits[start : start + size] or "0", 2) in either_polarity:
+            yield start
+
+
+def _candidates_of_symbols(data: bytes, specs: Sequence[Spec], form: str) -> Iterator[_Candidate]:
+    decoded: dict[ChannelCode, bytes] = {}
     for spec in specs:
-        for message in spec.messages:
-            bits_after = 8 * len(data) - message.bits
-            if bits_after < 0:
-                continue
-            upright = int.from_bytes(data) >> bits_after
-            all_ones = (1 << message.bits) - 1
-            yield _Candidate(spec, message, False, read_fields(message, upright))
-            yield _Candidate(spec, message, True, read_fields(message, upright ^ all_ones))
+        code = spec.channel_code if len(specs) > 1 else required_channel_code(spec)
+        if code is None:
+            continue
+        if code not in decoded:
+            decoder = SymbolDecoder(code, form)
+            decoded[code] = decoder.feed(data) + decoder.finish()
+        for start in _frame_starts(decoded[code], spec, code):
+            yield from _candidates(decoded[code], spec, start)
 
 
-def explain_frame(data: bytes, specs: Sequence[Spec]) -> dict[str, Any]:
-    """The data's first frame, even if damaged, as the message and polarity that it fits best."""
-    candidates = list(_candidates(data, specs))
+def _sets_fed(best: _Candidate) -> list[dict[str, Any]]:
+    """Each set with fields in the frame: its kind, whom it is about, and whether it is absent."""
+    sets = []
+    for (kind, place), names in best.message.own_names.items():
+        if kind == OTHER:
+            continue
+        layout = best.spec.layout_of(kind, place=place)
+        raw = {in_set: best.raw[name] for name, in_set in names.items()}
+        subject = layout.subject_field
+        number = (
+            int(subject.to_value(raw[subject.name])) if subject and subject.name in raw else None
+        )
+        described = {"kind": kind, "about": number, "absent": layout.is_absent(raw)}
+        sets.append(described | {"fields": list(names)})
+    return sets
+
+
+def explain_frame(data: bytes, specs: Sequence[Spec], symbols: str | None = None) -> dict[str, Any]:
+    """The data's first frame, even if damaged, as the message and polarity that it fits best.
+
+    symbols: "hard" or "soft", if the data is symbols of the channel code and not bits.
+    """
+    is_named = len(specs) == 1
+    if not is_named:  # any bits would pass for a frame with no header
+        specs = [spec for spec in specs if not spec.back_to_back]
+    if symbols is None:
+        candidates = [candidate for spec in specs for candidate in _candidates(data, spec)]
+    else:
+        candidates = list(_candidates_of_symbols(data, specs, symbols))
     if not candidates:
-        raise NavmsgError(f"{8 * len(data)} bits are too few for a frame")
-    flawless = [candidate for candidate in candidates if not candidate.wrong]
-    best = max(flawless or candidates, key=lambda candidate: candidate.evidence)
-    if len(specs) > 1 and best.evidence < _LEAST_EVIDENCE:
+        amount = f"{8 * len(data)} bits" if symbols is None else f"{len(data)} bytes of symbols"
+        raise NavmsgError(f"{amount} are too few for a frame")
+    candidates = [candidate for candidate in candidates if is_named or candidate.is_convincing]
+    if not candidates:
         raise NavmsgError("these bits start no frame of a built-in spec; name the spec with --spec")
+    best = max(candidates, key=lambda candidate: (not candidate.wrong, candidate.evidence))
     return {
         "spec": best.spec.name,
         "message": best.message.name,
         "inverted": best.inverted,
         "wrong": best.wrong,
+        "time_system": best.spec.time.name,
+        "sets": _sets_fed(best),
         "fields": [asdict(reading) for reading in best.readings],
     }

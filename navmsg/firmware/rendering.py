@@ -26,6 +26,8 @@ from navmsg.errors import NavmsgError
 from navmsg.firmware.blocks import dormand_prince, egm2008
 from navmsg.firmware.channel_block import block_size, channel_example
 from navmsg.firmware.model_folder import folder_of
+from navmsg.firmware.schedule_summary import plain_number, schedule_summary
+from navmsg.firmware.schedule_table import schedule_table
 from navmsg.geo.time import format_time
 from navmsg.models.registry import model_of
 
@@ -59,7 +61,7 @@ def _environment(model_paths: tuple[Path, ...]) -> jinja2.Environment:
         keep_trailing_newline=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters.update(c=_exact, listed=_listed, hex=hex)
+    environment.filters.update(c=_exact, listed=_listed, hex=hex, plain_number=plain_number)
     environment.globals.update(pi=math.pi, egm2008=egm2008, dormand_prince=dormand_prince)
     return environment
 
@@ -134,6 +136,8 @@ def spec_context(spec: SpecData) -> dict[str, Any]:
         "channel_example": channel_example,
         "week_zero": format_time(spec.time.week_zero),
         "clock_has_relativity": model.clock_has_relativity,
+        "schedule_summary": schedule_summary,
+        "schedule_table": schedule_table,
         "precomputes": folder.precomputes,
         "advances": folder.advances,
         **folder.template_context(spec),

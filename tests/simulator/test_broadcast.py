@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 import navmsg
-from navmsg.codec.kinds.registry import KINDS
 from navmsg.receiver.evaluation import usable_sets
-from simulator.broadcast import Transmitter, _shared_sets_by_epoch, through_channel
+from simulator.broadcast import PlainTransmitter, _shared_sets_by_epoch, through_channel
 from simulator.scenario import Link
 from tests.closed_forms import START, KeplerOrbit, gps_times
 from tests.scenarios import satellite
@@ -40,11 +39,12 @@ def test_a_clean_channel_lets_no_wrong_set_through(spec, name, altitude_km, repo
     assert user["range_error_m"]["max"] < 1
 
 
-def test_shared_sets_of_two_kinds_at_one_epoch_are_both_transmitted(monkeypatch):
-    monkeypatch.setitem(KINDS, "first", None)
-    monkeypatch.setitem(KINDS, "second", None)
+def test_shared_sets_of_two_kinds_at_one_epoch_are_both_transmitted():
+    layout = SimpleNamespace(kind=SimpleNamespace(is_further=False))
     kinds = ("first", "second", "ephemeris")
-    first, second, ephemeris = (SimpleNamespace(kind=kind, reference_time=START) for kind in kinds)
+    first, second, ephemeris = (
+        SimpleNamespace(kind=kind, layout=layout, reference_time=START) for kind in kinds
+    )
     shared = _shared_sets_by_epoch([first, second, ephemeris])
     assert list(shared[START].values()) == [first, second]
 
@@ -52,13 +52,17 @@ def test_shared_sets_of_two_kinds_at_one_epoch_are_both_transmitted(monkeypatch)
 def test_a_transmitter_repeats_its_frames_and_the_other_bits_from_its_phase_on():
     track = KeplerOrbit(26_560e3, 0.01, 0.96).track(np.arange(-7200.0, 7201, 300))
     sets = navmsg.fit(navmsg.Orbits({"G01": track}), "gps-lnav")
-    frames = np.unpackbits(np.frombuffer(navmsg.encode(sets), np.uint8))[:900]
+    rng = np.random.default_rng(0)
     link = Link(50.0, other_bits=600, error_rate=0.0, bursts_per_second=0.0, burst_bits=1)
-    transmitter = Transmitter(usable_sets(sets)["G01"], sets, link, START, phase=0.25)
+    transmitter = PlainTransmitter(usable_sets(sets)["G01"], sets, link, START, phase=0.25)
     assert transmitter.cycle_bits == 1500  # IS-GPS-200: three subframes of five, in 30 s
     assert transmitter.bit_at(int(gps_times(60.01))) == 375 + 3000
     assert transmitter.time_of(375 + 3000) == gps_times(60)
-    bits = transmitter.bits(1600, 3700, np.random.default_rng(0))
+    bits = transmitter.bits(1600, 3700, rng)
     assert len(bits) == 2100
+    (sent,) = navmsg.decode(np.packbits(transmitter.bits(1500, 2400, rng)).tobytes(), near=START)
+    frames = np.unpackbits(np.frombuffer(navmsg.encode([sent]), np.uint8))[:900]
     assert np.array_equal(bits[:800], frames[100:])
-    assert np.array_equal(bits[1400:], frames[:700])
+    assert sent.raw["m0"] == sets[0].raw["m0"]
+    assert sent.transmit_time == gps_times(18)  # the last step of 6 s before 22.5 s
+    assert np.array_equal(bits[1400:1430], frames[:30])

@@ -18,7 +18,7 @@ from navmsg.codec.schedule.plan import (
     Schedule,
     Turn,
 )
-from navmsg.errors import RangeError, suggestion
+from navmsg.errors import RangeError, count, suggestion
 
 FILLER = "filler"
 MOST_SLOTS = 100_000  # of the whole pattern
@@ -113,6 +113,12 @@ class _TurnReader:
     def __init__(self, table: TomlTable, messages: Sequence[Message]) -> None:
         self._table = table
         self._messages = {message.name: message for message in messages}
+        self._kinds_about_others = {
+            kind
+            for message in messages
+            for (kind, _), names in message.own_names.items()
+            if any(message.fields[name].parameter == "subject_number" for name in names)
+        }
 
     def slots(self) -> Iterator[tuple[Turn, ...]]:
         items = self._table.get("slots", list)
@@ -163,8 +169,18 @@ class _TurnReader:
         else:
             raw = tuple(_read_raw(table, message, self._messages.values()).items())
             turns = [Turn(message.name, about, raw, otherwise) for about in _read_about(table)]
+        if message and turns[0].about:
+            self._check_subjects(table, message, len(turns[0].about))
         repeat = table.integer("repeat", 1, MOST_SLOTS // len(turns)) if "repeat" in table else 1
         return [turn for turn in turns for _ in range(repeat)]
+
+    def _check_subjects(self, table: TomlTable, message: Message, named: int) -> None:
+        subjects = sum(kind in self._kinds_about_others for kind, _ in message.feeds)
+        if named != subjects:
+            table.fail(
+                f"{message.name!r} holds {count(subjects, 'set')} about another satellite, but its"
+                f" turn names {named}"
+            )
 
     def _message(self, table: TomlTable) -> Message | None:
         if ("type" in table) == ("message" in table):

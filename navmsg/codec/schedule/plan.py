@@ -114,6 +114,9 @@ class Schedule:
         """The index of a slot's turn in `turns`."""
         return self.since_restart(slot) % len(self.turns)
 
+    def turn(self, slot: int) -> Turn:
+        return self.turns[self.place(slot)]
+
     def bits_of(self, slot: int) -> int:
         """The length of a slot's frame."""
         return self.frame_bits[slot % len(self.slots)]

@@ -1,7 +1,7 @@
 """Rounds: the stretches of a schedule in which every turn of one kind of set is sent."""
 
 from bisect import bisect_right
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
@@ -9,6 +9,9 @@ from navmsg.codec.schedule.plan import Schedule, Turn
 
 Page = tuple[str | None, tuple[int, ...]]
 """A message, and the satellites that it is about."""
+
+Run = Sequence[Collection[str]]
+"""Frames that must arrive in this order, each of any of some messages."""
 
 
 def page_of(turn: Turn) -> Page:
@@ -58,22 +61,28 @@ def longest_interval_s(schedule: Schedule, places: list[int]) -> Fraction:
     return max(later - earlier for earlier, later in pairwise(starts))
 
 
-def waits_s(schedule: Schedule, needed: Collection[Collection[str]]) -> tuple[float, float] | None:
+def waits_s(schedule: Schedule, needed: Iterable[Run]) -> tuple[float, float] | None:
     """The mean and the longest time from a random instant until a receiver has whole frames.
 
-    needed: it needs one frame of each of these groups of messages. None if one is never sent.
-    No frame is lost, and no set changes meanwhile.
+    No frame is lost, and no set changes meanwhile. None if a message that it needs is never sent.
     """
     size = len(schedule.turns)
-    groups = [places_of(schedule, messages) for messages in needed]
-    if not all(groups):
+    runs = [[places_of(schedule, messages) for messages in run] for run in needed]
+    if not all(map(all, runs)):
         return None
-    groups = [[*places, places[0] + size] for places in groups]
+
+    def end_of(run: list[list[int]], slot: int) -> int:
+        for places in run:
+            patterns, place = divmod(slot, size)
+            patterns_later, index = divmod(bisect_right(places, place), len(places))
+            slot = (patterns + patterns_later) * size + places[index]
+        return slot + 1
+
     total, longest = Fraction(0), Fraction(0)
     for missed in range(size):  # the slot within which the receiver starts
-        last = max(places[bisect_right(places, missed)] for places in groups)
-        length = schedule.start_s(missed + 1) - schedule.start_s(missed)
-        wait = schedule.start_s(last + 1) - schedule.start_s(missed)
+        start = schedule.start_s(missed)
+        length = schedule.start_s(missed + 1) - start
+        wait = schedule.start_s(max(end_of(run, missed) for run in runs)) - start
         total += length * (wait - length / 2)
         longest = max(longest, wait)
     return float(total / schedule.pattern_s), float(longest)

@@ -1,0 +1,96 @@
+"""A satellite that broadcasts by its spec's schedule."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from navmsg import ParameterSet, Spec
+from navmsg.arrays import Ints
+from navmsg.codec.broadcast.broadcaster import Broadcaster
+from navmsg.codec.broadcast.signal import Plain, frame_bits
+from navmsg.codec.broadcast.timetable import Timetable
+from navmsg.codec.broadcast.uploads import Upload
+from navmsg.codec.layout import EPHEMERIS
+from navmsg.fitting.results import FittedSets
+from navmsg.models.registry import MODELS
+from navmsg.receiver.evaluation import Held, choose_sets
+
+from .broadcast import NO_SET, Bits, Transmitter
+
+
+def _takeovers(held: Sequence[Held]) -> Iterator[tuple[Held, int]]:
+    """Each ephemeris with the time from which a receiver would choose it."""
+    references = [ephemeris.set.reference_time for ephemeris in held]
+    midpoints = [(earlier + later + 1) // 2 for earlier, later in pairwise(references)]
+    limits = [time for _, _, (first, last) in held for time in (first, last + 1)]
+    times = np.unique([*references, *midpoints, *limits])
+    in_use = NO_SET
+    for time, chosen in zip(times.tolist(), choose_sets(held, times).tolist(), strict=True):
+        if chosen not in (in_use, NO_SET):
+            yield held[chosen], time
+        in_use = chosen
+
+
+def _uploads(timetable: Timetable, held: Sequence[Held], sets: FittedSets) -> list[Upload]:
+    """A set that the model needs beside an ephemeris goes on the air with that ephemeris."""
+    needed = [kind.name for kind in MODELS[timetable.spec.model].needs]
+    uploads = []
+    takeovers: dict[int, int] = {}  # by reference time
+    for ephemeris, time in _takeovers(held):
+        since = timetable.round_start(EPHEMERIS, time)
+        uploads.append(Upload(ephemeris.set, since, ephemeris.span))
+        takeovers.setdefault(ephemeris.set.reference_time, time)
+    for further in sets:
+        if further.kind == EPHEMERIS:
+            continue
+        if further.kind in needed and further.reference_time in takeovers:
+            since = timetable.round_start(further.kind, takeovers[further.reference_time])
+            uploads.append(Upload(further, since))
+        else:
+            uploads.append(timetable.upload_of(further))
+    return uploads
+
+
+class ScheduledTransmitter(Transmitter):
+    """Its cycles are tied to system time, so all satellites are in step."""
+
+    def __init__(self, spec: Spec, held: Sequence[Held], sets: FittedSets) -> None:
+        super().__init__(held, sets)
+        self._timetable = Timetable(spec)
+        self._schedule = self._timetable.schedule
+        uploads = _uploads(self._timetable, held, sets)
+        self._broadcaster = Broadcaster(self._timetable, held[0].set.satellite, uploads)
+        self._indices = {id(ephemeris.set): index for index, ephemeris in enumerate(held)}
+        self.cycle_bits = self._schedule.cycle_bits
+
+    def first_sending(self, parameter_set: ParameterSet) -> ParameterSet:
+        return self._timetable.as_scheduled(parameter_set)
+
+    def bit_at(self, time: int) -> int:
+        since_first_s = self._timetable.system_s(time) - self._schedule.offset_s
+        return int(since_first_s * self._schedule.bit_rate)
+
+    def time_of(self, bit: int) -> int:
+        return self._timetable.gps_time(self._schedule.offset_s + bit / self._schedule.bit_rate)
+
+    def _slots(self, bits: Ints) -> Ints:
+        cycles, in_cycle = np.divmod(bits, self.cycle_bits)
+        slot_starts = np.array(self._schedule.slot_starts)
+        return cycles * len(self._schedule.slots) + slot_starts.searchsorted(in_cycle, "right") - 1
+
+    def sets_at(self, bits: Ints) -> Ints:
+        slots, places = np.unique(self._slots(bits), return_inverse=True)
+        on_air = (self._broadcaster.set_on_air(EPHEMERIS, slot) for slot in slots.tolist())
+        return np.array([self._indices.get(id(sent), NO_SET) for sent in on_air], int)[places]
+
+    def bits(self, first_bit: int, stop_bit: int, rng: np.random.Generator) -> Bits:
+        first, last = self._slots(np.array([first_bit, stop_bit])).tolist()
+        with_mark = Plain(self._schedule)
+        frames = [
+            with_mark(frame_bits(self._broadcaster.sent(slot).frame, self._schedule.bits_of(slot)))
+            for slot in range(first, last + 1)
+        ]
+        slot_start = self._schedule.slot_starts[first % len(self._schedule.slots)]
+        skipped = first_bit % self.cycle_bits - slot_start
+        return np.concatenate(frames)[skipped : skipped + stop_bit - first_bit]
