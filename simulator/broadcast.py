@@ -14,6 +14,7 @@ from navmsg.arrays import Ints
 from navmsg.codec.broadcast.packing import packed_frame
 from navmsg.codec.broadcast.signal import frame_bits
 from navmsg.codec.building import restamped
+from navmsg.codec.gnss.signals import SIGNALS
 from navmsg.codec.layout import EPHEMERIS, TRANSMIT_PARAMETERS
 from navmsg.fitting.results import FittedSets
 from navmsg.geo.time import DAY, SECOND
@@ -42,9 +43,14 @@ def _is_timed(parameter_set: ParameterSet) -> bool:
     return "transmit_time" in parameter_set.values
 
 
+def _follows_the_link(parameter_set: ParameterSet) -> bool:
+    """Whether it has transmit times, other than those of a GNSS signal at its own rate."""
+    return _is_timed(parameter_set) and parameter_set.spec.name not in SIGNALS
+
+
 def sent_from(parameter_set: ParameterSet, start: int, bit_rate: float) -> ParameterSet:
     """The set with the times at which its frames start, if the first does at a GPS time in ns."""
-    if not _is_timed(parameter_set):
+    if not _follows_the_link(parameter_set):
         return parameter_set
     values = parameter_set.values
     if "time_of_week" in values and abs(start - parameter_set.reference_time) > _LONGEST_LEAD:
@@ -171,7 +177,7 @@ class PlainTransmitter(Transmitter):
                 frames.append(frame_bits(packed_frame(message, raw), message.bits))
             bit += sent.layout.bits
         bits = np.concatenate(frames)
-        if not any(map(_is_timed, sets)):
+        if not any(map(_follows_the_link, sets)):
             self._encoded[index] = bits
         return bits
 

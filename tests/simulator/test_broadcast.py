@@ -52,17 +52,13 @@ def test_shared_sets_of_two_kinds_at_one_epoch_are_both_transmitted():
 def test_a_transmitter_repeats_its_frames_and_the_other_bits_from_its_phase_on():
     track = KeplerOrbit(26_560e3, 0.01, 0.96).track(np.arange(-7200.0, 7201, 300))
     sets = navmsg.fit(navmsg.Orbits({"G01": track}), "gps-lnav")
-    rng = np.random.default_rng(0)
+    frames = np.unpackbits(np.frombuffer(navmsg.encode(sets), np.uint8))[:900]
     link = Link(50.0, other_bits=600, error_rate=0.0, bursts_per_second=0.0, burst_bits=1)
     transmitter = PlainTransmitter(usable_sets(sets)["G01"], sets, link, START, phase=0.25)
     assert transmitter.cycle_bits == 1500  # IS-GPS-200: three subframes of five, in 30 s
     assert transmitter.bit_at(int(gps_times(60.01))) == 375 + 3000
     assert transmitter.time_of(375 + 3000) == gps_times(60)
-    bits = transmitter.bits(1600, 3700, rng)
+    bits = transmitter.bits(1600, 3700, np.random.default_rng(0))
     assert len(bits) == 2100
-    (sent,) = navmsg.decode(np.packbits(transmitter.bits(1500, 2400, rng)).tobytes(), near=START)
-    frames = np.unpackbits(np.frombuffer(navmsg.encode([sent]), np.uint8))[:900]
     assert np.array_equal(bits[:800], frames[100:])
-    assert sent.raw["m0"] == sets[0].raw["m0"]
-    assert sent.transmit_time == gps_times(18)  # the last step of 6 s before 22.5 s
-    assert np.array_equal(bits[1400:1430], frames[:30])
+    assert np.array_equal(bits[1400:], frames[:700])
