@@ -2,11 +2,13 @@
 
 units, layout, spec_data    a spec as plain data
 time_system, calendar_days  the clock and the calendar of its times
+places                      the layout of each kind of set in the messages that feed it
 gnss/                       what the GNSS interface documents add to their specs
 checks/, kinds/             the checks and the kinds of set that a spec may name, a file each
 language/                   a spec from TOML, and to TOML
 sets, building              parameter sets
 outside_epochs              the epochs of sets whose frames state none
+composing, shared_frames    frames that several sets share
 schema, encoder             from sets to bits
 channel/                    from bits to symbols, and back
 framing/                    from bits to good frames

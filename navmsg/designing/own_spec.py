@@ -10,9 +10,9 @@ from navmsg.codec.language.spec_writer import format_document, format_spec
 from navmsg.codec.language.toml_table import with_lower_keys
 from navmsg.codec.layout import EPHEMERIS, Field
 from navmsg.codec.spec import Spec
-from navmsg.designing.pages import Page, lay_out, parameter_of
+from navmsg.designing.pages import Page, lay_out
 from navmsg.errors import NavmsgError, SpecError
-from navmsg.fitting.headers import schedule_for
+from navmsg.fitting.headers import reference_step, schedule_for
 from navmsg.geo.time import SECOND
 
 Document = dict[str, Any]
@@ -58,18 +58,21 @@ def usual_window_s(base: Spec, keep_frame: bool) -> float:
 
 
 def _pages(base: Spec, document: Document) -> list[Page]:
-    layout = base.layouts[EPHEMERIS]
-    names = {message.name for message in layout.messages}
+    layouts = base.places[EPHEMERIS]
+    names = {name for layout in layouts for name in layout.views}
+    in_every_place = {name for name in names if all(name in layout.views for layout in layouts)}
+    takes_orbit = in_every_place - layouts[0].standalone
     all_of_one_length = document["frame"].get("pass_other_types", False)
     return [
         Page(
             table["name"],
             table["fields"],
             has_fixed_length="bits" in table or all_of_one_length,
-            is_standalone=table["name"] in layout.standalone,
+            is_standalone=table["name"] not in takes_orbit,
+            usual_set=table.get("set", EPHEMERIS),
         )
         for table in document["message"]
-        if table["name"] in names
+        if table["name"] in names and "like" not in table
     ]
 
 
@@ -81,7 +84,7 @@ def _set_window(document: Document, base: Spec, window: int) -> None:
     fit = document.setdefault("fit", {})
     fit["window_s"] = window_s
     if "update_s" in fit:
-        toe_step = base.carriers["time_of_week"].step
+        toe_step = reference_step(base) / SECOND
         steps = base.update_s * window_s / base.window_s // toe_step
         fit["update_s"] = max(steps, 1) * toe_step
     if "validity_s" in fit:
@@ -97,8 +100,16 @@ def check_can_be_kept(base: Spec, parameters: Collection[str], windows: list[int
                     f"{base.name}: the fields of {message.name} lie in words of fixed length under"
                     f" {field.check}, so their widths cannot change; {_USE_BUILTIN_FRAME}"
                 )
+    for field in base.layouts[EPHEMERIS].split_fields:
+        if field.parameter in parameters:
+            raise NavmsgError(
+                f"{base.name}: the field {field.name} spans several messages, so its width cannot"
+                f" change; put it into one, or {_USE_BUILTIN_FRAME}"
+            )
     document = _document(base)
-    in_pages = {parameter_of(entry) for page in _pages(base, document) for entry in page.entries}
+    in_pages = {
+        page.parameter_of(entry) for page in _pages(base, document) for entry in page.entries
+    }
     for parameter in parameters:
         if parameter in base.carriers and parameter not in in_pages:
             raise NavmsgError(

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 
 from navmsg.codec.language.spec_writer import SCALE_KEYS, field_keys
-from navmsg.codec.layout import MAX_DATA_BITS, Field
+from navmsg.codec.layout import EPHEMERIS, MAX_DATA_BITS, Field
 from navmsg.errors import NavmsgError, count
 
 Entry = dict[str, Any]
 """One item of a message's `fields`."""
 
 
-def parameter_of(entry: Entry) -> str:
-    return str(entry.get("parameter", "")).lower()
+def _names_ephemeris(written: str | list[str]) -> bool:
+    """Whether a key `set` includes the ephemeris, in any place."""
+    names = written if isinstance(written, list) else [written]
+    return any(name.lower().partition(".")[0] == EPHEMERIS for name in names)
 
 
 def _is_spare(entry: Entry) -> bool:
@@ -31,8 +33,15 @@ class Page:
     name: str
     entries: list[Entry]
     has_fixed_length: bool
-    is_standalone: bool  # it names no issue of data, so it must not take a part of the orbit
+    is_standalone: bool  # it names no issue of data or may be left out, so it takes no orbit field
+    usual_set: str | list[str] = EPHEMERIS  # of the entries that name none
     gained_bits: int = 0  # since it was read
+
+    def parameter_of(self, entry: Entry) -> str:
+        """Empty for a field of another set, such as an almanac's eccentricity."""
+        if not _names_ephemeris(entry.get("set", self.usual_set)):
+            return ""
+        return str(entry.get("parameter", "")).lower()
 
     @property
     def spares(self) -> list[Entry]:
@@ -45,8 +54,8 @@ class Page:
 
     def resize(self, fields: Mapping[str, Field]) -> None:
         """Give the carriers of these parameters their new width and scale."""
-        for entry in [entry for entry in self.entries if parameter_of(entry) in fields]:
-            field = fields[parameter_of(entry)]
+        for entry in [entry for entry in self.entries if self.parameter_of(entry) in fields]:
+            field = fields[self.parameter_of(entry)]
             if field.signed and str(entry.get("signed")).lower() == "sign-magnitude":
                 field = replace(field, sign_magnitude=True)
             self.gained_bits += field.bits - entry["bits"]
@@ -67,25 +76,30 @@ class Page:
             bits_left -= width
         entry["parts"] = [*parts, bits_left]
         places = [
-            k for k, item in enumerate(self.entries) if item.get("continues") == entry["name"]
+            k
+            for k, item in enumerate(self.entries)
+            if item.get("continues") == entry["name"]
+            and _names_ephemeris(item.get("set", EPHEMERIS))
         ]
         for place in reversed(places[len(parts) :]):
             del self.entries[place]
 
     def place_after(self, orbit: Collection[str]) -> int:
         """After the last orbit field; if there is none, before the first spare or check."""
-        places = [k for k, entry in enumerate(self.entries) if parameter_of(entry) in orbit]
+        places = [k for k, entry in enumerate(self.entries) if self.parameter_of(entry) in orbit]
         if places:
             return places[-1] + 1
         ends = (k for k, entry in enumerate(self.entries) if _is_spare(entry) or "check" in entry)
         return next(ends, len(self.entries))
 
     def add(self, entry: Entry, orbit: Collection[str]) -> None:
+        if not _names_ephemeris(self.usual_set):
+            entry.setdefault("set", EPHEMERIS)
         self.entries.insert(self.place_after(orbit), entry)
         self.gained_bits += entry["bits"]
 
     def remove(self, entry: Entry) -> None:
-        self.entries.remove(entry)
+        self.entries[:] = [other for other in self.entries if other is not entry]
         self.gained_bits -= entry["bits"]
 
 
@@ -108,7 +122,7 @@ def _movable_fields(pages: Sequence[Page], fields: Mapping[str, Field]) -> list[
             (entry, page)
             for page in pages
             for entry in page.entries
-            if parameter_of(entry) == parameter
+            if page.parameter_of(entry) == parameter
         ]
         if not found:
             movable.append(_Movable(field_keys(field), None))

@@ -25,14 +25,20 @@ every_framed_spec = _for_each(FRAMED_SPECS)
 
 
 def raw_sets(spec):
-    """A Hypothesis strategy: sets of any kind, with any integers."""
+    """A Hypothesis strategy: sets of any kind and place, with any integers that can be sent."""
 
-    def of_kind(kind):
-        fields = spec.layouts[kind].fields
-        ranges = {name: st.integers(*field.raw_range) for name, field in fields.items()}
-        return st.fixed_dictionaries(ranges).map(lambda raw: navmsg.ParameterSet(spec, raw, kind))
+    def of_layout(layout):
+        ranges = {name: st.integers(*field.raw_range) for name, field in layout.fields.items()}
+        pages = (message.page for message in layout.messages if message.page)
+        ranges |= {
+            page.field: st.sampled_from(page.values) for page in pages if page.field in ranges
+        }
+        given = {"place": layout.place} if layout.place > 1 else {}
+        raws = st.fixed_dictionaries(ranges).filter(lambda raw: not layout.is_absent(raw))
+        return raws.map(lambda raw: navmsg.ParameterSet(spec, raw, layout.kind.name, given))
 
-    return st.one_of(of_kind(kind) for kind in spec.layouts if kind != "other")
+    layouts = [layout for kind in spec.places if kind != "other" for layout in spec.places[kind]]
+    return st.one_of(map(of_layout, layouts))
 
 
 def random_set(spec, seed=0, **fixed):

@@ -19,11 +19,14 @@ from tests.helpers import to_bits, to_bytes, two_message_spec
 @every_spec
 @given(data=st.data())
 def test_any_raw_values_round_trip(spec, data):
-    sets = [data.draw(raw_sets(spec))]
-    decoded = spec.decode(spec.encode(sets), near=0)
-    assert [parameter_set.raw for parameter_set in (*decoded, *decoded.other)] == [
-        parameter_set.raw for parameter_set in sets
-    ]
+    sent = data.draw(raw_sets(spec))
+    decoded = spec.decode(spec.encode([sent]), near=0)
+    raws = [parameter_set.raw for parameter_set in (*decoded, *decoded.other)]
+    if any(message.shares for message in spec.messages):
+        # Its spares spell out the other sets of its frames, and one may be its equal.
+        assert sent.raw in raws or decoded.counts.repeated_sets
+    else:
+        assert raws == [sent.raw]
 
 
 @every_framed_spec
@@ -32,12 +35,15 @@ def test_batch_decoding_is_identical_to_construct(spec, data, offset, flips):
     sent = data.draw(raw_sets(spec))
     frames = frame_bits(sent)
     # A damaged F/NAV page of nearly all zeros is another good one. test_damage.py has real ones.
-    if spec.name != "galileo-fnav":
+    if not spec.name.startswith("galileo-fnav"):
         for flip in flips:
             frame = frames[flip % len(frames)]
             frame[flip % len(frame)] ^= 1
+    elif sent.kind != "ephemeris":
+        offset = 0  # only the start of the stream tells a lone page from its shifted readings
     batch = spec.decode_batch(to_bytes(np.ones(offset), *frames))
-    for frame, message in zip(frames, sent.layout.messages, strict=True):
+    messages = [message for message in spec.messages if message.name in sent.layout.views]
+    for frame, message in zip(frames, messages, strict=True):
         try:
             parsed = spec.schemas[message.name].parse(to_bytes(frame))
             expected = {name: [parsed[name]] for name in message.data_fields}

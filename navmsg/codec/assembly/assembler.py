@@ -106,8 +106,6 @@ class Assembler:
     def _collect(self, frame: Frame, layout: SetLayout) -> list[list[Frame]]:
         """The frames of each set of this layout that the frame completes."""
         if len(layout.messages) == 1:
-            if frame.whole:
-                mark_used(frame, self._counts)
             return [[frame]]
         key = _collector_key(frame, layout)
         if key not in self._collectors:
@@ -126,6 +124,8 @@ class Assembler:
         for frames in complete:
             parameter_set = _set_of(frames, layout)
             if not layout.is_absent(parameter_set.raw):
+                if len(frames) == 1:  # those of longer sets are marked by their collector
+                    mark_used(frames[0], self._counts)
                 sets += self._date(parameter_set, is_whole=False)
         return sets
 
