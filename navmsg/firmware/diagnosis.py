@@ -7,6 +7,7 @@ import numpy as np
 from navmsg.codec.layout import Field, Message
 from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import OK, REJECT, Case
+from navmsg.firmware.set_shapes import shapes_of
 from navmsg.firmware.state_diagnosis import diagnose_state
 
 # By a word in the name of the case.
@@ -19,12 +20,22 @@ _STREAM_CAUSES = {
     "reverse": "the frames of a set may come in any order",
 }
 # By requirement.
+_SET_CAUSES = {
+    "kinds": "each kind of set is assembled on its own, from every frame that feeds it",
+    "pages": "the page is ignored, or compared with the wrong numbers",
+    "subjects": "frames about two satellites are joined",
+    "following": "a frame must join only the frame that it follows, and only in time",
+    "dummies": "frames hold no set exactly if all the integers that say so are there",
+    "splitting": "the pieces of a field must be joined before its sign is applied",
+}
 _CAUSES_OF_ACCEPTING = {
     "checks": "a CRC, parity or length check is skipped",
+    "pages": "a message has only the pages that it lists",
     "ranges": "the value is wrapped or clipped, not refused",
 }
 _CAUSES_OF_REFUSING = {
     "unpack": "check the CRC or parity: polynomial, start value, coverage",
+    "pages": "check the message's pages",
     "rollover": "the rollover of the week is not handled",
 }
 _FLOAT_ROUNDING = 2e-7  # relative
@@ -129,8 +140,10 @@ def _rounding_fault(field: Field, value: float, got: int) -> str:
 
 
 def _decoding_fault(case: Case, got: list[str], expected: list[str]) -> str:
-    if len(got) == len(expected):
+    if len(got) == len(expected) and case.requirement != "splitting":
         return "the sets are found, but their integers are wrong"
+    if case.requirement in _SET_CAUSES:
+        return _SET_CAUSES[case.requirement]
     for word, cause in _STREAM_CAUSES.items():
         if word in case.name:
             return cause
@@ -152,10 +165,12 @@ def _wrong_result(spec: Spec, case: Case, got: list[str]) -> str:
             return _packing_fault(_message(spec, message), got_hex, expected_hex)
         case ["value", kind, name, _]:
             (got_value,), (value,) = got, expected
-            return _scaling_fault(spec.layouts[kind].fields[name], float(got_value), float(value))
+            return _scaling_fault(
+                shapes_of(spec)[kind].fields[name], float(got_value), float(value)
+            )
         case ["raw", kind, name, value]:
             (got_raw,) = got
-            return _rounding_fault(spec.layouts[kind].fields[name], float(value), int(got_raw))
+            return _rounding_fault(shapes_of(spec)[kind].fields[name], float(value), int(got_raw))
         case ["state", *_]:
             with np.errstate(all="ignore"):
                 return diagnose_state(spec, case, got)

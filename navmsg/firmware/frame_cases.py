@@ -1,12 +1,16 @@
 """Cases for single frames and fields: packing, checks, scaling and rounding."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
 
-from navmsg.codec.layout import NOT_AVAILABLE, Field, Message
+from navmsg.codec.layout import NOT_AVAILABLE, OTHER, Field, Message
 from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import OK, REJECT, Case, inverted, line, to_hex
+from navmsg.firmware.number_runs import runs_of_numbers
+from navmsg.firmware.sample_frames import frame_text
 from navmsg.firmware.samples import scattered_raw
+from navmsg.firmware.set_shapes import is_whole_message
 
 _MIXED_FRAMES = 3
 _TOLERANCE_LSB = 1e-3
@@ -14,17 +18,23 @@ _TOLERANCE_RELATIVE = 4e-16  # two roundings of a double
 _WIDEST_ROUNDED = 45  # bits: a double has no room for tenths of a step of a wider field
 
 
-def _frame(spec: Spec, message: Message, raw: Mapping[str, int]) -> str:
-    data = spec.schemas[message.name].build(dict(raw))
-    return "".join(f"{byte:08b}" for byte in data)[: message.bits]
-
-
 def _data_fields(message: Message) -> dict[str, Field]:
-    return {name: message.fields[name] for name in message.data_fields}
+    """Those that may hold any integer, as the page may not."""
+    page = message.page.field if message.page else None
+    return {name: message.fields[name] for name in message.data_fields if name != page}
+
+
+def _zeros(message: Message) -> dict[str, int]:
+    """All its data fields, with its first page."""
+    raw = dict.fromkeys(message.data_fields, 0)
+    if message.page and message.page.field in raw:
+        raw[message.page.field] = message.page.values[0]
+    return raw
 
 
 def _mixed(message: Message, seed: int) -> dict[str, int]:
-    return {name: scattered_raw(field, seed) for name, field in _data_fields(message).items()}
+    fields = _data_fields(message)
+    return _zeros(message) | {name: scattered_raw(field, seed) for name, field in fields.items()}
 
 
 def _extremes(field: Field) -> dict[str, int]:
@@ -39,46 +49,65 @@ def _extremes(field: Field) -> dict[str, int]:
     return {label: raw for label, raw in extremes.items() if raw != 0}
 
 
-def _packing_cases(spec: Spec, message: Message) -> Iterator[Case]:
-    def unpack_and_pack(label: str, raw: Mapping[str, int]) -> tuple[Case, Case]:
-        name = f"{message.name}: {label}"
-        frame = to_hex(_frame(spec, message, raw))
-        integers = line(message.name, *raw.values())
-        return (
-            Case("unpack", name, line("unpack", frame), line(OK, integers)),
-            Case("pack", name, line("pack", integers), line(OK, frame)),
-        )
+def _unpack_and_pack(message: Message, label: str, raw: Mapping[str, int]) -> tuple[Case, Case]:
+    name = f"{message.name}: {label}"
+    frame = to_hex(frame_text(message, raw))
+    integers = line(message.name, *raw.values())
+    return (
+        Case("unpack", name, line("unpack", frame), line(OK, integers)),
+        Case("pack", name, line("pack", integers), line(OK, frame)),
+    )
 
-    zeros = dict.fromkeys(message.data_fields, 0)
-    yield from unpack_and_pack("all zero", zeros)
+
+def _packing_cases(message: Message, fields: Iterable[Field]) -> Iterator[Case]:
+    zeros = _zeros(message)
+    yield from _unpack_and_pack(message, "all zero", zeros)
     for seed in range(_MIXED_FRAMES):
-        yield from unpack_and_pack(f"mixed {seed}", _mixed(message, seed))
-    for name, field in _data_fields(message).items():
+        yield from _unpack_and_pack(message, f"mixed {seed}", _mixed(message, seed))
+    for field in fields:
+        name = field.name
         for label, raw in _extremes(field).items():
-            yield from unpack_and_pack(f"{name} {label}", zeros | {name: raw})
+            yield from _unpack_and_pack(message, f"{name} {label}", zeros | {name: raw})
         value_bits = field.bits - 1 if field.signed else field.bits
         for bit in range(value_bits):
-            unpack, _ = unpack_and_pack(f"{name} bit {bit}", zeros | {name: 1 << bit})
+            walking_one = zeros | {name: 1 << bit}
+            unpack, _ = _unpack_and_pack(message, f"{name} bit {bit}", walking_one)
             yield unpack
 
 
-def _overflow_cases(message: Message) -> Iterator[Case]:
-    for name, field in _data_fields(message).items():
+def _page_cases(message: Message) -> Iterator[Case]:
+    """Of a message that has several pages: the ends of each run of them, and the next beyond."""
+    if message.page is None or message.page.field not in message.data_fields:
+        return
+    name, pages = message.page
+    raw = _mixed(message, seed=0)
+    for first, last in runs_of_numbers(pages):
+        for page in dict.fromkeys((first, last)):
+            for case in _unpack_and_pack(message, f"page {page}", raw | {name: page}):
+                yield replace(case, requirement="pages")
+        for page in (first - 1, last + 1):
+            request = line("pack", message.name, *(raw | {name: page}).values())
+            yield Case("pages", f"{message.name}: page {page} is not its own", request, REJECT)
+
+
+def _overflow_cases(message: Message, fields: Iterable[Field]) -> Iterator[Case]:
+    for field in fields:
         _, highest = field.integer_range
-        raw = dict.fromkeys(message.data_fields, 0) | {name: highest + 1}
+        raw = _zeros(message) | {field.name: highest + 1}
         request = line("pack", message.name, *raw.values())
-        yield Case("ranges", f"{message.name}: {name} too high", request, REJECT)
+        yield Case("ranges", f"{message.name}: {field.name} too high", request, REJECT)
 
 
 def _damage_cases(spec: Spec, message: Message) -> Iterator[Case]:
-    good = _frame(spec, message, _mixed(message, seed=0))
-    covered: set[int] = set()
-    for field in message.fields.values():
-        for first, last in field.covers:
-            covered.update(range(first, last + 1))
+    good = frame_text(message, _mixed(message, seed=0))
+    # A page that fails as its own message passes through, if it is good as one of no set.
+    last = spec.messages[-1]
+    judge = last if message.page and last.type is None and last.page is None else message
+    covered = {bit for field in judge.fields.values() for bit in field.covered_bits}
+    fixed = {slot.start for slot in judge.slots if not slot.field.is_data}
     for slot in message.slots:
-        # Without a check, other data or another type is no error.
-        is_fixed = not slot.field.is_data and slot != message.type_slot
+        # Without a check, other data, another type or another page is no error.
+        is_fixed = slot.start in fixed and slot not in (message.type_slot, message.page_slot)
         if is_fixed or slot.start in covered:
             damaged = good[: slot.start] + inverted(good[slot.start]) + good[slot.start + 1 :]
             name = f"{message.name}: {slot.field.name} damaged"
@@ -87,10 +116,26 @@ def _damage_cases(spec: Spec, message: Message) -> Iterator[Case]:
     yield Case("checks", f"{message.name}: truncated", line("unpack", without_last_byte), REJECT)
 
 
-def frame_cases(spec: Spec, message: Message) -> Iterator[Case]:
-    yield from _packing_cases(spec, message)
-    yield from _overflow_cases(message)
-    yield from _damage_cases(spec, message)
+def _position(message: Message, field: Field) -> Hashable:
+    runs = tuple((slot.start, slot.bits) for slot in message.slots if slot.field == field)
+    return field.stem, field.sign_letters, runs
+
+
+def frame_cases(spec: Spec) -> Iterator[Case]:
+    """The pages of a whole message repeat many fields, which are tried bit by bit only once."""
+    skips_repeats = is_whole_message(spec)
+    tried: set[Hashable] = set()
+    for message in spec.messages:
+        if message.kind == OTHER and message.type is None:
+            continue
+        by_position = {_position(message, field): field for field in _data_fields(message).values()}
+        fields = [field for position, field in by_position.items() if position not in tried]
+        if skips_repeats:
+            tried.update(by_position)
+        yield from _packing_cases(message, fields)
+        yield from _page_cases(message)
+        yield from _overflow_cases(message, fields)
+        yield from _damage_cases(spec, message)
 
 
 def scaling_cases(kind: str, field: Field) -> Iterator[Case]:

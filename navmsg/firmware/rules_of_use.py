@@ -1,7 +1,6 @@
 """A GNSS signal's rules of use for its interface document, read off the code that applies them."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ from navmsg.codec.gnss import usage
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.codec.spec_data import SpecData
+from navmsg.firmware.number_runs import spelled_numbers
 
 _WIDEST_INDEX = 8  # bits of a flag or an accuracy index
 _IODC_VALUES = 1024
@@ -27,18 +27,6 @@ class RulesOfUse(NamedTuple):
     other_clock_types: str
 
 
-def _as_runs(numbers: Iterable[int]) -> str:
-    """Such as "-16, 126 to 255", from rising numbers."""
-    runs: list[list[int]] = []
-    previous = None
-    for number in numbers:
-        if previous != number - 1:
-            runs.append([])
-        runs[-1].append(number)
-        previous = number
-    return ", ".join(f"{min(run)} to {max(run)}" if len(run) > 1 else str(*run) for run in runs)
-
-
 def _warns(spec: SpecData, field_name: str, raw: int) -> bool:
     return bool(usage.signal_warning(spec.name, {field_name: raw}))
 
@@ -51,7 +39,7 @@ def _warning_values(spec: Spec) -> dict[str, str]:
             low, high = field.raw_range
             warning_raws = [raw for raw in range(low, high + 1) if _warns(spec, name, raw)]
             if warning_raws:
-                found[field.stem] = _as_runs(warning_raws)
+                found[field.stem] = spelled_numbers(warning_raws)
     return found
 
 
@@ -65,7 +53,7 @@ def _fit_intervals(spec: Spec) -> dict[float, str]:
         iodcs[(last - first) / _HOUR_S].append(iodc)
     if len(iodcs) == 1:
         return {}
-    return {hours: _as_runs(iodcs[hours]) for hours in sorted(iodcs)}
+    return {hours: spelled_numbers(iodcs[hours]) for hours in sorted(iodcs)}
 
 
 def rules_of_use(spec: Spec) -> RulesOfUse | None:
@@ -78,7 +66,7 @@ def rules_of_use(spec: Spec) -> RulesOfUse | None:
         last_s,
         fit_intervals=_fit_intervals(spec),
         warnings=_warning_values(spec),
-        other_clock_types=_as_runs(sorted(spec.clock_layouts)),
+        other_clock_types=spelled_numbers(sorted(spec.clock_layouts)),
     )
 
 

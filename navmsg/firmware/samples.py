@@ -164,6 +164,9 @@ def sample_sets(
             for name, field in spec.layouts[kind].fields.items()
             if field.parameter not in DATE_PARTS or field.parameter in changes  # else the true date
         }
+        for message in spec.layouts[kind].messages:
+            if message.page and message.page.field in raw:
+                raw[message.page.field] = message.page.values[0]
         # The released vectors have their frames one step of the transmit time apart.
         sets.append(
             build_set(

@@ -4,11 +4,12 @@ import json
 from dataclasses import asdict
 from functools import lru_cache
 
-from navmsg.codec.layout import OTHER
 from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import Case
 from navmsg.firmware.channel_cases import channel_cases
 from navmsg.firmware.frame_cases import frame_cases, rounding_cases, scaling_cases
+from navmsg.firmware.set_cases import set_cases
+from navmsg.firmware.set_shapes import shapes_of
 from navmsg.firmware.state_cases import state_cases
 from navmsg.firmware.stream_cases import stream_cases
 
@@ -18,16 +19,14 @@ VERSION = 1
 
 @lru_cache(maxsize=4)
 def make_cases(spec: Spec) -> list[Case]:
-    cases: list[Case] = []
-    for message in spec.messages:
-        if message.kind != OTHER:
-            cases += frame_cases(spec, message)
-    for kind, layout in spec.layouts.items():
-        for field in layout.fields.values():
+    cases = list(frame_cases(spec))
+    for kind, shape in shapes_of(spec).items():
+        for field in shape.fields.values():
             if field.step != 1 or field.offset != 0:
                 cases += scaling_cases(kind, field)
                 cases += rounding_cases(kind, field)
     cases += stream_cases(spec)
+    cases += set_cases(spec)
     cases += state_cases(spec)
     if spec.channel:
         cases += channel_cases(spec.channel)
@@ -41,7 +40,7 @@ def format_vectors(spec: Spec) -> str:
         "version": VERSION,
         "spec": {"name": spec.name, "version": spec.version, "fingerprint": spec.fingerprint},
         "messages": {message.name: message.data_fields for message in spec.messages},
-        "sets": {kind: list(layout.fields) for kind, layout in spec.layouts.items()},
+        "sets": {kind: list(shape.fields) for kind, shape in shapes_of(spec).items()},
     }
     open_head = json.dumps(head).removesuffix("}")
     cases = ",\n".join(json.dumps(asdict(case)) for case in make_cases(spec))

@@ -13,11 +13,13 @@ from navmsg.firmware.compiler import STRICT_FLAGS
 from navmsg.firmware.model_folder import folder_of
 from navmsg.firmware.rendering import identifier
 from navmsg.firmware.samples import sample_sets
+from navmsg.firmware.set_shapes import is_whole_message
 
 HERE = Path(__file__).parent
 GCC = ("arm-none-eabi-gcc", "-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=soft", "-Os")
 LINK = ("--specs=rdimon.specs", f"-T{HERE / 'board.ld'}", "-Wl,--no-warn-rwx-segments", "-lm")
 QEMU = ("qemu-system-arm", "-M", "mps2-an386", "-display", "none", "-nic", "none", "-semihosting")
+WHOLE_MESSAGE_FLASH_BYTES = 16 * 1024  # for further messages, sets and their algorithms
 MEASURED = ("RAM, decoder", "RAM, a set", "Stack", "Once a set", "A position")  # by measure.c
 COLUMNS = ("Spec", "Vectors", "Flash", *MEASURED)
 
@@ -40,8 +42,14 @@ def write_sources(spec: navmsg.Spec, folder: Path) -> None:
         f'#include "{header.name}"\n'
         f"#define NAME(x) {prefix}_##x\n"
         f"#define CONSTANT(x) {prefix.upper()}_##x\n"
+        f"#define EPOCH_IS_OUTSIDE {int(spec.time.epoch_is_outside)}\n"
         f"static const uint8_t STREAM[] = {{{stream}}};\n"
     )
+
+
+def flash_limit(spec: navmsg.Spec) -> int:
+    more = WHOLE_MESSAGE_FLASH_BYTES if is_whole_message(spec) else 0
+    return folder_of(spec).flash_limit_bytes + more
 
 
 def build_library(spec: navmsg.Spec, folder: Path) -> int:
@@ -52,7 +60,7 @@ def build_library(spec: navmsg.Spec, folder: Path) -> int:
     sizes = dict(zip(headings.split(), numbers.split(), strict=True))
     flash = int(sizes["text"])
     in_globals = int(sizes["data"]) + int(sizes["bss"])
-    if in_globals or flash > folder_of(spec).flash_limit_bytes:
+    if in_globals or flash > flash_limit(spec):
         sys.exit(f"{spec.name}: {flash} bytes of flash and {in_globals} of globals are too many")
     return flash
 

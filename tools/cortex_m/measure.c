@@ -30,9 +30,11 @@ static void decode_sample(void)
         const int ended = k == sizeof STREAM;
         if (!ended) NAME(push)(&stream, STREAM[k]);
         while (NAME(next)(&stream, ended, &frame) == CONSTANT(OK)) {
-            if (NAME(assemble)(&assembler, &frame, &set) != CONSTANT(OK)) continue;
-            if (set.kind == CONSTANT(SET_ephemeris)) ephemeris = set;
-            else needed[needed_count++] = set;
+            NAME(status) status = NAME(assemble)(&assembler, &frame, &set);
+            for (; status == CONSTANT(OK); status = NAME(assemble_more)(&assembler, &frame, &set)) {
+                if (set.kind == CONSTANT(SET_ephemeris)) ephemeris = set;
+                else if (needed_count < CONSTANT(KINDS)) needed[needed_count++] = set;
+            }
         }
     }
 }
@@ -52,6 +54,9 @@ int main(void)
 
     uint32_t start = TIMER->value;
     if (NAME(prepare)(&ephemeris, needed, NEAR_WEEK, &orbit) != CONSTANT(OK)) return 1;
+#if EPOCH_IS_OUTSIDE
+    NAME(set_epoch)(&orbit, NEAR_WEEK, 0.0, orbit.validity);
+#endif
     const unsigned long once_a_set = INSTRUCTIONS_SINCE(start);
 
     start = TIMER->value;

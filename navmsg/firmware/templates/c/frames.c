@@ -32,14 +32,26 @@ static void invert_words(const message_entry *message, uint8_t *bytes)
 }
 {% endif %}
 
-/* The message of a type, or NULL. The one of ANY_TYPE, if there is one, stands last. */
-static const message_entry *message_of_type(int64_t type)
+{% if page_runs %}
+static int has_page(const message_entry *message, uint64_t page)
 {
-    for (int k = 0; k < {{ P }}_MESSAGES; k++)
-        if (MESSAGES[k].type == type || MESSAGES[k].type == ANY_TYPE) return &MESSAGES[k];
-    return NULL;
+    for (int k = message->first_page_run; k < message->first_page_run + message->page_runs; k++)
+        if (page >= PAGE_RUNS[k].first && page <= PAGE_RUNS[k].last) return 1;
+    return 0;
 }
 
+/* The page of a frame as received, if it is of this message. */
+static uint64_t page_at(const message_entry *message, const uint8_t *from, size_t start, unsigned inverted)
+{
+    const uint64_t page = get_bits(from, start + message->page_start, message->page_bits);
+{% if has_inversions %}
+    /* The bit before a word, as received, undoes both the polarity and the word's inversion. */
+    if (message->page_word) inverted = bit_at(from, start + message->page_word - 1);
+{% endif %}
+    return inverted ? page ^ ((UINT64_C(1) << message->page_bits) - 1) : page;
+}
+
+{% endif %}
 /* Takes the fields from a frame's plain bits, and tests its constants and checks. */
 static {{ p }}_status read_slots(const message_entry *message, const uint8_t *bytes, {{ p }}_frame *frame)
 {
@@ -49,7 +61,7 @@ static {{ p }}_status read_slots(const message_entry *message, const uint8_t *by
         const slot_entry *slot = &SLOTS[message->first_slot + k];
         const uint64_t bits = get_bits(bytes, slot->start, slot->bits);
         if (slot->role == DATA) {
-            const field_entry *field = &FIELDS[FIRST_FIELD[message->kind] + slot->index];
+            const field_entry *field = &FIELDS[message->first_field + slot->index];
             const int is_last_part = slot->shift == 0;
             int64_t *raw = &frame->raw[slot->index];
             *raw += (int64_t)(bits << slot->shift);
@@ -70,7 +82,6 @@ static {{ p }}_status frame_at(const uint8_t *from, size_t start, size_t availab
     {{ p }}_frame *frame)
 {
     uint8_t bytes[{{ P }}_MAX_BYTES] = { 0 };
-    const message_entry *message;
     int64_t type = ANY_TYPE;
 {% if sync.bits %}
 
@@ -92,14 +103,30 @@ static {{ p }}_status frame_at(const uint8_t *from, size_t start, size_t availab
 {% endif %}
 {% endif %}
 
-    message = message_of_type(type);
-    if (!message) return {{ P }}_BAD_FRAME;
-    if (available < message->bits) return {{ P }}_WAIT;
-    for (size_t k = 0; k < message->bits; k++) toggle_bits(bytes, k, 1, bit_at(from, start + k) ^ inverted);
-{% if has_inversions %}
-    invert_words(message, bytes);
+    /* The frame is of the first message that matches. The one of ANY_TYPE, if there is one, stands last. */
+    for (const message_entry *message = MESSAGES; message < MESSAGES + {{ P }}_MESSAGES; message++) {
+        if (message->type != type && message->type != ANY_TYPE) continue;
+{% if page_runs %}
+        if (message->page_runs) {
+            if (available < (size_t)message->page_start + message->page_bits) return {{ P }}_WAIT;
+            if (!has_page(message, page_at(message, from, start, inverted))) continue;
+        }
 {% endif %}
-    return read_slots(message, bytes, frame);
+        if (available < message->bits) return {{ P }}_WAIT;
+        for (size_t k = 0; k < message->bits; k++) toggle_bits(bytes, k, 1, bit_at(from, start + k) ^ inverted);
+{% if has_inversions %}
+        invert_words(message, bytes);
+{% endif %}
+{% if page_runs %}
+        const {{ p }}_status status = read_slots(message, bytes, frame);
+        if (status == {{ P }}_OK || !message->page_runs) return status;
+        /* A page with other constants may still be good as a frame of ANY_TYPE. */
+        for (size_t k = 0; k < sizeof bytes; k++) bytes[k] = 0;
+{% else %}
+        return read_slots(message, bytes, frame);
+{% endif %}
+    }
+    return {{ P }}_BAD_FRAME;
 }
 
 {{ p }}_status {{ p }}_unpack(const uint8_t *bytes, size_t size, {{ p }}_frame *frame)
@@ -119,9 +146,9 @@ static {{ p }}_status frame_at(const uint8_t *from, size_t start, size_t availab
         uint64_t value;
         if (slot->role == DATA) {
             const int64_t raw = frame->raw[slot->index];
-            if (!fits(&FIELDS[FIRST_FIELD[message->kind] + slot->index], raw)) return {{ P }}_OUT_OF_RANGE;
+            if (!fits(&FIELDS[message->first_field + slot->index], raw)) return {{ P }}_OUT_OF_RANGE;
 {% if has_sign_magnitude %}
-            value = (uint64_t)recoded(&FIELDS[FIRST_FIELD[message->kind] + slot->index], raw) >> slot->shift;
+            value = (uint64_t)recoded(&FIELDS[message->first_field + slot->index], raw) >> slot->shift;
 {% else %}
             value = (uint64_t)raw >> slot->shift;
 {% endif %}
@@ -130,6 +157,10 @@ static {{ p }}_status frame_at(const uint8_t *from, size_t start, size_t availab
         }
         toggle_bits(bytes, slot->start, slot->bits, value);
     }
+{% if page_runs %}
+    if (message->page_runs && !has_page(message, get_bits(bytes, message->page_start, message->page_bits)))
+        return {{ P }}_OUT_OF_RANGE;
+{% endif %}
 {% if has_inversions %}
     invert_words(message, bytes);
 {% endif %}

@@ -11,6 +11,8 @@
 {% include "c/frames.c" %}
 
 {% include "c/receiving.c" %}
+
+{% include "c/assembly.c" %}
 {% if spec.channel %}
 
 {% include "c/channel.c" %}

@@ -38,6 +38,9 @@ enum { /* messages */
 };
 {% for kind in kinds %}
 
+{% if kind.layout.kind.description %}
+/* {{ comment_text(kind.layout.kind.description) }} */
+{% endif %}
 enum { /* where each field stands in raw[], for the kind {{ kind.name }} */
 {% for field in kind.fields %}
     {{ P }}_{{ kind.tag }}_{{ field.name }}, /* {{ field.bits }} bits{% if field.sign_magnitude %}, sign and magnitude with minus zero as {{ field.minus_zero }}{% endif %}{% if field.unit != "1" %}, {{ field.unit }}{% endif %} */
@@ -55,10 +58,25 @@ enum { /* where each field stands in raw[], for the kind {{ kind.name }} */
 {% endif %}
 {% endfor %}
 {% endfor %}
+{% for message in messages if message.has_own_order and message.field_places %}
 
-/* One frame. Only the fields of its message are set in raw[]; the others are zero. */
+enum { /* where each field stands in raw[] of a frame of the message {{ message.identifier }} */
+{% for name in message.field_places %}
+    {{ P }}_IN_{{ message.identifier }}_{{ name }},
+{% endfor %}
+};
+{% endfor %}
+
+/* One frame. Only the fields of its message are set in raw[]; the others are zero.
+ * They stand as in its set, unless the message has an order of its own above. */
 typedef struct {
     int message;
+{% if chains %}
+    /* Some messages join a set only by following another. Where they do not say when they were sent,
+     * one of these two must show a lost frame. `next` sets the first; after `unpack`, set either. */
+    uint32_t skipped_bits; /* any count that changes when something of the signal is lost */
+    int64_t received_ns;   /* by any steady clock, or 0 if unknown */
+{% endif %}
     int64_t raw[{{ P }}_MAX_FIELDS];
 } {{ p }}_frame;
 
@@ -72,7 +90,7 @@ typedef struct {
 {{ p }}_status {{ p }}_unpack(const uint8_t *bytes, size_t size, {{ p }}_frame *frame);
 {{ p }}_status {{ p }}_pack(const {{ p }}_frame *frame, uint8_t bytes[{{ P }}_MAX_BYTES], size_t *bits);
 
-/* Finds frames at any bit offset and in either polarity. Start with all zeros. After each push,
+/* {{ "Takes upright frames that stand back to back from the first bit" if spec.back_to_back else "Finds frames at any bit offset and in either polarity" }}. Start with all zeros. After each push,
  * call next until it says WAIT; once the stream has ended, do the same with `ended` set. */
 typedef struct {
     uint8_t held[{{ P }}_MAX_BYTES + 2];
@@ -84,13 +102,29 @@ typedef struct {
 {{ p }}_status {{ p }}_push({{ p }}_stream *stream, uint8_t byte);
 {{ p }}_status {{ p }}_next({{ p }}_stream *stream, int ended, {{ p }}_frame *frame);
 
+{% if chains %}
+/* What the assembler remembers of when a frame came. */
+typedef struct {
+    int message;
+    uint32_t skipped_bits;
+    int64_t received_ns, sent_ns;
+    int64_t period_ns; /* of sent_ns, or 0 if the frame does not say when it was sent */
+} {{ p }}_arrival;
+
+{% endif %}
 /* Joins the frames of one satellite, never across issues of data. Start with all zeros. */
 typedef struct {
-    uint32_t held; /* a bit for each message */
-    int64_t raw[{{ field_count }}];
+    uint8_t held[{{ parts | length }}]; /* whether each part of each set is there */
+    int64_t raw[{{ held_links or 1 }}];
+{% if chains %}
+    {{ p }}_arrival last[{{ chains }}];
+{% endif %}
 } {{ p }}_assembler;
 
+/* Gives the first set that the frame completes, or says WAIT. A frame may complete {{ "no more than one" if most_sets == 1 else "up to %d" % most_sets }}:
+ * assemble_more, with the same frame, gives each further set until it says WAIT. */
 {{ p }}_status {{ p }}_assemble({{ p }}_assembler *assembler, const {{ p }}_frame *frame, {{ p }}_set *set);
+{{ p }}_status {{ p }}_assemble_more({{ p }}_assembler *assembler, const {{ p }}_frame *frame, {{ p }}_set *set);
 {% if spec.channel %}
 
 {% include "c/channel.h" %}

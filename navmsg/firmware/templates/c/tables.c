@@ -3,20 +3,30 @@ typedef struct {
 {% if has_sign_magnitude %}
     uint8_t is_sign_magnitude;
 {% endif %}
-    uint32_t messages; /* a bit for each that holds the field */
+{% if has_split_fields %}
+    uint8_t is_split; /* over messages */
+{% endif %}
 } field_entry;
 
+{% macro field_entry(field, is_split=False) %}
+    { .bits = {{ field.bits }}, .is_signed = {{ field.signed | int }}{% if field.sign_magnitude %}, .is_sign_magnitude = 1{% endif %}{% if is_split %}, .is_split = 1{% endif %} }, /* {{ field.name }} */
+{%- endmacro %}
 /* The fields of all kinds of set, kind after kind. */
 static const field_entry FIELDS[] = {
 {% for kind in kinds %}
 {% for field in kind.fields %}
-    { .bits = {{ field.bits }}, .is_signed = {{ field.signed | int }}, {% if field.sign_magnitude %}.is_sign_magnitude = 1, {% endif %}.messages = {{ kind.messages_of_field[field.name] | hex }}u }, /* {{ field.name }} */
+{{ field_entry(field, field.name in kind.split_fields) }}
 {% endfor %}
+{% endfor %}
+{% for field in frame_fields %}
+{% if loop.first %}
+    /* And those of the messages whose frames have an order of their own. */
+{% endif %}
+{{ field_entry(field) }}
 {% endfor %}
 };
-/* By kind of set: where its fields start in FIELDS, and a bit for each of its messages. */
+/* By kind of set: where its fields start in FIELDS. */
 static const uint16_t FIRST_FIELD[] = { {% for kind in kinds %}{{ kind.first_field }}, {% endfor %}{{ field_count }} };
-static const uint32_t WHOLE_SET[] = { {% for kind in kinds %}{{ kind.messages | hex }}u, {% endfor %}};
 
 /* The last entry is there because C has no empty array. */
 static const uint64_t CONSTANTS[] = { {% for value in constant_values %}UINT64_C({{ value | hex }}), {% endfor %}0 };
@@ -52,11 +62,27 @@ static const slot_entry SLOTS[] = {
 typedef struct {
     int64_t type;
     uint16_t bits, first_slot, slots;
-    uint8_t kind;
+    uint16_t first_field; /* the entry of FIELDS for its frames' raw[0] */
+{% if page_runs %}
+    uint16_t first_page_run, page_runs; /* none, if its type alone tells it */
+    uint16_t page_start, page_bits;
+{% if has_inversions %}
+    uint16_t page_word; /* the first bit of the word with the page, if that may be sent inverted */
+{% endif %}
+{% endif %}
 } message_entry;
 
 static const message_entry MESSAGES[] = {
 {% for message in messages %}
-    { .type = {{ "ANY_TYPE" if message.type is none else message.type }}, .bits = {{ message.bits }}, .first_slot = {{ message.first_slot }}, .slots = {{ message.slots | length }}, .kind = {{ P }}_SET_{{ message.kind }} },
+    { .type = {{ "ANY_TYPE" if message.type is none else message.type }}, .bits = {{ message.bits }}, .first_slot = {{ message.first_slot }}, .slots = {{ message.slots | length }}, .first_field = {{ message.first_field }}{% if message.page %},
+        .first_page_run = {{ message.page.first_run }}, .page_runs = {{ message.page.runs }}, .page_start = {{ message.page.field.start }}, .page_bits = {{ message.page.field.bits }}{% if message.page.field.inverted_by is not none %}, .page_word = {{ message.page.field.inverted_by + 1 }}{% endif %}{% endif %} },
 {% endfor %}
 };
+{% if page_runs %}
+
+static const struct { uint64_t first, last; } PAGE_RUNS[] = {
+{% for first, last in page_runs %}
+    { {{ first }}u, {{ last }}u },
+{% endfor %}
+};
+{% endif %}

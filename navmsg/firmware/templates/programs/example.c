@@ -34,8 +34,11 @@ int main(int argc, char **argv)
         const int byte = getchar();
         ended = byte == EOF;
         if (!ended) {{ p }}_push(&stream, (uint8_t)byte);
-        while ({{ p }}_next(&stream, ended, &frame) == {{ P }}_OK)
-            if ({{ p }}_assemble(&assembler, &frame, &set) == {{ P }}_OK) print_position(&set, near_week);
+        while ({{ p }}_next(&stream, ended, &frame) == {{ P }}_OK) {
+            {{ p }}_status status = {{ p }}_assemble(&assembler, &frame, &set);
+            for (; status == {{ P }}_OK; status = {{ p }}_assemble_more(&assembler, &frame, &set))
+                print_position(&set, near_week);
+        }
     }
     return 0;
 }

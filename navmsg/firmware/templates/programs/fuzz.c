@@ -8,14 +8,15 @@
 #define BYTES_A_FIELD 7 /* enough for the widest */
 #define SHORT_BITS 14   /* health, issue of data and week are narrower than this */
 
-static const struct { int kind, bits, is_signed; } FIELDS[] = {
-{% for kind in kinds %}
-{% for field in kind.fields %}
-    { .kind = {{ P }}_SET_{{ kind.name }}, .bits = {{ field.bits }}, .is_signed = {{ field.signed | int }} },
+/* The fields of each message, and their places in a frame's raw[]. */
+static const struct { int message, place, bits, is_signed; } FIELDS[] = {
+{% for message in messages %}
+{% set layout = spec.messages[loop.index0] %}
+{% for name, place in message.field_places.items() %}
+    { {{ P }}_MESSAGE_{{ message.identifier }}, {{ place }}, {{ layout.fields[name].bits }}, {{ layout.fields[name].signed | int }} },
 {% endfor %}
 {% endfor %}
 };
-static const int KIND_OF[] = { {% for message in messages %}{{ P }}_SET_{{ message.kind }}, {% endfor %}};
 
 {% include "programs/needed_sets.c" %}
 
@@ -32,9 +33,14 @@ static void receive(const uint8_t *data, size_t size)
         if (!ended && {{ p }}_push(&stream, data[k]) != {{ P }}_OK) abort();
         while ({{ p }}_next(&stream, ended, &frame) == {{ P }}_OK) {
             const double elapsed = data[0] - 128.0; /* s, of either sign */
-            if ({{ p }}_assemble(&assembler, &frame, &set) != {{ P }}_OK) continue;
-            if ({{ p }}_prepare(&set, needed_sets(&set), NEAR_WEEK, &orbit) != {{ P }}_OK) continue;
-            {{ p }}_evaluate(&orbit, orbit.week, orbit.time_of_week + elapsed, &state);
+            {{ p }}_status status = {{ p }}_assemble(&assembler, &frame, &set);
+            for (; status == {{ P }}_OK; status = {{ p }}_assemble_more(&assembler, &frame, &set)) {
+                if ({{ p }}_prepare(&set, needed_sets(&set), NEAR_WEEK, &orbit) != {{ P }}_OK) continue;
+{% if spec.time.epoch_is_outside %}
+                {{ p }}_set_epoch(&orbit, NEAR_WEEK, 0.0, orbit.validity);
+{% endif %}
+                {{ p }}_evaluate(&orbit, orbit.week, orbit.time_of_week + elapsed, &state);
+            }
         }
     }
 }
@@ -44,18 +50,24 @@ static void fill_fields({{ p }}_frame *frame, const uint8_t *data, size_t size)
 {
     /* Half of all inputs get their short fields at the lowest, and so are healthy and of one issue. */
     const int lowest_if_short = data[0] % 2 == 1;
-    size_t place = 0;
     for (size_t k = 0; k < sizeof FIELDS / sizeof *FIELDS; k++) {
+        const size_t place = (size_t)FIELDS[k].place;
         const int bits = FIELDS[k].bits;
         const int64_t lowest = FIELDS[k].is_signed ? -(INT64_C(1) << (bits - 1)) : 0;
         uint64_t above_lowest = 0;
-        if (FIELDS[k].kind != KIND_OF[frame->message]) continue;
+        if (FIELDS[k].message != frame->message) continue;
         for (size_t byte = 0; byte < BYTES_A_FIELD; byte++)
             above_lowest = (above_lowest << 8) | data[(BYTES_A_FIELD * place + byte) % size];
         above_lowest >>= 8 * BYTES_A_FIELD - bits;
         if (lowest_if_short && bits < SHORT_BITS) above_lowest = 0;
-        frame->raw[place++] = lowest + (int64_t)above_lowest;
+        frame->raw[place] = lowest + (int64_t)above_lowest;
     }
+{% for message in messages %}
+{% set page = spec.messages[loop.index0].page %}
+{% if page and page.field in message.field_places %}
+    if (frame->message == {{ P }}_MESSAGE_{{ message.identifier }}) frame->raw[{{ message.field_places[page.field] }}] = {{ page.values[0] }}; /* one of its pages */
+{% endif %}
+{% endfor %}
 }
 
 {% if spec.channel %}
@@ -80,8 +92,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         fill_fields(&frame, data, size);
         if ({{ p }}_pack(&frame, bytes, &bits) != {{ P }}_OK) abort();
         receive(bytes, (bits + 7) / 8);
-{% if "other" in spec.layouts %}
-        if (KIND_OF[message] == {{ P }}_SET_other) continue; /* its type may be that of another message */
+{% if spec.messages[-1].type is none and spec.messages[-1].kind == "other" %}
+        if (message == {{ P }}_MESSAGES - 1) continue; /* its type may be that of another message */
 {% endif %}
         if ({{ p }}_unpack(bytes, sizeof bytes, &frame) != {{ P }}_OK) abort();
         if ({{ p }}_pack(&frame, again, &bits) != {{ P }}_OK) abort();

@@ -20,7 +20,7 @@ static const char *const MESSAGES[] = { {% for message in messages %}"{{ message
 /* The places in raw[] of each message's fields. */
 static const int PLACES[][{{ P }}_MAX_FIELDS + 1] = {
 {% for message in messages %}
-    { {% for place in message.field_places %}{{ place }}, {% endfor %}NONE },
+    { {% for place in message.field_places.values() %}{{ place }}, {% endfor %}NONE },
 {% endfor %}
 };
 
@@ -102,8 +102,10 @@ static void decode_rest(void (*take)(const {{ p }}_set *set))
         const int byte = next_byte();
         ended = byte == NONE;
         if (!ended) {{ p }}_push(&stream, (uint8_t)byte);
-        while ({{ p }}_next(&stream, ended, &frame) == {{ P }}_OK)
-            if ({{ p }}_assemble(&assembler, &frame, &set) == {{ P }}_OK) take(&set);
+        while ({{ p }}_next(&stream, ended, &frame) == {{ P }}_OK) {
+            {{ p }}_status status = {{ p }}_assemble(&assembler, &frame, &set);
+            for (; status == {{ P }}_OK; status = {{ p }}_assemble_more(&assembler, &frame, &set)) take(&set);
+        }
     }
 }
 
