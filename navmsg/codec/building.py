@@ -175,7 +175,7 @@ def _write_calendar(
 def stamps_of(spec: SpecData, message: Message, satellite: str, sent: int) -> dict[str, int]:
     """The integers by which one frame names its sender, and its transmit time in GPS ns."""
     reading = spec.time.reading(sent)
-    values = {**satellite_values(spec, satellite)}
+    values: dict[str, float] = {**satellite_values(spec, satellite)}
     if spec.time.counts_days:
         mjd, seconds = calendar_days.mjd_and_seconds(reading)
         values |= calendar_days.transmit_parts(seconds) | calendar_days.date_parts(mjd)

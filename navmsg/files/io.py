@@ -213,7 +213,7 @@ def _replace(path: Path, chunks: Iterable[bytes]) -> None:
         draft.unlink(missing_ok=True)
 
 
-def write_file(path: PathLike, content: str | bytes | Iterable[str]) -> None:
+def write_file(path: PathLike, content: str | bytes | Iterable[str] | Iterable[bytes]) -> None:
     """Replace a file in one step, making its folder and compressing it if it ends in .gz or .Z.
 
     `-` is standard output. A BrokenPipeError passes through: the reader has merely had enough.

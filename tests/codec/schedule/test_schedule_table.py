@@ -1,11 +1,16 @@
 """The table [schedule], and what follows from it alone."""
 
 import json
+import subprocess
+from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import navmsg
+from navmsg.firmware.compiler import STRICT_FLAGS
 from navmsg.firmware.schedule_summary import schedule_summary
+from tests.firmware.helpers import SANITISED, needs_compiler
 from tests.paged import SLOTS, paged_spec, paged_text
 
 
@@ -67,3 +72,42 @@ def test_specs_and_the_document_show_the_schedule(cli, tmp_path):
     assert "| 4 | 18 | `weather; almanac` |" in (tmp_path / "icd.md").read_text()
     (tmp_path / "paged.toml").write_text(paged_text('["orbit1"]'))
     assert "lacks a message" in cli("specs", "paged.toml").out
+
+
+PROGRAM = """
+#include <stdio.h>
+#include "paged.h"
+int main(void) {
+    unsigned week, millisecond;
+    paged_turn turn;
+    while (scanf("%u %u", &week, &millisecond) == 2) {
+        if (paged_turn_due(week, millisecond, &turn) != PAGED_OK) return 1;
+        printf("%d %u %u\\n", turn.message, (unsigned)turn.about, (unsigned)turn.bit);
+    }
+    return 0;
+}
+"""
+
+
+@needs_compiler
+@pytest.mark.parametrize("fillers", [1, 9], ids=["restarts weekly", "runs on"])
+def test_the_c_names_the_turn_that_python_does(fillers, tmp_path):
+    slots = f"""["orbit1", [{{ message = "almanac", each = [1, 11] }}],
+        {{ message = "filler", repeat = {fillers} }}]"""
+    spec = paged_spec(slots, "bit_rate = 37.5\noffset_s = 5")
+    schedule = spec.schedule
+    assert bool(schedule.slots_per_week) == (fillers == 1)
+    navmsg.generate_c(spec, tmp_path)
+    (tmp_path / "main.c").write_text(PROGRAM)
+    flags = [*SANITISED, *STRICT_FLAGS]
+    subprocess.run(["cc", *flags, "main.c", "paged.c", "-lm"], cwd=tmp_path, check=True)
+    times = np.random.default_rng(0).integers((16_384, 604_800_000), size=(200, 2)).tolist()
+    times += [[0, 0], [2356, 4_999], [2356, 5_000], [16_383, 604_799_999]]
+    asked = "".join(f"{week} {millisecond}\n" for week, millisecond in times)
+    answers = subprocess.check_output([tmp_path / "a.out"], input=asked, text=True).splitlines()
+    numbers = {message.name: number for number, message in enumerate(spec.messages)}
+    for (week, millisecond), answer in zip(times, answers, strict=True):
+        time_s = 604_800 * week + Fraction(millisecond, 1000)
+        slot = schedule.slot_at(time_s)
+        turn, bit = schedule.turn(slot), int((time_s - schedule.start_s(slot)) * schedule.bit_rate)
+        assert answer == f"{numbers.get(turn.message, -1)} {sum(turn.about)} {bit}"
