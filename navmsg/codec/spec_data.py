@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from navmsg.codec.channel.beidou_words import BeidouInterleaving, interleaving_of
 from navmsg.codec.channel.code import ChannelCode
 from navmsg.codec.gnss.channel_codes import signal_code
 from navmsg.codec.gnss.clock_messages import clock_layouts
@@ -153,7 +154,9 @@ class SpecData:
         return Sync(value, bits)
 
 
-def required_channel_code(spec: SpecData) -> ChannelCode:
+def required_channel_code(spec: SpecData) -> ChannelCode | BeidouInterleaving:
+    if spec.channel is None and (interleaving := interleaving_of(spec.name, spec.messages)):
+        return interleaving
     if spec.channel_code is None:
         raise NavmsgError(f"{spec.name} has no table [channel], so its streams are bits only")
     return spec.channel_code

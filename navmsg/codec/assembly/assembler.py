@@ -13,11 +13,12 @@ from navmsg.codec.assembly.dating import (
     warn_of_days_assumed,
 )
 from navmsg.codec.assembly.frames import Frame, mark_used
-from navmsg.codec.assembly.plausibility import implausibility
+from navmsg.codec.assembly.plausibility import implausibility, out_of_range
 from navmsg.codec.assembly.repeats import Content, Repeats, content_of, orbit_and_clock_of
 from navmsg.codec.assembly.screening import NO_SCREENING, Screen, Screening
 from navmsg.codec.assembly.stand_ins import StandInCollector, StandIns
 from navmsg.codec.counts import DecodeCounts
+from navmsg.codec.gnss.signals import WITHOUT_ISSUE, sign_of_splice
 from navmsg.codec.layout import (
     EPHEMERIS,
     OTHER,
@@ -54,6 +55,7 @@ class Assembler:
         self._counts = counts
         self._near = near
         self._distinct = distinct
+        self._holds_back_implausible = screening.plausible
         self._is_screened = screening != NO_SCREENING
         self._clock: int | None = None  # the last time that the input itself made sure of
         self._collectors: dict[tuple[object, ...], Collector] = {}
@@ -123,9 +125,13 @@ class Assembler:
         sets = []
         for frames in complete:
             parameter_set = _set_of(frames, layout)
-            if not layout.is_absent(parameter_set.raw):
-                if len(frames) == 1:  # those of longer sets are marked by their collector
-                    mark_used(frames[0], self._counts)
+            if layout.is_absent(parameter_set.raw):
+                continue
+            if len(frames) == 1:  # those of longer sets are marked by their collector
+                mark_used(frames[0], self._counts)
+            if not self._holds_back_implausible and _cannot_be_real(parameter_set, frames):
+                self._counts.implausible_sets += 1
+            else:
                 sets += self._date(parameter_set, is_whole=False)
         return sets
 
@@ -297,6 +303,15 @@ def _collector_key(frame: Frame, layout: SetLayout) -> tuple[object, ...]:
     if layout.followers:
         return layout.where, *_transmitter(frame), frame.channel.source
     return layout.where, *_transmitter(frame), *map(frame.value, SUBJECT_PARAMETERS)
+
+
+def _cannot_be_real(parameter_set: ParameterSet, frames: list[Frame]) -> bool:
+    """Of a signal with no issue of data, in a log. A plain stream may hold any test values."""
+    if parameter_set.spec.name not in WITHOUT_ISSUE or frames[-1].channel.time is None:
+        return False
+    if parameter_set.kind != EPHEMERIS:  # BeiDou fills some unused almanac pages with other bits
+        return out_of_range(parameter_set) is not None
+    return sign_of_splice(parameter_set.spec.name, parameter_set.values) is not None
 
 
 def _set_of(frames: list[Frame], layout: SetLayout) -> ParameterSet:

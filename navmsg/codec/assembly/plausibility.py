@@ -1,7 +1,7 @@
 """Whether a set's values are such as a satellite could have sent."""
 
 from navmsg.codec.assembly.frames import wrapped
-from navmsg.codec.gnss.signals import SIGNALS
+from navmsg.codec.gnss.signals import SIGNALS, sign_of_splice
 from navmsg.codec.layout import EPHEMERIS, WEEK_S
 from navmsg.codec.sets import ParameterSet
 
@@ -35,6 +35,8 @@ def _inconsistency(parameter_set: ParameterSet) -> str | None:
     """IODC and IODE need no check here: frames that differ in them are never joined."""
     if parameter_set.kind != EPHEMERIS or parameter_set.spec.name not in SIGNALS:
         return None
+    if sign := sign_of_splice(parameter_set.spec.name, parameter_set.values):
+        return sign
     toe = parameter_set.values["time_of_week"]
     if parameter_set.values.get("clock_time", toe) != toe:
         return "toc differs from toe"

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from navmsg.arrays import Ints
+from navmsg.codec.channel.beidou_words import BeidouInterleaving, interleaved
 from navmsg.codec.channel.code import ChannelCode
 from navmsg.codec.channel.symbols import Bits, bits_of_text
 
@@ -47,8 +48,10 @@ def encode_block(code: ChannelCode, block: Bits) -> Bits:
     return np.concatenate([bits_of_text(code.sync), coded[sending_order(code)]])
 
 
-def encode_bits(code: ChannelCode, bits: Bits) -> Bits:
+def encode_bits(code: ChannelCode | BeidouInterleaving, bits: Bits) -> Bits:
     """The symbols of whole frames. For a continuous code, zeros first fill their last byte."""
+    if isinstance(code, BeidouInterleaving):
+        return interleaved(bits)
     if code.is_continuous:
         return convolve(code, np.unpackbits(np.packbits(bits)))
     blocks = [encode_block(code, block) for block in bits.reshape(-1, code.block_bits)]

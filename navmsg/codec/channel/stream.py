@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from navmsg.codec.channel.beidou_words import BeidouInterleaving, Deinterleaver
 from navmsg.codec.channel.blocks import BlockFinder
 from navmsg.codec.channel.code import ChannelCode
 from navmsg.codec.channel.continuous import ContinuousDecoder
@@ -11,14 +12,22 @@ from navmsg.codec.counts import SymbolCounts
 _SLICE_BYTES = 1 << 16  # decoded at a time, which bounds the memory
 
 
+def _decoder_of(
+    code: ChannelCode | BeidouInterleaving,
+) -> Deinterleaver | ContinuousDecoder | BlockFinder:
+    if isinstance(code, BeidouInterleaving):
+        return Deinterleaver()
+    return ContinuousDecoder(code) if code.is_continuous else BlockFinder(code)
+
+
 class SymbolDecoder:
     """Takes symbols in chunks of any size. `form` is "hard" or "soft"."""
 
-    def __init__(self, code: ChannelCode, form: str) -> None:
+    def __init__(self, code: ChannelCode | BeidouInterleaving, form: str) -> None:
         self.counts = SymbolCounts()
         self._code = code
         self._form = symbol_form(form)
-        self._decoder = ContinuousDecoder(code) if code.is_continuous else BlockFinder(code)
+        self._decoder = _decoder_of(code)
         self._odd_bits: Bits = np.empty(0, np.uint8)  # short of a byte
 
     def feed(self, data: bytes) -> bytes:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from navmsg.codec.gnss.full_specs import with_full_specs
+from navmsg.geo.constants import EARTH_GM, EARTH_RATE
 
 Limits = Mapping[str, tuple[float, float]]
 
@@ -31,7 +32,7 @@ _GPS = {**_MEDIUM_ORBIT, "e": (0.0, 0.03), "node_dot": (-6.33e-7 * math.pi, 0.0)
 _GALILEO = {**_MEDIUM_ORBIT, "e": (0.0, 0.2)}  # E14 and E18 have 0.17
 _QZSS = {**_ANY_ORBIT, "sqrt_a": (6400.0, 6600.0), "e": (0.0, 0.1)}
 # BeiDou has medium, inclined geosynchronous and geostationary orbits.
-_BEIDOU = {**_ANY_ORBIT, "sqrt_a": (5200.0, 6600.0), "e": (0.0, 0.1)}
+_BEIDOU = {**_ANY_ORBIT, "sqrt_a": (5200.0, 6600.0), "e": (0.0, 0.1), "node_dot": (-1e-7, 1e-7)}
 
 _SIGNALS = {
     "gps-lnav": Signal(6, _GPS),
@@ -46,3 +47,34 @@ _SIGNALS = {
     "glonass-fdma": Signal(2, {}),
 }
 SIGNALS = with_full_specs(_SIGNALS)
+
+WITHOUT_ISSUE = ("beidou-d1", "beidou-d2", "glonass-fdma")
+
+# GLONASS flies at 25,510 km with an eccentricity below 0.01. A coordinate of the next update is
+# off by thousands of kilometres, or else its rate is by hundreds of metres a second.
+_GLONASS_AXIS = (25_200e3, 25_800e3)  # m
+_GLONASS_ECCENTRICITY = 0.02
+
+
+def _is_glonass_orbit(values: Mapping[str, float]) -> bool:
+    x, y, z = values["x"], values["y"], values["z"]
+    vx, vy, vz = values["vx"] - EARTH_RATE * y, values["vy"] + EARTH_RATE * x, values["vz"]
+    radius = math.hypot(x, y, z)
+    lowest, highest = _GLONASS_AXIS
+    if radius == 0:
+        return False
+    inverse_a = 2 / radius - (vx**2 + vy**2 + vz**2) / EARTH_GM  # the vis-viva equation
+    if not 1 / highest <= inverse_a <= 1 / lowest:
+        return False
+    e_cos_E = 1 - radius * inverse_a
+    e_sin_E = (x * vx + y * vy + z * vz) * math.sqrt(inverse_a / EARTH_GM)
+    return math.hypot(e_cos_E, e_sin_E) <= _GLONASS_ECCENTRICITY
+
+
+def sign_of_splice(spec_name: str, values: Mapping[str, float]) -> str | None:
+    """What shows that an ephemeris has parts of two updates, if anything does."""
+    if spec_name in ("beidou-d1", "beidou-d2") and values["clock_time"] != values["time_of_week"]:
+        return "toc differs from toe"
+    if spec_name == "glonass-fdma" and not _is_glonass_orbit(values):
+        return "its position and velocity are of no GLONASS orbit"
+    return None

@@ -22,6 +22,8 @@ class _Rules(NamedTuple):
     """By field, the indices that give no accuracy."""
     starts_at_toe: bool = False
     has_fit_table: bool = False
+    warning_flags: tuple[tuple[str, str], ...] = ()
+    """Fields beside the health that warn against a set if they are not zero, and how."""
 
 
 # IS-GPS-200, 20.3.3.3.1.3 (URA), 30.3.3.1.1.4 (URA_ED) and 30.3.3.2.4 (URA_NED0). QZSS follows it.
@@ -40,8 +42,9 @@ _BY_SIGNAL = {
     # BeiDou's URAI has the meaning of GPS's URA.
     "beidou-d1": _Rules({"urai": frozenset({15})}),
     "beidou-d2": _Rules({"urai": frozenset({15})}),
-    "beidou-cnav2": _Rules({}),
-    "glonass-fdma": _Rules({}),
+    # SIF says that the signal is abnormal, and DIF that the message errs by more than it states.
+    "beidou-cnav2": _Rules({}, warning_flags=(("sif_b2a", UNHEALTHY), ("dif_b2a", ALERT))),
+    "glonass-fdma": _Rules({}, warning_flags=(("ln", UNHEALTHY),)),
 }
 _SIGNALS = with_full_specs(_BY_SIGNAL)
 
@@ -97,10 +100,13 @@ def has_alert(raw: Raw) -> bool:
 
 
 def signal_warning(spec_name: str, raw: Raw) -> str | None:
-    """ALERT or NO_ACCURACY, if a GNSS signal warns against a set by other means than its health."""
+    """Why a GNSS signal warns against a set by other means than its health, if it does."""
     rules = _SIGNALS.get(spec_name)
     if rules is None:
         return None
+    for flag, warning in rules.warning_flags:
+        if raw.get(flag):
+            return warning
     if has_alert(raw):
         return ALERT
     if any(raw.get(name) in indices for name, indices in rules.no_accuracy.items()):

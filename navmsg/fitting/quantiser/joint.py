@@ -89,7 +89,9 @@ class _Search:
         self._model = model
         self._grid = grid
         self._samples = samples
-        self._time_of_week = values["time_of_week"]
+        # Beside the time, a model may have parameters that are not fitted, as BeiDou's sat_type.
+        fixed = (model.units.keys() - model.parameters | {"time_of_week"}) & values.keys()
+        self._fixed = {name: values[name] for name in fixed}
         self._fit = LinearisedFit(model, samples, values)
         self._floats = grid.to_steps(values)
         self.best = round_half_away(self._floats)
@@ -232,7 +234,8 @@ class _Search:
 
     @np.errstate(all="ignore")  # a point outside the fields may be no orbit
     def _positions(self, raw: Floats, sets: Ints) -> Floats:
-        values = self._grid.to_values(raw) | {"time_of_week": self._time_of_week[sets]}
+        values = {name: column[sets] for name, column in self._fixed.items()}
+        values |= self._grid.to_values(raw)
         return self._samples[sets].modelled_positions(self._model, values)
 
     def _keep_better(self, raw: Floats, sisre: Floats, sets: Ints) -> None:

@@ -18,6 +18,8 @@ from navmsg.formats.messages import signals
 from navmsg.formats.messages.message_file import MessageFile, MessageForm
 from navmsg.formats.messages.receiver_words import (
     GPS_FRAME_WORDS,
+    UNKNOWN_SLOT,
+    beidou_subframe,
     gps_capture,
     lnav_words,
 )
@@ -35,6 +37,10 @@ _GPS_BYTES = 38
 _GPS_WORDS_BYTES = 40  # a receiver's ten words
 _GALILEO_LENGTHS = (_INAV_BYTES, _FNAV_BYTES, _GALILEO_WORDS_BYTES)
 _GPS_LENGTHS = (_GPS_BYTES, _GPS_WORDS_BYTES)
+_GLONASS_LENGTHS = (11, 12, 16)  # a string, or a receiver's three or four words
+_BEIDOU_CNAV2_LENGTHS = (36, 72)  # a frame, or its symbols, which start with it
+_LENGTHS = (*_GALILEO_LENGTHS, *_GPS_LENGTHS, *_GLONASS_LENGTHS, *_BEIDOU_CNAV2_LENGTHS)
+_BEIDOU_PREAMBLE = "11100010010"  # it tells D1 and D2 from GPS, whose frames are as long
 _GPS_WORDS = struct.Struct(f">{GPS_FRAME_WORDS}I")
 _HIGHEST_NUMBER = 99  # of a satellite that orbit and RINEX files can name
 # The codes of the column "signal"
@@ -46,7 +52,12 @@ _WRITTEN_CODES = {
     signals.QZSS_CNAV: 7,
     signals.GALILEO_INAV: 0,
     signals.GALILEO_FNAV: 1,
+    signals.BEIDOU_D1: 28,
+    signals.BEIDOU_D2: 28,
+    signals.BEIDOU_CNAV2: 14,
+    signals.GLONASS_FDMA: 8,
 }
+_FREQUENCY_CODES = {107 + number: number for number in signals.FREQUENCY_NUMBERS}  # of GLONASS
 
 
 def _gps_or_qzss_frame(digits: str, prn: int, time: int) -> Capture:
@@ -62,8 +73,28 @@ def _galileo_page(digits: str, length: int, code: int, channel: Channel) -> Capt
     else:
         signal = signals.GALILEO_INAV
         channel = channel._replace(source=_INAV_SOURCES.get(code, signals.SOURCE_UNKNOWN))
+    return _leading_frame(digits, signal, channel)
+
+
+def _leading_frame(digits: str, signal: signals.Signal, channel: Channel) -> Capture:
     padding_bits = 4 * len(digits) - signal.frame_bits
     return Capture(signal.spec, int(digits, 16) >> padding_bits, channel)
+
+
+def _beidou_subframe(digits: str) -> int | None:
+    """If the digits are one of D1 or D2: its bits in a row, or in a receiver's words of 30."""
+    bits = f"{int(digits, 16):0{4 * len(digits)}b}"
+    if bits.startswith(_BEIDOU_PREAMBLE):
+        return int(bits[: signals.BEIDOU_D1.frame_bits], 2)
+    if bits[2:].startswith(_BEIDOU_PREAMBLE) and len(digits) >= 2 * _GPS_WORDS_BYTES:
+        return beidou_subframe(_GPS_WORDS.unpack(bytes.fromhex(digits[: 2 * _GPS_WORDS_BYTES])))
+    return None
+
+
+def _checked_number(prn: int, numbers: range) -> int:
+    if prn not in numbers:
+        raise NavmsgError(f"no satellite of this signal has the PRN {prn}")
+    return prn
 
 
 def _capture(line: str, counts: DecodeCounts) -> Capture | None:
@@ -76,15 +107,27 @@ def _capture(line: str, counts: DecodeCounts) -> Capture | None:
     )
     digits = match["hex"]
     is_galileo = length in _GALILEO_LENGTHS
-    if not is_galileo and length not in _GPS_LENGTHS:
+    if length not in _LENGTHS:
         counts.pass_over(f"frames of {length} bytes")
         return None
     if len(digits) < 2 * length:
         raise NavmsgError(f"{len(digits)} hex digits are too few for a frame of {length} bytes")
+    time = week * WEEK + seconds * SECOND
+    if length in _GLONASS_LENGTHS:
+        if prn not in signals.GLONASS_SLOTS:
+            counts.pass_over(UNKNOWN_SLOT)
+            return None
+        channel = Channel(prn, time, frequency_number=_FREQUENCY_CODES.get(code))
+        return _leading_frame(digits, signals.GLONASS_FDMA, channel)
+    if length in _BEIDOU_CNAV2_LENGTHS:
+        channel = Channel(_checked_number(prn, signals.BEIDOU_NUMBERS), time)
+        return _leading_frame(digits, signals.BEIDOU_CNAV2, channel)
+    if length in _GPS_LENGTHS and (subframe := _beidou_subframe(digits)):
+        channel = Channel(_checked_number(prn, signals.BEIDOU_NUMBERS), time)
+        return Capture(signals.beidou_legacy_signal(prn).spec, subframe, channel)
     satellite_number = prn if is_galileo else prn % signals.QZSS_PRN_OFFSET
     if satellite_number > _HIGHEST_NUMBER:
         raise NavmsgError(f"no satellite of this signal has the PRN {prn}")
-    time = week * WEEK + seconds * SECOND
     if is_galileo:
         return _galileo_page(digits, length, code, Channel(prn, time))
     return _gps_or_qzss_frame(digits, prn, time)
@@ -122,16 +165,18 @@ def has_hex_form(spec_name: str) -> bool:
     return signals.BY_SPEC.get(spec_name) in _WRITTEN_CODES
 
 
-def hex_line(spec_name: str, satellite: str, frame: int, time: int) -> str:
+def hex_line(
+    spec_name: str, satellite: str, frame: int, time: int, frequency_number: int | None = None
+) -> str:
     """The line of a frame as on the air, sent at a GPS time in ns."""
     if not has_hex_form(spec_name):
-        raise NavmsgError(
-            f"hex text holds only the GNSS signals of GPS, QZSS and Galileo, not {spec_name}"
-        )
+        raise NavmsgError(f"hex text holds only the GNSS signals, not {spec_name}")
     signal = signals.BY_SPEC[spec_name]
     prn = int(satellite[1:]) + signal.prn_offset
     data = _frame_bytes(frame, signal)
-    place = f"{time // WEEK}\t{time % WEEK // SECOND}\t{prn:3d}\t{_WRITTEN_CODES[signal]}"
+    codes = {number: code for code, number in _FREQUENCY_CODES.items()}
+    code = _WRITTEN_CODES[signal] if frequency_number is None else codes[frequency_number]
+    place = f"{time // WEEK}\t{time % WEEK // SECOND}\t{prn:3d}\t{code}"
     return f"{place}\t{len(data):3d}\t{data.hex()}\n"
 
 
@@ -142,8 +187,13 @@ def format_hex_log(sets: Iterable[ParameterSet]) -> str:
         frames = frames_of(parameter_set)
         is_dated = {"transmit_time", "transmit_week"} <= parameter_set.values.keys()
         times = frame_times(parameter_set) if is_dated else [time] * len(frames)
+        frequency_number = parameter_set.given.get("frequency_number")
         for frame, time in zip(frames, times, strict=True):
-            lines.append(hex_line(parameter_set.spec.name, parameter_set.satellite, frame, time))
+            lines.append(
+                hex_line(
+                    parameter_set.spec.name, parameter_set.satellite, frame, time, frequency_number
+                )
+            )
     return "".join(lines)
 
 

@@ -1,14 +1,26 @@
 """Frames as receivers store them: in words of 32 bits."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from navmsg.codec.assembly.frames import Channel
 from navmsg.codec.captures import Capture
 from navmsg.codec.checks.gps_parity import gps_parity
-from navmsg.formats.messages.signals import BY_SYSTEM_AND_MESSAGE, CNAV, LNAV
+from navmsg.codec.sets import ParameterSet
+from navmsg.formats.messages.signals import (
+    BY_SYSTEM_AND_MESSAGE,
+    CNAV,
+    FREQUENCY_NUMBERS,
+    GLONASS_FDMA,
+    LNAV,
+)
 
 GPS_FRAME_WORDS = 10  # of LNAV and of CNAV
 GALILEO_PAGE_WORDS = 8
+BEIDOU_SUBFRAME_WORDS = 10
+BEIDOU_CNAV2_WORDS = 9
+GLONASS_STRING_WORDS = 3
+UNKNOWN_SLOT = "GLONASS frames of an unknown slot"
 _STORED_BITS = 32
 _CNAV_PREAMBLE = 0x8B  # a stored LNAV word has its preamble two bits further down
 
@@ -27,6 +39,28 @@ def leading_bits(words: Sequence[int], bits: int) -> int:
     for word in words:
         joined = joined << _STORED_BITS | word
     return joined >> (_STORED_BITS * len(words) - bits)
+
+
+def beidou_subframe(words: Sequence[int]) -> int:
+    """From ten words that each hold one of its words of 30 bits."""
+    bits = 0
+    for word in words:
+        bits = bits << _WORD_BITS | (word & _WORD_MASK)
+    return bits
+
+
+def glonass_capture(words: Sequence[int], channel: Channel, frequency_number: int) -> Capture:
+    """A frequency number that no satellite can have is taken as unknown."""
+    if frequency_number in FREQUENCY_NUMBERS:
+        channel = channel._replace(frequency_number=frequency_number)
+    return Capture(GLONASS_FDMA.spec, leading_bits(words, GLONASS_FDMA.frame_bits), channel)
+
+
+def with_frequency_number(glonass_set: ParameterSet, number: int) -> ParameterSet:
+    """As in `glonass_capture`, for a set that came decoded."""
+    if number not in FREQUENCY_NUMBERS:
+        return glonass_set
+    return replace(glonass_set, given={**glonass_set.given, "frequency_number": number})
 
 
 def gps_capture(words: Sequence[int], system: str, channel: Channel) -> Capture:

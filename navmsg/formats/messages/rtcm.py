@@ -38,6 +38,11 @@ class _Layout(NamedTuple):
 
 _ORBIT = "crs delta_n m0 cuc e cus sqrt_a toe cic node0 cis i0 crc perigee node_dot"
 _GALILEO = f"week iodnav sisa i_dot toc af2 af1 af0 {_ORBIT} bgd_e5a"
+_BEIDOU = _Layout(
+    signals.BEIDOU_D1,  # or D2, whose fields are the same
+    6,
+    f"week urai i_dot aode toc af2 af1 af0 aodc {_ORBIT} tgd1 tgd2 health",
+)
 _LAYOUTS = {
     1019: _Layout(
         signals.GPS_LNAV,
@@ -52,9 +57,11 @@ _LAYOUTS = {
     ),
     1045: _Layout(signals.GALILEO_FNAV, 6, f"{_GALILEO} health"),
     1046: _Layout(signals.GALILEO_INAV, 6, f"{_GALILEO} bgd_e5b health"),
+    1042: _BEIDOU,
+    63: _BEIDOU,  # its number in the standard's draft, which receivers used for years
 }
 EPHEMERIDES = frozenset(_LAYOUTS)
-_OTHER_SYSTEMS = {1020: "GLONASS", 1041: "NavIC", 1042: "BeiDou", 1043: "SBAS"}
+_OTHER_SYSTEMS = {1041: "NavIC", 1043: "SBAS"}
 _SYSTEM_PARAMETERS = 1013
 _PLAUSIBLE_MJD = range(51_244, 1 << _MJD)  # from 1999, which RTCM 3 is younger than
 # Observation messages, with the seconds by which their time of week is behind GPS time.
@@ -69,11 +76,11 @@ class Ephemeris(NamedTuple):
     spec: Spec
     satellite: str
     week: int
-    """In GPS weeks. For GPS and QZSS it is known only modulo 1024."""
+    """As the spec's time system counts them. For GPS and QZSS it is known only modulo 1024."""
     raw: dict[str, int]
 
 
-class _Payload:
+class Payload:
     """The bits after a message's number, taken from the front. An EOFError says there are none."""
 
     def __init__(self, packet: bytes) -> None:
@@ -107,7 +114,7 @@ def time_of_week(packet: bytes) -> int | None:
     number = message_number(packet)
     if number not in _OBSERVATIONS:
         return None
-    payload = _Payload(packet)
+    payload = Payload(packet)
     try:
         payload.take(_STATION)
         epoch = payload.take(_EPOCH_TIME) * MILLISECOND
@@ -120,7 +127,7 @@ def whole_time(packet: bytes) -> int | None:
     """The GPS time in nanoseconds that message 1013 gives."""
     if message_number(packet) != _SYSTEM_PARAMETERS:
         return None
-    payload = _Payload(packet)
+    payload = Payload(packet)
     try:
         payload.take(_STATION)
         mjd = payload.take(_MJD)
@@ -145,7 +152,7 @@ def ephemeris(packet: bytes, specs: Callable[[str], Spec]) -> Ephemeris | None:
     """None if the message is too short, names no satellite, or has two issues of data."""
     layout = _LAYOUTS[message_number(packet)]
     spec = specs(layout.signal.spec)
-    payload = _Payload(packet)
+    payload = Payload(packet)
     raw: dict[str, int] = {}
     fields = {**spec.fields, "week": spec.carriers["transmit_week"]}
     try:
@@ -160,5 +167,7 @@ def ephemeris(packet: bytes, specs: Callable[[str], Spec]) -> Ephemeris | None:
         raw["health"] = _inav_health(raw["health"])
     if layout.signal == signals.QZSS_LNAV:
         raw["l2p_flag"] = 1  # RTCM leaves it out, since QZSS always sends it so
+    if layout is _BEIDOU:
+        spec = specs(signals.beidou_legacy_signal(satellite).spec)
     week = int(fields["week"].to_value(raw.pop("week")))
     return Ephemeris(spec, f"{spec.system}{satellite:02d}", week, raw) if satellite else None

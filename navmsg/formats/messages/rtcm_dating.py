@@ -12,7 +12,7 @@ from navmsg.codec.captures import WholeSet
 from navmsg.codec.gnss.usage import span_of_use
 from navmsg.codec.spec import Spec
 from navmsg.errors import advice, count, warn
-from navmsg.formats.messages import rtcm
+from navmsg.formats.messages import rtcm, rtcm_glonass
 from navmsg.formats.messages.packets import LogState
 from navmsg.geo.time import DAY, SECOND, WEEK
 
@@ -38,7 +38,7 @@ def _on_the_air(ephemeris: rtcm.Ephemeris, toe: int) -> tuple[int, int]:
 
 
 def _possible_toes(ephemeris: rtcm.Ephemeris) -> _PossibleToes:
-    week_start = ephemeris.week * WEEK
+    week_start = ephemeris.spec.time.at(ephemeris.week, 0)
     toe = week_start + round(ephemeris.spec.fields["toe"].to_value(ephemeris.raw["toe"]) * SECOND)
     first, last = _on_the_air(ephemeris, toe)
     if first < week_start:
@@ -74,7 +74,13 @@ class RtcmReader:
     def read_packet(self, packet: bytes) -> list[WholeSet]:
         number = rtcm.message_number(packet)
         counts = self._log.counts
-        if number not in rtcm.EPHEMERIDES:
+        if number == rtcm_glonass.MESSAGE:  # it states its own time of sending
+            glonass_set = rtcm_glonass.ephemeris(packet, self._specs)
+            if glonass_set:
+                counts.frames += 1
+                return [WholeSet(glonass_set, self._log.time)]
+            counts.rejected_frames += 1
+        elif number not in rtcm.EPHEMERIDES:
             counts.pass_over(rtcm.message_name(number))
             self._note_time(packet)
         elif ephemeris := rtcm.ephemeris(packet, self._specs):
@@ -131,7 +137,8 @@ class RtcmReader:
             if by_date is None:
                 self._guessed.add((ephemeris.satellite, toes.stated))
             return toes.stated if by_date is None else by_date
-        now = ephemeris.week * WEEK + self._time_of_week
+        week_start = ephemeris.spec.time.at(ephemeris.week, 0)
+        now = week_start + (self._time_of_week - week_start) % WEEK
         if abs(toes.stated - now) < WEEK // 2:  # sent in the week of its toe
             self._sure_toe = toes.stated
             return toes.stated

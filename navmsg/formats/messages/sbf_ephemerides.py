@@ -10,13 +10,24 @@ from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError
 from navmsg.formats.messages import signals
-from navmsg.geo.time import WEEK
+from navmsg.formats.messages.receiver_words import with_frequency_number
+from navmsg.geo.time import DAY, SECOND, WEEK
 
 BODY_AT = 14  # bytes of any block's header and time stamp
 SVID_OFFSETS = {signals.GPS: 0, signals.QZSS: 180, signals.GALILEO: 70}
 """What SBF adds to a satellite's number."""
-BLOCKS = {5891: signals.GPS, 4095: signals.QZSS, 4002: signals.GALILEO}
-"""GPSNav, QZSNav and GALNav, with their systems."""
+BLOCKS = {
+    5891: signals.GPS,
+    4095: signals.QZSS,
+    4002: signals.GALILEO,
+    4081: signals.BEIDOU,
+    4004: signals.GLONASS,
+}
+"""GPSNav, QZSNav, GALNav, BDSNav and GLONav, with their systems."""
+UNKNOWN_SLOT_SVID = 62
+FREQUENCY_NUMBER_OFFSET = 8
+_BEIDOU_SVIDS = (*range(141, 181), *range(223, 246))  # from C01 on
+_GLONASS_SVIDS = (*range(38, 62), *range(63, 69))  # from R01 on
 
 
 class _Layout(NamedTuple):
@@ -35,6 +46,19 @@ _GALNAV = _Layout(
     "sv source sqrt_a m0 e i0 perigee node0 node_dot i_dot delta_n cuc cus crc crs cic cis toe"
     " toc af2 af1 af0 week_a week_b iodnav status sisa_e5a sisa_e5b bgd_e5a bgd_e5b",
 )
+_BDSNAV = _Layout(
+    struct.Struct("<B3x4B2x2fI5fdfdfdIfdfdfd2f2H"),
+    "sv urai health aodc aode tgd1 tgd2 toc af2 af1 af0 crs delta_n m0 cuc e cus sqrt_a toe cic"
+    " node0 cis i0 crc perigee node_dot i_dot week_a week_b",
+)
+_GLONAV = _Layout(
+    struct.Struct("<2B3d9fIH4BH4B2H"),
+    "sv frequency x y z vx vy vz ax ay az gamma_n tau_n delta_tau_n toe week p1 p2 en health tb"
+    " m p ln p4 nt ft",
+)
+_IN_KILOMETRES = ("x", "y", "z", "vx", "vy", "vz", "ax", "ay", "az")
+_P1_MINUTES = (0, 30, 45, 60)
+_FT_CM = (100, 200, 250, 400, 500, 700, 1000, 1200, 1400, 1600, 3200, 6400, 12800, 25600, 51200)
 _IN_SEMICIRCLES = ("m0", "i0", "perigee", "node0", "node_dot", "i_dot", "delta_n")
 _SOURCE_INAV = 2
 _SOURCE_FNAV = 16
@@ -43,6 +67,7 @@ _E1B_STATUS = 0
 _E5B_STATUS = 4
 _E5A_STATUS = 8
 _WEEK_CYCLE = 1024
+_SAME_TOE = 30 * SECOND  # a receiver may not know the leap seconds yet
 Values = dict[str, float]
 
 
@@ -90,25 +115,78 @@ def _satellite_number(svid: int, system: str) -> int:
     return svid - SVID_OFFSETS[system]
 
 
+def beidou_number(svid: int) -> int | None:
+    return _BEIDOU_SVIDS.index(svid) + 1 if svid in _BEIDOU_SVIDS else None
+
+
+def glonass_slot(svid: int) -> int | None:
+    return _GLONASS_SVIDS.index(svid) + 1 if svid in _GLONASS_SVIDS else None
+
+
+def _unpacked(block: bytes, layout: _Layout) -> Values:
+    numbers = layout.body.unpack_from(block, BODY_AT)
+    if not all(map(math.isfinite, numbers)):
+        raise NavmsgError("it holds what is no number")
+    return dict(zip(layout.names.split(), numbers, strict=True))
+
+
+def _glonass_set(block: bytes, sent: int, specs: Callable[[str], Spec]) -> ParameterSet | None:
+    """The block has no tk, so the time of sending is the block's own."""
+    values = _unpacked(block, _GLONAV)
+    slot = glonass_slot(int(values["sv"]))
+    if slot is None or values["p1"] not in _P1_MINUTES:
+        return None
+    for name in _IN_KILOMETRES:
+        values[name] *= 1000
+    values["tau_n"] *= -1  # the field's value is the clock's offset
+    values["tb"] *= 60
+    values["en"] *= DAY / SECOND
+    values["p1"] = _P1_MINUTES.index(values["p1"])
+    values["ft"] = _FT_CM.index(values["ft"]) if values["ft"] in _FT_CM else len(_FT_CM)
+    del values["nt"]  # it goes with tk
+    spec = specs(signals.GLONASS_FDMA.spec)
+    raw = raw_of_values(spec, values)
+    for name, field in spec.fields.items():
+        if field.minus_zero and raw[name] == 0 and math.copysign(1, values[name] / field.lsb) < 0:
+            raw[name] = field.minus_zero
+    decoded = build_set(spec, raw, f"R{slot:02d}", sent)
+    stated_toe = int(values["week"]) * WEEK + int(values["toe"]) * SECOND
+    if abs(math.remainder(decoded.reference_time - stated_toe, _WEEK_CYCLE * WEEK)) > _SAME_TOE:
+        return None
+    return with_frequency_number(decoded, int(values["frequency"]) - FREQUENCY_NUMBER_OFFSET)
+
+
+def _kepler_set(
+    block: bytes, system: str, sent: int, specs: Callable[[str], Spec]
+) -> ParameterSet | None:
+    if system == signals.BEIDOU:
+        values = _unpacked(block, _BDSNAV)
+        number = beidou_number(int(values["sv"])) or 0
+        signal = signals.beidou_legacy_signal(number)
+    else:
+        is_galileo = system == signals.GALILEO
+        values = _unpacked(block, _GALNAV if is_galileo else _LNAV)
+        number = _satellite_number(int(values["sv"]), system)
+        signal = _complete_galileo(values) if is_galileo else _complete_lnav(values, system)
+    if number <= 0:
+        return None
+    for name in _IN_SEMICIRCLES:
+        values[name] *= math.pi
+    spec = specs(signal.spec)
+    decoded = build_set(spec, raw_of_values(spec, values), f"{system}{number:02d}", sent)
+    week, _ = spec.time.week_and_seconds(decoded.reference_time)
+    stated_weeks = (values["week_a"] % _WEEK_CYCLE, values["week_b"] % _WEEK_CYCLE)
+    return decoded if week % _WEEK_CYCLE in stated_weeks else None
+
+
 def ephemeris(
     block: bytes, number: int, transmit_time: int, specs: Callable[[str], Spec]
 ) -> ParameterSet | None:
     """None if the block is cut short, or holds what no satellite can have sent."""
     system = BLOCKS[number]
-    is_galileo = system == signals.GALILEO
-    layout = _GALNAV if is_galileo else _LNAV
     try:
-        numbers = layout.body.unpack_from(block, BODY_AT)
-        values: Values = dict(zip(layout.names.split(), numbers, strict=True))
-        signal = _complete_galileo(values) if is_galileo else _complete_lnav(values, system)
-        for name in _IN_SEMICIRCLES:
-            values[name] *= math.pi
-        satellite = f"{system}{_satellite_number(int(values['sv']), system):02d}"
-        if not all(map(math.isfinite, values.values())) or satellite.endswith("00"):
-            return None
-        spec = specs(signal.spec)
-        decoded = build_set(spec, raw_of_values(spec, values), satellite, transmit_time)
+        if system == signals.GLONASS:
+            return _glonass_set(block, transmit_time, specs)
+        return _kepler_set(block, system, transmit_time, specs)
     except (struct.error, NavmsgError):
         return None
-    stated_weeks = (values["week_a"] % _WEEK_CYCLE, values["week_b"] % _WEEK_CYCLE)
-    return decoded if decoded.reference_time // WEEK % _WEEK_CYCLE in stated_weeks else None

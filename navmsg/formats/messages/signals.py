@@ -34,6 +34,17 @@ BEIDOU_D2 = Signal("beidou-d2", BEIDOU, D2, 300)
 BEIDOU_CNAV2 = Signal("beidou-cnav2", BEIDOU, CNV2, 288)
 GLONASS_FDMA = Signal("glonass-fdma", GLONASS, FDMA, 85)
 
+BEIDOU_GEO_NUMBERS = frozenset((*range(1, 6), *range(59, 64)))
+BEIDOU_NUMBERS = range(1, 64)
+GLONASS_SLOTS = range(1, 32)
+FREQUENCY_NUMBERS = range(-7, 14)
+
 SIGNALS = (GPS_LNAV, GPS_CNAV, QZSS_LNAV, QZSS_CNAV, GALILEO_INAV, GALILEO_FNAV)
-BY_SPEC = with_full_specs({signal.spec: signal for signal in SIGNALS})
-BY_SYSTEM_AND_MESSAGE = {(signal.system, signal.message): signal for signal in SIGNALS}
+_ALL = (*SIGNALS, BEIDOU_D1, BEIDOU_D2, BEIDOU_CNAV2, GLONASS_FDMA)
+BY_SPEC = with_full_specs({signal.spec: signal for signal in _ALL})
+BY_SYSTEM_AND_MESSAGE = {(signal.system, signal.message): signal for signal in _ALL}
+
+
+def beidou_legacy_signal(number: int) -> Signal:
+    """The geostationary satellites send D2, and the others D1."""
+    return BEIDOU_D2 if number in BEIDOU_GEO_NUMBERS else BEIDOU_D1

@@ -14,8 +14,14 @@ from navmsg.errors import NavmsgError
 from navmsg.formats.messages import signals
 from navmsg.formats.messages.packets import LAST_WEEK, Framing, LogState
 from navmsg.formats.messages.receiver_words import (
+    BEIDOU_CNAV2_WORDS,
+    BEIDOU_SUBFRAME_WORDS,
     GALILEO_PAGE_WORDS,
+    GLONASS_STRING_WORDS,
     GPS_FRAME_WORDS,
+    UNKNOWN_SLOT,
+    beidou_subframe,
+    glonass_capture,
     gps_capture,
     leading_bits,
     lnav_with_parity,
@@ -32,7 +38,7 @@ _HEADER_BYTES = 6
 _CHECKSUM_BYTES = 2
 
 _SFRBX = b"\x02\x13"
-_SFRBX_HEADER = struct.Struct("<BBBxB3x")  # gnssId, svId, sigId, numWords
+_SFRBX_HEADER = struct.Struct("<5B3x")  # gnssId, svId, sigId, freqId, numWords
 _SYSTEMS = ("GPS", "SBAS", "Galileo", "BeiDou", "IMES", "QZSS", "GLONASS", "NavIC")  # by gnssId
 _LNAV_SYSTEMS = {"GPS": signals.GPS, "QZSS": signals.QZSS}
 # Galileo's sigId. Early firmware gives none, and so 0.
@@ -43,6 +49,12 @@ _INAV_SOURCES = {
 _E5A = (3, 4)
 _INAV_PART_WORDS = 4  # the even and the odd part of a page each start a word
 _INAV_PART_BITS = 120
+# BeiDou's sigId, on B1I, B2I and B3I. Early firmware gives 0 for D2 as well.
+_D1 = (0, 2, 4)
+_D2 = (1, 3, 10)
+_B2A = (7, 8)
+_GLONASS_FDMA = (0, 2)  # L1OF and L2OF
+_FREQUENCY_ID_OFFSET = 7
 
 _SFRB = b"\x02\x11"
 _SFRB_PAYLOAD = struct.Struct("<xB10I")  # the PRN and the words
@@ -168,11 +180,23 @@ def _galileo_page(words: tuple[int, ...], signal_id: int, channel: Channel) -> C
     return None
 
 
+def _beidou_frame(
+    words: tuple[int, ...], signal_id: int, number: int, time: int | None
+) -> Capture | None:
+    if signal_id in (*_D1, *_D2) and len(words) == BEIDOU_SUBFRAME_WORDS:
+        signal = signals.BEIDOU_D2 if signal_id in _D2 else signals.beidou_legacy_signal(number)
+        return Capture(signal.spec, beidou_subframe(words), Channel(number, time))
+    if signal_id in _B2A and len(words) == BEIDOU_CNAV2_WORDS:
+        cnav2 = signals.BEIDOU_CNAV2
+        return Capture(cnav2.spec, leading_bits(words, cnav2.frame_bits), Channel(number, time))
+    return None
+
+
 def _sfrbx(payload: bytes, log: LogState) -> Capture | None:
     if len(payload) < _SFRBX_HEADER.size:
         log.counts.rejected_frames += 1
         return None
-    gnss_id, satellite, signal_id, word_count = _SFRBX_HEADER.unpack_from(payload)
+    gnss_id, satellite, signal_id, frequency_id, word_count = _SFRBX_HEADER.unpack_from(payload)
     if len(payload) != _SFRBX_HEADER.size + 4 * word_count:
         log.counts.rejected_frames += 1
         return None
@@ -183,7 +207,16 @@ def _sfrbx(payload: bytes, log: LogState) -> Capture | None:
         return gps_capture(words, _LNAV_SYSTEMS[system], channel)
     if system == "Galileo" and (page := _galileo_page(words, signal_id, channel)):
         return page
-    if system in (*_LNAV_SYSTEMS, "Galileo"):
+    if system == "BeiDou" and satellite not in signals.BEIDOU_NUMBERS:
+        log.counts.rejected_frames += 1
+        return None
+    if system == "BeiDou" and (frame := _beidou_frame(words, signal_id, satellite, log.time)):
+        return frame
+    if system == "GLONASS" and signal_id in _GLONASS_FDMA and word_count >= GLONASS_STRING_WORDS:
+        if satellite in signals.GLONASS_SLOTS:
+            return glonass_capture(words, channel, frequency_id - _FREQUENCY_ID_OFFSET)
+        log.counts.pass_over(UNKNOWN_SLOT)
+    elif system in (*_LNAV_SYSTEMS, "Galileo", "BeiDou", "GLONASS"):
         log.counts.pass_over(f"{system} frames of other signals")
     else:
         log.counts.pass_over(f"{system} frames")

@@ -57,10 +57,10 @@ def test_the_time_of_ubx_dates_rtcm_and_one_set_from_both_is_kept_once(read, thr
 
 def test_packets_passed_over_are_named(read):
     log = gnss.ubx_time(TOE) + gnss.ubx_packet(b"\x0b\x31", bytes(8)) + NMEA
-    log += gnss.sbf_block(4004, TOE, bytes(6)) + gnss.rtcm_packet((12, 1005), (140, 0))
+    log += gnss.sbf_block(5914, TOE, bytes(6)) + gnss.rtcm_packet((12, 1005), (140, 0))
     with pytest.raises(navmsg.NavmsgError) as error:
         read(log)
-    for name in ("1 UBX AID-EPH", "1 SBF GLONav", "1 RTCM 1005", "1 NMEA", "NAV-TIMEGPS"):
+    for name in ("1 UBX AID-EPH", "1 SBF ReceiverTime", "1 RTCM 1005", "1 NMEA", "NAV-TIMEGPS"):
         assert name in str(error.value)
     assert "spec=" not in str(error.value)
 
