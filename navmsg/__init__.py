@@ -10,6 +10,15 @@ if TYPE_CHECKING:
     from navmsg.api.broadcasting import broadcast
     from navmsg.api.designing import design, search
     from navmsg.api.firmware import conform, generate_c, write_icd, write_vectors
+    from navmsg.api.meanings import (
+        evaluate_almanacs,
+        group_delay,
+        ionospheric_delay,
+        range_accuracy,
+        time_offset,
+        utc_offset,
+        utc_time,
+    )
     from navmsg.api.od import determine_orbit
     from navmsg.api.orbit_files import read_orbits, write_orbits
     from navmsg.api.predicting import predict, read_attitude
@@ -32,6 +41,15 @@ _HOMES = {
     "api.broadcasting": ("broadcast",),
     "api.designing": ("design", "search"),
     "api.firmware": ("conform", "generate_c", "write_icd", "write_vectors"),
+    "api.meanings": (
+        "evaluate_almanacs",
+        "group_delay",
+        "ionospheric_delay",
+        "range_accuracy",
+        "time_offset",
+        "utc_offset",
+        "utc_time",
+    ),
     "api.od": ("determine_orbit",),
     "api.orbit_files": ("read_orbits", "write_orbits"),
     "api.predicting": ("predict", "read_attitude"),
@@ -73,15 +91,22 @@ __all__ = [
     "determine_orbit",
     "encode",
     "evaluate",
+    "evaluate_almanacs",
     "fit",
     "generate_c",
+    "group_delay",
+    "ionospheric_delay",
     "load_spec",
     "predict",
+    "range_accuracy",
     "read_attitude",
     "read_orbits",
     "read_sets",
     "roundtrip",
     "search",
+    "time_offset",
+    "utc_offset",
+    "utc_time",
     "write_icd",
     "write_orbits",
     "write_report",

@@ -1,7 +1,7 @@
 """The result of taking orbits to bits and back, as plain data."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from navmsg.accuracy.comparison_data import ComparisonData
@@ -49,6 +49,27 @@ class Basis:
         }
 
 
+@dataclass(frozen=True)
+class AlmanacErrors:
+    """In 3D, over the time for which each almanac is on the air."""
+
+    position_rms_m: float
+    position_max_m: float
+    velocity_rms_m_s: float
+    velocity_max_m_s: float
+
+
+@dataclass(frozen=True)
+class FurtherKind:
+    """How the sets of a kind fared that no ephemeris needs."""
+
+    kind: str
+    bits: int  # of the frames of one set
+    sent: int
+    received: int
+    almanac_errors: AlmanacErrors | None
+
+
 @dataclass(frozen=True, eq=False)
 class RoundTripData:
     """Each `_sisre` is an RMS in metres, and of the orbit alone unless it says `with_clock`."""
@@ -89,6 +110,7 @@ class RoundTripData:
     basis: Basis = field(default_factory=Basis)
     constellation_sets: tuple[str, ...] = field(default=(), repr=False)
     """The titles of the kinds of set that take the `constellation_bits`."""
+    further_sets: tuple[FurtherKind, ...] = field(default=(), repr=False)
 
     # An interpolated truth is smoother than the real one, so its error counts against the sets.
 
@@ -198,4 +220,5 @@ class RoundTripData:
             "skipped_windows": self.skipped,
             "sets_without_clock": self.without_clock,
             "wild_samples": self.wild_samples,
+            "further_sets": [asdict(kind) for kind in self.further_sets],
         }

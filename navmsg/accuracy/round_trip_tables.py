@@ -30,6 +30,7 @@ def round_trip_tables(result: RoundTripData, most_flags: int | None) -> list[Tab
         title = f"Jump at {count(len(result.jumps), 'change')} of set"
         quantities = ("position", "orbit_sisre", "clock")
         tables.append(statistics_table(title, result.jumps, unit, quantities))
+    tables += _further_tables(result)
     tables += loss_tables(result.skipped, result.without_clock, result.wild_samples, most_flags)
     return tables
 
@@ -83,6 +84,25 @@ def _clock_table(result: RoundTripData, unit: LengthUnit) -> Table:
     ]
     header = ["", "SISRE", "samples with a clock"]
     return Table(f"SISRE with clock, RMS ({unit.name})", header, rows)
+
+
+def _further_tables(result: RoundTripData) -> list[Table]:
+    counts, almanacs = [], []
+    for further in result.further_sets:
+        counts.append([further.kind, *map(str, (further.bits, further.sent, further.received))])
+        if errors := further.almanac_errors:
+            metres = (f"{errors.position_rms_m:.0f}", f"{errors.position_max_m:.0f}")
+            speeds = (f"{errors.velocity_rms_m_s:.2f}", f"{errors.velocity_max_m_s:.2f}")
+            almanacs.append([further.kind, *metres, *speeds])
+    tables = [
+        Table("Further sets", ["", "bits", "sent", "received"], counts),
+        Table(
+            f"Almanac error while on the air, 3D, {result.basis.in_service}",
+            ["", "RMS (m)", "worst (m)", "RMS (m/s)", "worst (m/s)"],
+            almanacs,
+        ),
+    ]
+    return [table for table in tables if table.rows]
 
 
 def _attitude_table(by_minutes: dict[int, RangeErrors], unit: LengthUnit) -> Table:

@@ -12,6 +12,7 @@ from navmsg.geo.antenna import Antenna
 from navmsg.geo.orbits import Orbits
 from navmsg.geo.time import Duration
 from navmsg.progress import Progress, silent
+from navmsg.provider.given_values import ValuesLike
 from navmsg.provider.request import FitRequest
 from navmsg.scoring.orbit_comparison import compare_orbits
 from navmsg.scoring.round_trip import Conditions, score_round_trip
@@ -51,11 +52,12 @@ def roundtrip(
     predict: bool = False,
     antenna: Antenna | None = None,
     simulated: bool | None = None,
+    values: ValuesLike = None,
     progress: Progress | None = None,
 ) -> RoundTrip:
     """Take orbits to bits and back, and score what a user gets.
 
-    The arguments up to `eop`, and `progress`, are those of `fit`.
+    The arguments up to `eop`, and `values` and `progress`, are those of `fit`.
 
     Args:
         site: Latitude and longitude in radians. Long-term sets are also scored by day of
@@ -78,6 +80,7 @@ def roundtrip(
         allow_sparse=allow_sparse,
         quantiser=quantiser,
         eop=eop,
+        values=values,
         progress=progress or silent,
     )
     conditions = Conditions(site=site, predict=predict, antenna=antenna, simulated=simulated)

@@ -8,7 +8,7 @@ import navmsg
 from navmsg.cli import inputs
 from navmsg.cli import options as opt
 from navmsg.cli.console import note, progress_bar, refuse_overwrite
-from navmsg.errors import NavmsgError, count
+from navmsg.errors import NavmsgError, count, naming
 
 
 def evaluate(
@@ -28,6 +28,9 @@ def evaluate(
     plausible: opt.Plausible = False,
     symbols: opt.Symbols = None,
     epoch: opt.Epoch = None,
+    almanac: Annotated[
+        bool, Option("--almanac", help="Use the almanacs; by default for the day about the newest.")
+    ] = False,
 ) -> None:
     """Compute position, velocity and clock from sets, as a receiver does."""
     from navmsg.geo.time import parse_duration, parse_time
@@ -39,6 +42,19 @@ def evaluate(
     last = parse_time(stop) if stop else None
     if first is not None and last is not None and last < first:
         raise NavmsgError(f"--stop {stop} is before --start {start}")
+    if almanac:
+        from navmsg.receiver.almanacs import tabulate_almanacs
+
+        # --sat chooses whom the almanacs are about, and not who sent them.
+        with progress_bar("Reading"):
+            options = (spec, near, None, confirm, plausible, symbols)
+            sets = list(inputs.open_sets(source, *options, all_kinds=True))
+        with naming(source):
+            orbits = tabulate_almanacs(sets, first, last, interval, satellites)
+        navmsg.write_orbits(orbits, output)
+        positions = count(sum(len(track) for track in orbits.values()), "position")
+        note(f"{output}: {positions} from the almanacs of {count(len(orbits), 'satellite')}")
+        return
     with progress_bar("Reading"):
         reader = inputs.open_sets(
             source, spec, near, satellites, confirm, plausible, symbols, epoch=epoch

@@ -37,10 +37,11 @@ def fit(
     attitude: opt.AttitudeSource = None,
     eop: opt.EopFiles = None,
     columns: opt.Columns = None,
+    values: opt.ValuesFile = None,
     rinex: opt.RinexVersion = None,
 ) -> None:
     """Fit and quantise parameter sets, and write them as JSON or RINEX."""
-    refuse_overwrite(output, orbits)
+    refuse_overwrite(output, [*orbits, values] if values else orbits)
     loaded_spec = navmsg.load_spec(spec)
     truth = inputs.read_orbits(orbits, eop, columns)
     if antenna := opt.parse_antenna(offset, backwards, attitude):
@@ -56,6 +57,7 @@ def fit(
             allow_sparse=allow_sparse,
             quantiser=quantiser,
             eop=eop or (),
+            values=values,
             progress=progress,
         )
     navmsg.write_sets(sets, output, rinex_version=rinex)

@@ -45,6 +45,10 @@ AllowSparse = Annotated[
     bool,
     Option("--allow-sparse", help="Interpolate sparse samples even if that errs by over 1 cm."),
 ]
+ValuesFile = Annotated[
+    Path | None,
+    Option("--values", metavar="FILE", help="TOML with what no orbit tells, as the ionosphere."),
+]
 Quantiser = Annotated[
     str,
     Option(metavar="joint|round", help="Choose a set's integers together, or round each alone."),

@@ -10,6 +10,7 @@ from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import REQUIREMENTS, UNSUPPORTED, Case, agrees
 from navmsg.firmware.channel_cases import CHANNEL_REQUIREMENTS, diagnose_channel
 from navmsg.firmware.diagnosis import diagnose
+from navmsg.firmware.meaning_cases import MEANING_CAUSES
 from navmsg.firmware.program import NoReply, Program
 from navmsg.firmware.vectors import make_cases
 from navmsg.progress import Progress
@@ -116,6 +117,8 @@ class Conformance:
 def _likely_cause(spec: Spec, case: Case, reply: str) -> str:
     if spec.channel and case.requirement in CHANNEL_REQUIREMENTS:
         return diagnose_channel(spec.channel, case, reply)
+    if case.requirement in MEANING_CAUSES:
+        return MEANING_CAUSES[case.requirement]
     return diagnose(spec, case, reply)
 
 

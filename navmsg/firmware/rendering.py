@@ -21,10 +21,12 @@ from typing import Any
 import jinja2
 
 import navmsg.codec.checks
+import navmsg.meanings
 from navmsg.codec.spec_data import SpecData
 from navmsg.errors import NavmsgError
 from navmsg.firmware.blocks import dormand_prince, egm2008
 from navmsg.firmware.channel_block import block_size, channel_example
+from navmsg.firmware.meaning_context import meaning_context
 from navmsg.firmware.model_folder import folder_of
 from navmsg.firmware.schedule_summary import plain_number, schedule_summary
 from navmsg.firmware.schedule_table import schedule_table
@@ -33,6 +35,7 @@ from navmsg.models.registry import model_of
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _CHECKS = Path(navmsg.codec.checks.__file__).parent
+_MEANINGS = Path(navmsg.meanings.__file__).parent
 
 
 def identifier(name: str) -> str:
@@ -53,7 +56,12 @@ def _listed(numbers: Iterable[float], separator: str) -> str:
 def _environment(model_paths: tuple[Path, ...]) -> jinja2.Environment:
     loaders = [
         jinja2.FileSystemLoader([_TEMPLATES, *model_paths]),
-        jinja2.PrefixLoader({"checks": jinja2.FileSystemLoader(_CHECKS)}),
+        jinja2.PrefixLoader(
+            {
+                "checks": jinja2.FileSystemLoader(_CHECKS),
+                "meanings": jinja2.FileSystemLoader(_MEANINGS),
+            }
+        ),
     ]
     environment = jinja2.Environment(
         loader=jinja2.ChoiceLoader(loaders),
@@ -140,5 +148,6 @@ def spec_context(spec: SpecData) -> dict[str, Any]:
         "schedule_table": schedule_table,
         "precomputes": folder.precomputes,
         "advances": folder.advances,
+        **meaning_context(spec),
         **folder.template_context(spec),
     }

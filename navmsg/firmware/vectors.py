@@ -8,6 +8,7 @@ from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import Case
 from navmsg.firmware.channel_cases import channel_cases
 from navmsg.firmware.frame_cases import frame_cases, rounding_cases, scaling_cases
+from navmsg.firmware.meaning_cases import meaning_cases
 from navmsg.firmware.set_cases import set_cases
 from navmsg.firmware.set_shapes import shapes_of
 from navmsg.firmware.state_cases import state_cases
@@ -28,6 +29,7 @@ def make_cases(spec: Spec) -> list[Case]:
     cases += stream_cases(spec)
     cases += set_cases(spec)
     cases += state_cases(spec)
+    cases += meaning_cases(spec)
     if spec.channel:
         cases += channel_cases(spec.channel)
     return cases

@@ -5,7 +5,7 @@ from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.spec_data import SpecData
 from navmsg.errors import FitError
 from navmsg.fitting.results import FitOptions, FittedSets
-from navmsg.fitting.short_arc import ShortArcFitter, check_needs_no_shared_sets
+from navmsg.fitting.short_arc import ShortArcFitter
 from navmsg.fitting.windows import Schedule
 from navmsg.geo.orbits import Orbits
 from navmsg.models.long_arc import LongArcModel
@@ -19,10 +19,16 @@ def fit_sets(
 ) -> FittedSets:
     """A set for every window that can have one, and a flag for every other."""
     model = model_of(spec)
-    if isinstance(model, ShortArcModel):
-        check_needs_no_shared_sets(spec, model)
-    for kind in (EPHEMERIS, *(needed.name for needed in model.needs)):
-        unknown_own_raw(spec, kind)  # refuses now what no set could send, and not after the fit
+    # This refuses now what no set could send, and not after the fit.
+    for satellite, track in orbits.items():
+        given = (
+            options.given_raw(satellite, int(track.times[-1]))
+            if options.given_raw and len(track)
+            else {}
+        )
+        unknown_own_raw(spec, EPHEMERIS, given)
+    for needed in model.needs:
+        unknown_own_raw(spec, needed.name)
     if isinstance(model, LongArcModel):
         from navmsg.fitting.long_arc import LongArcFitter  # loads numba
 

@@ -45,7 +45,7 @@ from navmsg.fitting.results import (
     Residuals,
     misfit_error,
 )
-from navmsg.fitting.set_making import by_set, make_sets
+from navmsg.fitting.set_making import by_set, given_columns, make_sets
 from navmsg.fitting.shared_sets import SharedSetError, make_shared_sets
 from navmsg.fitting.windows import Schedule, long_gap_flags
 from navmsg.geo.obstacles import GAP, MANOEUVRE, wild_samples
@@ -252,6 +252,7 @@ class _EpochFitter:
 
         values = header | orbit | clock
         raw = round_values(layout, values)
+        raw |= given_columns(self.spec, self.options, satellite, np.array([self.epoch]))
         (ephemeris,) = make_sets(self.spec, raw, satellite, np.array([self.epoch]))
         (floats,) = by_set(values)
         broadcast = {**shared_values, **ephemeris.values}

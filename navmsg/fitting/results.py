@@ -1,6 +1,7 @@
 """What a fit takes and returns, and how it fails."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -33,12 +34,17 @@ CLOCK_CAUSES = (NO_CLOCK, CLOCK_GAP, CLOCK_JUMP, CLOCK_OUTLIER, CLOCK_OUT_OF_RAN
 WILD_POSITION = "wild position sample"
 
 
+RawGiver = Callable[[str, int], dict[str, int]]
+"""For a satellite and a reference time in GPS ns, the integers of fields that no fit tells."""
+
+
 @dataclass(frozen=True)
 class FitOptions:
     clock: bool = True  # whether to fit the clocks
     allow_sparse: bool = False  # whether to accept any error of interpolated positions
     quantiser: str = "joint"  # one of QUANTISERS
     orientation: OrientationTable | None = None  # for the shared sets, if the model needs any
+    given_raw: RawGiver | None = None
 
 
 class MisfitError(FitError, RangeError):

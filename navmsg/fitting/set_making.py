@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from navmsg.arrays import Ints
-from navmsg.codec.building import build_set
+from navmsg.codec.building import build_set, unknown_own_raw
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import ParameterSet, span_about_reference
 from navmsg.codec.spec_data import SpecData
+from navmsg.fitting.results import FitOptions
 from navmsg.geo.time import SECOND
 
 
@@ -17,6 +19,18 @@ def by_set(columns: Mapping[str, NDArray[Any]]) -> list[dict[str, Any]]:
     """For each set, its plain numbers by name."""
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def given_columns(
+    spec: SpecData, options: FitOptions, satellite: str, references: Ints
+) -> dict[str, Ints]:
+    """The integers that the operator gives for the ephemerides, by field."""
+    if options.given_raw is None:
+        return {}
+    rows = [options.given_raw(satellite, reference) for reference in references.tolist()]
+    rows = [unknown_own_raw(spec, EPHEMERIS, row) | row for row in rows]
+    names = {name for row in rows for name in row}
+    return {name: np.array([row.get(name, 0) for row in rows]) for name in names}
 
 
 def make_sets(

@@ -1,21 +1,24 @@
 """The sets that a whole constellation shares at an epoch: one of each kind that a model needs."""
 
+import copy
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import numpy as np
 
-from navmsg.arrays import Ints
+from navmsg.arrays import Floats, Ints
 from navmsg.codec.kinds.declaration import ProviderData, SetKind
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
-from navmsg.errors import NavmsgError
+from navmsg.errors import NavmsgError, RangeError
 from navmsg.fitting.headers import header_values
 from navmsg.fitting.quantiser.rounding import round_values
 from navmsg.fitting.results import FitOptions
 from navmsg.fitting.set_making import make_sets
-from navmsg.geo.time import SECOND
+from navmsg.geo.time import SECOND, format_time
+from navmsg.models.base import Values
+from navmsg.models.short_arc import ShortArcModel
 
 
 class SharedSetError(Exception):
@@ -49,7 +52,11 @@ def _checksum(integers: Mapping[SetKind, Mapping[str, Ints]]) -> int:
 
 
 def make_shared_sets(
-    spec: SpecData, kinds: Sequence[SetKind], options: FitOptions, epoch: int
+    spec: SpecData,
+    kinds: Sequence[SetKind],
+    options: FitOptions,
+    epoch: int,
+    serial: int | None = None,
 ) -> list[ParameterSet]:
     """One set of each kind, all of one issue of data. Raises SharedSetError."""
     integers = {}
@@ -57,13 +64,28 @@ def make_shared_sets(
         with _making(kind):
             integers[kind] = _integers(spec, kind, options, epoch)
 
-    # The issue of data follows the content, so that messages of two fits do not pair up.
-    serial = np.array([_checksum(integers)])
+    if serial is None:  # the issue follows the content, so that messages of two fits do not pair up
+        serial = _checksum(integers)
     epochs = np.array([epoch])
-    header = header_values(spec, "", epochs, round(spec.validity_s * SECOND), serial)
+    header = header_values(spec, "", epochs, round(spec.validity_s * SECOND), np.array([serial]))
     sets = []
     for kind, raw in integers.items():
         with _making(kind):
             raw_header = round_values(spec.layouts[kind.name], header)
             sets += make_sets(spec, raw | raw_header, "", epochs, kind.name)
+            if sets[-1].reference_time != epoch:  # no receiver would pair it with the ephemeris
+                raise RangeError(f"{kind.name} cannot state the time {format_time(epoch)}")
     return sets
+
+
+def with_shared_values(model: ShortArcModel, shared: Mapping[str, float]) -> ShortArcModel:
+    """A copy whose `states` gets the values of the shared sets too, as a receiver's does."""
+
+    def states(values: Values, sets: Ints, elapsed: Floats) -> tuple[Floats, Floats]:
+        set_count = len(next(iter(values.values())))
+        columns = {name: np.full(set_count, value) for name, value in shared.items()}
+        return model.states({**columns, **values}, sets, elapsed)
+
+    bound = copy.copy(model)
+    bound.states = states  # type: ignore[method-assign]
+    return bound

@@ -12,7 +12,6 @@ import numpy as np
 from navmsg.arrays import Floats, Mask
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.spec_data import SpecData
-from navmsg.errors import FitError
 from navmsg.fitting.clocks.set_clocks import clock_powers, fit_clocks, lose_clock
 from navmsg.fitting.headers import header_error, header_faults, header_values
 from navmsg.fitting.least_squares import Solution, select_sets
@@ -31,7 +30,8 @@ from navmsg.fitting.results import (
     misfit_error,
 )
 from navmsg.fitting.screening import poor_fits, singular_windows, sparse_error, sparse_windows
-from navmsg.fitting.set_making import by_set, make_sets
+from navmsg.fitting.set_making import by_set, given_columns, make_sets
+from navmsg.fitting.shared_sets import SharedSetError, make_shared_sets, with_shared_values
 from navmsg.fitting.windows import Schedule, Windows, cut_windows
 from navmsg.fitting.within_fields import range_prior, solve_free, solve_inside
 from navmsg.geo.constants import SPEED_OF_LIGHT
@@ -39,21 +39,11 @@ from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND
 from navmsg.models.base import Values
 from navmsg.models.short_arc import ShortArcModel
-from navmsg.progress import Progress, part_of
+from navmsg.progress import Progress, part_of, silent
 
 # Staying within the fields may multiply a window's SISRE by the ratio, and add the margin.
 _RANGE_COST_RATIO = 2
 _RANGE_COST_MARGIN = 0.01  # m
-
-
-def check_needs_no_shared_sets(spec: SpecData, model: ShortArcModel) -> None:
-    """A window is fitted with no other set, and a receiver could not use its ephemeris alone."""
-    if model.needs:
-        titles = " and ".join(kind.title for kind in model.needs)
-        raise FitError(
-            f"{spec.name} cannot be fitted: its model {spec.model} needs {titles} in shared sets,"
-            " and those are made only for long-arc models; let the ephemeris carry these parameters"
-        )
 
 
 def _concatenate(solutions: list[Solution]) -> Solution:
@@ -104,6 +94,33 @@ class ShortArcFitter:
         result.skipped += windows.skipped
         windows = self._without_unfit_headers(windows, result)
         windows = self._without_sparse(track, windows, result)
+        if self.model.needs:
+            self._add_with_shared_sets(track, windows, result)
+            progress(1.0)
+        else:
+            self._add_windows(track, windows, result, progress)
+
+    def _add_with_shared_sets(self, track: Track, windows: Windows, result: FittedSets) -> None:
+        """Each window has shared sets of its own time and issue, so each is fitted alone."""
+        for index, reference in enumerate(windows.references.tolist()):
+            serial = reference // self.schedule.update
+            try:
+                shared = make_shared_sets(
+                    self.spec, self.model.needs, self.options, reference, serial
+                )
+            except SharedSetError as lack:
+                result.refuse(windows.flag(index, lack.cause, str(lack)), lack.error)
+                continue
+            new = [each for each in shared if each not in result]
+            result.extend(new)
+            result.floats += [dict(each.values) for each in new]
+            shared_values = {name: value for each in shared for name, value in each.values.items()}
+            fitter = replace(self, model=with_shared_values(self.model, shared_values))
+            fitter._add_windows(track, windows[windows.among([index])], result, silent)
+
+    def _add_windows(
+        self, track: Track, windows: Windows, result: FittedSets, progress: Progress
+    ) -> None:
         windows = self._without_singular(windows, result)
         if len(windows) == 0:
             return
@@ -262,6 +279,7 @@ class ShortArcFitter:
         """Round the `chosen` values, which are in range, and add their sets to the result."""
         windows = floats.windows
         raw = round_values(self.spec.layouts[EPHEMERIS], chosen, self.model.angles)
+        raw |= given_columns(self.spec, self.options, windows.satellite, windows.references)
         sets = make_sets(
             self.spec, raw, windows.satellite, windows.references, validity=windows.length
         )

@@ -95,7 +95,10 @@ class Adviser:
             terms = len(spec.orbit_fields)
             return spec.model != self.failed.model, abs(terms - likeliest_terms), -terms
 
-        return sorted((spec for spec in builtin_specs() if spec != self.failed), key=order)
+        # A spec whose epoch travels outside is no stand-in for one that states it.
+        may_lack_epoch = self.failed.time.epoch_is_outside
+        specs = [s for s in builtin_specs() if may_lack_epoch or not s.time.epoch_is_outside]
+        return sorted((spec for spec in specs if spec != self.failed), key=order)
 
     def _similar_specs(self) -> list[Spec]:
         """Those that name their satellite, and predict or not, as the failed one does."""

@@ -13,6 +13,7 @@ from navmsg.models.registry import MODELS
 from navmsg.provider.fit_advice import Adviser
 from navmsg.provider.fit_notes import Note, notes_on_errors, notes_on_losses, zero_clock_note
 from navmsg.provider.fit_refusal import refuse_if_mostly_lost
+from navmsg.provider.further_sets import further_sets
 from navmsg.provider.request import FitRequest
 
 
@@ -49,7 +50,8 @@ def _fitter_options(request: FitRequest, orbits: Orbits) -> FitOptions:
         clock=request.clock and input_has_clock,
         allow_sparse=request.allow_sparse,
         quantiser=request.quantiser,
-        orientation=request.read_orientation() if needs_shared_sets else None,
+        orientation=request.orientation if needs_shared_sets else None,
+        given_raw=request.ephemeris_raw,
     )
 
 
@@ -75,4 +77,13 @@ def fit_orbits(orbits: Orbits, request: FitRequest) -> FittedSets:
     sets, notes = fit_with_notes(orbits, request)
     for note in notes:
         warn(f"{orbits.source}: {note.text}")
+    return sets
+
+
+def fit_whole_message(orbits: Orbits, request: FitRequest) -> FittedSets:
+    """The sets of `fit_orbits`, followed by those of the spec's further kinds."""
+    sets = fit_orbits(orbits, request)
+    for issued in further_sets(orbits, sets, request):
+        sets.append(issued.set)
+        sets.floats.append(dict(issued.set.values))
     return sets

@@ -7,11 +7,14 @@ from functools import cached_property
 from navmsg.codec.spec import Spec
 from navmsg.files.io import PathLike, as_paths
 from navmsg.fitting.headers import schedule_for
+from navmsg.fitting.results import RawGiver
 from navmsg.fitting.windows import Schedule
 from navmsg.formats.earth.eop import read_orientation
 from navmsg.geo.earth_orientation import OrientationTable
 from navmsg.geo.time import Duration
 from navmsg.progress import Progress, silent
+from navmsg.provider.ephemeris_values import ephemeris_raw
+from navmsg.provider.given_values import GivenValues, ValuesLike, read_values
 
 
 @dataclass(frozen=True)
@@ -27,10 +30,20 @@ class FitRequest:
     quantiser: str = "joint"
     eop: Iterable[PathLike] | PathLike = ()
     progress: Progress = silent
+    values: ValuesLike = None
+
+    @cached_property
+    def given_values(self) -> GivenValues:
+        return read_values(self.spec, self.values)
+
+    @cached_property
+    def ephemeris_raw(self) -> RawGiver:
+        return ephemeris_raw(self.spec, self.given_values)
+
+    @cached_property
+    def orientation(self) -> OrientationTable:
+        return read_orientation(as_paths(self.eop))
 
     @cached_property
     def schedule(self) -> Schedule:
         return schedule_for(self.spec, self.window, self.update)
-
-    def read_orientation(self) -> OrientationTable:
-        return read_orientation(as_paths(self.eop))

@@ -48,7 +48,7 @@ def fit_uploads(orbits: Orbits, request: FitRequest, antenna: Antenna | None = N
     schedule = request.schedule
     log = UploadLog(orbits.source)
     operator = _Operator(
-        replace(request, satellites=None, progress=silent), request.read_orientation(), antenna, log
+        replace(request, satellites=None, progress=silent), request.orientation, antenna, log
     )
     plans = {name: plan_uploads(name, track, schedule, ARC, SPAN) for name, track in orbits.items()}
     planned = sum(len(uploads) for uploads in plans.values())

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from navmsg.arrays import Ints
-from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
@@ -19,7 +18,7 @@ from navmsg.models.clock import clock_offsets
 from navmsg.models.registry import MODELS, model_of
 from navmsg.receiver import notices
 from navmsg.receiver.health import Span, Verdict, judge
-from navmsg.receiver.shared_sets import SharedSets
+from navmsg.receiver.shared_sets import SharedSets, is_needed
 
 NO_SET = -1
 """What `choose_sets` gives for a time at which no set may be used."""
@@ -59,7 +58,7 @@ def _satellites(
     for parameter_set in sets:
         if parameter_set.kind == EPHEMERIS:
             ephemerides[parameter_set.satellite].append(parameter_set)
-        elif parameter_set.kind in KINDS:
+        elif is_needed(parameter_set):
             shared.add(parameter_set)
     satellites, outages, usable = {}, {}, {}
     all_verdicts = []

@@ -8,7 +8,6 @@ import numpy as np
 
 from navmsg.arrays import Floats
 from navmsg.catalog import builtin_spec, spec_from_text
-from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.sets import ParameterSet
 from navmsg.dynamics.inertial import Integrator
 from navmsg.dynamics.rotation import to_fixed
@@ -23,6 +22,7 @@ from navmsg.models.clock import clock_offsets
 from navmsg.models.long_arc import LongArcModel
 from navmsg.models.registry import model_of
 from navmsg.receiver.evaluation import Held, usable_sets
+from navmsg.receiver.shared_sets import is_needed
 
 _FORMAT = "navmsg-propagator"
 _VERSION = 1
@@ -60,7 +60,7 @@ class Propagator:
         self._shared_sets = [
             other
             for other in given
-            if other.kind in KINDS and other.reference_time == self._set.reference_time
+            if is_needed(other) and other.reference_time == self._set.reference_time
         ]
         self._restart()
 

@@ -22,6 +22,11 @@ class _Key(NamedTuple):
         return cls(kind, parameter_set.spec, parameter_set.reference_time, parameter_set.issue)
 
 
+def is_needed(parameter_set: ParameterSet) -> bool:
+    """Whether its spec's model needs sets of its kind."""
+    return any(kind.name == parameter_set.kind for kind in MODELS[parameter_set.spec.model].needs)
+
+
 class SharedSets:
     def __init__(self) -> None:
         self._sets: dict[_Key, ParameterSet] = {}

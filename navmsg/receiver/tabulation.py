@@ -44,7 +44,7 @@ def _ephemerides(sets: list[ParameterSet]) -> list[ParameterSet]:
 def _instead_of_healthy_sets(sets: list[ParameterSet]) -> str:
     if causes := Counter(map(objection, _ephemerides(sets))):
         return ", ".join(f"{count(number, 'set')} {cause}" for cause, number in causes.items())
-    titles = sorted({KINDS[shared.kind].title for shared in sets})
+    titles = sorted({KINDS[each.kind].title if each.kind in KINDS else each.kind for each in sets})
     return f"only {' and '.join(titles) or 'frames of other types'}"
 
 

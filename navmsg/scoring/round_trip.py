@@ -12,8 +12,9 @@ from navmsg.accuracy.positioning import Site
 from navmsg.accuracy.prediction import Prediction
 from navmsg.accuracy.range_errors import RangeErrors
 from navmsg.accuracy.round_trip import RoundTrip
-from navmsg.accuracy.round_trip_data import Basis
+from navmsg.accuracy.round_trip_data import Basis, FurtherKind
 from navmsg.codec.kinds.registry import KINDS
+from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.outside_epochs import epochs_of
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
@@ -25,10 +26,12 @@ from navmsg.geo.antenna import Antenna
 from navmsg.geo.orbits import Orbits, numbered
 from navmsg.models.registry import MODELS
 from navmsg.progress import Progress, part_of
+from navmsg.provider.further_sets import further_sets
 from navmsg.provider.orbits_to_sets import check_frame, fit_orbits
 from navmsg.provider.request import FitRequest
 from navmsg.receiver.evaluation import Held, usable_sets
 from navmsg.scoring import set_errors
+from navmsg.scoring.further_sets import score_further_sets
 
 _SIMULATED_SOURCE = "simulated orbit"  # as simulate_orbit names its result
 
@@ -58,6 +61,7 @@ class _Trip(NamedTuple):
     fitted: FittedSets
     stream: bytes
     received: dict[str, list[Held]]
+    further: list[FurtherKind]
 
 
 class _Scores(NamedTuple):
@@ -91,8 +95,11 @@ def score_round_trip(orbits: Orbits, request: FitRequest, conditions: Conditions
             orbits = conditions.antenna.apply(orbits)
         fitted = fit_orbits(orbits, fit_request)
 
-    stream = spec.encode(fitted)
-    received = _receive(spec, fitted, stream)
+    further = further_sets(orbits, fitted, fit_request, from_the_past=conditions.predict)
+    further_sent = [issued.set for issued in further]
+    stream = spec.encode([*fitted, *further_sent])
+    decoded = _decode(spec, fitted, further_sent, stream)
+    received = _receive(spec, fitted, decoded)
 
     scores = _score_satellites(received, fitted, schedule, stages.scoring)
     if conditions.predict:
@@ -104,7 +111,7 @@ def score_round_trip(orbits: Orbits, request: FitRequest, conditions: Conditions
             warn(f"{orbits.source}: the input ends with the fit, so no prediction is scored")
         scores = scores._replace(by_day=by_day)
 
-    trip = _Trip(orbits, fitted, stream, received)
+    trip = _Trip(orbits, fitted, stream, received, score_further_sets(further, decoded, orbits))
     return _result(request, conditions, trip, scores, attitude_costs)
 
 
@@ -146,7 +153,9 @@ def _floats(fitted: FittedSets) -> set_errors.FloatsBySet:
     return dict(zip(fitted, fitted.floats, strict=True))
 
 
-def _decode(spec: Spec, fitted: FittedSets, stream: bytes) -> list[ParameterSet]:
+def _decode(
+    spec: Spec, fitted: FittedSets, further: list[ParameterSet], stream: bytes
+) -> list[ParameterSet]:
     """A receiver knows the date, and where frames do not name it, the satellite of a channel."""
     times = [sent.reference_time for sent in fitted]
     # A short `week` field is resolved about this date; times of sending are followed from it.
@@ -158,7 +167,7 @@ def _decode(spec: Spec, fitted: FittedSets, stream: bytes) -> list[ParameterSet]
     if not spec.by_channel:
         return spec.decode(stream, near=date)
     decoded: list[ParameterSet] = []
-    for satellite, sets in groupby(fitted, key=lambda sent: sent.satellite):
+    for satellite, sets in groupby([*fitted, *further], key=lambda sent: sent.satellite):
         decoded += spec.decode(spec.encode(sets), near=date, satellite=satellite)
     return decoded
 
@@ -169,9 +178,9 @@ def _decode_on_its_day(spec: Spec, sent: ParameterSet) -> list[ParameterSet]:
         return spec.decode(spec.encode([sent]), near=sent.reference_time, satellite=satellite)
 
 
-def _receive(spec: Spec, fitted: FittedSets, stream: bytes) -> dict[str, list[Held]]:
+def _receive(spec: Spec, fitted: FittedSets, decoded: list[ParameterSet]) -> dict[str, list[Held]]:
     """The sets that a receiver takes from the stream and may use, by satellite."""
-    received = usable_sets(_decode(spec, fitted, stream))
+    received = usable_sets(decoded)
     if not always_states_a_clock(spec):
         return received
     floats = _floats(fitted)
@@ -211,6 +220,7 @@ def _with_prediction_apart(scores: _Scores, fitted: FittedSets) -> _Scores:
             sent, floats, fitted.predicted[sent], fitted.truth[sent.satellite]
         )
         for sent, floats in zip(fitted, fitted.floats, strict=True)
+        if sent.kind == EPHEMERIS
     ]
     return scores._replace(
         fit=RangeErrors.concatenate([errors.floats for errors in by_set]),
@@ -249,7 +259,7 @@ def _result(
     attitude_costs: dict[int, RangeErrors],
 ) -> RoundTrip:
     spec, fitted = request.spec, trip.fitted
-    shared_kinds = [kind for kind in KINDS.values() if kind.name in spec.layouts]
+    shared_kinds = [kind for kind in KINDS.values() if kind.values_at and kind.name in spec.layouts]
     return RoundTrip(
         spec=spec.name,
         source=trip.orbits.source,
@@ -273,5 +283,6 @@ def _result(
         held_at_edge=len(fitted.held_at_edge),
         interpolation_error=fitted.interpolation_error,
         wild_samples=[flag.to_dict() for flag in fitted.wild_samples],
+        further_sets=tuple(trip.further),
         basis=_basis(trip.orbits.source, conditions, scores),
     )

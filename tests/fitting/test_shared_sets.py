@@ -1,17 +1,19 @@
 """The sets that a constellation shares, and the models for which the fitter can make them."""
 
-from functools import partial
+import re
 from typing import ClassVar
 
 import numpy as np
 import pytest
 
 import navmsg
+from navmsg.catalog import spec_from_text
 from navmsg.codec.kinds.earth_orientation import EARTH_ORIENTATION
 from navmsg.fitting import fitters
 from navmsg.geo.time import DAY
 from navmsg.models.base import Model
 from navmsg.models.registry import MODELS
+from navmsg.models.short_arc import ShortArcModel
 from tests.closed_forms import START
 from tests.two_week_truth import (
     EPOCH,
@@ -44,17 +46,29 @@ def test_the_earth_orientation_is_the_line_through_the_last_two_rows(earlier, tm
     assert values["ut1r"] == pytest.approx(-18 - 0.0036, abs=1e-6)
 
 
-@pytest.mark.parametrize(
-    "task",
-    [navmsg.fit, navmsg.roundtrip, navmsg.search, partial(navmsg.design, bits=250)],
-    ids=["fit", "roundtrip", "search", "design"],
-)
-def test_a_short_arc_model_that_needs_shared_sets_is_refused(orbit, monkeypatch, task):
-    """Its ephemerides alone would be of no use to any receiver."""
-    spec = navmsg.load_spec("leo-kepler16")
-    monkeypatch.setattr(MODELS[spec.model], "needs", (EARTH_ORIENTATION,))
-    with pytest.raises(navmsg.FitError, match=r"leo-kepler16.*needs Earth orientation.*long-arc"):
-        task(orbit, spec)
+def test_a_short_arc_model_gets_the_shared_sets_that_it_needs(orbit, monkeypatch):
+    """This one moves by metres with the pole, which the fit must know to leave centimetres."""
+    ephemeris_text = navmsg.load_spec("leo-chebyshev").text
+    model = MODELS["chebyshev"]
+    usual_states = model.states
+
+    def states(self, values, sets, elapsed):
+        positions, velocities = usual_states(self, values, sets, elapsed)
+        return positions + 7e6 * values["yp"][sets, None], velocities
+
+    monkeypatch.setattr(model, "needs", (EARTH_ORIENTATION,))
+    monkeypatch.setattr(model, "states", states)
+    monkeypatch.setattr(model, "positions", ShortArcModel.positions)
+    monkeypatch.setattr(model, "linearise", ShortArcModel.linearise)
+    longterm = navmsg.load_spec("longterm").text
+    messages = longterm.split("[[message]]")
+    (message,) = [text for text in messages if 'set = "earth_orientation"' in text]
+    message = re.sub(r"type = \d+|bits = \d+\n", "", message)
+    message = message.replace('bits = 8, unit = "h"', 'bits = 20, unit = "s"')
+    text = ephemeris_text + f"[[message]]\ntype = 9{message}"
+    result = navmsg.roundtrip(navmsg.Orbits({"L74": orbit["L74"][:81]}), spec_from_text(text, "a"))
+    assert result.sets > 1
+    assert result.decoded_sisre < 0.5
 
 
 def test_a_long_arc_model_that_needs_no_shared_set_gets_ephemerides_alone(monkeypatch):

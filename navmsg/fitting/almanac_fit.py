@@ -1,0 +1,164 @@
+"""An almanac's integers from a span of one satellite's orbit."""
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from navmsg.arrays import Floats
+from navmsg.codec.layout import Field, SetLayout, UnfitValue
+from navmsg.errors import FitError
+from navmsg.geo.frames import spin_velocity, unit
+from navmsg.geo.orbits import Track
+from navmsg.geo.time import SECOND
+from navmsg.meanings.almanac import STATES, Earth
+from navmsg.meanings.terms import Terms
+
+_MOST_SAMPLES = 150
+_FEWEST_SAMPLES = 8
+_WORST_RMS_M = 100e3  # beyond this, no receiver would find the satellite by it
+_NUDGE_M = 10.0  # by which a term moves the satellite, for its partial derivative
+_TURNING = ("node0", "perigee", "m0", "u0")  # whole turns make no difference
+
+
+def _osculating(position: Floats, velocity: Floats, t: float, earth: Earth) -> dict[str, float]:
+    """Elements at the reference time, from an Earth-fixed state `t` seconds after it."""
+    velocity = velocity + spin_velocity(position, earth.rate)
+    momentum = np.cross(position, velocity)
+    a = 1 / (2 / np.linalg.norm(position) - velocity @ velocity / earth.gm)
+    eccentricity = np.cross(velocity, momentum) / earth.gm - unit(position)
+    node = np.arctan2(momentum[0], -momentum[1])
+    to_node = np.array([np.cos(node), np.sin(node), 0.0])
+    plane = np.array([to_node, np.cross(unit(momentum), to_node)])
+    (ex, ey), (x, y) = plane @ eccentricity, plane @ position
+    e, perigee = np.hypot(ex, ey), np.arctan2(ey, ex)
+    if not e < 1:
+        raise FitError("the orbit is no ellipse")
+    anomaly = np.arctan2(y, x) - perigee
+    E = np.arctan2(np.sqrt(1 - e * e) * np.sin(anomaly), e + np.cos(anomaly))
+    return {
+        "a": a,
+        "sqrt_a": np.sqrt(a),
+        "e": e,
+        "ex": ex,
+        "ey": ey,
+        "perigee": perigee,
+        "i0": np.arccos(unit(momentum)[2]),
+        "node0": node + earth.rate * t,
+        "u0": perigee + E - e * np.sin(E) - np.sqrt(earth.gm / a**3) * t,
+    }
+
+
+class AlmanacFit:
+    """Least squares on the positions. The coarsest term is rounded first, and the rest refitted.
+
+    unsent: what the spec adds to each parameter's field, and "time_of_week" of the reference time.
+    """
+
+    def __init__(
+        self, layout: SetLayout, unsent: Terms, earth: Earth, track: Track, reference: int
+    ) -> None:
+        if len(track) < _FEWEST_SAMPLES:
+            raise FitError("too few samples")
+        self._meaning = str(layout.kind.meaning)
+        self._unsent, self._earth = unsent, earth
+        self._fields: dict[str, Field] = {
+            name: field
+            for name, field in layout.carriers.items()
+            if name in unsent and name != "time_of_week"
+        }
+        spread = np.unique(np.linspace(0, len(track) - 1, _MOST_SAMPLES).round().astype(int))
+        self._t = (track.times[spread] - reference) / SECOND
+        self._positions = track.positions[spread]
+        self._terms = self._first_guess(track, reference)
+
+    def _first_guess(self, track: Track, reference: int) -> dict[str, float]:
+        known = track.at(track.times[np.argsort(np.abs(track.times - reference))[:_MOST_SAMPLES]])
+        known = known[np.isfinite(known.velocities).all(axis=1)]
+        if len(known) == 0:
+            raise FitError("too few samples in a row")
+        t = (known.times[0] - reference) / SECOND
+        elements = _osculating(known.positions[0], known.velocities[0], t, self._earth)
+        terms = {**self._unsent, **{n: elements[n] for n in self._fields if n in elements}}
+        if "m0" in terms:
+            terms["m0"] = elements["u0"] - terms["perigee"]
+            terms["node0"] += self._earth.rate * terms["time_of_week"]
+        return terms
+
+    def _misses(self, terms: Terms) -> Floats:
+        """In m, all components in one row."""
+        with np.errstate(all="ignore"):
+            positions, _ = STATES[self._meaning](terms, self._earth, self._t)
+        return np.nan_to_num(positions - self._positions, nan=1e9).ravel()
+
+    def _metres_per_unit(self, name: str) -> float:
+        step = self._fields[name].step
+        moved = self._misses(self._terms | {name: self._terms[name] + step})
+        return float(np.std(moved - self._misses(self._terms)) / abs(step))
+
+    def _adjust(self, nudges: dict[str, float]) -> None:
+        """Fit these terms. Each is given with the change that moves the satellite a little."""
+        start = np.array([self._terms[name] for name in nudges])
+        sizes = np.array(list(nudges.values()))
+
+        def terms_at(x: Floats) -> dict[str, float]:
+            return self._terms | dict(zip(nudges, start + sizes * x, strict=True))
+
+        def misses(x: Floats) -> Floats:
+            return self._misses(terms_at(x))
+
+        def partials(x: Floats) -> Floats:
+            here = misses(x)
+            return np.column_stack([misses(x + nudge) - here for nudge in np.eye(len(x))])
+
+        origin = np.zeros(len(nudges))
+        found = least_squares(misses, origin, partials, method="lm", ftol=1e-4, max_nfev=60)
+        self._terms = terms_at(found.x)
+        if self._terms.get("e", 0) < 0 and {"e", "perigee", "m0"} <= nudges.keys():
+            self._terms["e"] *= -1  # the same ellipse, from its other end
+            self._terms["perigee"] += np.pi
+            self._terms["m0"] -= np.pi
+
+    def _round(self, name: str) -> int:
+        """A term beyond its field is held at the end, and the others make up for it if they can."""
+        field = self._fields[name]
+        value = self._terms[name] - self._unsent[name]
+        if name in _TURNING:
+            value = field.nearest_turn(value)
+        try:
+            raw = field.nearest_raw(value)
+        except UnfitValue as error:
+            self._misfits.append(str(error))
+            raw = field.nearest_raw(float(np.clip(value, *sorted(field.range))))
+        self._terms[name] = field.to_value(raw) + self._unsent[name]
+        return raw
+
+    def solve(self) -> dict[str, int]:
+        """The integers by field. Raises FitError if they describe the orbit too poorly."""
+        self._misfits: list[str] = []
+        effects = {name: max(self._metres_per_unit(name), 1e-9) for name in self._fields}
+        if "perigee" in effects:  # as large as that of m0, however round the orbit
+            effects["perigee"] = effects["m0"]
+        nudges = {name: _NUDGE_M / effect for name, effect in effects.items()}
+        raw = {}
+        for name in sorted(effects, key=lambda n: -effects[n] * abs(self._fields[n].step)):
+            self._adjust(nudges)
+            raw[self._fields[name].name] = self._round(name)
+            del nudges[name]
+        rms = np.sqrt(3 * np.mean(self._misses(self._terms) ** 2))
+        if rms > _WORST_RMS_M:
+            raise FitError(next(iter(self._misfits), f"it would err by {rms / 1e3:.0f} km"))
+        return raw
+
+
+def clock_raw(layout: SetLayout, track: Track, reference: int) -> dict[str, int] | None:
+    """The integers of a line through the clocks; None if there is none. Raises UnfitValue."""
+    track = track[np.isfinite(track.clocks)]
+    if len(track) < 2:
+        return None
+    t = (track.times - reference) / SECOND
+    raw, drift = {}, 0.0
+    if field := layout.carriers.get("af1"):
+        raw[field.name] = field.nearest_raw(np.polyfit(t, track.clocks, 1)[0])
+        drift = field.to_value(raw[field.name])
+    field = layout.carriers["af0"]
+    raw[field.name] = field.nearest_raw(float(np.median(track.clocks - drift * t)))
+    return raw

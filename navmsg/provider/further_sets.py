@@ -1,0 +1,239 @@
+"""The sets of a message beside the ephemerides and those that their model needs."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import pairwise, product
+
+from navmsg.codec.gnss.full_specs import FULL_SPECS
+from navmsg.codec.kinds.declaration import ProviderData
+from navmsg.codec.kinds.registry import KINDS
+from navmsg.codec.kinds.satellite_terms import SATELLITE_TERMS
+from navmsg.codec.layout import ABOUT_NONE, ABOUT_TRANSMITTER, EPHEMERIS, OTHER, SetLayout
+from navmsg.codec.sets import ParameterSet
+from navmsg.codec.spec_data import SpecData
+from navmsg.errors import NavmsgError, advice, warn
+from navmsg.geo.names import listed
+from navmsg.geo.orbits import Orbits, numbered
+from navmsg.geo.time import DAY, SECOND, format_time
+from navmsg.meanings.almanac import STATES
+from navmsg.models.registry import MODELS
+from navmsg.provider.ephemeris_values import unknown_term_raw
+from navmsg.provider.given_values import Entry, raw_in_force
+from navmsg.provider.issuing import Issued, issue_set, reference_up_to
+from navmsg.provider.known_utc import utc_values
+from navmsg.provider.request import FitRequest
+
+_MOST_UPDATES = 10_000
+_POLYNOMIAL = ("a0", "a1", "a2")
+
+
+def further_kinds(spec: SpecData) -> list[str]:
+    """The spec of a GNSS signal's ephemeris has none: its whole message is another spec."""
+    if spec.name in FULL_SPECS:
+        return []
+    made_by_the_fit = {EPHEMERIS, OTHER, *(kind.name for kind in MODELS[spec.model].needs)}
+    return [kind for kind in spec.layouts if kind not in made_by_the_fit]
+
+
+def further_sets(
+    orbits: Orbits, fitted: list[ParameterSet], request: FitRequest, from_the_past: bool = False
+) -> list[Issued]:
+    """Those of every further kind that has values, for the time that the `fitted` sets serve.
+
+    from_the_past: fit each almanac only to the orbit before it is sent.
+    """
+    spec = request.spec
+    ephemerides = [each for each in fitted if each.kind == EPHEMERIS]
+    senders = sorted({ephemeris.satellite for ephemeris in ephemerides})
+    if not senders:
+        return []
+    orbits = numbered(orbits.select(request.satellites)).select(senders)
+    _warn_of_strangers(request, senders)
+    if MODELS[spec.model].predicts:  # those are sent from their epoch on
+        start = min(ephemeris.reference_time for ephemeris in ephemerides)
+        stop, from_the_past = max(e.reference_time for e in ephemerides) + DAY, True
+    else:
+        start = min(ephemeris.valid_span[0] for ephemeris in ephemerides)
+        stop = max(ephemeris.valid_span[1] for ephemeris in ephemerides)
+    maker = _Maker(request, orbits, senders, start, stop, from_the_past)
+    by_kind = {kind: list(maker.sets_of(kind)) for kind in further_kinds(spec)}
+    if unknown := [kind for kind in by_kind if not maker.has_values(kind)]:
+        remedy = advice("--values", "give them with --values", "give them with values=")
+        warn(f"{spec.name}: no set is made of {', '.join(unknown)}, for want of values{remedy}")
+    return [issued for sets in by_kind.values() for issued in sets]
+
+
+def _warn_of_strangers(request: FitRequest, senders: list[str]) -> None:
+    """A mistyped name would leave its satellite with the values of all."""
+    values = request.given_values
+    named = {
+        name
+        for kind, entries in values.entries.items()
+        if request.spec.kinds[kind].about == ABOUT_TRANSMITTER
+        for entry in entries
+        for name in entry.satellites
+    }
+    if strangers := sorted(named - set(senders)):
+        warn(f"{values.source}: no set is made of {listed(strangers)}, for which it has values")
+
+
+def _has_defaults(layout: SetLayout) -> bool:
+    """Whether the spec itself states the values of a kind of its own."""
+    own = layout.own_fields
+    is_whole = all(field.raw_if_unknown is not None for field in own)
+    return not layout.kind.meaning and is_whole and any(f.default_raw is not None for f in own)
+
+
+def _series(layout: SetLayout, entries: list[Entry]) -> list[list[Entry]]:
+    """The entries for each other time system make sets of their own."""
+    field = layout.carriers.get("other_system")
+    ids = dict.fromkeys(e.raw[field.name] for e in entries if field and field.name in e.raw)
+    if field is None or not ids:
+        return [entries]
+    return [[e for e in entries if e.raw.get(field.name, id_) == id_] for id_ in ids]
+
+
+def _moved_polynomial(layout: SetLayout, raw: Mapping[str, int], seconds: float) -> dict[str, int]:
+    """The same time offset about a reference time that is so much later."""
+    fields = {name: layout.carriers[name] for name in _POLYNOMIAL if name in layout.carriers}
+    values = {name: f.to_value(raw[f.name]) for name, f in fields.items() if f.name in raw}
+    a0, a1, a2 = (values.get(name, 0.0) for name in _POLYNOMIAL)
+    moved = {"a0": a0 + (a1 + a2 * seconds) * seconds, "a1": a1 + 2 * a2 * seconds, "a2": a2}
+    return {field.name: field.nearest_raw(moved[name]) for name, field in fields.items()}
+
+
+@dataclass(frozen=True)
+class _Maker:
+    request: FitRequest
+    orbits: Orbits
+    senders: list[str]
+    start: int  # GPS ns
+    stop: int
+    from_the_past: bool
+
+    @property
+    def _spec(self) -> SpecData:
+        return self.request.spec
+
+    def _is_known(self, kind: str) -> bool:
+        """Whether navmsg can make its sets with no values from the user."""
+        layout = self._spec.layouts[kind]
+        meaning = layout.kind.meaning
+        if meaning is None:
+            return _has_defaults(layout)
+        if KINDS[meaning].values_at:
+            return KINDS[meaning].parameters.keys() <= layout.carriers.keys()
+        return meaning in STATES or (meaning == "utc" and not self._spec.time.counts_days)
+
+    def has_values(self, kind: str) -> bool:
+        return self._is_known(kind) or any(e.raw for e in self.request.given_values.of(kind))
+
+    def sets_of(self, kind: str) -> Iterator[Issued]:
+        if not self.has_values(kind):
+            return
+        layout, entries = self._spec.layouts[kind], self.request.given_values.of(kind)
+        if layout.kind.meaning in STATES:
+            from navmsg.provider.almanacs import AlmanacMaker  # loads scipy
+
+            maker = AlmanacMaker(
+                self._spec, kind, entries, self.senders[0], self.from_the_past, self.request.clock
+            )
+            yield from maker.make(self.orbits, self._spans(kind, entries))
+            return
+        for series, subject in product(_series(layout, entries), self._subjects(kind, entries)):
+            relevant = [e for e in series if not e.satellites or subject in e.satellites]
+            for serial, (start, stop) in enumerate(self._spans(kind, relevant)):
+                if made := self._set(kind, relevant, subject, start, serial):
+                    yield Issued(made, start, stop)
+
+    def _subjects(self, kind: str, entries: list[Entry]) -> list[str]:
+        about = self._spec.kinds[kind].about
+        if about == ABOUT_NONE:
+            return [""]
+        named = {name for entry in entries for name in entry.satellites}
+        return self.senders if about == ABOUT_TRANSMITTER else sorted(named.union(self.senders))
+
+    def _spans(self, kind: str, entries: list[Entry]) -> list[tuple[int, int]]:
+        """A new set goes on the air at each update, and whenever the values change."""
+        layout = self._spec.layouts[kind]
+        update = DAY
+        if layout.kind.validity_s:
+            update = min(update, round(layout.kind.validity_s / 2 * SECOND))
+        update = next((entry.update for entry in reversed(entries) if entry.update), update)
+        if (self.stop - self.start) // update > _MOST_UPDATES:
+            raise NavmsgError(f"{kind} would be updated more than {_MOST_UPDATES} times")
+        is_dated = layout.carriers.keys() & {"time_of_week", "transmit_time"}
+        updates = range(self.start, self.stop, update) if is_dated else [self.start]
+        changes = [entry.start for entry in entries if self.start < entry.start < self.stop]
+        return list(pairwise([*sorted({*updates, *changes}), self.stop]))
+
+    def _known_raw(self, kind: str, reference: int) -> dict[str, int]:
+        layout = self._spec.layouts[kind]
+        meaning = layout.kind.meaning
+        if meaning is None or not self._is_known(kind):
+            return {}
+        if values_at := KINDS[meaning].values_at:
+            values = values_at(reference, ProviderData(self.request.orientation))
+        else:
+            values = utc_values(self._spec, kind, reference)
+        carried = {name: field for name, field in layout.carriers.items() if name in values}
+        return {field.name: field.nearest_raw(values[name]) for name, field in carried.items()}
+
+    def _set(
+        self, kind: str, entries: list[Entry], subject: str, sent: int, serial: int
+    ) -> ParameterSet | None:
+        """None if it has no values yet, or cannot be made."""
+        spec, layout = self._spec, self._spec.layouts[kind]
+        given = raw_in_force(entries, subject, sent)
+        if not given and not self._is_known(kind):
+            return None
+        reference = reference_up_to(spec, kind, sent)
+        place = f"{kind}{' of ' + subject if subject else ''} at {format_time(sent)}"
+        try:
+            raw = self._known_raw(kind, sent if layout.kind.meaning == "utc" else reference) | given
+        except NavmsgError as error:
+            warn(f"{spec.name}: no {place}: {error}")
+            return None
+        raw |= self._missing_raw(layout, raw, place)
+        try:
+            if "a0" in layout.carriers and layout.kind.meaning and layout.reference_field:
+                changes = [e.start for e in entries if e.start <= sent and e.raw]
+                given_at = max(changes, default=self.start)
+                given_at = self.start if given_at < 0 else given_at
+                raw |= _moved_polynomial(layout, raw, (reference - given_at) / SECOND)
+            sender = subject if layout.kind.about == ABOUT_TRANSMITTER else self.senders[0]
+            return issue_set(
+                spec,
+                kind,
+                raw,
+                sender=sender,
+                subject=subject,
+                sent=sent,
+                reference=reference,
+                serial=serial,
+            )
+        except NavmsgError as error:
+            warn(f"{spec.name}: no {place}: {error}")
+            return None
+
+    def _missing_raw(self, layout: SetLayout, raw: Mapping[str, int], place: str) -> dict[str, int]:
+        """For the parameters that nobody gave. It is an error if the set cannot do without them."""
+        meaning = layout.kind.meaning
+        required = (
+            {name for group in KINDS[meaning].required for name in group} if meaning else set()
+        )
+        missing, lacking = {}, []
+        for name, field in layout.carriers.items():
+            if field.name in raw:
+                continue
+            if field.raw_if_unknown is not None:
+                missing[field.name] = field.raw_if_unknown
+            elif field.is_own or name in required or name == "other_system":
+                lacking.append(name)
+            elif name in SATELLITE_TERMS:
+                missing[field.name] = unknown_term_raw(self._spec, field)
+        if lacking:
+            raise NavmsgError(
+                f"{self.request.given_values.source}: {place} lacks {', '.join(lacking)}"
+            )
+        return missing
