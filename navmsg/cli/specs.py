@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 import navmsg
 from navmsg.cli import options as opt
+from navmsg.cli.spec_sets import kind_lines, kinds_as_json, message_lines
 from navmsg.errors import NavmsgError
 
 if TYPE_CHECKING:
@@ -44,6 +45,17 @@ def _own_parameter(field: "Field") -> str:
     return "; ".join([f"{field.name} carries the own parameter {field.parameter}", *notes])
 
 
+def _part(part: "Field", whole: "Field") -> str:
+    """One line on a message's part of a field that spans several."""
+    from navmsg.codec.language.spec_writer import spell_number
+
+    unit = "" if whole.unit == "1" else f" {whole.unit}"
+    return (
+        f"{part.name} is bits {part.part_shift + part.bits - 1} to {part.part_shift} of"
+        f" {whole.name}: {whole.bits}{whole.sign_letters}, LSB {spell_number(whole.lsb)}{unit}"
+    )
+
+
 def _print_built_in(as_json: bool) -> None:
     from navmsg.accuracy.tables import Table
 
@@ -66,7 +78,7 @@ def _print_json(spec: "navmsg.Spec") -> None:
     messages = {}
     for message in spec.messages:
         messages[message.name] = [_as_json(field) for field in message.fields.values()]
-    described = _overview(spec) | {"messages": messages}
+    described = _overview(spec) | {"sets": kinds_as_json(spec), "messages": messages}
     if spec.schedule:
         from navmsg.firmware.schedule_summary import schedule_summary
 
@@ -97,12 +109,18 @@ def _print_tables(spec: "navmsg.Spec") -> None:
 
     print(f"{spec.name} version {spec.version}: {spec.description}")
     print(f"Model {spec.model}; {spec.orbit_bits} orbit bits, {spec.frame_bits} bits a set")
+    for line in kind_lines(spec):
+        print(line)
     header = ["field", "unit", "first bit", "bits", "LSB", "from", "to"]
     for message in spec.messages:
         title = f"\nMessage {message.name}, {message.bits} bits"
         print(Table(title, header, [_row(slot) for slot in message.slots], text_columns=2))
+        for line in message_lines(spec, message):
+            print(line)
         for field in message.fields.values():
-            if field.is_own:
+            if field.part_of:
+                print(_part(field, field.part_of))
+            elif field.is_own:
                 print(_own_parameter(field))
     if spec.schedule:
         _print_schedule(spec)

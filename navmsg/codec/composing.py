@@ -70,7 +70,7 @@ def compose_raw(
 
 
 def _by_place(message: Message, held: Iterable[ParameterSet]) -> dict[Place, ParameterSet]:
-    by_place = {}
+    by_place: dict[Place, ParameterSet] = {}
     for parameter_set in held:
         if parameter_set.kind == EPHEMERIS:
             places = (place for place in message.feeds if place.kind == EPHEMERIS)

@@ -121,7 +121,7 @@ def _interrupters(place: Place, feeding: Mapping[Place, Sequence[Message]]) -> f
 
 def _filler(message: Message, layouts: Mapping[Place, SetLayout], place: Place) -> dict[str, int]:
     """By the message's own names: its first page, and what marks its other sets as absent."""
-    filler = {}
+    filler: dict[str, int] = {}
     for other in message.feeds:
         if other != place:
             filler |= absent_in(message, layouts[other])

@@ -1,6 +1,6 @@
 """A good frame, and what it and its channel say about when it was sent."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from navmsg.codec.counts import DecodeCounts
@@ -42,7 +42,9 @@ class Frame:
             return self
         message, names = layout.views[self.message.name], layout.names[self.message.name]
         raw = {names[name]: value for name, value in self.raw.items()}
-        return replace(self, message=message, raw=raw, is_used=False, whole=self)
+        seen = Frame(self.spec, message, raw, self.channel, self.skipped_before)
+        seen.is_in_stream, seen.whole = self.is_in_stream, self
+        return seen
 
     def value(self, parameter: str) -> float | None:
         """A parameter in SI, if this frame carries it."""

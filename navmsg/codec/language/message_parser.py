@@ -181,7 +181,7 @@ class _MessageReader:
         shares = []
         for place in owned.feeds:
             set_fields = self.places.setdefault(place, SetFields(self._kinds[place.kind], place))
-            names = {}
+            names: dict[str, str] = {}
             for each in placed:
                 field = each.slot.field
                 if field.is_data and self._belongs(each, place):

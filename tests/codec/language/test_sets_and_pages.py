@@ -1,5 +1,6 @@
 """The language of kinds of set, places and pages."""
 
+import json
 import tomllib
 
 import pytest
@@ -80,3 +81,13 @@ def test_a_message_of_no_set_passes_through_under_its_name():
     layout = spec.layout_of("other", place=2)
     frame = navmsg.ParameterSet(spec, dict.fromkeys(layout.fields, 1), "other", {"place": 2})
     assert [found.raw for found in spec.decode(spec.encode([frame])).other] == [frame.raw]
+
+
+def test_specs_shows_kinds_pages_and_parts(cli, tmp_path):
+    (tmp_path / "whole.toml").write_text(TEXT)
+    shown = cli("specs", "whole.toml").out
+    assert "Set weather: Space weather; about no satellite; valid for 600 s; in first" in shown
+    assert "Selected by sv = 1-24, 30" in shown
+    assert "m0_part1 is bits 31 to 20 of m0" in shown
+    sets = json.loads(cli("specs", "whole.toml", "--json").out)["sets"]
+    assert sets["warning"]["places"] == [["warning"], ["warning_high"]]
