@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 from navmsg.catalog import SpecLike, load_spec
 from navmsg.codec.spec import Spec
-from navmsg.errors import NavmsgError, suggestion
-from navmsg.fitting.short_arc import check_needs_no_shared_sets
+from navmsg.errors import FitError, NavmsgError, suggestion
 from navmsg.models.registry import MODELS
 from navmsg.models.short_arc import ShortArcModel
 
@@ -34,5 +33,7 @@ def short_arc_model(model: SpecLike, terms: Iterable[str] = ()) -> tuple[Spec, S
                 f"the model {base.model} has no term {term!r}; {suggestion(term, optional)}"
             )
     extended = model_class([*base.carriers, *added], base.constants)
-    check_needs_no_shared_sets(base, extended)
+    if extended.needs:  # a design fits its windows with no other set
+        titles = " and ".join(kind.title for kind in extended.needs)
+        raise FitError(f"{base.name} cannot be designed: its model needs {titles} in shared sets")
     return base, extended

@@ -1,6 +1,7 @@
 """The sets that a constellation shares, and the models for which the fitter can make them."""
 
 import re
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -69,6 +70,14 @@ def test_a_short_arc_model_gets_the_shared_sets_that_it_needs(orbit, monkeypatch
     result = navmsg.roundtrip(navmsg.Orbits({"L74": orbit["L74"][:81]}), spec_from_text(text, "a"))
     assert result.sets > 1
     assert result.decoded_sisre < 0.5
+
+
+@pytest.mark.parametrize("task", [navmsg.search, partial(navmsg.design, bits=250)])
+def test_a_model_that_needs_shared_sets_is_not_designed(orbit, monkeypatch, task):
+    spec = navmsg.load_spec("leo-kepler16")
+    monkeypatch.setattr(MODELS[spec.model], "needs", (EARTH_ORIENTATION,))
+    with pytest.raises(navmsg.FitError, match=r"leo-kepler16.*needs Earth orientation"):
+        task(orbit, spec)
 
 
 def test_a_long_arc_model_that_needs_no_shared_set_gets_ephemerides_alone(monkeypatch):
