@@ -11,6 +11,7 @@ from navmsg.codec.sets import (
     SECOND,
     WEEK,
     ParameterSet,
+    given_system,
     satellite_values,
 )
 from navmsg.codec.spec_data import SpecData
@@ -65,6 +66,8 @@ def build_set(
     if time.epoch_is_outside:
         if reference is not None and kind == EPHEMERIS:
             given["epoch"] = reference
+        if satellite:
+            given |= given_system(spec, satellite)
     elif time.counts_days:
         given |= _write_calendar(spec, layout, all_raw, sent, reference, known=raw)
     elif reference is not None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.layout import EPHEMERIS
-from navmsg.codec.sets import ParameterSet, satellite_values
+from navmsg.codec.sets import ParameterSet, given_system, satellite_values
 from navmsg.errors import NavmsgError, count
 from navmsg.geo.time import as_time, as_times, parse_duration
 
@@ -67,6 +67,8 @@ def with_epoch(parameter_set: ParameterSet, epoch: Epoch) -> ParameterSet:
     number = satellite_values(spec, epoch.satellite)["satellite_number"] if epoch.satellite else 0
     if number and "satellite_number" not in carriers:
         given["satellite_number"] = number
+    if epoch.satellite:
+        given |= given_system(spec, epoch.satellite)
     if epoch.validity_s and epoch.validity_s != spec.validity_s and "validity" not in carriers:
         given["validity"] = epoch.validity_s
     return replace(parameter_set, given=given)

@@ -27,6 +27,7 @@ SECOND = 10**9
 WEEK = WEEK_S * SECOND
 GIVEN = {
     "satellite_number": range(1, 1 << 20),
+    "satellite_system": range(26),
     "week": range(MOST_WEEKS),
     "transmit_week": range(MOST_WEEKS),
     "clock_message": CLOCK_TYPES,
@@ -48,9 +49,17 @@ def satellite_values(spec: SpecData, name: str) -> dict[str, int]:
     if match is None:
         raise RangeError(f"a frame names a satellite by a letter and a number (L74), not {name!r}")
     letter, number = match.groups()
-    if "satellite_system" not in spec.carriers and letter != spec.system:
+    names_any_system = "satellite_system" in spec.carriers or spec.time.epoch_is_outside
+    if not names_any_system and letter != spec.system:
         raise RangeError(f"{spec.name} carries only satellites of system {spec.system}, not {name}")
     return {"satellite_system": _LETTERS.index(letter), "satellite_number": int(number)}
+
+
+def given_system(spec: SpecData, name: str) -> dict[str, int]:
+    """A satellite's letter, if it is not the spec's and must travel outside with the epoch."""
+    if "satellite_system" in spec.carriers or name[0] == spec.system:
+        return {}
+    return {"satellite_system": satellite_values(spec, name)["satellite_system"]}
 
 
 def span_about_reference(

@@ -70,9 +70,9 @@ def test_a_step_is_refused_once_a_frame_is_lost():
 def test_a_file_of_epochs_gives_satellites_and_validities(tmp_path):
     data, epochs = tmp_path / "ntn.bin", tmp_path / "epochs.txt"
     data.write_bytes(stream(2 * FRAME))
-    epochs.write_text(f"# serving cell, neighbour\n{FIRST} L07 30s\n{FIRST} L08\n")
+    epochs.write_text(f"# serving cell, neighbour\n{FIRST} L07 30s\n{FIRST} C01\n")
     sets = navmsg.read_sets(data, STATE, epoch=epochs)
-    assert [found.satellite for found in sets] == ["L07", "L08"]
+    assert [found.satellite for found in sets] == ["L07", "C01"]
     assert [(found.valid_span[1] - found.reference_time) / SECOND for found in sets] == [30, 240]
     navmsg.write_sets(sets, tmp_path / "sets.json")
     assert navmsg.read_sets(tmp_path / "sets.json") == sets
@@ -81,3 +81,28 @@ def test_a_file_of_epochs_gives_satellites_and_validities(tmp_path):
     epochs.write_text(f"{FIRST}\nnoon\n")
     with pytest.raises(NavmsgError, match="line 2"):
         navmsg.read_sets(data, STATE, epoch=epochs)
+
+
+def test_the_commands_carry_epochs_beside_a_stream(cli, tmp_path):
+    (tmp_path / "in.bin").write_bytes(stream(2 * FRAME))
+    cli(
+        "encode",
+        "in.bin",
+        "--spec",
+        "ntn-state",
+        "--epoch",
+        f"{FIRST}/30s",
+        "-o",
+        "out.bin",
+        "--epochs",
+        "epochs.txt",
+    )
+    assert (tmp_path / "out.bin").read_bytes() == stream(2 * FRAME)
+    cli("decode", "out.bin", "--spec", "ntn-state", "--epoch", "epochs.txt", "-o", "sets.json")
+    assert seconds(navmsg.read_sets(tmp_path / "sets.json")) == [0, 30]
+    cli("eval", "out.bin", "--spec", "ntn-state", "--epoch", "epochs.txt", "-o", "orbit.csv")
+    (track,) = navmsg.read_orbits(tmp_path / "orbit.csv").values()
+    assert track.times[0] == parse_time(FIRST)
+    assert track.positions[0] == pytest.approx([1.3 * raw for raw in INTEGERS[:3]], abs=1e-3)
+    explained = cli("explain", stream(FRAME).hex(), "--spec", "ntn-state", "--epoch", FIRST)
+    assert "to 2024-01-11T06:04:00" in explained.out

@@ -1,6 +1,7 @@
 """The NTN forms, held to the satellites of 3GPP's conformance tests."""
 
 import numpy as np
+import pytest
 
 import navmsg
 from navmsg.geo.time import SECOND, parse_time
@@ -47,3 +48,16 @@ def test_the_propagator_follows_the_pass_of_tr_38_905():
 
 def test_a_set_is_valid_from_its_epoch_on():
     assert ntn_set("ntn-state", ANNEX_G).valid_span == (EPOCH, EPOCH + 900 * SECOND)
+
+
+@pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
+@pytest.mark.parametrize(("name", "limit_m"), [("ntn-state", 2.5), ("ntn-orbital", 0.5)])
+def test_a_geostationary_satellite_of_any_system_is_carried(name, limit_m):
+    """On the equator and on a circle, neither the node nor the perigee is defined."""
+    times = EPOCH + 10 * SECOND * np.arange(100)
+    at_rest = np.tile(42_164_696 * np.array([0.6, 0.8, 0.0]), (len(times), 1))
+    orbits = navmsg.Orbits(
+        {"C01": navmsg.Track(times, at_rest, 0 * at_rest, np.full(len(times), np.nan))}
+    )
+    assert navmsg.roundtrip(orbits, name).decoded_sisre < limit_m
+    assert {fitted.satellite for fitted in navmsg.fit(orbits, name)} == {"C01"}
