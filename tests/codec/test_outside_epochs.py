@@ -83,6 +83,7 @@ def test_a_file_of_epochs_gives_satellites_and_validities(tmp_path):
         navmsg.read_sets(data, STATE, epoch=epochs)
 
 
+@pytest.mark.filterwarnings("ignore:.*do not name their satellite")
 def test_the_commands_carry_epochs_beside_a_stream(cli, tmp_path):
     (tmp_path / "in.bin").write_bytes(stream(2 * FRAME))
     cli(

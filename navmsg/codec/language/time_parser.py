@@ -45,6 +45,7 @@ def check_time_fields(time: TimeSystem, set_fields: SetFields, model: TomlTable)
     For GLONASS time, this also requires the reference time of an ephemeris.
     """
     carried = set_fields.carriers.keys()
+    foreign: tuple[str, ...]
     if time.epoch_is_outside:
         foreign, reason = (*_OF_WEEKS, *_OF_DAYS), 'the table [time] says epoch = "outside"'
     elif time.counts_days:
