@@ -1,8 +1,7 @@
-"""From a RINEX navigation record to a parameter set, and back."""
+"""From the EPH and EOP records of RINEX to parameter sets, and back."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections import Counter
 
 from navmsg.codec.building import build_set, field_values, raw_of_values
 from navmsg.codec.gnss.usage import span_of_use
@@ -10,61 +9,57 @@ from navmsg.codec.kinds.earth_orientation import EARTH_ORIENTATION
 from navmsg.codec.layout import EPHEMERIS, WEEK_S
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
-from navmsg.errors import NavmsgError, RangeError
-from navmsg.formats.messages import signals
-from navmsg.formats.messages.rinex_slots import (
+from navmsg.errors import RangeError
+from navmsg.formats.messages import rinex_beidou, rinex_glonass, rinex_slots, signals
+from navmsg.formats.messages.rinex_layout import (
     CNVX,
     EOP,
     EPH,
-    INAV_SOURCES,
-    LAYOUTS,
     Record,
-    Values,
+    RecordType,
+    epoch_at,
+    gps_time,
+    nearest,
+    seconds_in_week_of,
 )
-from navmsg.geo.time import SECOND, WEEK
+from navmsg.formats.messages.signal_specs import as_basic
+from navmsg.geo.time import DAY, SECOND, WEEK
 
-
-class RecordType(NamedTuple):
-    kind: str
-    system: str
-    message: str
-
-
+_SIGNALS = (
+    *signals.SIGNALS,
+    *(signals.BEIDOU_D1, signals.BEIDOU_D2, signals.BEIDOU_CNAV2, signals.GLONASS_FDMA),
+)
 SPECS = {
-    **{RecordType(EPH, signal.system, signal.message): signal.spec for signal in signals.SIGNALS},
-    RecordType(EOP, signals.GPS, CNVX): signals.GPS_CNAV.spec,
-    RecordType(EOP, signals.QZSS, CNVX): signals.QZSS_CNAV.spec,
+    **{RecordType(EPH, signal.system, signal.message): signal.spec for signal in _SIGNALS},
+    **{
+        RecordType(EOP, signal.system, CNVX): signal.spec
+        for signal in (signals.GPS_CNAV, signals.QZSS_CNAV, signals.BEIDOU_CNAV2)
+    },
 }
 """The records that are read and written, with the names of their specs."""
-_KINDS = {EPH: EPHEMERIS, EOP: EARTH_ORIENTATION.name}
-_RECORD_TYPES = {
-    (spec, _KINDS[record_type.kind]): record_type for record_type, spec in SPECS.items()
+_BY_MESSAGE = {
+    signals.LNAV: rinex_slots.LNAV,
+    signals.CNAV: rinex_slots.CNAV,
+    signals.INAV: rinex_slots.INAV,
+    signals.FNAV: rinex_slots.FNAV,
+    signals.D1: rinex_beidou.LEGACY,
+    signals.D2: rinex_beidou.LEGACY,
+    signals.CNV2: rinex_beidou.CNAV2,
+    signals.FDMA: rinex_glonass.FDMA,
+    CNVX: rinex_slots.EOP_RECORD,
 }
-
-
-def _spec_name(record: Record) -> str:
-    return SPECS[RecordType(record.kind, record.system, record.message)]
-
-
-def _nearest(seconds: float, time: int) -> int:
-    """The time with these seconds of week that is nearest another, since files differ on weeks."""
-    return time + (round(seconds) * SECOND - time + WEEK // 2) % WEEK - WEEK // 2
-
-
-def _require_slots(record: Record, given: Values) -> None:
-    layout = LAYOUTS[record.message]
-    last_slots = layout.slots[layout.slots.index(layout.last_needed) :]
-    if given.keys().isdisjoint(last_slots):
-        raise NavmsgError("the record is cut short")
-    for name in layout.required:
-        if name not in given:
-            raise NavmsgError(f"it lacks {name}")
+LAYOUTS = {record_type: _BY_MESSAGE[record_type.message] for record_type in SPECS}
+KINDS = {EPH: EPHEMERIS, EOP: EARTH_ORIENTATION.name}
+_RECORD_TYPES = {
+    (spec, KINDS[record_type.kind]): record_type for record_type, spec in SPECS.items()
+}
 
 
 def _time_of_sending(record: Record, seconds: float, spec: Spec, raw: dict[str, int]) -> int:
-    """Where the file does not know it, an ephemeris counts as sent when its use begins."""
+    """On the record's clock. If not known, an ephemeris counts as sent when its use begins."""
     if abs(seconds) < 2 * WEEK_S:
-        sent = _nearest(seconds, record.epoch)
+        # For GLONASS, version 2 may count the seconds of the day.
+        sent = nearest(seconds, record.epoch, DAY if spec.time.counts_days else WEEK)
         # Some files write 0 for "unknown", in place of 0.9999E9.
         if seconds or abs(sent - record.epoch) <= spec.validity_s * SECOND:
             return sent
@@ -74,48 +69,61 @@ def _time_of_sending(record: Record, seconds: float, spec: Spec, raw: dict[str, 
     return record.epoch + round(start_of_use * SECOND)
 
 
-def set_of(record: Record, specs: Callable[[str], Spec]) -> ParameterSet:
-    spec = specs(_spec_name(record))
-    kind = _KINDS[record.kind]
-    layout = LAYOUTS[record.message]
-    given = layout.given(record.numbers)
-    _require_slots(record, given)
-    raw = raw_of_values(spec, given | layout.to_fields(record, given), kind)
-    sent = _time_of_sending(record, given.get("sent", math.inf), spec, raw)
-    source = int(given.get("source", 0)) & INAV_SOURCES
-    return build_set(spec, raw, record.satellite, sent, kind, source)
+def set_of(record: Record, spec: Spec, mended: Counter[str]) -> ParameterSet:
+    """`mended` counts the slots that were not taken as they stand, by what was done."""
+    kind = KINDS[record.kind]
+    layout = LAYOUTS[record.type]
+    slots = layout.complete(record.numbers)
+    mend = layout.mend(slots)
+    fields = slots | layout.to_fields(record, slots)
+    raw = raw_of_values(spec, fields, kind)
+    sent = _time_of_sending(record, slots.get("sent", math.inf), spec, raw)
+    parameter_set = build_set(
+        spec,
+        raw,
+        record.satellite,
+        gps_time(record.system, sent),
+        kind,
+        source=int(slots.get("source", 0)) & rinex_slots.INAV_SOURCES,
+        reference=gps_time(record.system, record.epoch) if spec.time.counts_days else None,
+        given={name: int(fields[name]) for name in layout.beside_fields if name in fields},
+    )
+    if mend:
+        mended[mend] += 1
+    return parameter_set
 
 
-def outage_of(record: Record, specs: Callable[[str], Spec]) -> ParameterSet | None:
+def outage_of(record: Record, spec: Spec) -> ParameterSet | None:
     """An unhealthy record's set, with zeros for the values that no field holds. Else None."""
-    spec = specs(_spec_name(record))
-    slots = LAYOUTS[record.message].slots
-    numbers = list(record.numbers)
-    for place, (name, value) in enumerate(zip(slots, record.numbers, strict=False)):
-        if name in spec.fields and name not in ("health", "toe") and not math.isnan(value):
-            try:
-                raw_of_values(spec, {name: value})
-            except RangeError:
-                numbers[place] = spec.fields[name].to_value(0)
+    layout = LAYOUTS[record.type]
+    slots = layout.given(record.numbers)
     try:
-        mended = set_of(record._replace(numbers=numbers), specs)
+        fields = slots | layout.to_fields(record, slots)
+        for name in slots.keys() & spec.fields.keys() - {"health", "toe"}:
+            try:
+                raw_of_values(spec, {name: fields[name]})
+            except RangeError:
+                slots[name] = spec.fields[name].to_value(0)
+        mended = set_of(record._replace(numbers=layout.numbers(slots)), spec, Counter())
     except RangeError:
         return None
     return None if mended.healthy else mended
 
 
 def record_of(parameter_set: ParameterSet) -> Record | None:
-    """None for a set that RINEX has no record for."""
-    record_type = _RECORD_TYPES.get((parameter_set.spec.name, parameter_set.kind))
+    """None for a set that is neither an ephemeris nor Earth orientation of RINEX's signals."""
+    parameter_set = as_basic(parameter_set)
+    spec = parameter_set.spec
+    record_type = _RECORD_TYPES.get((spec.name, parameter_set.kind))
     if record_type is None:
         return None
-    layout = LAYOUTS[record_type.message]
+    kind, system, message = record_type
+    layout = LAYOUTS[record_type]
+    epoch = reference = epoch_at(system, parameter_set.reference_time)
+    if "clock_time" in parameter_set.values:
+        epoch = nearest(parameter_set.values["clock_time"], reference)
     fields = field_values(parameter_set)
     slots = fields | layout.to_slots(parameter_set, fields)
-    week = parameter_set.reference_time // WEEK
-    slots["toe_week"] = week
-    slots["sent"] = (parameter_set.transmit_time - week * WEEK) / SECOND
-    values = parameter_set.values
-    epoch = _nearest(values.get("clock_time", values["time_of_week"]), parameter_set.reference_time)
-    numbers = [slots.get(name, math.nan) for name in layout.slots]
-    return Record(record_type.kind, parameter_set.satellite, record_type.message, epoch, numbers)
+    slots["toe_week"], _ = spec.time.week_and_seconds(parameter_set.reference_time)
+    slots["sent"] = seconds_in_week_of(reference, epoch_at(system, parameter_set.transmit_time))
+    return Record(kind, parameter_set.satellite, message, epoch, layout.numbers(slots))

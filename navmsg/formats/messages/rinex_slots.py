@@ -1,74 +1,23 @@
-"""What the numbers of a RINEX navigation record mean, in terms of the specs' fields.
+"""The slots of the RINEX records of GPS, QZSS and Galileo, and of Earth orientation.
 
 The slots follow the record descriptions of RINEX 4. One that is a spec's field bears its name.
 """
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable
-from typing import NamedTuple
 
 from navmsg.codec.gnss.usage import gps_fit_hours, has_alert
 from navmsg.codec.layout import WEEK_S
 from navmsg.codec.sets import ParameterSet
 from navmsg.formats.messages import signals
+from navmsg.formats.messages.rinex_layout import SPARE, Record, RecordLayout, Values
 from navmsg.geo.series import ARCSECOND
 from navmsg.geo.time import DAY, SECOND, WEEK
 
-EPH, EOP = "EPH", "EOP"  # the types of record
-CNVX = "CNVX"  # the message of the Earth orientation that CNAV carries
-CELLS_A_LINE = 4
-CELL_WIDTH = 19  # Fortran's D19.12
-INDENT = 4  # columns before a line's first cell, from version 3 on
-SPARE = "-"  # a slot that means nothing
 INAV_SOURCES = signals.SOURCE_E1B | signals.SOURCE_E5B
-Values = dict[str, float]
 
 
-class Record(NamedTuple):
-    kind: str  # EPH or EOP
-    satellite: str
-    message: str  # LNAV, INAV and so on
-    epoch: int  # GPS nanoseconds
-    numbers: list[float]  # NaN for a blank
-
-    @property
-    def system(self) -> str:
-        return self.satellite[0]
-
-    @property
-    def time_of_week(self) -> float:
-        """The epoch in seconds."""
-        return self.epoch % WEEK / SECOND
-
-
-class RecordLayout(NamedTuple):
-    slots: list[str]
-    required: list[str]
-    """The slots that may not be blank."""
-    last_needed: str
-    """A record that ends before this slot is cut short."""
-    to_fields: Callable[[Record, Values], Values]
-    """From a record's slots, the fields that RINEX gives in another form."""
-    to_slots: Callable[[ParameterSet, Values], Values]
-    """From a set's fields, the slots that RINEX gives in another form."""
-
-    @property
-    def line_count(self) -> int:
-        """The epoch takes the first cell."""
-        return math.ceil((1 + len(self.slots)) / CELLS_A_LINE)
-
-    def is_spare(self, place: int) -> bool:
-        """Whether the number in that place, counted from 0, means nothing."""
-        return place >= len(self.slots) or self.slots[place] == SPARE
-
-    def given(self, numbers: list[float]) -> Values:
-        """The slots that are not blank."""
-        pairs = zip(self.slots, numbers, strict=False)
-        return {name: value for name, value in pairs if not math.isnan(value)}
-
-
-def _clock_and_orbit(issue_slot: str, toe_slot: str) -> list[str]:
+def clock_and_orbit(issue_slot: str, toe_slot: str) -> list[str]:
     """The slots with which every ephemeris starts. Two of them differ by message."""
     return [
         *("af0", "af1", "af2"),
@@ -88,12 +37,16 @@ def _bit(word: float, place: int) -> int:
 
 # IS-GPS-200, 20.3.3.3.1.3: the upper bound and the nominal value of each URA index, in metres.
 _URA_BOUNDS = (2.4, 3.4, 4.85, 6.85, 9.65, 13.65, *(24 * 2**k for k in range(9)))
-_URA_NOMINAL = (2.0, 2.8, 4.0, 5.7, 8.0, 11.3, *(16 * 2**k for k in range(10)))
+URA_NOMINAL = (2.0, 2.8, 4.0, 5.7, 8.0, 11.3, *(16 * 2**k for k in range(10)))
 _NO_URA = 15
 _NORMAL_FIT_HOURS = {signals.GPS: 4, signals.QZSS: 2}
 _LONGEST_FIT_HOURS = 146
 _IODE_VALUES = 256  # IODE is the low 8 of IODC's 10 bits
 _IODC_VALUES = 1024
+
+
+def ura_index(slots: Values) -> int:
+    return bisect_left(_URA_BOUNDS, slots.get("accuracy", math.inf))
 
 
 def _lnav_fields(record: Record, slots: Values) -> Values:
@@ -102,7 +55,7 @@ def _lnav_fields(record: Record, slots: Values) -> Values:
     return {
         "toc": record.time_of_week,
         "toe": slots["toe"] % WEEK_S,
-        "ura": bisect_left(_URA_BOUNDS, slots.get("accuracy", math.inf)),
+        "ura": ura_index(slots),
         "iodc_high": slots.get("iodc", 0) % _IODC_VALUES // _IODE_VALUES,
         "fit_flag": fit == 1 or _NORMAL_FIT_HOURS[record.system] < fit <= _LONGEST_FIT_HOURS,
     }
@@ -111,14 +64,14 @@ def _lnav_fields(record: Record, slots: Values) -> Values:
 def _lnav_slots(ephemeris: ParameterSet, fields: Values) -> Values:
     is_qzss = ephemeris.satellite.startswith(signals.QZSS)
     return {
-        "accuracy": _URA_NOMINAL[int(fields["ura"])],
+        "accuracy": URA_NOMINAL[int(fields["ura"])],
         "iodc": _IODE_VALUES * fields["iodc_high"] + fields["iode"],
         "fit": fields["fit_flag"] if is_qzss else gps_fit_hours(ephemeris.raw),
     }
 
 
-_LNAV_START = _clock_and_orbit("iode", "toe")
-_LNAV = RecordLayout(
+_LNAV_START = clock_and_orbit("iode", "toe")
+LNAV = RecordLayout(
     slots=[
         *_LNAV_START,
         *("l2_codes", "toe_week", "l2p_flag"),
@@ -169,8 +122,8 @@ def _cnav_slots(ephemeris: ParameterSet, fields: Values) -> Values:
     return slots
 
 
-_CNAV_START = _clock_and_orbit("a_dot", "top")
-_CNAV = RecordLayout(
+_CNAV_START = clock_and_orbit("a_dot", "top")
+CNAV = RecordLayout(
     slots=[
         *_CNAV_START,
         *("n_dot", "ura_ned0", "ura_ned1"),
@@ -200,7 +153,7 @@ _CLOCK_FOR_E5B = 1 << 9
 
 def galileo_message(numbers: list[float]) -> str:
     """RINEX 3 tells I/NAV from F/NAV only by the data sources."""
-    sources = int(_INAV.given(numbers).get("source", 0))
+    sources = int(INAV.given(numbers).get("source", 0))
     is_fnav = sources & _SOURCE_E5A or (sources & _CLOCK_FOR_E5A and not sources & INAV_SOURCES)
     return signals.FNAV if is_fnav else signals.INAV
 
@@ -236,8 +189,8 @@ def _galileo_slots(ephemeris: ParameterSet, fields: Values) -> Values:
     }
 
 
-_GALILEO_START = _clock_and_orbit("iodnav", "toe")
-_INAV = RecordLayout(
+_GALILEO_START = clock_and_orbit("iodnav", "toe")
+INAV = RecordLayout(
     slots=[
         *_GALILEO_START,
         *("source", "toe_week", SPARE),
@@ -249,7 +202,7 @@ _INAV = RecordLayout(
     to_fields=_galileo_fields,
     to_slots=_galileo_slots,
 )
-_FNAV = _INAV._replace(last_needed="bgd_e5a")
+FNAV = INAV._replace(last_needed="bgd_e5a")
 
 # Earth orientation
 
@@ -273,7 +226,7 @@ def _eop_slots(_: ParameterSet, fields: Values) -> Values:
     return {"acceleration": 0, **in_rinex_units}
 
 
-_CNVX = RecordLayout(
+EOP_RECORD = RecordLayout(
     slots=[
         *("xp", "xp_dot", "acceleration"),  # CNAV broadcasts none of the three accelerations
         *(SPARE, "yp", "yp_dot", "acceleration"),
@@ -284,11 +237,3 @@ _CNVX = RecordLayout(
     to_fields=_eop_fields,
     to_slots=_eop_slots,
 )
-
-LAYOUTS = {
-    signals.LNAV: _LNAV,
-    signals.CNAV: _CNAV,
-    signals.INAV: _INAV,
-    signals.FNAV: _FNAV,
-    CNVX: _CNVX,
-}

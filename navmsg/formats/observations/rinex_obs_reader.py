@@ -11,7 +11,7 @@ from navmsg.arrays import Floats, Ints, Mask
 from navmsg.errors import NavmsgError, count, naming, warn
 from navmsg.files.io import PathLike, read_text
 from navmsg.files.known_formats import what_it_is
-from navmsg.formats.messages.rinex_nav import rinex_type
+from navmsg.formats.messages.rinex_lines import rinex_type
 from navmsg.formats.observations import compact_rinex
 from navmsg.formats.observations.rinex_obs_records import Fault, Record, RecordReader
 

@@ -1,0 +1,90 @@
+"""The slots of GLONASS's FDMA record."""
+
+from navmsg.codec.sets import ParameterSet
+from navmsg.errors import NavmsgError
+from navmsg.formats.messages.rinex_layout import (
+    UNKNOWN,
+    Record,
+    RecordLayout,
+    Values,
+    packed,
+    unpacked,
+)
+from navmsg.geo.time import SECOND
+
+_KILOMETRE = 1000.0
+_IN_KILOMETRES = ("x", "vx", "ax", "y", "vy", "ay", "z", "vz", "az")
+_TB_STEP = 900 * SECOND
+_MALFUNCTION = 0b100  # the bit of Bn that RINEX gives as health
+_NO_FT = 15
+_FREQUENCY_NUMBERS = range(-7, 25)  # those above 6 are of early years
+_BYTE = 256
+_STATUS = [("p", 2), ("p1", 2), ("p2", 1), ("p3", 1), ("p4", 1), ("m", 2)]
+_HEALTH = [("almanac_health", 1), ("has_almanac_health", 1), ("ln", 1)]
+
+
+def _frequency_number(slot: float) -> float:
+    """Some converters write a negative one as an unsigned byte."""
+    number = slot - _BYTE if slot >= _BYTE // 2 else slot
+    if number not in _FREQUENCY_NUMBERS:
+        raise NavmsgError(f"{slot:.9g} is no frequency number")
+    return number
+
+
+def _fields(record: Record, slots: Values) -> Values:
+    """Without the fourth line M is 0, as of the first satellites, which sent none of that line."""
+    if record.epoch % _TB_STEP:
+        raise NavmsgError("its epoch is no whole quarter of an hour, as tb must be")
+    delay = slots.get("delta_tau_n", UNKNOWN)
+    fields = {
+        **{name: slots[name] * _KILOMETRE for name in _IN_KILOMETRES},
+        **unpacked(slots.get("status", 0), _STATUS),
+        **unpacked(slots.get("health_flags", 0), _HEALTH),
+        "health": _MALFUNCTION if slots["health"] else 0,
+        "delta_tau_n": delay if abs(delay) < 1 else 0,
+        "ft": slots.get("ft", _NO_FT),
+    }
+    if not fields["has_almanac_health"]:
+        del fields["almanac_health"]
+    if "frequency_number" in slots:
+        fields["frequency_number"] = _frequency_number(slots["frequency_number"])
+    return fields
+
+
+def _slots(ephemeris: ParameterSet, fields: Values) -> Values:
+    given = ephemeris.given
+    slots = {
+        **{name: fields[name] / _KILOMETRE for name in _IN_KILOMETRES},
+        "health": float(not ephemeris.healthy),
+    }
+    if "frequency_number" in given:
+        slots["frequency_number"] = given["frequency_number"]
+    if status := packed(fields, _STATUS):
+        slots["status"] = status
+    elif not fields["delta_tau_n"]:
+        slots["delta_tau_n"] = UNKNOWN
+    health = {
+        "almanac_health": given.get("almanac_health", 0),
+        "has_almanac_health": "almanac_health" in given,
+        "ln": fields["ln"],
+    }
+    if (health_flags := packed(health, _HEALTH)) or status:
+        slots["health_flags"] = health_flags
+    return slots
+
+
+FDMA = RecordLayout(
+    slots=[
+        *("tau_n", "gamma_n", "sent"),  # −τn, which is also the value of that field
+        *("x", "vx", "ax", "health"),
+        *("y", "vy", "ay", "frequency_number"),
+        *("z", "vz", "az", "en"),
+        *("status", "delta_tau_n", "ft", "health_flags"),  # from version 3.05 on
+    ],
+    required=["tau_n", "gamma_n", *_IN_KILOMETRES, "health"],
+    last_needed="en",
+    to_fields=_fields,
+    to_slots=_slots,
+    beside_fields=("frequency_number", "almanac_health"),
+    shorter_line_count=4,
+)
