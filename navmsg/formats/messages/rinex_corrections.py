@@ -203,11 +203,8 @@ def _offset_epoch(offset: ParameterSet, system: str, sent: int) -> int:
     """
     if system == signals.GLONASS:
         fields = field_values(offset)
-        if fields["na"] and fields["n4"]:
-            return (
-                calendar_days.mjd_of(int(fields["n4"]), int(fields["na"])) - GPS_EPOCH_MJD
-            ) * DAY
-        return sent // DAY * DAY
+        mjd = calendar_days.stated_mjd({"day": fields["na"], "four_year": fields["n4"]})
+        return sent // DAY * DAY if mjd is None else (mjd - GPS_EPOCH_MJD) * DAY
     if "time_of_week" in offset.values:
         return epoch_at(system, offset.reference_time)
     return sent // WEEK * WEEK + GPS_MINUS_BDT

@@ -77,7 +77,8 @@ class _Reader:
                 return correction
         except NavmsgError as error:
             raise NavmsgError(f"{record.satellite}: {error}") from None
-        self._file.counts.pass_over(name_of_records(record.type, record.subtype))
+        name = name_of_records(record.type, record.subtype)
+        self._file.counts.pass_over(name if self._file.all_kinds else f"{record.kind} records")
         return None
 
     def _ephemeris_or_orientation(self, record: Record, line_number: int) -> ParameterSet:

@@ -81,7 +81,7 @@ def _wrapped(cells: list[str], name: str, indent: int) -> Iterator[str]:
 
 
 def _version_2_lines(record: Record) -> Iterator[str]:
-    """RINEX 2.11, Tables A4 and A11: a PRN without its letter, a short year, and Fortran's exponents."""
+    """RINEX 2.11, Tables A4 and A11: a number with no letter, a short year, and D exponents."""
     toc = datetime.fromisoformat(format_time(record.epoch))
     if toc.year not in _VERSION_2_YEARS:
         raise NavmsgError(f"RINEX 2 cannot state the year {toc.year}; write version 3 or 4")
