@@ -4,7 +4,6 @@ import math
 
 from navmsg.codec.layout import WEEK_S
 from navmsg.codec.sets import ParameterSet
-from navmsg.formats.messages import signals
 from navmsg.formats.messages.rinex_layout import (
     SPARE,
     Record,
@@ -17,13 +16,7 @@ from navmsg.formats.messages.rinex_slots import URA_NOMINAL, clock_and_orbit, ur
 
 # D1 and D2
 
-_GEO_NUMBERS = (*range(1, 6), *range(59, 64))
 _OLDEST_AGE = 31
-
-
-def legacy_message(satellite: str) -> str:
-    """D2 for a geostationary satellite, and D1 for any other."""
-    return signals.D2 if int(satellite[1:]) in _GEO_NUMBERS else signals.D1
 
 
 def _mend_age(slots: Values) -> str | None:
@@ -51,7 +44,7 @@ LEGACY = RecordLayout(
         *("sent", "aodc"),
     ],
     required=[*_LEGACY_START, "health"],
-    last_needed="tgd2",
+    last_needed="sent",
     to_fields=_legacy_fields,
     to_slots=_legacy_slots,
     mend=_mend_age,

@@ -12,7 +12,6 @@ from navmsg.codec.spec_data import SpecData
 from navmsg.codec.units import parse_unit
 from navmsg.errors import NavmsgError
 from navmsg.formats.messages import signals
-from navmsg.formats.messages.rinex_beidou import legacy_message
 from navmsg.formats.messages.rinex_layout import (
     CNVX,
     D1D2,
@@ -125,7 +124,7 @@ def _variants(spec: SpecData) -> list[_Variant]:
 def signal_of(record: Record) -> str:
     """The name of the spec of its signal's ephemeris."""
     if record.message == D1D2:
-        return signals.BY_SYSTEM_AND_MESSAGE[record.system, legacy_message(record.satellite)].spec
+        return signals.beidou_legacy_signal(int(record.satellite[1:])).spec
     return _MESSAGES[record.system, record.message].spec
 
 
@@ -188,7 +187,7 @@ def correction_of(record: Record, spec: SpecData, leap: LeapSeconds | None) -> P
         raw |= raw_of_values(spec, {"na": date["day"], "n4": date["four_year"]}, kind)
     reference = gps_time(record.system, record.epoch) if has_reference else None
     given = {} if "transmit_time" in layout.carriers else {"sent": sent}
-    return build_set(spec, raw, record.satellite, sent, kind, reference=reference, given=given)
+    return build_set(spec, raw, record.sender, sent, kind, reference=reference, given=given)
 
 
 def _time_of_sending(correction: ParameterSet) -> int | None:

@@ -19,7 +19,7 @@ from navmsg.formats.messages.rinex_header import (
     OFFSETS,
     TIME_SYSTEM_CORR,
 )
-from navmsg.formats.messages.rinex_layout import ION, NO_NUMBER, Record
+from navmsg.formats.messages.rinex_layout import ION, Record
 from navmsg.geo.time import DAY, WEEK, format_time
 
 _IONOSPHERE_NAMES = {record_type: name for name, record_type in IONOSPHERES.items()}
@@ -41,8 +41,7 @@ def line_name(record: Record, version: int) -> str | None:
 
 def _names_its_origin(record: Record) -> bool:
     """The format asks that of BeiDou's ionosphere, on which its satellites may differ."""
-    is_named = not record.satellite.endswith(NO_NUMBER)
-    return record.kind == ION and record.system == signals.BEIDOU and is_named
+    return record.kind == ION and record.system == signals.BEIDOU and bool(record.sender)
 
 
 def first_of_each(records: Iterable[Record], version: int) -> list[Record]:

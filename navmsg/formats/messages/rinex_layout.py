@@ -68,6 +68,11 @@ class Record(NamedTuple):
         return self.satellite[0]
 
     @property
+    def sender(self) -> str:
+        """Empty if the record names only its system."""
+        return "" if self.satellite[1:] == NO_NUMBER else self.satellite
+
+    @property
     def type(self) -> RecordType:
         return RecordType(self.kind, self.satellite[0], self.message)
 

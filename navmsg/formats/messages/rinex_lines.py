@@ -11,7 +11,6 @@ from navmsg.files.calendar_parts import calendar_parts
 from navmsg.files.damage import Damage
 from navmsg.files.known_formats import what_it_is
 from navmsg.formats.messages import signals
-from navmsg.formats.messages.rinex_beidou import legacy_message
 from navmsg.formats.messages.rinex_corrections import CORRECTION_LAYOUTS
 from navmsg.formats.messages.rinex_layout import (
     CELL_WIDTH,
@@ -176,7 +175,7 @@ def _heading(first_line: str, file_type: FileType) -> _Heading:
     ):
         satellite = f"{signals.QZSS}{number - _VERSION_2_QZSS.start + 1:02d}"
     if system == signals.BEIDOU:
-        return _Heading(EPH, satellite, legacy_message(satellite))
+        return _Heading(EPH, satellite, signals.beidou_legacy_signal(number).message)
     return _Heading(EPH, satellite, _ONLY_MESSAGE.get(system, signals.LNAV))
 
 

@@ -27,7 +27,6 @@ from navmsg.formats.messages.rinex_layout import (
     EPH,
     INDENT,
     ION,
-    NO_NUMBER,
     STO,
     VERSION_2_INDENT,
     Record,
@@ -108,7 +107,7 @@ def _lines(record: Record, version: int) -> Iterator[str]:
         yield from _version_2_lines(record)
         return
     if version >= 4:
-        sender = record.system if record.satellite[1:] == NO_NUMBER else record.satellite
+        sender = record.sender or record.system
         subtype = record.subtype if record.kind == ION else ""
         yield f"> {record.kind} {sender:3} {record.message} {subtype}".rstrip()
     cells = [re.sub("[-T:]", " ", format_time(record.epoch))]

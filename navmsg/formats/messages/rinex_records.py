@@ -25,12 +25,8 @@ from navmsg.formats.messages.rinex_layout import (
 from navmsg.formats.messages.signal_specs import as_basic
 from navmsg.geo.time import DAY, SECOND, WEEK
 
-_SIGNALS = (
-    *signals.SIGNALS,
-    *(signals.BEIDOU_D1, signals.BEIDOU_D2, signals.BEIDOU_CNAV2, signals.GLONASS_FDMA),
-)
 SPECS = {
-    **{RecordType(EPH, signal.system, signal.message): signal.spec for signal in _SIGNALS},
+    **{RecordType(EPH, signal.system, signal.message): signal.spec for signal in signals.SIGNALS},
     **{
         RecordType(EOP, signal.system, CNVX): signal.spec
         for signal in (signals.GPS_CNAV, signals.QZSS_CNAV, signals.BEIDOU_CNAV2)
@@ -81,7 +77,7 @@ def set_of(record: Record, spec: Spec, mended: Counter[str]) -> ParameterSet:
     parameter_set = build_set(
         spec,
         raw,
-        record.satellite,
+        record.satellite if record.kind == EPH else record.sender,
         gps_time(record.system, sent),
         kind,
         source=int(slots.get("source", 0)) & rinex_slots.INAV_SOURCES,
