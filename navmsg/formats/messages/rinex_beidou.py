@@ -32,7 +32,8 @@ def _legacy_fields(record: Record, slots: Values) -> Values:
 
 
 def _legacy_slots(_: ParameterSet, fields: Values) -> Values:
-    return {"accuracy": URA_NOMINAL[int(fields["urai"])]}
+    """georinex cannot read a blank between numbers, so the spares are zero."""
+    return {"accuracy": URA_NOMINAL[int(fields["urai"])], SPARE: 0}
 
 
 _LEGACY_START = clock_and_orbit("aode", "toe")

@@ -10,10 +10,11 @@ from navmsg.formats.messages.rinex_layout import (
     packed,
     unpacked,
 )
-from navmsg.geo.time import SECOND
+from navmsg.geo.time import DAY, SECOND
 
 _KILOMETRE = 1000.0
 _IN_KILOMETRES = ("x", "vx", "ax", "y", "vy", "ay", "z", "vz", "az")
+_DAY_S = DAY // SECOND
 _TB_STEP = 900 * SECOND
 _MALFUNCTION = 0b100  # the bit of Bn that RINEX gives as health
 _NO_FT = 15
@@ -35,6 +36,8 @@ def _fields(record: Record, slots: Values) -> Values:
     """Without the fourth line M is 0, as of the first satellites, which sent none of that line."""
     if record.epoch % _TB_STEP:
         raise NavmsgError("its epoch is no whole quarter of an hour, as tb must be")
+    if abs(slots["az"]) >= 1:  # FT in the place of an acceleration in km/s²
+        raise NavmsgError("one of its lines is missing")
     delay = slots.get("delta_tau_n", UNKNOWN)
     fields = {
         **{name: slots[name] * _KILOMETRE for name in _IN_KILOMETRES},
@@ -42,6 +45,7 @@ def _fields(record: Record, slots: Values) -> Values:
         **unpacked(slots.get("health_flags", 0), _HEALTH),
         "health": _MALFUNCTION if slots["health"] else 0,
         "delta_tau_n": delay if abs(delay) < 1 else 0,
+        "en": slots.get("en", 0) * _DAY_S,
         "ft": slots.get("ft", _NO_FT),
     }
     if not fields["has_almanac_health"]:
@@ -55,6 +59,7 @@ def _slots(ephemeris: ParameterSet, fields: Values) -> Values:
     given = ephemeris.given
     slots = {
         **{name: fields[name] / _KILOMETRE for name in _IN_KILOMETRES},
+        "en": fields["en"] / _DAY_S,
         "health": float(not ephemeris.healthy),
     }
     if "frequency_number" in given:

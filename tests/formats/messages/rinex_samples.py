@@ -9,7 +9,7 @@ KEPLER = [  # from crs to i_dot, with None for √A and toe
     *(0.3125 * math.pi, 200.25, 0.125 * math.pi, -(2.0**-29) * math.pi),
     2.0**-34 * math.pi,
 ]
-ALPHA = [20 * 2.0**-30, -2.0**-27, -2 * 2.0**-24, 3 * 2.0**-24]
+ALPHA = [20 * 2.0**-30, -(2.0**-27), -2 * 2.0**-24, 3 * 2.0**-24]
 BETA = [60 * 2.0**11, -3 * 2.0**14, -4 * 2.0**16, 5 * 2.0**16]
 NOON = "2023 01 04 12 00 00"  # a Wednesday
 NOON_S = 302_400
@@ -28,7 +28,7 @@ def kepler(second_line_start, sqrt_a):
 
 
 def beidou(satellite, aode=1, sqrt_a=5282.625):
-    rest = [None, 887, None, 2.8, 0, 8.4e-9, -1.4e-9, NOON_S + 30, 2]
+    rest = [0, 887, 0, 2.8, 0, 8.4e-9, -1.4e-9, NOON_S + 30, 2]
     return cells(satellite, NOON, [*kepler(aode, sqrt_a), *rest])
 
 
@@ -47,11 +47,19 @@ def glonass(satellite="R07", lines=5, frequency_number=-4, sent=NOON_S + 30):
 
 def offset(sender, message, name, utc, epoch, *numbers):
     first_line = f"    {epoch} {name:18} {'':18} {utc}".rstrip()
-    return [f"> STO {sender:3} {message}", first_line, "    " + "".join(f"{n:19.12e}" for n in numbers)]
+    return [
+        f"> STO {sender:3} {message}",
+        first_line,
+        "    " + "".join(f"{n:19.12e}" for n in numbers),
+    ]
 
 
 def header(version, *lines, kind=f"{'N: GNSS NAV DATA':20}M: MIXED"):
-    labelled = [(f"{version:>9}{'':11}{kind}", "RINEX VERSION / TYPE"), *lines, ("", "END OF HEADER")]
+    labelled = [
+        (f"{version:>9}{'':11}{kind}", "RINEX VERSION / TYPE"),
+        *lines,
+        ("", "END OF HEADER"),
+    ]
     return [f"{content:60}{label}" for content, label in labelled]
 
 
@@ -93,7 +101,9 @@ VERSION_4 = [
     *offset("J03", "CNVX", "QZGP", "", NOON, NOON_S + 12, 0, 0, 0),
     *offset("R", "FDMA", "GLUT", "UTC(SU)", "2023 01 05 00 00 00", 335_046, 2.0**-28, 0, 0),
     "> EOP C25 CNVX",
-    *cells("", NOON, [0.125, 2.0**-12, 0, None, 0.375, 2.0**-11, 0, NOON_S, -(2.0**-6), 2.0**-13, 0]),
+    *cells(
+        "", NOON, [0.125, 2.0**-12, 0, None, 0.375, 2.0**-11, 0, NOON_S, -(2.0**-6), 2.0**-13, 0]
+    ),
     *("> ION C03 D1D2", *cells("", NOON, ALPHA + BETA)),
     *("> ION C25 CNVX", *cells("", NOON, [30.875, 0.25, 11.625, 10.375, -12.5, 0.75, 0, 3, 1.875])),
     *("> ION E11 IFNV", *cells("", NOON, [129.25, -0.59375, 20 * 2.0**-15, 0b10010])),

@@ -42,7 +42,9 @@ def largest_differences(path, sets, system, stride=1):
     for ephemeris in theirs[::stride]:
         toe = (ephemeris.toe.time - GPS_EPOCH_IN_UNIX_TIME) * SECOND
         if found := ours.get((ephemeris.sat, toe)):
-            track = navmsg.evaluate([found], [toe - 900 * SECOND, toe + 777 * SECOND])[found.satellite]
+            track = navmsg.evaluate([found], [toe - 900 * SECOND, toe + 777 * SECOND])[
+                found.satellite
+            ]
             for row, seconds in enumerate((-900.0, 777.0)):
                 propagate(rtk.timeadd(ephemeris.toe, seconds), ephemeris, position, clock, variance)
                 clock_error = track.clocks[row] + track.relativity[row] - clock[0]
@@ -51,7 +53,9 @@ def largest_differences(path, sets, system, stride=1):
     return len(differences) // 2, *np.max(differences, axis=0)
 
 
-@pytest.mark.parametrize(("system", "metres", "clock_metres"), [("C", 1e-3, 0.05), ("R", 1e-2, 1e-6)])
+@pytest.mark.parametrize(
+    ("system", "metres", "clock_metres"), [("C", 1e-3, 0.05), ("R", 1e-2, 1e-6)]
+)
 def test_positions_and_clocks_are_rtklibs(data, tmp_path, system, metres, clock_metres):
     """RTKLIB's relativistic term is that of the ellipse, and ours that of position and velocity."""
     (tmp_path / "a.rnx").write_bytes(gzip.decompress((data / BROADCAST).read_bytes()))
@@ -77,7 +81,9 @@ def test_rtklib_and_georinex_read_the_header(read, tmp_path, three_sets, version
     navmsg.write_sets(sets, tmp_path / "a.23n", rinex_version=version)
     nav = rtklib_reads(tmp_path / "a.23n")
     assert list(nav.ion_gps) == pytest.approx(ALPHA + BETA, rel=1e-4)
-    assert list(nav.utc_gps)[:5] == pytest.approx([-5 * 2**-30, 3 * 2**-50, 503_808, 2243, 18], abs=0, rel=1e-9)
+    assert list(nav.utc_gps)[:5] == pytest.approx(
+        [-5 * 2**-30, 3 * 2**-50, 503_808, 2243, 18], abs=0, rel=1e-9
+    )
     found = pytest.importorskip("georinex").load(tmp_path / "a.23n")
     assert list(found.ionospheric_corr_GPS) == pytest.approx(ALPHA + BETA, rel=1e-4)
     if version == 3:
@@ -108,10 +114,14 @@ def test_the_corrections_of_a_merged_file_come_back_with_equal_values(data, tmp_
     def corrections(content):
         """Each record's words, without its transmit time, which is rounded to its field."""
         records = re.findall(r"^> (?:ION|STO|EOP) [GJECR][^>]*", content.upper(), re.MULTILINE)
-        timeless = (re.sub(r"\n {4}[ -]\d\.\d{12}E\+0[2-5](?=.*\n$)", " ", r) if "ION" not in r else r for r in records)
+        timeless = (
+            re.sub(r"\n {4}[ -]\d\.\d{12}E\+0[2-5](?=.*\n$)", " ", r) if "ION" not in r else r
+            for r in records
+        )
         return records, sorted(" ".join(record.split()) for record in timeless)
 
-    records, expected = corrections(text.decode())
+    off_grid, on_grid = "2026 03 09 19 00 02", "2026 03 09 19 00 00"  # B-CNAV2 counts in 3 s
+    records, expected = corrections(text.decode().replace(off_grid, on_grid))
     header = text[: text.index(b"\n>")].decode()
     (tmp_path / "in.rnx").write_text(header + "\n" + "".join(records))
     navmsg.write_sets(navmsg.read_sets(tmp_path / "in.rnx", all_kinds=True), tmp_path / "out.rnx")

@@ -148,13 +148,19 @@ def test_a_header_alone_needs_a_date(read_all):
 
 def test_the_library_gives_further_kinds_only_on_request(read):
     assert {found.kind for found in read("\n".join(VERSION_3))} == {"ephemeris"}
-    assert {found.kind for found in read("\n".join(VERSION_4))} == {"ephemeris", "earth_orientation"}
+    assert {found.kind for found in read("\n".join(VERSION_4))} == {
+        "ephemeris",
+        "earth_orientation",
+    }
     chosen = read("\n".join(VERSION_3), spec="gps-lnav-full")
     assert [found.kind for found in chosen] == ["klobuchar", "utc"]
 
 
 def test_version_4_00_tells_the_region_by_a_number(read_all):
-    record = ["> ION J03 LNAV", *samples.cells("", samples.NOON, [*samples.ALPHA, *samples.BETA, 1])]
+    record = [
+        "> ION J03 LNAV",
+        *samples.cells("", samples.NOON, [*samples.ALPHA, *samples.BETA, 1]),
+    ]
     assert [found.kind for found in read_all([*header("4.00"), *record])] == ["klobuchar_japan"]
 
 
