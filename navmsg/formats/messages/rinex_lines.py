@@ -190,13 +190,14 @@ def name_of_records(record_type: RecordType, subtype: str = "") -> str:
     return " ".join(filter(None, [*words, subtype, "records"]))
 
 
-def _own_lines(lines: Lines, layout: RecordLayout, damage: Damage) -> Lines:
+def _own_lines(lines: Lines, layout: RecordLayout, version: int, damage: Damage) -> Lines:
     """A record that has lost its start clings to the one before it, and is cut off here."""
     if not lines:
         raise NavmsgError("the record is cut short")
     length = layout.line_count
-    if layout.shorter_line_count and len(lines) == 2 * layout.shorter_line_count - 1:
-        length = layout.shorter_line_count
+    shorter = layout.shorter_line_count
+    if version < 4 and shorter and len(lines) == 2 * shorter - 1:
+        length = shorter
     extra_lines = len(lines) - length
     if 0 < extra_lines < length - 1:  # which of them are too many, nothing tells
         raise NavmsgError(f"the record has {len(lines)} lines, not {length}")
@@ -234,7 +235,7 @@ def record_of_lines(
     if (layout := _LAYOUTS.get(record_type)) is None:
         counts.pass_over(name_of_records(record_type))
         return None
-    lines = _own_lines(further_lines if version >= 4 else block, layout, damage)
+    lines = _own_lines(further_lines if version >= 4 else block, layout, version, damage)
     indent = VERSION_2_INDENT if _lacks_system_letter(first_line.text, version) else INDENT
     epoch, numbers = _epoch_and_numbers(lines, layout, indent)
     if version < 4 and record_type.system == signals.GALILEO:

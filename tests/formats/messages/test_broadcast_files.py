@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 
 import numpy as np
 import pytest
@@ -48,7 +49,7 @@ def test_broadcast_positions_match_rtklib_to_1_mm_and_the_sp3_to_metres(data, tm
     sets = read_cached(data / BROADCAST)
     (tmp_path / "brdc.rnx").write_bytes(gzip.decompress((data / BROADCAST).read_bytes()))
     assert assert_rtklib_agrees(tmp_path / "brdc.rnx", sets, 11) > 400
-    assert sets.counts.passed_over["GLONASS records"] == 1198
+    assert sets.counts.passed_over["NavIC records"] == 216
     precise = navmsg.read_orbits(
         data / "broadcast/WUM0MGXFIN_20230010000_01D_05M_ORB.SP3.gz"
     ).select("G,E")
@@ -78,7 +79,7 @@ def test_rinex_keeps_every_field_and_both_galileo_messages(data, tmp_path, name)
     sets = [
         decoded
         for decoded in read_cached(data / BROADCAST_4)[::7]
-        if name == "a.rnx" or "cnav" not in decoded.spec.name
+        if name == "a.rnx" or not re.search("cnav|glonass", decoded.spec.name)
     ]
     navmsg.write_sets(sets, tmp_path / name)
     assert {"galileo-inav", "galileo-fnav"} < {decoded.spec.name for decoded in sets}

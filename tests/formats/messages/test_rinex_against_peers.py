@@ -114,10 +114,8 @@ def test_the_corrections_of_a_merged_file_come_back_with_equal_values(data, tmp_
     def corrections(content):
         """Each record's words, without its transmit time, which is rounded to its field."""
         records = re.findall(r"^> (?:ION|STO|EOP) [GJECR][^>]*", content.upper(), re.MULTILINE)
-        timeless = (
-            re.sub(r"\n {4}[ -]\d\.\d{12}E\+0[2-5](?=.*\n$)", " ", r) if "ION" not in r else r
-            for r in records
-        )
+        transmit_time = re.compile(r"\n {4}[ -]\d\S{17}(?=.*\n$)")
+        timeless = (r if r.startswith("> ION") else transmit_time.sub(" ", r) for r in records)
         return records, sorted(" ".join(record.split()) for record in timeless)
 
     off_grid, on_grid = "2026 03 09 19 00 02", "2026 03 09 19 00 00"  # B-CNAV2 counts in 3 s

@@ -91,8 +91,8 @@ def test_rinex_2_12_is_read_for_every_system(read, rinex, name, kind, start):
         *(line[3 - len(start) :] for line in rest),
     ]
     assert read("\n".join(lines)) == [ephemeris]
-    lines[0] = f"{'     2.12':20}{'C: BeiDou NAV DATA':40}RINEX VERSION / TYPE"
-    with pytest.raises(navmsg.NavmsgError, match="1 BeiDou records"):
+    lines[0] = f"{'     2.12':20}{'I: IRNSS NAV DATA':40}RINEX VERSION / TYPE"
+    with pytest.raises(navmsg.NavmsgError, match="1 NavIC records"):
         read("\n".join([*lines[:2], " 3 23  1  4 12  0  0.0"]))
 
 

@@ -63,7 +63,8 @@ def test_glonass_is_dated_in_utc_and_has_its_signs_and_flags(read_all):
     assert glonass.reference_time == parse_time("2023-01-04T12:15:18")
     expected = {"tb": 61, "tau_n": 2**16, "gamma_n": 1, "delta_tau_n": 3, "ft": 2, "en": 2}
     expected |= {"m": 1, "p4": 0, "p2": 1, "p1": 1, "p": 3, "ln": 0, "slot": 7}
-    assert {name: glonass.raw[name] for name in expected} == expected
+    raw = {field.stem: glonass.raw[name] for name, field in glonass.layout.fields.items()}
+    assert {name: raw[name] for name in expected} == expected
     assert (glonass.values["transmit_hour"], glonass.values["transmit_second"]) == (15, 30)
     assert (glonass.given["frequency_number"], glonass.given["almanac_health"]) == (-4, 1)
     assert glonass.values["y"] == -3_907_000
@@ -118,7 +119,7 @@ def test_a_header_may_give_a_week_in_any_cycle(read_all, week):
     ],
 )
 def test_leap_seconds_go_into_each_systems_own_time(read_all, line, gps, beidou):
-    given, label = samples.LEAP_LINE
+    given, _ = samples.LEAP_LINE
     sets = read_all([text.replace(f"{given:60}", f"{line:60}") for text in VERSION_3])
     names = ("leap_seconds", "leap_seconds_after", "leap_week", "leap_day")
     for spec, expected in (("gps-lnav-full", gps), ("beidou-d1", beidou)):
