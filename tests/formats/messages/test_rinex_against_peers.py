@@ -93,16 +93,16 @@ def test_rtklib_and_georinex_read_the_header(read, tmp_path, three_sets, version
 
 @pytest.mark.filterwarnings("ignore")
 def test_glonass_fitted_to_precise_orbits_has_the_relativistic_term_in_its_clock(data, tmp_path):
-    """R16's orbit is eccentric enough for the term to reach a metre."""
+    """R02's orbit is eccentric enough for the term to reach a metre."""
     times = parse_time("2023-01-01T02:00") + np.arange(60) * 300 * SECOND
-    precise = navmsg.read_orbits(data / PRECISE).select("R16")
+    precise = navmsg.read_orbits(data / PRECISE).select("R02")
     sets = navmsg.fit(precise, "glonass-fdma")
     navmsg.write_sets(sets, tmp_path / "a.nav")
     compared, _, clock_from_rtklib = largest_differences(tmp_path / "a.nav", sets, "R")
     assert compared > 40
     assert clock_from_rtklib < 1e-6
-    fitted = navmsg.evaluate(navmsg.read_sets(tmp_path / "a.nav"), times)["R16"]
-    truth = precise["R16"].at(times)
+    fitted = navmsg.evaluate(navmsg.read_sets(tmp_path / "a.nav"), times)["R02"]
+    truth = precise["R02"].at(times)
     assert np.abs(truth.relativity).max() * SPEED_OF_LIGHT > 1
     assert np.linalg.norm(fitted.positions - truth.positions, axis=1).max() < 1.5
     assert np.std(fitted.clocks - truth.clocks) * SPEED_OF_LIGHT < 0.2
