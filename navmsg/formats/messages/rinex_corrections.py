@@ -57,9 +57,10 @@ _UTC = "UT"
 
 _ALPHAS = [f"alpha{n}" for n in range(4)]
 _BETAS = [f"beta{n}" for n in range(4)]
+_NEQUICK_TERMS = ["ai0", "ai1", "ai2", "disturbance_flags"]
 _BDGIM_TERMS = [f"alpha{n}" for n in range(1, 10)]
 _KLOBUCHAR = RecordLayout([*_ALPHAS, *_BETAS, "region"], [*_ALPHAS, *_BETAS], "beta3")
-_NEQUICK = RecordLayout(["ai0", "ai1", "ai2", "disturbance_flags"], ["ai0", "ai1", "ai2"], "ai2")
+_NEQUICK = RecordLayout(_NEQUICK_TERMS, _NEQUICK_TERMS, "disturbance_flags")
 _BDGIM = RecordLayout(_BDGIM_TERMS, _BDGIM_TERMS, "alpha9")
 # The rest of its first line is text.
 _OFFSET = RecordLayout([SPARE, SPARE, SPARE, "sent", "a0", "a1", "a2"], ["a0"], "a1")

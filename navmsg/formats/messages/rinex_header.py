@@ -160,6 +160,7 @@ def _ionosphere(entry: HeaderEntry, time: FileTime) -> Record | None:
     kind, system, message = IONOSPHERES[entry.name]
     if system == signals.GALILEO:
         numbers, _ = _reals(_content(entry.lines[0]), 3)
+        numbers.append(0)  # the line has no disturbance flags
     elif len(entry.lines) == 2:
         numbers = [number for line in entry.lines for number in _reals(_content(line), 4)[0]]
     else:

@@ -39,10 +39,12 @@ BEIDOU_NUMBERS = range(1, 64)
 GLONASS_SLOTS = range(1, 32)
 FREQUENCY_NUMBERS = range(-7, 14)
 
-SIGNALS = (GPS_LNAV, GPS_CNAV, QZSS_LNAV, QZSS_CNAV, GALILEO_INAV, GALILEO_FNAV)
-_ALL = (*SIGNALS, BEIDOU_D1, BEIDOU_D2, BEIDOU_CNAV2, GLONASS_FDMA)
-BY_SPEC = with_full_specs({signal.spec: signal for signal in _ALL})
-BY_SYSTEM_AND_MESSAGE = {(signal.system, signal.message): signal for signal in _ALL}
+SIGNALS = (
+    *(GPS_LNAV, GPS_CNAV, QZSS_LNAV, QZSS_CNAV, GALILEO_INAV, GALILEO_FNAV),
+    *(BEIDOU_D1, BEIDOU_D2, BEIDOU_CNAV2, GLONASS_FDMA),
+)
+BY_SPEC = with_full_specs({signal.spec: signal for signal in SIGNALS})
+BY_SYSTEM_AND_MESSAGE = {(signal.system, signal.message): signal for signal in SIGNALS}
 
 
 def beidou_legacy_signal(number: int) -> Signal:

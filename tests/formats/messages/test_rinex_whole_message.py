@@ -65,7 +65,7 @@ def test_glonass_is_dated_in_utc_and_has_its_signs_and_flags(read_all):
     expected |= {"m": 1, "p4": 0, "p2": 1, "p1": 1, "p": 3, "ln": 0, "slot": 7}
     raw = {field.stem: glonass.raw[name] for name, field in glonass.layout.fields.items()}
     assert {name: raw[name] for name in expected} == expected
-    assert (glonass.values["transmit_hour"], glonass.values["transmit_second"]) == (15, 30)
+    assert (raw["tk_hours"], raw["tk_minutes"], raw["tk_seconds"]) == (15, 0, 1)
     assert (glonass.given["frequency_number"], glonass.given["almanac_health"]) == (-4, 1)
     assert glonass.values["y"] == -3_907_000
 
