@@ -42,8 +42,9 @@ class Model(ABC):
     clock_has_relativity: ClassVar[bool] = False
     """Whether the broadcast clock polynomial holds the periodic relativistic term already. navmsg
     then takes the term out, so that a receiver adds it to the clocks of every model alike."""
-    needs_gps_time: ClassVar[bool] = False
-    """Whether it takes the date from "week" and "time_of_week", which must then be GPS's."""
+    needs_date: ClassVar[bool] = False
+    """Whether it takes the date from "week" and "time_of_week". If those are not GPS's, its
+    `constants` gain "week_zero_s": the GPS seconds since 1980-01-06 at which week 0 begins."""
     angles: ClassVar[frozenset[str]] = frozenset()
     """Parameters for which whole turns make no difference."""
 

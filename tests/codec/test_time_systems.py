@@ -11,8 +11,11 @@ from navmsg.codec.building import build_set, restamped
 from navmsg.codec.calendar_days import date_parts
 from navmsg.errors import NavmsgError, NavmsgWarning, SpecError
 from navmsg.geo.time import SECOND, WEEK, parse_time
+from navmsg.models.longterm import plain
 from tests.helpers import edited_spec, only_track
 from tests.time_specs import EXAMPLES, N4, NT, in_glonass_time, with_own_weeks, with_time
+from tests.two_week_truth import EPOCH, truth
+from tools.data import between
 
 GPS_EPOCH_UNIX = 315_964_800
 
@@ -138,7 +141,29 @@ def test_a_wrong_table_is_refused(table, cause):
         with_time(table)
 
 
-def test_a_model_that_needs_the_date_refuses_other_weeks():
-    name = next(spec.name for spec in navmsg.builtin_specs() if spec.model == "longterm")
-    with pytest.raises(SpecError, match="GPS weeks"):
-        edited_spec(name, (r"\[frame\]", '[time]\nsystem = "BDT"\n[frame]'))
+def longterm_with(table):
+    return edited_spec("longterm", (r"\[frame\]", f"[time]\n{table}\n[frame]"))
+
+
+def test_a_model_that_needs_the_date_refuses_a_time_with_no_weeks():
+    with pytest.raises(SpecError, match="weeks and seconds"):
+        longterm_with('system = "GLONASS"')
+
+
+def test_a_long_term_set_in_bdt_follows_the_true_orbit():
+    true_track = truth()["E01"]
+    in_bdt = longterm_with('system = "BDT"')
+    longer = between(truth(), 0, EPOCH + 3600 * SECOND).select("E01")
+    sets = navmsg.fit(longer, in_bdt)
+    assert sets[-1].reference_time % (3600 * SECOND) == 14 * SECOND
+    (row,) = np.flatnonzero(true_track.times == EPOCH + 24 * 3600 * SECOND)
+    (position,) = navmsg.Propagator(sets, "E01").at(true_track.times[row]).positions
+    assert np.linalg.norm(position - true_track.positions[row]) < 1
+
+    values = {**sets[0].values, **sets[-1].values}
+    weeks, seconds = navmsg.load_spec("longterm").time.week_and_seconds(sets[-1].reference_time)
+    in_gps = values | {"week": weeks, "time_of_week": seconds}
+    gps_constants = navmsg.load_spec("longterm").constants
+    assert plain.state(values, in_bdt.constants, 50.0).position == pytest.approx(
+        plain.state(in_gps, gps_constants, 50.0).position, abs=1e-6
+    )

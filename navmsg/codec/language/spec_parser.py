@@ -25,6 +25,7 @@ from navmsg.codec.layout import (
 from navmsg.codec.sets import GIVEN
 from navmsg.codec.spec_data import SpecData
 from navmsg.codec.time_system import TimeSystem
+from navmsg.geo.time import SECOND
 
 FORMAT = 1
 """The version of the spec language."""
@@ -44,7 +45,7 @@ class ModelTerms(Protocol):
     @property
     def constant_limits(self) -> Mapping[str, tuple[float, float]]: ...
     @property
-    def needs_gps_time(self) -> bool: ...
+    def needs_date(self) -> bool: ...
     @property
     def needs(self) -> Sequence[SetKind]: ...
 
@@ -79,8 +80,10 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
     if back_to_back and "satellite_number" not in carriers:
         by_channel = True
     time = read_time(root)
-    if terms.needs_gps_time and (not time.is_gps or time.epoch_is_outside):
-        root.fail(f"the model {model_name} needs fields of GPS weeks and seconds", "time")
+    if terms.needs_date and (time.counts_days or time.epoch_is_outside):
+        root.fail(f"the model {model_name} needs fields of weeks and seconds", "time")
+    if terms.needs_date and time.week_zero:
+        constants["week_zero_s"] = time.week_zero / SECOND
     for set_fields in places.values():
         if set_fields.kind == EPHEMERIS:
             _require_of_ephemeris(set_fields, terms, model, by_channel, time)

@@ -4,6 +4,7 @@ plain.py states the same forces, frame rotation and integration in full.
 """
 
 from collections.abc import Mapping
+from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING, ClassVar
 
@@ -35,9 +36,12 @@ def cached_sky(
     return make_sky(epoch, first, last, orientation)
 
 
-def broadcast_sky(values: Mapping[str, float], first: float, last: float) -> Sky:
+def broadcast_sky(
+    values: Mapping[str, float], first: float, last: float, week_zero_s: float = 0.0
+) -> Sky:
     """The sky of a set's Earth orientation, from `first` to `last` seconds after its epoch."""
     epoch = int(values["week"]) * WEEK + round(values["time_of_week"] * SECOND)
+    epoch += round(Fraction(week_zero_s) * SECOND)
     values_and_rates = tuple((values[name], values[f"{name}_dot"]) for name in _ORIENTATION)
     # Spans that end between the same nodes have the same table, and so share a cache entry.
     first_node, last_node = first // NODE_STEP * NODE_STEP, last // NODE_STEP * NODE_STEP
@@ -56,13 +60,13 @@ class LongTerm(LongArcModel):
         "step_s": (1, 1800),
         **dict.fromkeys(BOX_WING, (-1e-5, 1e-5)),
     }
-    needs_gps_time = True
+    needs_date = True
     needs = (EARTH_ORIENTATION,)
     forces = EMPIRICAL
     family_force = "y0"
 
     def sky(self, values: Mapping[str, float], first: float, last: float) -> Sky:
-        return broadcast_sky(values, first, last)
+        return broadcast_sky(values, first, last, self.constants.get("week_zero_s", 0.0))
 
     def integrator(self, sky: Sky, forces: Floats | list[float]) -> "Integrator":
         from navmsg.dynamics.gravity import gravity_field

@@ -55,6 +55,10 @@ _DENSE_OUTPUT = (
 
 def state(values: Numbers, constants: Numbers, t: float) -> State:
     """Earth-fixed, `t` seconds after the reference time. `values` include Earth orientation."""
+    weeks, seconds = divmod(constants.get("week_zero_s", 0), _WEEK)
+    in_gps_time = {"week": values["week"] + weeks, "time_of_week": values["time_of_week"] + seconds}
+    values = {**values, **in_gps_time}
+
     r = np.array([values["x"], values["y"], values["z"]])
     v = np.array([values["vx"], values["vy"], values["vz"]])
 

@@ -92,8 +92,15 @@ static void compute_hour(const {{ p }}_orbit *orbit, int32_t hour, double row[CO
     static const double OBLIQUITY[4] = { {{ obliquity | listed(", ") }} }; /* arcseconds by power of T */
     static const double GMST[4] = { {{ sidereal_time | listed(", ") }} }; /* s: Aoki et al. (1982) */
     const double t = HOUR * hour;
+{% if "week_zero_s" in constants %}
+    /* From the signal's own weeks and seconds to those of GPS. */
+    const double gps_week = orbit->week + {{ (constants.week_zero_s // 604800) | c }};
+    const double seconds_of_week = orbit->time_of_week + {{ (constants.week_zero_s % 604800) | c }} + t;
+    const double since_j2000 = (7.0 * gps_week - J2000_DAY) * DAY + seconds_of_week;
+{% else %}
     const double seconds_of_week = orbit->time_of_week + t;
     const double since_j2000 = (7.0 * orbit->week - J2000_DAY) * DAY + seconds_of_week;
+{% endif %}
     series_epoch epoch;
     set_series_epoch(&epoch, (since_j2000 + TT_MINUS_GPS) / CENTURY);
 
