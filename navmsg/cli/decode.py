@@ -46,7 +46,7 @@ def decode(
     """Find the frames in a stream or a log, and write their sets."""
     refuse_overwrite(output, [source])
     reader = inputs.open_sets(
-        source, spec, near, satellites, confirm, plausible, symbols, epoch=epoch
+        source, spec, near, satellites, confirm, plausible, symbols, all_kinds=True, epoch=epoch
     )
     with progress_bar("Decoding"):
         navmsg.write_sets(reader, output, rinex_version=rinex)

@@ -64,9 +64,9 @@ def encode(
     ] = None,
 ) -> None:
     """Write the frames of each distinct set back to back, or a continuous broadcast."""
-    from navmsg.codec.assembly.repeats import in_sending_order
     from navmsg.files.io import content_suffix, write_file
     from navmsg.formats.messages.hex_log import format_hex_log
+    from navmsg.formats.messages.sending import for_sending
 
     refuse_overwrite(output, [source])
     if epochs:
@@ -93,9 +93,9 @@ def encode(
         raise NavmsgError("--start and --span need --broadcast")
     with progress_bar("Encoding"):
         found = inputs.open_sets(
-            source, spec, near, satellites, confirm, plausible, epoch=epoch
+            source, spec, near, satellites, confirm, plausible, epoch=epoch, all_kinds=True
         ).read()
-        sets = in_sending_order(found)
+        sets = for_sending(found, found.other, satellites or [])
         if as_text:
             stream = format_hex_log([*sets, *found.other]).encode()
         else:

@@ -38,12 +38,14 @@ def decode_captures(
     counts: DecodeCounts,
     near: Any,
     screening: Screening = NO_SCREENING,
+    pass_pages: bool = False,
 ) -> Iterator[ParameterSet]:
     """Each distinct set of a log.
 
-    `specs` gives the spec of a name, or None if its frames are not wanted.
+    `specs` gives the spec of a name, or None if its frames are not wanted. `pass_pages` is the
+    assembler's.
     """
-    assembler = Assembler(counts, near_time(near), screening)
+    assembler = Assembler(counts, near_time(near), screening, pass_pages=pass_pages)
     checker = _CaptureChecker(specs, counts)
     remaining = iter(captures)
     while batch := list(islice(remaining, BATCH)):

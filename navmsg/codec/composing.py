@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from navmsg.codec.gnss.clock_messages import repeated_clock, repeats_clock
 from navmsg.codec.layout import (
     EPHEMERIS,
     SATELLITE_PARAMETERS,
@@ -54,6 +55,7 @@ def compose_raw(
     Returns None if no set feeds the message, or if it lacks a set that filler cannot stand for.
     """
     extra = extra or {}
+    held = list(held)
     by_place = _by_place(message, held)
     missing = [place for place in message.feeds if place not in by_place]
     if not by_place or any(place.kind == EPHEMERIS for place in missing):
@@ -66,6 +68,9 @@ def compose_raw(
         for name in message.own_names[place].keys() - extra.keys():
             if filled.setdefault(name, own[name]) != own[name]:
                 _check_may_differ(parameter_set, message, name)
+    if spec.clock_layouts and repeats_clock(message):
+        for ephemeris in (found for found in held if found.kind == EPHEMERIS):
+            filled |= repeated_clock(ephemeris.raw, spec.layouts[EPHEMERIS], message)
     return filler_raw(spec, message) | filled | dict(extra)
 
 

@@ -70,6 +70,8 @@ class Decoder:
     ([], 800)
     """
 
+    _passes_pages = False
+
     def __init__(
         self,
         *specs: SpecData,
@@ -88,7 +90,9 @@ class Decoder:
         self._channel = Channel(_satellite_number(satellite))
         self._finder = FrameFinder(specs, self.counts)
         screening = Screening(confirm, plausible)
-        self._assembler = Assembler(self.counts, near_time(near), screening, distinct)
+        self._assembler = Assembler(
+            self.counts, near_time(near), screening, distinct, self._passes_pages
+        )
         self._repeated_frames = RepeatedFrames() if distinct else None
         epochs = as_epochs(epoch)
         self._epoch_giver = None if epochs is None else EpochGiver(epochs, self.counts)
@@ -158,3 +162,9 @@ class Decoder:
             for parameter_set in sets
             if parameter_set.kind != OTHER or self._repeated_frames.is_new(parameter_set)
         ]
+
+
+class PagePassingDecoder(Decoder):
+    """For the whole messages of GNSS signals: their further pages also pass through."""
+
+    _passes_pages = True

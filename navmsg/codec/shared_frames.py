@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from navmsg.codec.composing import check_can_be_sent, filler_raw, frame_raw
+from navmsg.codec.gnss.clock_messages import repeated_clock, repeats_clock
 from navmsg.codec.layout import EPHEMERIS, Message, Place, SetLayout
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
@@ -49,6 +50,8 @@ def shared_frames(spec: SpecData, sets: Sequence[ParameterSet]) -> list[SharedFr
         ]
         _append(spec, frames, own)
     _fill_ephemerides(spec, frames)
+    if spec.clock_layouts:
+        _fill_clocks(spec, sets, frames)
     return list(_kept_apart(spec, frames))
 
 
@@ -131,6 +134,18 @@ def _fill_ephemerides(spec: SpecData, frames: list[SharedFrame]) -> None:
             earlier = [donor for at, donor in agreeing if at < index]
             _, first = agreeing[0]
             frame.raw |= {name: (earlier[-1] if earlier else first).raw[name] for name in names}
+
+
+def _fill_clocks(spec: SpecData, sets: Sequence[ParameterSet], frames: list[SharedFrame]) -> None:
+    """The same for the CNAV messages that repeat the clock: zeros are a clock whose toc is 0."""
+    ephemerides = {found.satellite: found for found in reversed(sets) if found.kind == EPHEMERIS}
+    for frame in frames:
+        if own := frame.sets.get(Place(EPHEMERIS)):
+            ephemerides[frame.sender] = own
+        elif repeats_clock(frame.message) and (ephemeris := ephemerides.get(frame.sender)):
+            clock = repeated_clock(ephemeris.raw, spec.layouts[EPHEMERIS], frame.message)
+            if not any(frame.raw[name] for name in clock):
+                frame.raw |= clock
 
 
 def _ephemeris_fields(message: Message) -> set[str]:

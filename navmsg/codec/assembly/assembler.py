@@ -1,5 +1,6 @@
 """From good frames to the sets that are delivered: joined, dated, screened and each once."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -13,11 +14,14 @@ from navmsg.codec.assembly.dating import (
     warn_of_days_assumed,
 )
 from navmsg.codec.assembly.frames import Frame, mark_used
+from navmsg.codec.assembly.passing_pages import passing_messages
 from navmsg.codec.assembly.plausibility import implausibility, out_of_range
 from navmsg.codec.assembly.repeats import Content, Repeats, content_of, orbit_and_clock_of
+from navmsg.codec.assembly.run_clock import RunClock, has_runs
 from navmsg.codec.assembly.screening import NO_SCREENING, Screen, Screening
 from navmsg.codec.assembly.stand_ins import StandInCollector, StandIns
 from navmsg.codec.counts import DecodeCounts
+from navmsg.codec.gnss.clock_messages import reread
 from navmsg.codec.gnss.signals import WITHOUT_ISSUE, sign_of_splice
 from navmsg.codec.layout import (
     EPHEMERIS,
@@ -43,6 +47,7 @@ class Assembler:
 
     near: GPS ns that settle week numbers which roll over.
     distinct: leave out repeats also where they are equal in every bit, as those of LEO sets are.
+    pass_pages: also pass through the frames that `passing_messages` names.
     """
 
     def __init__(
@@ -51,11 +56,14 @@ class Assembler:
         near: int | None,
         screening: Screening = NO_SCREENING,
         distinct: bool = True,
+        pass_pages: bool = False,
     ) -> None:
         self._counts = counts
         self._near = near
         self._distinct = distinct
         self._holds_back_implausible = screening.plausible
+        self._passes_pages = pass_pages
+        self._run_clocks: dict[tuple[object, ...], RunClock] = defaultdict(RunClock)
         self._is_screened = screening != NO_SCREENING
         self._clock: int | None = None  # the last time that the input itself made sure of
         self._collectors: dict[tuple[object, ...], Collector] = {}
@@ -75,17 +83,39 @@ class Assembler:
             return []
         spec = frame.spec
         sets = []
+        if frame.channel.time is None and not frame.is_in_stream and has_runs(spec):
+            self._break_off_late_runs(frame)
         for kind, place in frame.message.feeds:
             layout = spec.places[kind][place - 1]
             seen = frame.seen_by(layout)
             sets += self._set_clock(frame.channel.time or _own_time(seen, layout))
             sets += self._sets_of(self._collect(seen, layout), layout)
         for layout in spec.interrupted_by.get(frame.message.name, ()):
-            if collector := self._collectors.get(_collector_key(frame, layout)):
-                collector.interrupt()
+            self._interrupt(frame, layout)
         if spec.clock_layouts:
             sets += self._sets_of(self._collect_stand_ins(frame), spec.layouts[EPHEMERIS])
+        if self._passes_pages and frame.message.name in passing_messages(spec):
+            sets += self._passed_through(frame)
         return sets
+
+    def _break_off_late_runs(self, frame: Frame) -> None:
+        clock = self._run_clocks[*_transmitter(frame), frame.channel.source]
+        clock.hear(frame)
+        for kind, place in frame.message.feeds:
+            layout = frame.spec.places[kind][place - 1]
+            follows = frame.message.name in layout.followers
+            if layout.followers and clock.comes_too_late(frame, layout.where) and follows:
+                self._interrupt(frame, layout)
+
+    def _interrupt(self, frame: Frame, layout: SetLayout) -> None:
+        if collector := self._collectors.get(_collector_key(frame, layout)):
+            collector.interrupt()
+
+    def _passed_through(self, frame: Frame) -> list[ParameterSet]:
+        layout = frame.spec.layouts[OTHER]
+        (message,) = layout.messages
+        raw = reread(frame.raw, frame.message, message)
+        return self._sets_of([[Frame(frame.spec, message, raw, frame.channel)]], layout)
 
     def add_set(self, parameter_set: ParameterSet, time: int | None = None) -> list[ParameterSet]:
         """Like `add`, for a set that came decoded. `time` is that of its log, in GPS ns."""

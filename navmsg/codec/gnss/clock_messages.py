@@ -1,6 +1,6 @@
 """CNAV's message types 31 to 37, which start with the same clock as type 30.
 
-IS-GPS-200, 30.3.3.2. The specs describe only type 30; the others are derived from it here.
+IS-GPS-200, 30.3.3.2. A spec's ephemeris has type 30 alone, and the rest are derived here.
 """
 
 from collections.abc import Mapping
@@ -15,6 +15,8 @@ _CNAV_FINGERPRINTS = (
 )
 _WHOLE_MESSAGES = ("gps-cnav-full", "qzss-cnav-full")
 _EPHEMERIS_TYPES = [10, 11, 30]
+_TYPES_WITH_CLOCK = (*CLOCK_TYPES, 61)  # QZSS's type 61 is a second type 30
+_CLOCK_START = "top"  # the first field
 _GROUP_DELAYS = ("tgd", "isc_l1ca", "isc_l2c", "isc_l5i", "isc_l5q")
 _PAYLOAD_BITS = 32
 
@@ -57,6 +59,32 @@ def _clock_message(type30: Message, number: int) -> Message:
         bits = min(_PAYLOAD_BITS, crc.start - start)
         slots.append(Slot(Field(f"{name}_payload{index}", bits, volatile_in=name), start, bits))
     return replace(type30, name=name, type=number, slots=(*slots, crc), shares=())
+
+
+def repeats_clock(message: Message) -> bool:
+    """For a message of CNAV: whether it starts with the clock, though it is not type 30."""
+    return message.type in _TYPES_WITH_CLOCK
+
+
+def repeated_clock(
+    raw: Mapping[str, int], ephemeris: SetLayout, message: Message
+) -> dict[str, int]:
+    """The raw integers with which such a message repeats the clock of an ephemeris.
+
+    Type 61 repeats the group delays and the week of prediction too.
+    """
+    source = ephemeris.messages[-1]
+    first_bit = next(slot.start for slot in source.slots if slot.field.name == _CLOCK_START)
+    steady = {
+        (slot.start, slot.bits): raw[slot.field.name]
+        for slot in source.slots
+        if slot.start >= first_bit and slot.field.is_data and not slot.field.volatile_in
+    }
+    return {
+        slot.field.name: steady[slot.start, slot.bits]
+        for slot in message.slots
+        if (slot.start, slot.bits) in steady and slot.field.volatile_in
+    }
 
 
 def reread(raw: Mapping[str, int], source: Message, target: Message) -> dict[str, int]:

@@ -6,10 +6,8 @@ import struct
 from collections.abc import Iterable, Iterator
 
 from navmsg.codec.assembly.frames import Channel
-from navmsg.codec.building import frame_times
 from navmsg.codec.captures import Capture
 from navmsg.codec.counts import DecodeCounts
-from navmsg.codec.encoder import frames_of
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError, naming
 from navmsg.files.damage import Damage
@@ -23,6 +21,7 @@ from navmsg.formats.messages.receiver_words import (
     gps_capture,
     lnav_words,
 )
+from navmsg.formats.messages.timed_frames import timed_frames
 from navmsg.geo.time import SECOND, WEEK
 
 _LINE = re.compile(
@@ -181,20 +180,7 @@ def hex_line(
 
 
 def format_hex_log(sets: Iterable[ParameterSet]) -> str:
-    lines = []
-    time = 0  # frames that do not say when they were sent take the time of the frame before
-    for parameter_set in sets:
-        frames = frames_of(parameter_set)
-        is_dated = {"transmit_time", "transmit_week"} <= parameter_set.values.keys()
-        times = frame_times(parameter_set) if is_dated else [time] * len(frames)
-        frequency_number = parameter_set.given.get("frequency_number")
-        for frame, time in zip(frames, times, strict=True):
-            lines.append(
-                hex_line(
-                    parameter_set.spec.name, parameter_set.satellite, frame, time, frequency_number
-                )
-            )
-    return "".join(lines)
+    return "".join(hex_line(*timed) for timed in timed_frames(sets))
 
 
 def _is_hex_log(head: str) -> bool:

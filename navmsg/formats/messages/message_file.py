@@ -106,7 +106,12 @@ class MessageFile:
         """For a form that holds frames: their sets, checked and screened."""
         specs = cache(self._decoding_spec)
         sets = decode_captures(
-            self._routed(captures), specs, self.counts, self.near, self.screening
+            self._routed(captures),
+            specs,
+            self.counts,
+            self.near,
+            self.screening,
+            pass_pages=self.spec is None,
         )
         return sets if self.spec else map(as_basic, sets)
 

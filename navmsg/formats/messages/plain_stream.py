@@ -6,7 +6,7 @@ from typing import Any
 
 from navmsg.catalog import SpecLike, builtin_names, builtin_spec, first_bytes, load_spec
 from navmsg.codec.assembly.screening import NO_SCREENING, Screening
-from navmsg.codec.decoder import Decoder
+from navmsg.codec.decoder import Decoder, PagePassingDecoder
 from navmsg.codec.gnss.channel_codes import SIGNAL_CODES
 from navmsg.codec.gnss.full_specs import signal_name
 from navmsg.codec.spec import Spec
@@ -94,9 +94,11 @@ def stream_decoder(
         specs = [_spec_of_symbols(start, satellite, symbols)]
     else:
         specs = _specs_of_stream(start, satellite)
+    decoder = Decoder
     if spec is None and all_kinds:
+        decoder = PagePassingDecoder
         specs = [whole_message_spec(found.name) for found in specs]
-    return Decoder(
+    return decoder(
         *specs,
         near=near,
         satellite=satellite,

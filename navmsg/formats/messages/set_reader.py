@@ -13,7 +13,7 @@ from navmsg.codec.assembly.screening import Screening
 from navmsg.codec.channel.symbols import symbol_form
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.decoder import Decoded
-from navmsg.codec.layout import OTHER
+from navmsg.codec.layout import ABOUT_TRANSMITTER, OTHER
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError, advice, count, naming, warn
 from navmsg.files.io import CHUNK, as_text, even_chunks
@@ -22,7 +22,7 @@ from navmsg.files.wording import alternatives
 from navmsg.formats.messages.binary_form import CONTROL_CHARACTER, read_binary
 from navmsg.formats.messages.epoch_file import load_epochs, with_epochs
 from navmsg.formats.messages.message_file import MessageFile, MessageForm
-from navmsg.formats.messages.signal_specs import BASIC_KINDS, as_spec_of, is_further
+from navmsg.formats.messages.signal_specs import as_spec_of, is_further
 from navmsg.geo.names import select_names
 
 TEXT_FORMS = ["json_form", "rinex_nav", "hex_log"]
@@ -135,7 +135,8 @@ class SetReader:
         satellite = parameter_set.satellite
         if not self._chosen_systems or (satellite and self._file.is_chosen(satellite)):
             return True
-        if parameter_set.kind not in BASIC_KINDS and parameter_set.subject != satellite:
+        kind = parameter_set.layout.kind
+        if kind.is_further and kind.about != ABOUT_TRANSMITTER:
             spec = parameter_set.spec
             names_any_system = "satellite_system" in spec.carriers
             return names_any_system or spec.system in self._chosen_systems

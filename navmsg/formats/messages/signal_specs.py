@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from navmsg.catalog import builtin_spec
-from navmsg.codec.gnss.conversion import converted
+from navmsg.codec.conversion import converted
 from navmsg.codec.gnss.full_specs import FULL_SPECS, signal_name
 from navmsg.codec.gnss.usage import is_gnss_signal
 from navmsg.codec.layout import EPHEMERIS, OTHER
