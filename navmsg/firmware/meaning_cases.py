@@ -11,6 +11,7 @@ from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import OK, REJECT, Case, frame_bits, line, to_hex
 from navmsg.firmware.meaning_context import MeaningKind, families_of
 from navmsg.firmware.samples import EQUINOX, sample_sets, scattered_raw
+from navmsg.fitting.quantiser.rounding import raw_within
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.time import DAY, SECOND, WEEK
 from navmsg.meanings import klobuchar
@@ -88,9 +89,9 @@ def _sample(
             raw[field.name] = scattered_raw(field, kind)
         if name in _USUAL_VALUES | changes and not field.is_own:
             value = (_USUAL_VALUES | changes)[name]
-            raw[field.name] = field.nearest_raw(float(np.clip(value, *sorted(field.range))))
-    if field := layout.carriers.get("subject_number"):
-        subject = int(np.clip(subject, *field.range))
+            raw[field.name] = raw_within(field, value)
+    if subject_field := layout.subject_field:
+        subject = int(subject_field.to_value(raw_within(subject_field, subject)))
     return issue_set(
         spec,
         kind,
@@ -124,11 +125,11 @@ def _number_case(
     return Case(requirement, name, request, line(OK, f"{number:.12e}"), (tolerance,))
 
 
-def _own_time(sample: ParameterSet) -> int:
+def _own_time(spec: Spec, sample: ParameterSet) -> int:
     """Its reference time, or if it has none, one that its spec can state."""
     if "time_of_week" in sample.layout.carriers:
         return sample.reference_time
-    return sample_sets(sample.spec)[-1].reference_time
+    return sample_sets(spec)[-1].reference_time
 
 
 def _end_of_week(spec: Spec) -> int:
@@ -144,7 +145,13 @@ def _ionosphere_cases(spec: Spec, kind: MeaningKind) -> Iterator[Case]:
         "a long period": {"beta0": 2.4e5},
     }
     for name, changes in extremes.items():
-        samples.append((name, _sample(spec, kind.name, EQUINOX, 0, **changes), (11, 20, 11, 0, 60)))
+        samples.append(
+            (
+                name,
+                _sample(spec, kind.name, EQUINOX, _SUBJECT_NUMBER, **changes),
+                (11, 20, 11, 0, 60),
+            )
+        )
     for name, sample, (hour, *degrees) in samples:
         time_of_week = 3 * 86_400.0 + 3600 * hour
         angles = np.radians(degrees).round(6)
@@ -159,8 +166,8 @@ def _ionosphere_cases(spec: Spec, kind: MeaningKind) -> Iterator[Case]:
 
 def _times_of_use(spec: Spec, kind: str) -> Iterator[tuple[str, ParameterSet, int]]:
     sample = _sample(spec, kind)
-    yield f"{kind} after its reference time", sample, _own_time(sample) + 5 * _HOUR
-    yield f"{kind} before its reference time", sample, _own_time(sample) - 2 * _HOUR
+    yield f"{kind} after its reference time", sample, _own_time(spec, sample) + 5 * _HOUR
+    yield f"{kind} before its reference time", sample, _own_time(spec, sample) - 2 * _HOUR
     late = _end_of_week(spec)
     yield f"{kind} in the next week", _sample(spec, kind, late), late + 2 * _HOUR
 
@@ -174,11 +181,13 @@ def _offset_cases(spec: Spec, kind: MeaningKind) -> Iterator[Case]:
 
 def _leap_times(spec: Spec, kind: MeaningKind) -> Iterator[tuple[str, ParameterSet, int]]:
     """About a leap second at the end of the Thursday of the sample's week."""
-    week = spec.time.reading(_own_time(_sample(spec, kind.name))) // WEEK
+    week = spec.time.reading(_own_time(spec, _sample(spec, kind.name))) // WEEK
     event = {"leap_week": week % 2 ** kind.carriers["leap_week"].bits, "leap_day": 5, "a0": 0}
     midnight = spec.time.gps_time(week * WEEK + 5 * DAY)
     for sign, after in (("inserted", 19), ("left out", 17)):
-        sample = _sample(spec, kind.name, EQUINOX, 0, leap_seconds_after=after, **event)
+        sample = _sample(
+            spec, kind.name, EQUINOX, _SUBJECT_NUMBER, leap_seconds_after=after, **event
+        )
         for seconds in (-40_000, 16.5, 17.5, 18.5, 19.5, 40_000):
             name = f"{kind.name} {seconds:g} s into the day after a second is {sign}"
             yield name, sample, midnight + round(seconds * SECOND)

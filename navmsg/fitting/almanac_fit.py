@@ -1,11 +1,11 @@
 """An almanac's integers from a span of one satellite's orbit."""
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from navmsg.arrays import Floats
 from navmsg.codec.layout import Field, SetLayout, UnfitValue
 from navmsg.errors import FitError
+from navmsg.fitting.quantiser.rounding import raw_within
 from navmsg.geo.frames import spin_velocity, unit
 from navmsg.geo.orbits import Track
 from navmsg.geo.time import SECOND
@@ -14,7 +14,13 @@ from navmsg.meanings.terms import Terms
 
 _MOST_SAMPLES = 150
 _FEWEST_SAMPLES = 8
-_WORST_RMS_M = 100e3  # beyond this, no receiver would find the satellite by it
+_MOST_ITERATIONS = 40
+_MOST_HALVINGS = 12
+_LEAST_GAIN = 1e-4
+_LEAST_SINGULAR_VALUE = 1e-7  # of the largest; the numerical partials are no better
+# An almanac is refused if it errs by more than both of these.
+_WORST_RMS_M = 100e3
+_WORST_RMS_STEPS = 10  # of its coarsest field, so that a reduced almanac passes
 _NUDGE_M = 10.0  # by which a term moves the satellite, for its partial derivative
 _TURNING = ("node0", "perigee", "m0", "u0")  # whole turns make no difference
 
@@ -48,7 +54,7 @@ def _osculating(position: Floats, velocity: Floats, t: float, earth: Earth) -> d
 
 
 class AlmanacFit:
-    """Least squares on the positions. The coarsest term is rounded first, and the rest refitted.
+    """Gauss-Newton on the positions. The coarsest term is rounded first, and the rest refitted.
 
     unsent: what the spec adds to each parameter's field, and "time_of_week" of the reference time.
     """
@@ -69,6 +75,7 @@ class AlmanacFit:
         self._t = (track.times[spread] - reference) / SECOND
         self._positions = track.positions[spread]
         self._terms = self._first_guess(track, reference)
+        self._misfits: list[str] = []
 
     def _first_guess(self, track: Track, reference: int) -> dict[str, float]:
         known = track.at(track.times[np.argsort(np.abs(track.times - reference))[:_MOST_SAMPLES]])
@@ -90,32 +97,36 @@ class AlmanacFit:
         return np.nan_to_num(positions - self._positions, nan=1e9).ravel()
 
     def _metres_per_unit(self, name: str) -> float:
+        """How far a term moves the satellite, in RMS."""
         step = self._fields[name].step
         moved = self._misses(self._terms | {name: self._terms[name] + step})
         return float(np.std(moved - self._misses(self._terms)) / abs(step))
 
     def _adjust(self, nudges: dict[str, float]) -> None:
         """Fit these terms. Each is given with the change that moves the satellite a little."""
-        start = np.array([self._terms[name] for name in nudges])
-        sizes = np.array(list(nudges.values()))
-
-        def terms_at(x: Floats) -> dict[str, float]:
-            return self._terms | dict(zip(nudges, start + sizes * x, strict=True))
-
-        def misses(x: Floats) -> Floats:
-            return self._misses(terms_at(x))
-
-        def partials(x: Floats) -> Floats:
-            here = misses(x)
-            return np.column_stack([misses(x + nudge) - here for nudge in np.eye(len(x))])
-
-        origin = np.zeros(len(nudges))
-        found = least_squares(misses, origin, partials, method="lm", ftol=1e-4, max_nfev=60)
-        self._terms = terms_at(found.x)
+        for _ in range(_MOST_ITERATIONS):
+            misses = self._misses(self._terms)
+            nudged = (self._terms | {name: self._terms[name] + by} for name, by in nudges.items())
+            partials = np.column_stack([self._misses(terms) - misses for terms in nudged])
+            step, *_ = np.linalg.lstsq(partials, -misses, rcond=_LEAST_SINGULAR_VALUE)
+            gain = self._move(dict(zip(nudges, step * list(nudges.values()), strict=True)), misses)
+            if gain < _LEAST_GAIN:
+                break
         if self._terms.get("e", 0) < 0 and {"e", "perigee", "m0"} <= nudges.keys():
             self._terms["e"] *= -1  # the same ellipse, from its other end
             self._terms["perigee"] += np.pi
             self._terms["m0"] -= np.pi
+
+    def _move(self, step: Terms, misses: Floats) -> float:
+        """Take the step, halved until it helps. Returns the share of the error that it removes."""
+        before = np.linalg.norm(misses)
+        for share in 0.5 ** np.arange(_MOST_HALVINGS):
+            moved = self._terms | {n: self._terms[n] + share * by for n, by in step.items()}
+            after = np.linalg.norm(self._misses(moved))
+            if after < before:
+                self._terms = moved
+                return float(1 - after / before)
+        return 0.0
 
     def _round(self, name: str) -> int:
         """A term beyond its field is held at the end, and the others make up for it if they can."""
@@ -127,24 +138,24 @@ class AlmanacFit:
             raw = field.nearest_raw(value)
         except UnfitValue as error:
             self._misfits.append(str(error))
-            raw = field.nearest_raw(float(np.clip(value, *sorted(field.range))))
+            raw = raw_within(field, value)
         self._terms[name] = field.to_value(raw) + self._unsent[name]
         return raw
 
     def solve(self) -> dict[str, int]:
         """The integers by field. Raises FitError if they describe the orbit too poorly."""
-        self._misfits: list[str] = []
         effects = {name: max(self._metres_per_unit(name), 1e-9) for name in self._fields}
         if "perigee" in effects:  # as large as that of m0, however round the orbit
             effects["perigee"] = effects["m0"]
         nudges = {name: _NUDGE_M / effect for name, effect in effects.items()}
+        steps_m = {name: effect * abs(self._fields[name].step) for name, effect in effects.items()}
         raw = {}
-        for name in sorted(effects, key=lambda n: -effects[n] * abs(self._fields[n].step)):
+        for name in sorted(steps_m, key=steps_m.__getitem__, reverse=True):
             self._adjust(nudges)
             raw[self._fields[name].name] = self._round(name)
             del nudges[name]
         rms = np.sqrt(3 * np.mean(self._misses(self._terms) ** 2))
-        if rms > _WORST_RMS_M:
+        if rms > max(_WORST_RMS_M, _WORST_RMS_STEPS * max(steps_m.values())):
             raise FitError(next(iter(self._misfits), f"it would err by {rms / 1e3:.0f} km"))
         return raw
 

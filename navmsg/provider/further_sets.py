@@ -4,11 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise, product
 
-from navmsg.codec.gnss.full_specs import FULL_SPECS
 from navmsg.codec.kinds.declaration import ProviderData
 from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.kinds.satellite_terms import SATELLITE_TERMS
-from navmsg.codec.layout import ABOUT_NONE, ABOUT_TRANSMITTER, EPHEMERIS, OTHER, SetLayout
+from navmsg.codec.layout import ABOUT_NONE, ABOUT_TRANSMITTER, EPHEMERIS, SetLayout
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
 from navmsg.errors import NavmsgError, advice, warn
@@ -17,22 +16,15 @@ from navmsg.geo.orbits import Orbits, numbered
 from navmsg.geo.time import DAY, SECOND, format_time
 from navmsg.meanings.almanac import STATES
 from navmsg.models.registry import MODELS
+from navmsg.provider.almanacs import AlmanacMaker
 from navmsg.provider.ephemeris_values import unknown_term_raw
-from navmsg.provider.given_values import Entry, raw_in_force
+from navmsg.provider.given_values import ALWAYS, Entry, further_kinds, raw_in_force
 from navmsg.provider.issuing import Issued, issue_set, reference_up_to
 from navmsg.provider.known_utc import utc_values
 from navmsg.provider.request import FitRequest
 
 _MOST_UPDATES = 10_000
 _POLYNOMIAL = ("a0", "a1", "a2")
-
-
-def further_kinds(spec: SpecData) -> list[str]:
-    """The spec of a GNSS signal's ephemeris has none: its whole message is another spec."""
-    if spec.name in FULL_SPECS:
-        return []
-    made_by_the_fit = {EPHEMERIS, OTHER, *(kind.name for kind in MODELS[spec.model].needs)}
-    return [kind for kind in spec.layouts if kind not in made_by_the_fit]
 
 
 def further_sets(
@@ -93,6 +85,14 @@ def _series(layout: SetLayout, entries: list[Entry]) -> list[list[Entry]]:
     return [[e for e in entries if e.raw.get(field.name, id_) == id_] for id_ in ids]
 
 
+def _no_leap_unless_given(layout: SetLayout, given: Mapping[str, int]) -> dict[str, int]:
+    """The table's last leap second must not undo a number of leap seconds that the user gave."""
+    before, after = map(layout.carriers.get, ("leap_seconds", "leap_seconds_after"))
+    if before and after and before.name in given and after.name not in given:
+        return {after.name: after.nearest_raw(before.to_value(given[before.name]))}
+    return {}
+
+
 def _moved_polynomial(layout: SetLayout, raw: Mapping[str, int], seconds: float) -> dict[str, int]:
     """The same time offset about a reference time that is so much later."""
     fields = {name: layout.carriers[name] for name in _POLYNOMIAL if name in layout.carriers}
@@ -133,8 +133,6 @@ class _Maker:
             return
         layout, entries = self._spec.layouts[kind], self.request.given_values.of(kind)
         if layout.kind.meaning in STATES:
-            from navmsg.provider.almanacs import AlmanacMaker  # loads scipy
-
             maker = AlmanacMaker(
                 self._spec, kind, entries, self.senders[0], self.from_the_past, self.request.clock
             )
@@ -194,12 +192,12 @@ class _Maker:
         except NavmsgError as error:
             warn(f"{spec.name}: no {place}: {error}")
             return None
+        if layout.kind.meaning == "utc":
+            raw |= _no_leap_unless_given(layout, given)
         raw |= self._missing_raw(layout, raw, place)
         try:
             if "a0" in layout.carriers and layout.kind.meaning and layout.reference_field:
-                changes = [e.start for e in entries if e.start <= sent and e.raw]
-                given_at = max(changes, default=self.start)
-                given_at = self.start if given_at < 0 else given_at
+                given_at = self._epoch_of_polynomial(layout, entries, sent)
                 raw |= _moved_polynomial(layout, raw, (reference - given_at) / SECOND)
             sender = subject if layout.kind.about == ABOUT_TRANSMITTER else self.senders[0]
             return issue_set(
@@ -215,6 +213,12 @@ class _Maker:
         except NavmsgError as error:
             warn(f"{spec.name}: no {place}: {error}")
             return None
+
+    def _epoch_of_polynomial(self, layout: SetLayout, entries: list[Entry], sent: int) -> int:
+        """When the a0 that is in force holds: at its entry's `from`, or where the sets begin."""
+        a0 = layout.carriers["a0"].name
+        starts = [e.start for e in entries if a0 in e.raw and ALWAYS < e.start <= sent]
+        return max(starts, default=self.start)
 
     def _missing_raw(self, layout: SetLayout, raw: Mapping[str, int], place: str) -> dict[str, int]:
         """For the parameters that nobody gave. It is an error if the set cannot do without them."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, NamedTuple
 
+from navmsg.codec.gnss.full_specs import FULL_SPECS
 from navmsg.codec.kinds.satellite_terms import index_bounding
 from navmsg.codec.language.toml_table import TomlTable, with_lower_keys
 from navmsg.codec.layout import (
@@ -31,7 +32,7 @@ from navmsg.models.registry import MODELS
 ValuesLike = PathLike | Mapping[str, Any] | None
 
 _SATELLITES, _FROM, _UPDATE, _ACCURACY = "satellites", "from", "update", "accuracy"
-_ALWAYS = -(1 << 62)
+ALWAYS = -(1 << 62)
 
 
 class Entry(NamedTuple):
@@ -61,6 +62,14 @@ def raw_in_force(entries: list[Entry], satellite: str, time: int) -> dict[str, i
     return raw
 
 
+def further_kinds(spec: SpecData) -> list[str]:
+    """The spec of a GNSS signal's ephemeris has none: its whole message is another spec."""
+    if spec.name in FULL_SPECS:
+        return []
+    made_by_the_fit = {EPHEMERIS, OTHER, *(kind.name for kind in MODELS[spec.model].needs)}
+    return [kind for kind in spec.layouts if kind not in made_by_the_fit]
+
+
 def read_values(spec: SpecData, values: ValuesLike) -> GivenValues:
     """Checked against the spec, so that a slip shows before the fit."""
     if values is None:
@@ -81,7 +90,7 @@ def _plain(value: Any) -> Any:
 
 
 def _read_root(spec: SpecData, root: TomlTable) -> GivenValues:
-    root.allow(kind for kind in spec.layouts if kind != OTHER)
+    root.allow([EPHEMERIS, *further_kinds(spec)])
     entries = {}
     for kind, content in root.content.items():
         tables = root.tables(kind, kind) if isinstance(content, list) else [root.table(kind)]
@@ -90,13 +99,13 @@ def _read_root(spec: SpecData, root: TomlTable) -> GivenValues:
     return GivenValues(root.source, entries)
 
 
-def settable_fields(spec: SpecData, kind: str) -> Iterator[Field]:
+def _settable_fields(spec: SpecData, kind: str) -> Iterator[Field]:
     """All but those that navmsg fills: names and times, and what it fits."""
     layout = spec.layouts[kind]
     filled = {*SET_PARAMETERS, "subject_number", "subject_system", "message_type"} - {"health"}
     if kind == EPHEMERIS:
         filled |= MODELS[spec.model].units.keys()
-    elif layout.kind.meaning in STATES or kind in (n.name for n in MODELS[spec.model].needs):
+    elif layout.kind.meaning in STATES:
         filled |= {name for name, f in layout.carriers.items() if not f.is_own} - {"health"}
     else:
         filled -= set(CLOCK_TERMS)
@@ -107,7 +116,7 @@ def settable_fields(spec: SpecData, kind: str) -> Iterator[Field]:
 
 
 def _read_entry(spec: SpecData, kind: str, table: TomlTable) -> Entry:
-    settable = list(settable_fields(spec, kind))
+    settable = list(_settable_fields(spec, kind))
     fields = {each.name.lower(): each for each in settable}
     fields |= {each.parameter: each for each in settable if each.parameter}
     scale = known_scale(spec, kind)
@@ -116,7 +125,7 @@ def _read_entry(spec: SpecData, kind: str, table: TomlTable) -> Entry:
     other_keys[_ACCURACY] = scale is not None
     table.allow([*fields, *(key for key, is_allowed in other_keys.items() if is_allowed)])
 
-    entry = Entry(_ALWAYS, (), {}, None)
+    entry = Entry(ALWAYS, (), {}, None)
     for key, value in table.content.items():
         try:
             if key in fields:

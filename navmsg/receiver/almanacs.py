@@ -40,7 +40,7 @@ def _track(almanacs: list[ParameterSet], times: Ints) -> tuple[Track, bool]:
         track = almanac_track(almanac, times[is_covered & (nearest == index)])
         parts.append(track[np.isfinite(track.positions).all(axis=1) & almanac.healthy])
     usable = in_time_order(Track.concatenate(parts))
-    return usable, len(usable) < np.count_nonzero(is_covered)
+    return usable, len(usable) < int(is_covered.sum())
 
 
 def almanac_orbits(

@@ -1,6 +1,7 @@
 """The user algorithms of the built-in meanings, against RTKLIB and against published figures."""
 
 import math
+import warnings
 
 import numpy as np
 import pyrtklib as rtk
@@ -172,3 +173,18 @@ def test_the_document_has_a_chapter_for_each_meaning(tmp_path):
         assert f"\n## {chapter}\n" in text
     assert "1 for GST, 2 for BDT" in text
     assert "| L |  2.5 · `tgd` |" in text
+
+
+@pytest.mark.filterwarnings("ignore:.*in no complete set")
+@pytest.mark.parametrize(
+    ("recording", "spec"),
+    [("046r_gpslnav.txt", "gps-lnav-full"), ("046r_galinav.txt", "galileo-inav-full")],
+)
+def test_real_almanacs_lie_within_kilometres_of_the_ephemerides(data, recording, spec):
+    sets = navmsg.read_sets(data / "bits" / recording, spec=spec)
+    time = max(each.reference_time for each in sets if each.kind == "ephemeris")
+    with warnings.catch_warnings(action="ignore"):  # of the unhealthy satellites
+        fine, coarse = navmsg.evaluate(sets, time), navmsg.evaluate_almanacs(sets, time)
+    both = fine.keys() & coarse.keys()
+    assert len(both) >= 5
+    assert max(np.linalg.norm(fine[n].positions - coarse[n].positions) for n in both) < 5e3

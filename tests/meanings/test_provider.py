@@ -8,6 +8,7 @@ import pytest
 
 import navmsg
 from navmsg.geo.time import SECOND, parse_time
+from navmsg.provider.almanacs import AlmanacMaker
 from navmsg.provider.further_sets import further_sets
 from navmsg.provider.known_utc import utc_values
 from navmsg.provider.request import FitRequest
@@ -134,3 +135,22 @@ def test_an_orbit_beyond_the_almanacs_fields_costs_only_its_almanac(orbit):
         sets = navmsg.fit(orbit, spec, values=VALUES, quantiser="round")
     assert {"ephemeris", "utc"} <= {each.kind for each in sets}
     assert "leo_almanac" not in {each.kind for each in sets}
+
+
+def test_given_leap_seconds_hold_against_the_table(orbit):
+    sets = fit(orbit, VALUES | {"utc": {"leap_seconds": 19}})
+    (utc,) = [each for each in sets if each.kind == "utc"]
+    assert navmsg.utc_offset(utc, "2025-01-01T01:00") == 19
+
+
+@pytest.mark.parametrize("hours", range(0, 24, 4))
+def test_the_almanac_fit_converges_from_any_place_on_the_orbit(received, hours):
+    """Over a day, the osculating size of the orbit puts the first guess 1000 km off."""
+    almanac = received["leo_almanac"]
+    start = almanac.reference_time + hours * 3600 * SECOND
+    times = start + np.arange(0, 86_401, 60) * SECOND
+    orbits = navmsg.evaluate_almanacs([almanac], times)
+    maker = AlmanacMaker(whole_spec(), "leo_almanac", [], "L74", False, False)
+    (issued,) = maker.make(orbits, [(start, int(times[-1]))])
+    refitted = navmsg.evaluate_almanacs([issued.set], times)["L74"]
+    assert np.abs(refitted.positions - orbits["L74"].positions).max() < 300

@@ -41,3 +41,9 @@ def out_of_range(layout: SetLayout, values: Values, angles: Collection[str] = ()
         for index in np.flatnonzero(~inside).tolist():
             faults.setdefault(index, field.describe_misfit(float(column[index])))
     return dict(sorted(faults.items()))
+
+
+def raw_within(field: Field, value: float) -> int:
+    """The integer nearest to a value in SI, or to the end of the range if it lies beyond."""
+    low, high = sorted(field.range)
+    return field.nearest_raw(min(max(value, low), high))
