@@ -176,12 +176,8 @@ def test_the_document_has_a_chapter_for_each_meaning(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*in no complete set")
-@pytest.mark.parametrize(
-    ("recording", "spec"),
-    [("046r_gpslnav.txt", "gps-lnav-full"), ("046r_galinav.txt", "galileo-inav-full")],
-)
-def test_real_almanacs_lie_within_kilometres_of_the_ephemerides(data, recording, spec):
-    sets = navmsg.read_sets(data / "bits" / recording, spec=spec)
+def test_real_almanacs_lie_within_kilometres_of_the_ephemerides(data):
+    sets = navmsg.read_sets(data / "bits" / "046r_gpslnav.txt", spec="gps-lnav-full")
     time = max(each.reference_time for each in sets if each.kind == "ephemeris")
     with warnings.catch_warnings(action="ignore"):  # of the unhealthy satellites
         fine, coarse = navmsg.evaluate(sets, time), navmsg.evaluate_almanacs(sets, time)

@@ -1,7 +1,10 @@
 """The values that an operator gives, and the sets that the provider makes beside ephemerides."""
 
 import math
+import re
+import tomllib
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,8 +13,10 @@ import navmsg
 from navmsg.geo.time import SECOND, parse_time
 from navmsg.provider.almanacs import AlmanacMaker
 from navmsg.provider.further_sets import further_sets
+from navmsg.provider.given_values import read_values
 from navmsg.provider.known_utc import utc_values
 from navmsg.provider.request import FitRequest
+from tests.helpers import edited_text
 from tests.meanings.whole_message import KLOBUCHAR, VALUES, whole_spec
 
 FILE = """
@@ -154,3 +159,13 @@ def test_the_almanac_fit_converges_from_any_place_on_the_orbit(received, hours):
     (issued,) = maker.make(orbits, [(start, int(times[-1]))])
     refitted = navmsg.evaluate_almanacs([issued.set], times)["L74"]
     assert np.abs(refitted.positions - orbits["L74"].positions).max() < 300
+
+
+def test_the_manuals_almanac_and_values_work(orbit):
+    page = (Path(__file__).parents[2] / "docs" / "meanings.md").read_text()
+    blocks = re.findall(r"(?s)```toml\n(.*?)```", page)
+    (almanac,) = [block for block in blocks if 'set = "leo_almanac"' in block]
+    spec = navmsg.catalog.spec_from_text(edited_text("leo-kepler16") + almanac, "manual.toml")
+    assert navmsg.fit(orbit, spec, quantiser="round")[-1].subject == "L74"
+    (values,) = [block for block in blocks if "[[status]]" in block]
+    assert len(read_values(whole_spec(), tomllib.loads(values)).of("status")) == 2
