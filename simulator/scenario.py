@@ -2,9 +2,11 @@
 
 import hashlib
 import math
+import tomllib
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import astropy_iers_data
 
@@ -12,12 +14,13 @@ from navmsg import Antenna, Spec, Track, load_spec, read_attitude
 from navmsg.arrays import Floats
 from navmsg.codec.language.schedule_parser import check_transmit_times
 from navmsg.codec.language.toml_table import TomlTable
-from navmsg.files.io import read_bytes
+from navmsg.files.io import read_bytes, read_text
 from navmsg.fitting.headers import schedule_for
 from navmsg.fitting.windows import Schedule
 from navmsg.geo.frames import site_axes
 from navmsg.geo.time import SECOND
 from navmsg.models.registry import MODELS
+from navmsg.provider.given_values import read_values
 from navmsg.provider.uploads import ARC
 
 from .attitude import SCENARIOS
@@ -84,7 +87,7 @@ class Setting:
     clock: str  # a key of CLOCKS
     spec: Spec
     schedule: Schedule
-    values: Path | None  # the file of the sets and fields that no orbit gives
+    values: dict[str, Any] | None  # of the sets and fields that no orbit gives
     predict: bool  # whether sets are fitted to a predicted orbit
     quantise: bool
     last_upload: int  # the operator gets no orbit of a later time
@@ -203,6 +206,16 @@ def _spec_and_schedule(message: TomlTable, folder: Path) -> tuple[Spec, Schedule
     return spec, schedule
 
 
+def _values(message: TomlTable, folder: Path, spec: Spec) -> dict[str, Any] | None:
+    """The file's content, since a worker may be on another machine."""
+    if "values" not in message:
+        return None
+    path = folder / message.get("values", str)
+    with message.blame("values"):
+        read_values(spec, path)  # a slip shows once, and before any task
+        return tomllib.loads(read_text(path))
+
+
 def _setting(root: TomlTable, folder: Path) -> Setting:
     start, span, step = timing_of(root, default_step="10s", fewest_steps=1, most_steps=2_000_000)
     truth, message = root.table("truth", {}), root.table("message")
@@ -221,7 +234,7 @@ def _setting(root: TomlTable, folder: Path) -> Setting:
         clock=truth.choice("clock", CLOCKS) if "clock" in truth else "perfect",
         spec=spec,
         schedule=schedule,
-        values=folder / message.get("values", str) if "values" in message else None,
+        values=_values(message, folder, spec),
         predict=message.get("predict", bool, False),
         quantise=message.get("quantise", bool, True),
         last_upload=start + duration(message, "uploads_for", default=beyond_the_truth),

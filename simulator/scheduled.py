@@ -8,7 +8,7 @@ import numpy as np
 from navmsg import ParameterSet, Spec
 from navmsg.arrays import Ints
 from navmsg.codec.broadcast.broadcaster import Broadcaster
-from navmsg.codec.broadcast.signal import Plain, frame_bits
+from navmsg.codec.broadcast.signal import frame_bits
 from navmsg.codec.broadcast.timetable import Timetable
 from navmsg.codec.broadcast.uploads import Upload
 from navmsg.codec.layout import EPHEMERIS
@@ -58,7 +58,7 @@ class ScheduledTransmitter(Transmitter):
     def __init__(self, spec: Spec, held: Sequence[Held], sets: FittedSets) -> None:
         super().__init__(held, sets)
         self._timetable = Timetable(spec)
-        self._schedule = self._timetable.schedule
+        self._schedule = self._timetable.schedule.without_time_marks()
         uploads = _uploads(self._timetable, held, sets)
         self._broadcaster = Broadcaster(self._timetable, held[0].set.satellite, uploads)
         self._indices = {id(ephemeris.set): index for index, ephemeris in enumerate(held)}
@@ -86,9 +86,8 @@ class ScheduledTransmitter(Transmitter):
 
     def bits(self, first_bit: int, stop_bit: int, rng: np.random.Generator) -> Bits:
         first, last = self._slots(np.array([first_bit, stop_bit])).tolist()
-        with_mark = Plain(self._schedule)
         frames = [
-            with_mark(frame_bits(self._broadcaster.sent(slot).frame, self._schedule.bits_of(slot)))
+            frame_bits(self._broadcaster.sent(slot).frame, self._schedule.bits_of(slot))
             for slot in range(first, last + 1)
         ]
         slot_start = self._schedule.slot_starts[first % len(self._schedule.slots)]

@@ -88,6 +88,7 @@ def _provide(setting: Setting, name: str, centre_of_mass: Track) -> tuple[Fitted
         setting.spec,
         window=schedule.window / SECOND,
         update=schedule.update / SECOND,
+        values=setting.values,
     )
     if setting.predict:
         return fit_uploads(known_to_operator(centre_of_mass), request, antenna), truth

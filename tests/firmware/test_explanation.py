@@ -45,6 +45,22 @@ def test_explain_names_the_sets_of_a_page(cli):
     assert "Set utc, marked as absent" in text
 
 
+@pytest.mark.parametrize(
+    ("name", "satellite", "system"),
+    [
+        ("beidou-d1", "C11", "BDT"),
+        ("beidou-cnav2", "C30", "BDT"),
+        ("glonass-fdma", "R05", "GLONASS"),
+    ],
+)
+def test_explain_knows_the_other_systems(cli, name, satellite, system):
+    spec = navmsg.load_spec(name)
+    one = build_set(spec, {}, satellite, START, reference=START)
+    frame = navmsg.encode([one])[: (spec.messages[0].bits + 7) // 8]
+    found = explained(cli, frame)
+    assert (found["spec"], found["time_system"]) == (name, system)
+
+
 def test_a_frame_with_no_header_is_explained_only_by_name(cli):
     data = bytes(range(101, 131))
     assert "name the spec" in cli("explain", data.hex(), status=2).err

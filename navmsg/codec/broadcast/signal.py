@@ -23,16 +23,15 @@ def frame_bits(frame: int, size: int) -> Bits:
 
 
 class Plain:
-    """Bits as they are, with zeros for the time of a time mark."""
+    """The bits of the frames, back to back even where time marks lie between them on the air."""
 
-    per_bit = Fraction(1)
     memory = 0  # earlier bits on which the output depends
 
     def __init__(self, schedule: Schedule) -> None:
-        self._mark = np.zeros(schedule.mark_bits, np.uint8)
+        self.per_bit = schedule.without_time_marks().bit_rate / schedule.bit_rate
 
     def __call__(self, bits: Bits) -> Bits:
-        return np.concatenate([bits, self._mark])
+        return bits
 
 
 class LineCoded:

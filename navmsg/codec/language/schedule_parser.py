@@ -51,6 +51,8 @@ def read_schedule(root: TomlTable, messages: Sequence[Message]) -> Schedule | No
     )
     if schedule.line_code and "channel" in root:
         table.fail("a spec has a line code or a table [channel], not both", "line_code")
+    if schedule.time_mark and len(set(schedule.frame_bits)) > 1:
+        table.fail("with a time mark, all slots need one length", "time_mark")
     if schedule.cycles * len(slots) > MOST_SLOTS:
         table.fail(f"the pattern must repeat within {MOST_SLOTS} slots", "slots")
     with table.blame("bit_rate"):

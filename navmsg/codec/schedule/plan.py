@@ -6,7 +6,7 @@ fractions. Slots are numbered from the first one of that week.
 
 import math
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
@@ -54,6 +54,10 @@ class Schedule:
     def mark_bits(self) -> int:
         """The bit periods that the time mark takes."""
         return len(self.time_mark) // CHIPS_PER_BIT
+
+    def without_time_marks(self) -> "Schedule":
+        """The same slots, filled by their frames alone at a lower bit rate."""
+        return replace(self, bit_rate=sum(self.frame_bits) / self.cycle_s, time_mark="")
 
     @cached_property
     def slot_starts(self) -> tuple[int, ...]:

@@ -1,8 +1,68 @@
 """Our broadcasts of GNSS signals, read by RTKLIB and set beside recordings from the sky."""
 
+import gzip
+
+import numpy as np
+import pyrtklib as rtk
 import pytest
 
+from tests.helpers import to_bits
+from tests.rtklib import ORBIT_NAMES
+
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
+Bytes = getattr(rtk, "Arr1Dunsigned char")
+
+
+def rtklib_subframes(bits):
+    """The 30 data bytes of each subframe, after RTKLIB's parity check of the running stream."""
+    word, data, subframe = 0, Bytes(3), []
+    for digits in bits.reshape(-1, 30):
+        word = (word & 3) << 30 | int("".join(map(str, digits)), 2)
+        assert rtk.decode_word(word, data)
+        subframe += list(data)
+        if len(subframe) == 30:
+            yield subframe
+            subframe = []
+
+
+def test_rtklib_reads_ephemeris_ionosphere_and_utc_in_our_lnav(data, cli, tmp_path):
+    text = gzip.decompress((data / "signals/brdc3050.12n.gz").read_bytes())
+    (tmp_path / "day.12n").write_bytes(text)
+    truth = rtk.nav_t()
+    assert rtk.readrnx("day.12n", 1, "", rtk.obs_t(), truth, rtk.sta_t())
+    times = ("--start", "2012-10-31T02:30:00", "--span", "15min")
+    cli(
+        "encode",
+        "day.12n",
+        "--spec",
+        "gps-lnav",
+        "--sat",
+        "G05",
+        "--broadcast",
+        *times,
+        "-o",
+        "G05",
+    )
+    bits = to_bits((tmp_path / "G05").read_bytes())
+    assert len(bits) == 50 * 900
+
+    ephemeris, ionosphere, utc = rtk.eph_t(), rtk.Arr1Ddouble(8), rtk.Arr1Ddouble(8)
+    whole_frames = 0
+    for subframes in np.reshape(list(rtklib_subframes(bits)), (-1, 150)).tolist():
+        frame = Bytes(150)
+        for index, byte in enumerate(subframes):
+            frame[index] = byte
+        whole_frames += rtk.decode_frame(frame, ephemeris, None, ionosphere, utc)
+    assert whole_frames == 1  # page 18 comes once in 12.5 minutes
+
+    records = (truth.eph[index] for index in range(truth.n))
+    (record,) = (one for one in records if one.sat == 5 and one.iode == ephemeris.iode)
+    assert record.toes == 273_600  # 04:00, which is on the air from 02:00
+    for name in (*ORBIT_NAMES.values(), "A", "toes", "f0", "f1"):
+        assert getattr(ephemeris, name) == pytest.approx(getattr(record, name), rel=1e-10, abs=0)
+    assert list(ionosphere) == pytest.approx(list(truth.ion_gps), rel=1e-3, abs=0)  # four digits
+    a0, a1, tot, week, *_ = truth.utc_gps
+    assert list(utc)[:5] == pytest.approx([a0, a1, tot, week % 256, 16], rel=1e-10, abs=0)
 
 
 def logged(path, prn, signal):
