@@ -14,6 +14,7 @@ from navmsg.fitting.results import FittedSets
 from navmsg.formats.orbits.sp3_writer import format_sp3
 from navmsg.geo.antenna import oriented, shifted
 from navmsg.geo.time import SECOND, format_time
+from navmsg.provider.further_sets import further_sets
 from navmsg.provider.orbits_to_sets import fit_orbits
 from navmsg.provider.request import FitRequest
 from navmsg.provider.uploads import fit_uploads
@@ -91,8 +92,13 @@ def _provide(setting: Setting, name: str, centre_of_mass: Track) -> tuple[Fitted
         values=setting.values,
     )
     if setting.predict:
-        return fit_uploads(known_to_operator(centre_of_mass), request, antenna), truth
-    return fit_orbits(known_to_operator(truth), request), truth
+        sets = fit_uploads(known_to_operator(centre_of_mass), request, antenna)
+    else:
+        sets = fit_orbits(known_to_operator(truth), request)
+    for issued in further_sets(known_to_operator(truth), sets, request, setting.predict):
+        sets.append(issued.set)
+        sets.floats.append(dict(issued.set.values))
+    return sets, truth
 
 
 def _count_and_squares(errors: Floats) -> Floats:

@@ -53,7 +53,7 @@ def test_rtklib_reads_ephemeris_ionosphere_and_utc_in_our_lnav(data, cli, tmp_pa
         for index, byte in enumerate(subframes):
             frame[index] = byte
         whole_frames += rtk.decode_frame(frame, ephemeris, None, ionosphere, utc)
-    assert whole_frames == 1  # page 18 comes once in 12.5 minutes
+    assert whole_frames == 2  # page 18 is in the third frame, and again 12.5 minutes later
 
     records = (truth.eph[index] for index in range(truth.n))
     (record,) = (one for one in records if one.sat == 5 and one.iode == ephemeris.iode)
