@@ -18,6 +18,7 @@ from navmsg.codec.gnss.signals import SIGNALS
 from navmsg.codec.layout import EPHEMERIS, TRANSMIT_PARAMETERS
 from navmsg.fitting.results import FittedSets
 from navmsg.geo.time import DAY, SECOND
+from navmsg.provider.issuing import Issued
 from navmsg.receiver.evaluation import Held, choose_sets
 
 from .scenario import Link
@@ -63,20 +64,19 @@ def _shared_sets_by_epoch(sets: FittedSets) -> dict[int, dict[str, ParameterSet]
     """The sets that serve the whole constellation, by reference time and kind."""
     shared: dict[int, dict[str, ParameterSet]] = defaultdict(dict)
     for fitted in sets:
-        if fitted.kind != EPHEMERIS and not fitted.layout.kind.is_further:
+        if fitted.kind != EPHEMERIS:
             shared[fitted.reference_time][fitted.kind] = fitted
     return shared
 
 
-def _further_sets(sets: list[ParameterSet], ephemeris: ParameterSet) -> list[ParameterSet]:
+def _further_sets(further: Sequence[Issued], ephemeris: ParameterSet) -> list[ParameterSet]:
     """The latest set of each further kind that has frames of its own, or else its first."""
     own_messages = {message.name for message in ephemeris.layout.messages}
     latest: dict[str, ParameterSet] = {}
-    for further in sets:
-        if own_messages.isdisjoint(message.name for message in further.layout.messages):
-            is_out = _is_timed(further) and further.transmit_time <= ephemeris.reference_time
-            if is_out or further.kind not in latest:
-                latest[further.kind] = further
+    for issued, start, _ in further:
+        has_own_frames = own_messages.isdisjoint(issued.layout.views)
+        if has_own_frames and (start <= ephemeris.reference_time or issued.kind not in latest):
+            latest[issued.kind] = issued
     return list(latest.values())
 
 
@@ -85,11 +85,12 @@ class Transmitter(ABC):
 
     cycle_bits: int
 
-    def __init__(self, held: Sequence[Held], sets: FittedSets) -> None:
+    def __init__(self, held: Sequence[Held], sets: FittedSets, further: Sequence[Issued]) -> None:
         self.held = held
         self.contents = [content(ephemeris.set) for ephemeris in held]
         self.prn = int(held[0].set.satellite[1:])
         self._floats = dict(zip(map(content, sets), sets.floats, strict=True))
+        self._floats |= {content(issued.set): {} for issued in further}
 
     def has_sent(self, parameter_set: ParameterSet) -> bool:
         return content(parameter_set) in self._floats
@@ -131,14 +132,19 @@ class PlainTransmitter(Transmitter):
     """
 
     def __init__(
-        self, held: Sequence[Held], sets: FittedSets, link: Link, start: int, phase: float
+        self,
+        held: Sequence[Held],
+        sets: FittedSets,
+        link: Link,
+        start: int,
+        phase: float,
+        further: Sequence[Issued] = (),
     ) -> None:
         """`phase` is the fraction of a cycle that has passed at the GPS time `start`."""
-        super().__init__(held, sets)
+        super().__init__(held, sets, further)
         self._bit_rate = link.bit_rate
         self._start = start
         self._shared = _shared_sets_by_epoch(sets)
-        further = [one for one in sets if one.layout.kind.is_further]
         self._further = [_further_sets(further, ephemeris.set) for ephemeris in held]
         self._encoded: dict[int, Bits] = {}
         self.cycle_bits = max(map(self._frame_bits, range(len(held)))) + link.other_bits

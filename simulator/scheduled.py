@@ -13,7 +13,7 @@ from navmsg.codec.broadcast.timetable import Timetable
 from navmsg.codec.broadcast.uploads import Upload
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.fitting.results import FittedSets
-from navmsg.models.registry import MODELS
+from navmsg.provider.issuing import Issued
 from navmsg.receiver.evaluation import Held, choose_sets
 
 from .broadcast import NO_SET, Bits, Transmitter
@@ -32,34 +32,33 @@ def _takeovers(held: Sequence[Held]) -> Iterator[tuple[Held, int]]:
         in_use = chosen
 
 
-def _uploads(timetable: Timetable, held: Sequence[Held], sets: FittedSets) -> list[Upload]:
+def _uploads(
+    timetable: Timetable, held: Sequence[Held], sets: FittedSets, further: Sequence[Issued]
+) -> Iterator[Upload]:
     """A set that the model needs beside an ephemeris goes on the air with that ephemeris."""
-    needed = [kind.name for kind in MODELS[timetable.spec.model].needs]
-    uploads = []
     takeovers: dict[int, int] = {}  # by reference time
     for ephemeris, time in _takeovers(held):
-        since = timetable.round_start(EPHEMERIS, time)
-        uploads.append(Upload(ephemeris.set, since, ephemeris.span))
+        yield Upload(ephemeris.set, timetable.round_start(EPHEMERIS, time), ephemeris.span)
         takeovers.setdefault(ephemeris.set.reference_time, time)
-    for further in sets:
-        if further.kind == EPHEMERIS:
-            continue
-        if further.kind in needed and further.reference_time in takeovers:
-            since = timetable.round_start(further.kind, takeovers[further.reference_time])
-            uploads.append(Upload(further, since))
-        else:
-            uploads.append(timetable.upload_of(further))
-    return uploads
+    for shared in sets:
+        if shared.kind != EPHEMERIS and shared.reference_time in takeovers:
+            yield Upload(
+                shared, timetable.round_start(shared.kind, takeovers[shared.reference_time])
+            )
+    for issued, start, _ in further:
+        yield timetable.upload_of(issued)._replace(since=timetable.round_start(issued.kind, start))
 
 
 class ScheduledTransmitter(Transmitter):
     """Its cycles are tied to system time, so all satellites are in step."""
 
-    def __init__(self, spec: Spec, held: Sequence[Held], sets: FittedSets) -> None:
-        super().__init__(held, sets)
+    def __init__(
+        self, spec: Spec, held: Sequence[Held], sets: FittedSets, further: Sequence[Issued]
+    ) -> None:
+        super().__init__(held, sets, further)
         self._timetable = Timetable(spec)
         self._schedule = self._timetable.schedule.without_time_marks()
-        uploads = _uploads(self._timetable, held, sets)
+        uploads = _uploads(self._timetable, held, sets, further)
         self._broadcaster = Broadcaster(self._timetable, held[0].set.satellite, uploads)
         self._indices = {id(ephemeris.set): index for index, ephemeris in enumerate(held)}
         self.cycle_bits = self._schedule.cycle_bits

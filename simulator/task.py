@@ -15,6 +15,7 @@ from navmsg.formats.orbits.sp3_writer import format_sp3
 from navmsg.geo.antenna import oriented, shifted
 from navmsg.geo.time import SECOND, format_time
 from navmsg.provider.further_sets import further_sets
+from navmsg.provider.issuing import Issued
 from navmsg.provider.orbits_to_sets import fit_orbits
 from navmsg.provider.request import FitRequest
 from navmsg.provider.uploads import fit_uploads
@@ -74,8 +75,10 @@ def _centre_of_mass(setting: Setting, satellite: Satellite) -> Track:
     return replace(track, clocks=clocks)
 
 
-def _provide(setting: Setting, name: str, centre_of_mass: Track) -> tuple[FittedSets, Track]:
-    """The sets, and the true track of the point that they describe."""
+def _provide(
+    setting: Setting, name: str, centre_of_mass: Track
+) -> tuple[FittedSets, list[Issued], Track]:
+    """The fitted sets, those of further kinds, and the true track of the point they describe."""
     antenna, schedule = setting.antenna, setting.schedule
     if antenna and setting.attitude:
         seed = int(random_stream(setting.seed, name, "attitude").integers(2**32))
@@ -95,10 +98,7 @@ def _provide(setting: Setting, name: str, centre_of_mass: Track) -> tuple[Fitted
         sets = fit_uploads(known_to_operator(centre_of_mass), request, antenna)
     else:
         sets = fit_orbits(known_to_operator(truth), request)
-    for issued in further_sets(known_to_operator(truth), sets, request, setting.predict):
-        sets.append(issued.set)
-        sets.floats.append(dict(issued.set.values))
-    return sets, truth
+    return sets, further_sets(known_to_operator(truth), sets, request, setting.predict), truth
 
 
 def _count_and_squares(errors: Floats) -> Floats:
@@ -118,20 +118,22 @@ def _sisre_sums(transmitter: Transmitter, truth: Track) -> dict[str, Floats]:
     }
 
 
-def _transmitter(setting: Setting, name: str, held: list[Held], sets: FittedSets) -> Transmitter:
+def _transmitter(
+    setting: Setting, name: str, held: list[Held], sets: FittedSets, further: list[Issued]
+) -> Transmitter:
     if setting.spec.schedule:
-        return ScheduledTransmitter(setting.spec, held, sets)
+        return ScheduledTransmitter(setting.spec, held, sets, further)
     phase = random_stream(setting.seed, name, "phase").random()  # satellites are not in step
-    return PlainTransmitter(held, sets, setting.link, setting.start, phase)
+    return PlainTransmitter(held, sets, setting.link, setting.start, phase, further)
 
 
 def run_satellite(setting: Setting, satellite: Satellite) -> TaskResult:
     name = satellite.name
     centre_of_mass = _centre_of_mass(setting, satellite)
-    sets, truth = _provide(setting, name, centre_of_mass)
+    sets, further, truth = _provide(setting, name, centre_of_mass)
     if not (held := usable_sets(sets).get(name)):
         raise NavmsgError("it has no set that a receiver may use")
-    transmitter = _transmitter(setting, name, held, sets)
+    transmitter = _transmitter(setting, name, held, sets, further)
     during_run = (truth.times >= setting.start) & (truth.times < setting.stop)
     tables = _sisre_sums(transmitter, truth[during_run])
     for index, user in enumerate(setting.users):
@@ -146,7 +148,8 @@ def run_satellite(setting: Setting, satellite: Satellite) -> TaskResult:
         )
         tables.update(zip(Reception.names_in_task(index), channel.track_passes(), strict=True))
     sp3 = format_sp3(Orbits({name: centre_of_mass})).encode()
-    stream = setting.spec.encode(map(transmitter.first_sending, sets))
+    all_sets = [*sets, *(issued.set for issued in further)]
+    stream = setting.spec.encode(map(transmitter.first_sending, all_sets))
     return TaskResult(tables, notes=[], truth=sp3, stream=stream)
 
 

@@ -27,8 +27,8 @@ def broadcast(
     spec: a name, a file or a Spec; needed if the sets are of several. Its schedule is followed.
     symbols: "hard" or "soft", for the symbols of the channel code in place of bits
 
-    There are exactly rate · span bits, less any time marks, and zeros fill the last byte. For example,
-    `b"".join(broadcast(sets, "2023-01-01T02:00:00", "15min", satellite="G05"))`.
+    There are exactly rate · span bits, less any time marks. Zeros fill the last byte. For
+    example, `b"".join(broadcast(sets, "2023-01-01T02:00:00", "15min", satellite="G05"))`.
     """
     loaded = None if spec is None else load_spec(spec)
     return Broadcast(sets, start, span, satellite, loaded).chunks(symbols)

@@ -40,11 +40,8 @@ def test_a_clean_channel_lets_no_wrong_set_through(spec, name, altitude_km, repo
 
 
 def test_shared_sets_of_two_kinds_at_one_epoch_are_both_transmitted():
-    layout = SimpleNamespace(kind=SimpleNamespace(is_further=False))
     kinds = ("first", "second", "ephemeris")
-    first, second, ephemeris = (
-        SimpleNamespace(kind=kind, layout=layout, reference_time=START) for kind in kinds
-    )
+    first, second, ephemeris = (SimpleNamespace(kind=kind, reference_time=START) for kind in kinds)
     shared = _shared_sets_by_epoch([first, second, ephemeris])
     assert list(shared[START].values()) == [first, second]
 

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from navmsg.codec.broadcast.uploads import Upload
+from navmsg.codec.broadcast.uploads import UNDATED, Upload
 from navmsg.codec.building import restamped
 from navmsg.codec.layout import ABOUT_TRANSMITTER, EPHEMERIS
 from navmsg.codec.schedule.plan import FRAME_END, Schedule
@@ -82,14 +82,14 @@ class Timetable:
             if self.schedule.transmit_time == FRAME_END:
                 time -= 1
         elif "sent" in parameter_set.given:  # by the clock of a receiver's log
-            time = parameter_set.given["sent"] - 1
+            time = parameter_set.given["sent"]
         elif has_reference and not parameter_set.layout.kind.is_further:
             time = parameter_set.reference_time if predicts else parameter_set.valid_span[0]
         elif has_reference:
             validity_s = values.get("validity", parameter_set.layout.kind.validity_s or 0)
             time = parameter_set.reference_time - round(validity_s / 2 * SECOND)
         else:
-            return Upload(parameter_set, since=0)
+            return Upload(parameter_set, UNDATED)
         expires = has_reference and _expires(parameter_set)
         valid_span = parameter_set.valid_span if expires else None
         return Upload(parameter_set, self.round_start(kind, time), valid_span)

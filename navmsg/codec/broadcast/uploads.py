@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 from navmsg.codec.sets import ParameterSet
 
+UNDATED = 0
+"""As `since`, for a set that states no time."""
+
 
 class Upload(NamedTuple):
     """A set, and when it goes on the air in the place of the one before. Times are GPS ns."""

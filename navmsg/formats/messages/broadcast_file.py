@@ -1,6 +1,7 @@
 """The continuous broadcast of one satellite over a span of time, as a file's content."""
 
 import dataclasses
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from navmsg.codec.broadcast import signal
 from navmsg.codec.broadcast.broadcaster import Broadcaster
 from navmsg.codec.broadcast.timetable import Timetable
+from navmsg.codec.broadcast.uploads import UNDATED, Upload
 from navmsg.codec.channel.symbols import HARD, symbol_form
 from navmsg.codec.gnss.full_specs import signal_name
 from navmsg.codec.layout import ABOUT_TRANSMITTER, EPHEMERIS, OTHER
@@ -61,6 +63,13 @@ def _sets_to_send(sets: list[ParameterSet], satellite: str) -> Iterator[Paramete
             yield one
 
 
+def _warn_of_undated(uploads: list[Upload]) -> None:
+    undated = {upload.set for upload in uploads if upload.since == UNDATED}
+    topics = Counter((one.kind, one.subject) for one in undated)
+    if kinds := sorted({kind for (kind, _), sets in topics.items() if sets > 1}):
+        warn(f"the sets of {', '.join(kinds)} state no time, so only the last is sent")
+
+
 class Broadcast:
     """The arguments are those of `navmsg.broadcast`. Bad ones are refused at once."""
 
@@ -83,6 +92,7 @@ class Broadcast:
             self._timetable.upload_of(self._of_own_spec(one), predicts)
             for one in _sets_to_send(of_signal, self.satellite)
         ]
+        _warn_of_undated(self._uploads)
         ephemerides = [upload for upload in self._uploads if upload.set.kind == EPHEMERIS]
         first = min(upload.since for upload in ephemerides)
         earliest = min(first, *(upload.set.valid_span[0] for upload in ephemerides))

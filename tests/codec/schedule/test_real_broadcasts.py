@@ -1,11 +1,15 @@
 """Our broadcasts of GNSS signals, read by RTKLIB and set beside recordings from the sky."""
 
 import gzip
+import warnings
 
 import numpy as np
 import pyrtklib as rtk
 import pytest
 
+import navmsg
+from navmsg.codec.broadcast.timetable import Timetable
+from navmsg.geo.time import SECOND
 from tests.helpers import to_bits
 from tests.rtklib import ORBIT_NAMES
 
@@ -115,3 +119,43 @@ def test_inav_has_the_words_and_times_of_the_sky(data, cli, tmp_path):
         if word_type in (5, 6):  # these state the time
             assert digits[:28] == sky_digits[:28]
     assert compared > 450
+
+
+@pytest.fixture(scope="module")
+def recorded(data):
+    with warnings.catch_warnings(action="ignore"):
+        return navmsg.read_sets(data / "signals/multi-20240202.ubx.gz", all_kinds=True)
+
+
+def test_rtklib_reads_the_chips_of_our_glonass_strings(recorded):
+    """They are undone here as the ICD says: time mark, meander, relative code."""
+    sets = [one for one in recorded if one.spec.name == "glonass-fdma"]
+    sent = next(one for one in sets if one.kind == "ephemeris")
+    own = [sent, *(one for one in sets if one.kind != "ephemeris")]
+    chunks = navmsg.broadcast(own, sent.transmit_time + 60 * SECOND, 10, symbols="hard")
+    strings, ephemeris = Bytes(50), rtk.geph_t()
+    for number, chips in enumerate(to_bits(b"".join(chunks)).reshape(5, 200)):
+        assert "".join(map(str, chips[170:])) == "111110001101110101000010010110"
+        relative = chips[:170:2]
+        assert (relative != chips[1:170:2]).all()
+        string = np.packbits(relative ^ np.append(0, relative[:-1])).tolist()
+        for index, byte in enumerate(string[:10]):
+            strings[10 * number + index] = byte
+    ephemeris.tof = rtk.gpst2time(*divmod(sent.transmit_time // SECOND, 604_800))
+    first_seen = ephemeris.tof.time
+    assert rtk.decode_glostr(strings, ephemeris, rtk.Arr1Ddouble(8))
+    assert ephemeris.tof.time == first_seen + 60
+    assert list(ephemeris.pos) == pytest.approx([sent.values[axis] for axis in "xyz"], abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["beidou-d1", "beidou-d2"])
+def test_beidou_sent_each_set_where_the_schedule_has_it(recorded, name):
+    sets = [one for one in recorded if one.spec.name == name]
+    timetable = Timetable(sets[0].spec)
+    assert {"ephemeris", "almanac", "utc"} <= {one.kind for one in sets}
+    for one in sets:
+        first = timetable.slot_at(one.transmit_time)
+        slots = range(first, first + 5) if name == "beidou-d2" else [first]  # D2 stamps the frame
+        about = (int(one.subject[1:]),) if one.kind == "almanac" else ()
+        turns = map(timetable.schedule.turn, slots)
+        assert (one.layout.messages[0].name, about) in [(t.message, t.about) for t in turns], one
