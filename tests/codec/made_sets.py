@@ -61,7 +61,7 @@ def frame_bits(parameter_set):
 def content(parameter_set):
     """What two copies of a set share, whenever they were sent."""
     return (
-        parameter_set.reference_time,
+        parameter_set.reference_time if "time_of_week" in parameter_set.values else None,
         parameter_set.healthy,
         [parameter_set.raw[name] for name in parameter_set.layout.steady_fields],
     )

@@ -34,8 +34,9 @@ def test_any_raw_values_round_trip(spec, data):
 def test_batch_decoding_is_identical_to_construct(spec, data, offset, flips):
     sent = data.draw(raw_sets(spec))
     frames = frame_bits(sent)
-    # A damaged F/NAV page of nearly all zeros is another good one. test_damage.py has real ones.
-    if not spec.name.startswith("galileo-fnav"):
+    # Without a sync word, a damaged frame may read as a good one some bits on: if it is nearly all
+    # zeros, or under a weak check. test_damage.py has real ones.
+    if not spec.name.startswith(("galileo-fnav", "beidou-cnav2", "glonass")):
         for flip in flips:
             frame = frames[flip % len(frames)]
             frame[flip % len(frame)] ^= 1

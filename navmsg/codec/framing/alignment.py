@@ -7,6 +7,7 @@ points by how it follows the one before, and the sequence with the most points i
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from navmsg.codec.framing.frame_group import FrameGroup
@@ -112,17 +113,40 @@ def true_frames(
     totals = _best_totals(candidates, before, after)
     most = max(totals, default=0)
     if most <= _link_points(before, after):
-        return []
+        return _with_those_in_phase([], candidates, before, after)
     best = [candidate for candidate, total in zip(candidates, totals, strict=True) if total == most]
     unrivalled = [candidate for candidate in best if not _has_rival(candidate, best)]
     known = [candidate for candidate in candidates if candidate.group.message.kind != OTHER]
     predecessors = [before, *unrivalled]
     successors = [*unrivalled[1:], after]
-    return [
+    chosen = [
         candidate
         for earlier, candidate, later in zip(predecessors, unrivalled, successors, strict=False)
         if _has_evidence(earlier, candidate, later, known)
     ]
+    return _with_those_in_phase(chosen, candidates, before, after)
+
+
+def _with_those_in_phase(
+    chosen: list[Candidate],
+    candidates: Sequence[Candidate],
+    before: Candidate | None,
+    after: Candidate | None,
+) -> list[Candidate]:
+    """Two frames of one set earn more if what lies between them is skipped. This takes it back.
+
+    Such a frame must be in phase with the true frames on both sides.
+    """
+    between = []
+    for earlier, later in pairwise([before, *chosen, after]):
+        if earlier is None or later is None:
+            continue
+        for candidate in candidates:
+            length = candidate.end - candidate.start
+            gaps = (candidate.start - earlier.end, later.start - candidate.end)
+            if all(gap >= 0 and gap % length == 0 for gap in gaps):
+                between.append(candidate)
+    return sorted([*chosen, *between], key=lambda candidate: candidate.start)
 
 
 def _best_totals(
@@ -162,11 +186,21 @@ def _has_evidence(
     """A frame of unknown type needs a neighbour: noise passes a CRC once in some millions of bits.
 
     If it also reads as a known message, the neighbour must touch it, or a slip may lie between.
+    The same holds for a frame that is a whole further set, since no issue of data confirms it.
     """
-    if candidate.group.message.kind != OTHER or not candidate.is_shiftable:
+    if not candidate.is_shiftable:
         return True
+    is_touched = bool(
+        (earlier and earlier.end == candidate.start) or (later and candidate.end == later.start)
+    )
+    if candidate.group.message.kind != OTHER:
+        is_sure = is_touched or candidate.start == 0 or not _has_rival(candidate, known)
+        return is_sure or not _is_a_further_set(candidate.group)
     if _has_rival(candidate, known):
-        return bool(
-            (earlier and earlier.end == candidate.start) or (later and candidate.end == later.start)
-        )
+        return is_touched
     return max(_link_points(earlier, candidate), _link_points(candidate, later)) > 0
+
+
+def _is_a_further_set(group: FrameGroup) -> bool:
+    layouts = (group.spec.layout_of(kind, place=place) for kind, place in group.message.feeds)
+    return any(layout.kind.is_further and len(layout.messages) == 1 for layout in layouts)

@@ -232,7 +232,8 @@ def _checked_fields(message: Message) -> list[str]:
 
 def _anchor_messages(spec: SpecData) -> tuple[Message, ...]:
     """The messages that make an anchor when they follow back to back, in any order."""
-    messages = spec.layouts[EPHEMERIS].messages
+    names = spec.layouts[EPHEMERIS].views
+    messages = tuple(message for message in spec.messages if message.name in names)
     return messages if len(messages) > 1 else messages * _ANCHOR_OF_ONE_MESSAGE
 
 
