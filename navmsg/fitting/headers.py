@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
+from navmsg.codec.gnss.signals import sends_instead
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import satellite_values, span_about_reference
 from navmsg.codec.spec_data import SpecData
@@ -121,6 +122,8 @@ def header_faults(
         header = header_values(spec, satellite, references, validity, np.zeros_like(references))
     except RangeError as error:
         return dict.fromkeys(range(len(references)), str(error))
+    if other := sends_instead(spec.name, satellite):
+        return dict.fromkeys(range(len(references)), f"receivers expect {other} from it")
     layout = spec.layouts[EPHEMERIS]
     faults = {}
     if field := layout.reference_field:

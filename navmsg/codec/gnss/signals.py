@@ -48,12 +48,21 @@ _SIGNALS = {
 }
 SIGNALS = with_full_specs(_SIGNALS)
 
+BEIDOU_GEO_NUMBERS = frozenset((*range(1, 6), *range(59, 64)))
 WITHOUT_ISSUE = ("beidou-d1", "beidou-d2", "glonass-fdma")
 
 # GLONASS flies at 25,510 km with an eccentricity below 0.01. A coordinate of the next update is
 # off by thousands of kilometres, or else its rate is by hundreds of metres a second.
 _GLONASS_AXIS = (25_200e3, 25_800e3)  # m
 _GLONASS_ECCENTRICITY = 0.02
+
+
+def sends_instead(spec_name: str, satellite: str) -> str | None:
+    """The other of D1 and D2, if it is the satellite's. Its number tells users the algorithm."""
+    if spec_name not in ("beidou-d1", "beidou-d2") or not satellite[1:].isdigit():
+        return None
+    own = "beidou-d2" if int(satellite[1:]) in BEIDOU_GEO_NUMBERS else "beidou-d1"
+    return None if own == spec_name else own
 
 
 def _is_glonass_orbit(values: Mapping[str, float]) -> bool:

@@ -104,6 +104,22 @@ def _window_polynomials(windows: Windows, powers: list[int]) -> ClockPolynomials
     return ClockPolynomials(coefficients, rms)
 
 
+def _with_af2_inside(spec: SpecData, windows: Windows, fit: ClockPolynomials) -> ClockPolynomials:
+    """With af2 held at its field's edge, where a straight line makes up for most of the rest.
+
+    BeiDou's field is so narrow that a real clock's noise overflows it.
+    """
+    af0, af1, af2 = fit.coefficients.T
+    excess = af2 - af2.clip(*spec.carriers["af2"].range)
+    middle, half = windows.lead / SECOND, windows.length / SECOND / 2
+    # Over the window, the line nearest t² is 2·middle·t − middle² + half²/3. It errs by 0.3·half².
+    error = np.abs(excess) * 0.3 * half**2
+    is_cheap = error <= _OUTLIER_FLOOR
+    excess, error = np.where(is_cheap, excess, 0), np.where(is_cheap, error, 0)
+    terms = [af0 + excess * (half**2 / 3 - middle**2), af1 + excess * 2 * middle, af2 - excess]
+    return ClockPolynomials(np.column_stack(terms), np.hypot(fit.rms, error))
+
+
 def _unsound_windows(track: Track, windows: Windows, rms: Floats) -> dict[int, str]:
     """The windows whose clock is no smooth curve, by index, and why."""
     causes = dict.fromkeys(np.flatnonzero(np.isnan(rms)).tolist(), CLOCK_GAP)
@@ -130,7 +146,10 @@ def fit_clocks(spec: SpecData, track: Track, windows: Windows, wanted: bool) -> 
 
     if MODELS[spec.model].clock_has_relativity:
         windows = _with_relativity(track, windows)
-    coefficients, rms = _window_polynomials(windows, list(powers.values()))
+    polynomials = _window_polynomials(windows, list(powers.values()))
+    if always_states_a_clock(spec) and len(powers) == len(CLOCK_TERMS):  # else only a clock is lost
+        polynomials = _with_af2_inside(spec, windows, polynomials)
+    coefficients, rms = polynomials
     fitted = {"has_clock": np.ones(total), **dict(zip(powers, coefficients.T, strict=True))}
     fitted = about_clock_time(spec, windows.references, fitted)
     faults = {}

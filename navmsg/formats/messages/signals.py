@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from navmsg.codec.gnss.full_specs import with_full_specs
+from navmsg.codec.gnss.signals import BEIDOU_GEO_NUMBERS
 
 GPS, QZSS, GALILEO, BEIDOU, GLONASS = "G", "J", "E", "C", "R"
 LNAV, CNAV, INAV, FNAV = "LNAV", "CNAV", "INAV", "FNAV"
@@ -34,7 +35,6 @@ BEIDOU_D2 = Signal("beidou-d2", BEIDOU, D2, 300)
 BEIDOU_CNAV2 = Signal("beidou-cnav2", BEIDOU, CNV2, 288)
 GLONASS_FDMA = Signal("glonass-fdma", GLONASS, FDMA, 85)
 
-BEIDOU_GEO_NUMBERS = frozenset((*range(1, 6), *range(59, 64)))
 BEIDOU_NUMBERS = range(1, 64)
 GLONASS_SLOTS = range(1, 32)
 FREQUENCY_NUMBERS = range(-7, 14)
