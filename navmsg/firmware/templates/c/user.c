@@ -133,7 +133,7 @@ static int read_{{ kind.name }}_values(const {{ p }}_set *set, const {{ p }}_set
 {% endif %}
     orbit->validity = {{ value("validity", spec.validity_s | c) }};
     read_clock(set, orbit);
-{% for name in parameters %}
+{% for name in orbit_members if name in spec.orbit_fields %}
     orbit->{{ name }} = {{ value(name) }};
 {% endfor %}
 {% for kind in needs %}
