@@ -144,7 +144,7 @@ class Decoder:
         for start in sorted(by_start):
             frame = by_start[start]
             gap = start - self._end_of_last_frame
-            if gap >= 8:  # less may be the padding of a byte
+            if gap >= 8 and gap != frame.spec.mark_bits:  # less may be the padding of a byte
                 self._skipped_bits += gap
             frame.skipped_before = self._skipped_bits
             self._end_of_last_frame = start + frame.message.bits

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from navmsg.codec.channel.beidou_words import BeidouInterleaving, interleaving_of
 from navmsg.codec.channel.code import ChannelCode
+from navmsg.codec.checks.crc import STRONG_BITS
 from navmsg.codec.gnss.channel_codes import signal_code
 from navmsg.codec.gnss.clock_messages import clock_layouts
 from navmsg.codec.kinds.satellite_terms import SATELLITE_TERMS
@@ -18,6 +19,7 @@ from navmsg.codec.schedule.plan import Schedule
 from navmsg.codec.time_system import GPS_TIME, TimeSystem
 from navmsg.errors import NavmsgError
 
+RUN_FRAMES = 4  # that must follow each other, if none can be known alone
 _LONGEST_SYNC = 56  # what is left of 8 bytes at any bit offset
 
 
@@ -135,6 +137,25 @@ class SpecData:
     def channel_code(self) -> ChannelCode | None:
         """That of its table [channel], or else that of the GNSS signal of its name."""
         return self.channel or signal_code(self.name, self.messages)
+
+    @property
+    def mark_bits(self) -> int:
+        """The bit periods of the time mark that follows each frame on the air, if there is one."""
+        return self.schedule.mark_bits if self.schedule else 0
+
+    @cached_property
+    def is_weakly_framed(self) -> bool:
+        """Whether its sync word is under a byte, and even with the checks marks no frame."""
+        lengths = {message.bits for message in self.messages}
+        check_bits = sum(field.bits for field in self.messages[0].fields.values() if field.check)
+        is_weak = self.sync.bits < 8 and self.sync.bits + check_bits < STRONG_BITS
+        # With fewer messages, a stream may never have the different frames that show a run.
+        return (
+            is_weak
+            and check_bits > 0
+            and len(lengths) == 1
+            and len(self.layouts[EPHEMERIS].messages) >= RUN_FRAMES
+        )
 
     @cached_property
     def sync(self) -> Sync:

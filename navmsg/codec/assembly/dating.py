@@ -8,7 +8,7 @@ from navmsg.codec import calendar_days
 from navmsg.codec.building import with_week_of_sending
 from navmsg.codec.gnss.signals import SIGNALS
 from navmsg.codec.layout import WEEK_S
-from navmsg.codec.sets import WEEK, ParameterSet, decoded_set
+from navmsg.codec.sets import SECOND, WEEK, ParameterSet, decoded_set
 from navmsg.codec.time_system import WEEK_ZERO
 from navmsg.errors import NavmsgError, advice, warn
 from navmsg.geo.time import as_time, format_time
@@ -89,7 +89,18 @@ def dated_further(parameter_set: ParameterSet, near: int) -> ParameterSet:
         if rollovers > 0:
             week = int(parameter_set.values["transmit_week"]) + rollovers * cycle
             return _with_given(parameter_set, "transmit_week", week)
-    return with_week_of_sending(parameter_set, near)
+    return _with_past_toa(with_week_of_sending(parameter_set, near))
+
+
+def _with_past_toa(parameter_set: ParameterSet) -> ParameterSet:
+    """The almanacs of BeiDou's D1 and D2 state no week, and are sent for over half a week."""
+    signal, values = SIGNALS.get(parameter_set.spec.name), parameter_set.values
+    if signal is None or signal.longest_toa_lead_s is None or "time_of_week" not in values:
+        return parameter_set
+    lead_s = (parameter_set.reference_time - parameter_set.transmit_time) / SECOND
+    if lead_s <= signal.longest_toa_lead_s:
+        return parameter_set
+    return _with_given(parameter_set, "week", int(values["week"]) - 1)
 
 
 def warn_of_days_assumed(sets: Iterable[ParameterSet], near: int) -> None:

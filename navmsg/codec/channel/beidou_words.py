@@ -51,11 +51,11 @@ def interleaved(bits: Bits) -> Bits:
     return bits.reshape(-1, _SUBFRAME_BITS)[:, _SENDING_ORDER].ravel()
 
 
-def _is_subframe(sent: Bits) -> bool:
-    """Whether most codewords hold, as one in 16 does by chance. An inverted codeword is one too."""
+def _share_of_good_codewords(sent: Bits) -> float:
+    """One in 16 holds by chance. An inverted codeword is one too."""
     codewords = sent[_WORD_BITS:].reshape(-1, _CODEWORD_BITS, 2)
     syndromes = np.bitwise_xor.reduce(codewords * _SYNDROMES[:, None], axis=1)
-    return bool(np.mean(syndromes == 0) > 0.5)
+    return float(np.mean(syndromes == 0))
 
 
 class Deinterleaver:
@@ -63,6 +63,7 @@ class Deinterleaver:
 
     def __init__(self) -> None:
         self._waiting: Bits = np.empty(0, np.uint8)
+        self._sure_until = 0  # in the waiting bits: the end of the last faultless subframe
 
     def feed(self, received: Levels, final: bool = False) -> list[Bits]:
         sent = np.concatenate([self._waiting, (received < 0).astype(np.uint8)])
@@ -71,6 +72,13 @@ class Deinterleaver:
             return []
         windows = sliding_window_view(sent, _SUBFRAME_BITS)
         errors = np.sum(windows[:, : len(_PREAMBLE)] != _PREAMBLE, axis=1)
-        candidates = windows[np.isin(errors, (0, len(_PREAMBLE)))]
         logged_order = np.argsort(_SENDING_ORDER)
-        return [candidate[logged_order] for candidate in candidates if _is_subframe(candidate)]
+        subframes = []
+        for start in np.flatnonzero(np.isin(errors, (0, len(_PREAMBLE)))).tolist():
+            share = _share_of_good_codewords(windows[start])
+            if share > 0.5 and start >= self._sure_until:
+                subframes.append(windows[start][logged_order])
+                if share == 1:
+                    self._sure_until = start + _SUBFRAME_BITS
+        self._sure_until -= len(windows)
+        return subframes

@@ -10,6 +10,7 @@ from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.framing.back_to_back import BackToBack
 from navmsg.codec.framing.frame_group import Columns, FrameGroup
 from navmsg.codec.framing.phase_search import PhaseSearch, needs_phase_search
+from navmsg.codec.framing.run_search import RunSearch
 from navmsg.codec.framing.scan import RELIABLE_SYNC_BITS
 from navmsg.codec.framing.scanner import Scanner
 from navmsg.codec.framing.sync_search import SyncSearch
@@ -21,13 +22,15 @@ _BLOCK_BYTES = 1 << 17  # searched at a time, which bounds the memory
 
 def _search_for(
     specs: Sequence[SpecData], compiled: bool = False
-) -> SyncSearch | PhaseSearch | BackToBack:
+) -> SyncSearch | PhaseSearch | BackToBack | RunSearch:
     scanner = Scanner(specs, compiled)
     for spec in specs:
         if spec.back_to_back:
             if len(specs) > 1:
                 raise NavmsgError(f"nothing marks the frames of {spec.name}, so decode it alone")
             return BackToBack(spec, scanner)
+    if len(specs) == 1 and specs[0].is_weakly_framed:
+        return RunSearch(specs[0], scanner)
     if any(needs_phase_search(spec) for spec in specs):
         return PhaseSearch(specs, scanner)
     return SyncSearch(scanner)
@@ -55,6 +58,7 @@ class FrameFinder:
     def __init__(self, specs: Sequence[SpecData], counts: DecodeCounts) -> None:
         self._search = _search_for(specs)
         self._counts = counts
+        self._mark_bits = max(spec.mark_bits for spec in specs)
         self._bits_fed = 0
         self._end_of_last_frame = 0
         self._last_inferred_length = 0
@@ -67,7 +71,7 @@ class FrameFinder:
         groups = self._find(b"", final=True)
         bits_left = self._bits_fed - self._end_of_last_frame
         self._end_of_last_frame = self._bits_fed
-        if bits_left >= 8:  # less is the padding of the last byte
+        if bits_left - self._mark_bits >= 8:  # less is the padding of the last byte
             self._count_gaps(np.array([bits_left]), np.array([self._last_inferred_length]))
         return groups
 
@@ -95,6 +99,7 @@ class FrameFinder:
         self._last_inferred_length = int(inferred_lengths[-1])
 
     def _count_gaps(self, gaps: Ints, inferred_lengths: Ints) -> None:
+        gaps = np.where(gaps == self._mark_bits, 0, gaps)
         self._counts.skipped_bits += int(gaps.sum())
         self._counts.skipped_stretches += int(np.count_nonzero(gaps))
         inferred = inferred_lengths > 0

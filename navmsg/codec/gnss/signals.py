@@ -17,6 +17,8 @@ class Signal(NamedTuple):
     """The lowest and highest plausible value of parameters, in SI."""
     first_week: int | None = None
     """That of the first launch, if the signal is younger than one cycle of its week number."""
+    longest_toa_lead_s: int | None = None
+    """If an almanac states no week: how far toa may lie ahead. Beyond that it is a week old."""
 
 
 # No interface document bounds these. They leave room around the orbits that the systems fly.
@@ -41,10 +43,11 @@ _SIGNALS = {
     "qzss-cnav": Signal(6, _QZSS),
     "galileo-inav": Signal(2, _GALILEO),
     "galileo-fnav": Signal(10, _GALILEO),
-    "beidou-d1": Signal(6, _BEIDOU),
-    "beidou-d2": Signal(3, _BEIDOU),  # from one page of subframe 1 to the next
+    "beidou-d1": Signal(6, _BEIDOU, longest_toa_lead_s=86_400),
+    "beidou-d2": Signal(3, _BEIDOU, longest_toa_lead_s=86_400),  # 3 s from page to page
     "beidou-cnav2": Signal(3, _BEIDOU),
-    "glonass-fdma": Signal(2, {}),
+    # Its offsets from UTC and GPS time are kept within a microsecond.
+    "glonass-fdma": Signal(2, {"a0": (-1e-5, 1e-5)}),
 }
 SIGNALS = with_full_specs(_SIGNALS)
 

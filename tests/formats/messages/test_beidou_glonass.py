@@ -185,3 +185,16 @@ def test_a_fit_holds_the_equator_and_finds_the_type(name, radius, inclination, s
     assert {fitted.values.get("sat_type") for fitted in sets} == {sat_type}
     found = navmsg.evaluate(sets, track.times[12:24])["C03"].positions
     assert np.abs(found - path[12:24]).max() < 0.1
+
+
+def test_glonass_is_found_between_time_marks_and_never_in_noise():
+    sent = example("glonass-fdma")
+    on_air = b"".join(navmsg.broadcast([sent], sent.reference_time, "60s"))
+    noise = np.random.default_rng(1).bytes(4000)
+    stream = noise + on_air + noise
+    chunks = [stream[start : start + 700] for start in range(0, len(stream), 700)]
+    options = {"near": "2024-06-01", "satellite": "R07"}
+    found = sent.spec.decode(chunks, **options)
+    assert [(s.kind, s.reference_time) for s in found] == [("ephemeris", sent.reference_time)]
+    assert found.counts.frames == 30
+    assert sent.spec.decode(on_air, **options).counts.skipped_bits == 0

@@ -139,3 +139,22 @@ def test_every_set_of_every_kind_encodes_to_frames_that_were_received(data):
     sets = recorded(data, MULTI)
     assert {s.spec.name for s in sets} == set(SPECS)
     assert {(s.spec.name, frame) for s in sets for frame in frames_of(s)} <= received
+
+
+@pytest.mark.parametrize("name", [MULTI, "bits/pygpsdata-rxmsfrbx.ubx"])
+def test_almanacs_agree_with_the_ephemerides(data, name):
+    own = {s.satellite: s for s in ephemerides(data, name, *SPECS) if s.healthy}
+    distances = []
+    for almanac in recorded(data, name):
+        if (
+            almanac.kind == "almanac"
+            and almanac.healthy
+            and (ephemeris := own.get(almanac.subject))
+        ):
+            times = [ephemeris.reference_time]
+            rough = navmsg.evaluate_almanacs([almanac], times)[almanac.subject].positions
+            exact = navmsg.evaluate([ephemeris], times)[almanac.subject].positions
+            distances.append(np.linalg.norm(rough - exact))
+    print(len(distances), np.median(distances), max(distances))
+    assert len(distances) > 10
+    assert max(distances) < 50e3
