@@ -1,6 +1,6 @@
 """The sets of a message beside the ephemerides and those that their model needs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise, product
 
@@ -40,7 +40,6 @@ def further_sets(
     if not senders:
         return []
     orbits = numbered(orbits.select(request.satellites)).select(senders)
-    _warn_of_strangers(request, senders)
     if MODELS[spec.model].predicts:  # those are sent from their epoch on
         start = min(ephemeris.reference_time for ephemeris in ephemerides)
         stop, from_the_past = max(e.reference_time for e in ephemerides) + DAY, True
@@ -55,7 +54,7 @@ def further_sets(
     return [issued for sets in by_kind.values() for issued in sets]
 
 
-def _warn_of_strangers(request: FitRequest, senders: list[str]) -> None:
+def warn_of_strangers(request: FitRequest, senders: Iterable[str]) -> None:
     """A mistyped name would leave its satellite with the values of all."""
     values = request.given_values
     named = {

@@ -13,7 +13,7 @@ from navmsg.models.registry import MODELS
 from navmsg.provider.fit_advice import Adviser
 from navmsg.provider.fit_notes import Note, notes_on_errors, notes_on_losses, zero_clock_note
 from navmsg.provider.fit_refusal import refuse_if_mostly_lost
-from navmsg.provider.further_sets import further_sets
+from navmsg.provider.further_sets import further_sets, warn_of_strangers
 from navmsg.provider.request import FitRequest
 
 
@@ -83,6 +83,7 @@ def fit_orbits(orbits: Orbits, request: FitRequest) -> FittedSets:
 def fit_whole_message(orbits: Orbits, request: FitRequest) -> FittedSets:
     """The sets of `fit_orbits`, followed by those of the spec's further kinds."""
     sets = fit_orbits(orbits, request)
+    warn_of_strangers(request, sets.truth)
     for issued in further_sets(orbits, sets, request):
         sets.append(issued.set)
         sets.floats.append(dict(issued.set.values))

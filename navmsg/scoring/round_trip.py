@@ -26,7 +26,7 @@ from navmsg.geo.antenna import Antenna
 from navmsg.geo.orbits import Orbits, numbered
 from navmsg.models.registry import MODELS
 from navmsg.progress import Progress, part_of
-from navmsg.provider.further_sets import further_sets
+from navmsg.provider.further_sets import further_sets, warn_of_strangers
 from navmsg.provider.orbits_to_sets import check_frame, fit_orbits
 from navmsg.provider.request import FitRequest
 from navmsg.receiver.evaluation import Held, usable_sets
@@ -95,6 +95,7 @@ def score_round_trip(orbits: Orbits, request: FitRequest, conditions: Conditions
             orbits = conditions.antenna.apply(orbits)
         fitted = fit_orbits(orbits, fit_request)
 
+    warn_of_strangers(fit_request, fitted.truth)
     further = further_sets(orbits, fitted, fit_request, from_the_past=conditions.predict)
     further_sent = [issued.set for issued in further]
     stream = spec.encode([*fitted, *further_sent])

@@ -169,3 +169,8 @@ def test_the_manuals_almanac_and_values_work(orbit):
     assert navmsg.fit(orbit, spec, quantiser="round")[-1].subject == "L74"
     (values,) = [block for block in blocks if "[[status]]" in block]
     assert len(read_values(whole_spec(), tomllib.loads(values)).of("status")) == 2
+
+
+def test_values_for_a_satellite_that_is_not_there_are_told(orbit):
+    with pytest.warns(navmsg.NavmsgWarning, match="no set is made of L47, for which"):
+        fit(orbit, VALUES | {"ephemeris": {"satellites": "L47", "tgd": 1}})
