@@ -23,6 +23,7 @@ from navmsg.firmware.reference import half_validity
 from navmsg.firmware.rendering import render, require_files, spec_context
 from navmsg.firmware.rules_of_use import rules_of_use, without_warnings
 from navmsg.firmware.samples import sample_sets
+from navmsg.firmware.set_cases import example_cases
 from navmsg.firmware.set_chapter import destinations, set_sections, sets_fed
 from navmsg.firmware.set_shapes import is_whole_message
 from navmsg.firmware.state_cases import state_case
@@ -127,7 +128,7 @@ def _message_section(spec: Spec, message: Message) -> dict[str, Any]:
     by_bit = "".join(symbols[slot.field.name] * slot.bits for slot in message.slots)
     width = _MAP_WIDTH_OF_WORDS if message.inversions else _MAP_WIDTH
     starts = range(0, message.bits, width)
-    own_fields = [field for field in message.fields.values() if field.is_own]
+    own_fields = [field for field in message.fields.values() if field.is_own or field.meanings]
     rows = [list(_field_row(message, f, symbols[name])) for name, f in message.fields.items()]
     if goes_to := destinations(spec, message):
         for row, name in zip(rows, message.fields, strict=True):
@@ -183,6 +184,7 @@ def _set_context(spec: Spec) -> dict[str, Any]:
     layouts = [layout for places in spec.places.values() for layout in places]
     return {
         "sets": set_sections(spec) if is_whole_message(spec) else [],
+        "set_examples": example_cases(spec) if is_whole_message(spec) else {},
         "has_pages": any(message.page for message in spec.messages),
         "has_followers": any(layout.followers for layout in layouts),
         "has_dummies": any(layout.absent for layout in layouts),

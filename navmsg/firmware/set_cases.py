@@ -40,6 +40,9 @@ class _Cases:
                 yield from self._shared_frame_cases(message)
                 yield from self._page_cases(message)
 
+    def alone(self, place: PlaceShape) -> Case:
+        return self._case("kinds", f"{self._title(place)} alone", self._sampler.sample(place))
+
     def _case(self, requirement: str, name: str, frames: Sequence[SentFrame]) -> Case:
         bits = ""
         for message, raw, after_loss in frames:
@@ -57,7 +60,7 @@ class _Cases:
 
     def _kind_cases(self, place: PlaceShape) -> Iterator[Case]:
         title, frames = self._title(place), self._sampler.sample(place)
-        yield self._case("kinds", f"{title} alone", frames)
+        yield self.alone(place)
         if place.layout.kind.name == EPHEMERIS:
             return
         another = self._sampler.sample(place, seed=1)
@@ -217,6 +220,14 @@ def _unlisted_pages(spec: Spec, message: Message) -> list[int]:
     first, last = message.page.values[0], message.page.values[-1]
     trials = (first - 1, last + 1, scattered_raw(slot.field, message.name))
     return sorted({page for page in trials if 0 <= page < 1 << slot.bits} - listed)
+
+
+def example_cases(spec: Spec) -> dict[str, Case]:
+    """For the interface document: one set of each kind but the ephemeris."""
+    cases = _Cases(spec)
+    shapes = shapes_of(spec).items()
+    others = {kind: shape for kind, shape in shapes if kind not in (EPHEMERIS, OTHER)}
+    return {kind: cases.alone(shape.places[0]) for kind, shape in others.items()}
 
 
 def set_cases(spec: Spec) -> Iterator[Case]:

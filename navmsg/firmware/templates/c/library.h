@@ -47,7 +47,7 @@ enum { /* where each field stands in raw[], for the kind {{ kind.name }} */
 {% endfor %}
     {{ P }}_COUNT_{{ kind.name }}
 };
-{% for field in kind.fields if field.is_own %}
+{% for field in kind.fields if field.is_own or field.not_available is not none %}
 
 /* {{ P }}_{{ kind.tag }}_{{ field.name }} carries {{ field.parameter }}{{ ": " if field.description else "" }}{{ comment_text(field.description) }} */
 {% for raw, words in field.enumeration %}

@@ -25,8 +25,14 @@ static const field_entry FIELDS[] = {
 {{ field_entry(field) }}
 {% endfor %}
 };
+{% if not has_split_fields %}
+#ifndef {{ P }}_NO_FLOAT
+{% endif %}
 /* By kind of set: where its fields start in FIELDS. */
 static const uint16_t FIRST_FIELD[] = { {% for kind in kinds %}{{ kind.first_field }}, {% endfor %}{{ field_count }} };
+{% if not has_split_fields %}
+#endif
+{% endif %}
 
 /* The last entry is there because C has no empty array. */
 static const uint64_t CONSTANTS[] = { {% for value in constant_values %}UINT64_C({{ value | hex }}), {% endfor %}0 };
