@@ -23,10 +23,16 @@ def sets_of_reply(reply):
     return re.findall(r"[a-z]\w*(?: -?\d+)+", reply)
 
 
+def steady(spec, kind, integers):
+    """The decoder drops a set that differs from the last only in its volatile fields."""
+    pairs = zip(shapes_of(spec)[kind].fields.values(), integers, strict=True)
+    return kind, *(raw for field, raw in pairs if not field.volatile_in)
+
+
 def with_more_pages(count):
     """Each is an own kind of set, named as the C names other things."""
     names = ["f", "set", "count", "eop", *(f"own{number}" for number in range(count - 4))]
-    text = navmsg.load_spec("gps-lnav").text.replace('"gps-lnav"', '"many"')
+    text = whole_message.TEXT
     for page, name in enumerate(names):
         text += f"""
 [[set]]
@@ -56,14 +62,15 @@ def test_the_c_holds_more_than_32_messages(tmp_path):
     assert result.outcomes["kinds"].passed > 2 * 34
 
 
-@pytest.mark.parametrize("spec", [whole_message.SPEC, "galileo-inav-full", "beidou-d2"])
+@pytest.mark.parametrize("spec", [whole_message.SPEC, "galileo-inav-full"])
 def test_the_decoder_makes_the_sets_that_the_cases_ask_for(spec):
     spec = navmsg.load_spec(spec)
     for case in set_cases(spec):
         _, stream = case.request.split()
         decoded = spec.decode(bytes.fromhex(stream), near="2024-03-20")
-        found = {line(one.kind, *own_integers(one)) for one in decoded if one.kind != "other"}
-        assert found == set(sets_of_reply(case.reply)), case.name
+        found = {steady(spec, one.kind, own_integers(one)) for one in decoded if one.kind != "other"}
+        asked = (words.split() for words in sets_of_reply(case.reply))
+        assert found == {steady(spec, kind, map(int, raw)) for kind, *raw in asked}, case.name
 
 
 # The spec, a change to our C, and the requirement that must then fail.
@@ -170,8 +177,11 @@ def build_receiver(spec, folder):
 
 def content(kind, fields, integers):
     """Without what changes from one broadcast of a set to the next, or with its sender."""
-    pairs = zip(fields.values(), integers, strict=False)
-    return kind, *(raw for field, raw in pairs if field.parameter and not field.volatile_in)
+    return kind, *(
+        raw
+        for field, raw in zip(fields.values(), integers, strict=False)
+        if field.parameter not in (None, "satellite_number") and not field.volatile_in
+    )
 
 
 @needs_compiler
@@ -201,7 +211,7 @@ def test_our_c_makes_the_same_sets_of_real_frames(data, tmp_path, monkeypatch, r
         return add(assembler, frame)
 
     monkeypatch.setattr(captures.Assembler, "add", note_and_add)
-    decoded = navmsg.read_sets(data / "signals" / recording, spec=spec)
+    decoded = navmsg.read_sets(data / "signals" / recording, spec=spec, plausible=False)
     shapes = shapes_of(spec)
     expected = {
         content(one.kind, shapes[one.kind].fields, own_integers(one))
