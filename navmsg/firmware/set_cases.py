@@ -119,7 +119,7 @@ class _Cases:
         """The tail's first frame must follow the head's last."""
         before, follower = head[-1], tail[0]
         delays = {}
-        if self._spec.sync.bits:
+        if self._spec.sync.bits and not self._spec.is_weakly_framed:  # else noise could pass
             delays["comes after a loss"] = [*head, follower._replace(after_loss=True), *tail[1:]]
         earlier_time = before.message.carriers.get("transmit_time")
         time = follower.message.carriers.get("transmit_time")

@@ -34,7 +34,7 @@ def _synchronisation_cases(spec: Spec, old: ParameterSet, new: ParameterSet) -> 
         yield case("a frame cut off at the end", old_bits + new_bits[:-_CUT_BITS], old)
         return  # such frames are not searched for
     yield case("inverted polarity", inverted(old_bits), old)
-    if not spec.sync.bits:
+    if not spec.sync.bits or spec.is_weakly_framed:
         return  # a shifted frame could pass its check
     for offset in _BIT_OFFSETS:
         yield case(f"a bit offset of {offset}", noise(offset) + old_bits, old)
