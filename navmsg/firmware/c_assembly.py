@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from navmsg.codec.layout import Message
+from navmsg.codec.layout import Field, Message
 from navmsg.codec.spec_data import SpecData
+from navmsg.firmware.common_scale import Rescaling
 from navmsg.firmware.set_shapes import PlaceShape, SetShape, shapes_of
 from navmsg.geo.time import SECOND
 
@@ -40,6 +41,15 @@ class MarkEntry(NamedTuple):
     is_last: bool
 
 
+class ConversionEntry(NamedTuple):
+    """A field that comes in pieces, or on another scale than the set's."""
+
+    place: int
+    in_set: int
+    split: Field | None
+    rescaling: Rescaling
+
+
 class PlaceEntry(NamedTuple):
     kind: str
     number: int
@@ -70,6 +80,7 @@ class _Tables:
     parts: list[PartEntry] = field(default_factory=list)
     links: list[LinkEntry] = field(default_factory=list)
     marks: list[MarkEntry] = field(default_factory=list)
+    conversions: list[ConversionEntry] = field(default_factory=list)
     first_links: dict[tuple[str, tuple[LinkEntry, ...]], int] = field(default_factory=dict)
 
     def links_of(self, message: str, place: PlaceShape, shape: SetShape) -> tuple[int, int]:
@@ -94,6 +105,12 @@ class _Tables:
             message_number = self.message_numbers[message.name]
             self.parts.append(PartEntry(message_number, number, *links, _ns(follows_s or 0)))
         in_set = list(shape.fields)
+        for name, rescaling in place.rescalings.items():
+            sent = layout.fields[place.names[name]]
+            split = sent if sent in layout.split_fields else None
+            if split or rescaling != Rescaling():
+                entry = ConversionEntry(number, in_set.index(name), split, rescaling)
+                self.conversions.append(entry)
         for mark in place.absent_marks:
             for count, (name, raw) in enumerate(mark.items(), 1):
                 self.marks.append(MarkEntry(number, in_set.index(name), raw, count == len(mark)))
@@ -133,6 +150,8 @@ def assembly_context(spec: SpecData, field_places: FieldPlaces) -> dict[str, Any
         "links": tables.links,
         "held_links": held_links,
         "absent_marks": tables.marks,
+        "conversions": tables.conversions,
+        "has_split_fields": any(entry.split for entry in tables.conversions),
         "chains": len(chains),
         "frame_clocks": [clock for clock in clocks if clock],
         "log_leeway_s": LOG_LEEWAY_S,

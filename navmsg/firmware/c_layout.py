@@ -11,6 +11,7 @@ from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.layout import EPHEMERIS, OTHER, Field, Message, SetLayout, Slot
 from navmsg.codec.spec_data import SpecData
 from navmsg.firmware.c_assembly import assembly_context
+from navmsg.firmware.common_scale import coding
 from navmsg.firmware.number_runs import runs_of_numbers
 from navmsg.firmware.rendering import identifier
 from navmsg.firmware.set_shapes import shapes_of
@@ -46,7 +47,6 @@ class KindEntry:
     tag: str
     first_field: int
     fields: list[Field]
-    split_fields: set[str]
     layout: SetLayout
     """That of its first place."""
 
@@ -197,13 +197,11 @@ def _tag(kind: str, taken: Collection[str]) -> str:
 def _kinds(spec: SpecData) -> list[KindEntry]:
     kinds: list[KindEntry] = []
     for name, shape in shapes_of(spec).items():
-        links = [link for place in shape.places for run in place.links.values() for link in run]
         entry = KindEntry(
             name=name,
             tag=_tag(name, [*_FIELD_TAGS.values(), *(earlier.tag for earlier in kinds)]),
             first_field=sum(len(earlier.fields) for earlier in kinds),
             fields=list(shape.fields.values()),
-            split_fields={link.in_set for link in links if link.shift},
             layout=spec.layouts[name],
         )
         kinds.append(entry)
@@ -216,7 +214,11 @@ def _order_of_set(spec: SpecData, message: Message, kinds: list[KindEntry]) -> _
     kind = next(kind for kind in kinds if kind.name == kind_name)
     links = shapes_of(spec)[kind_name].places[number - 1].links[message.name]
     places = {field.name: place for place, field in enumerate(kind.fields)}
-    as_in_set = {link.in_message for link in links if link.in_message == link.in_set}
+    as_in_set = {
+        name
+        for name, in_set, _ in links
+        if name == in_set and coding(message.fields[name]) == coding(kind.fields[places[in_set]])
+    }
     is_of_one_kind = all(place.kind == kind_name for place in message.feeds)
     if is_of_one_kind and as_in_set == set(message.data_fields):
         return _Order(kind.first_field, places)
@@ -249,7 +251,6 @@ def layout_context(spec: SpecData) -> dict[str, Any]:
         "kinds": kinds,
         "frame_fields": tables.frame_fields,
         "page_runs": tables.page_runs,
-        "has_split_fields": any(kind.split_fields for kind in kinds),
         "messages": tables.messages,
         "constant_values": tables.constants,
         "covered_runs": tables.covered_runs,

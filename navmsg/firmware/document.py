@@ -71,16 +71,18 @@ def _crc_row(crc: Crc, fields: str) -> list[str]:
 
 def _own_checks(spec: Spec) -> dict[str, Any]:
     """Each CRC and parity matrix that the spec defines, with the fields that hold it."""
-    holders: dict[Crc | ParityMatrix, list[str]] = {}
-    for message in spec.messages:
-        for field in message.fields.values():
-            if field.code:
-                holders.setdefault(field.code, []).append(f"`{field.name}` of `{message.name}`")
+    checks = [(m, field) for m in spec.messages for field in m.fields.values() if field.code]
+    holders: dict[Crc | ParityMatrix | None, dict[str, None]] = {}
+    for message, field in checks:
+        codes = [other.code for _, other in checks if other.name == field.name]
+        is_alike_in_many = len(codes) > 2 and len(set(codes)) == 1
+        holder = f"`{field.name}`" + ("" if is_alike_in_many else f" of `{message.name}`")
+        holders.setdefault(field.code, {})[holder] = None
     crc_rows, parity_sums = [], []
     for code, fields in holders.items():
         if isinstance(code, Crc):
             crc_rows.append(_crc_row(code, ", ".join(fields)))
-        else:
+        elif code:
             sums = [_spelled_runs(runs_of(summed)) for summed in code.sums]
             parity_sums.append((", ".join(fields), sums))
     return {"crc_rows": crc_rows, "parity_sums": parity_sums}

@@ -65,7 +65,7 @@ class FrameSampler:
         raw = {}
         for in_set, name in place.names.items():
             if layout.kind.name == EPHEMERIS and in_set in self._ephemerides[seed].raw:
-                raw[name] = self._ephemerides[seed].raw[in_set]
+                raw[name] = layout.fields[name].rolled_over(self._ephemerides[seed].raw[in_set])
             else:
                 raw[name] = self._further_integer(layout.fields[name], layout.place, seed)
         for message in layout.messages:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from navmsg.codec.layout import OTHER, Field, Kind, Message
 from navmsg.codec.spec_data import SpecData
+from navmsg.firmware.common_scale import Rescaling
 from navmsg.firmware.number_runs import spelled_numbers
 from navmsg.firmware.set_shapes import PlaceShape, SetShape, shapes_of
 
@@ -26,6 +27,8 @@ class SetSection(NamedTuple):
     subject: Field | None
     has_followers: bool
     has_local_spares: bool
+    rescalings: list[str]
+    rescaled_fields: list[Field]
 
 
 def _quoted(names: Iterable[str]) -> str:
@@ -60,7 +63,18 @@ def _section(spec: SpecData, shape: SetShape) -> SetSection:
     layout = shape.places[0].layout
     links = (link for place in shape.places for run in place.links.values() for link in run)
     split = {link.in_set for link in links if link.shift}
+    rescaled = [
+        (place.layout.place, name, rescaling)
+        for place in shape.places
+        for name, rescaling in place.rescalings.items()
+        if rescaling != Rescaling()
+    ]
     return SetSection(
+        rescalings=[
+            f"In place {number}, `{name}` is {factor} · raw {addend:+d}."
+            for number, name, (factor, addend) in rescaled
+        ],
+        rescaled_fields=[shape.fields[name] for name in dict.fromkeys(n for _, n, _ in rescaled)],
         kind=layout.kind,
         fields=list(shape.fields.values()),
         split_fields=[field for field in shape.fields.values() if field.name in split],

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from navmsg.codec.layout import Field, Message, SetLayout
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
+from navmsg.firmware.common_scale import Rescaling, coding, common_field, rescaling
 
 
 class Link(NamedTuple):
@@ -33,13 +34,21 @@ class PlaceShape:
     """For each field of the set that this place has, its name in this layout."""
     links: dict[str, list[Link]]
     """By the name of each of its messages."""
+    rescalings: dict[str, Rescaling]
+    """For each field of the set that this place has."""
 
     @property
     def absent_marks(self) -> list[dict[str, int]]:
         """Groups of the set's integers, each of which says that there is no set."""
-        in_set = {name: set_name for set_name, name in self.names.items()}
-        marks = self.layout.absent_marks
-        return [{in_set[name]: raw for name, raw in mark.items()} for mark in marks if mark]
+        return [self.in_set(mark) for mark in self.layout.absent_marks if mark]
+
+    def in_set(self, raw: Mapping[str, int]) -> dict[str, int]:
+        """Integers of the layout, by the names and on the scales of the set."""
+        return {
+            set_name: self.rescalings[set_name].of(raw[name])
+            for set_name, name in self.names.items()
+            if name in raw
+        }
 
 
 @dataclass(frozen=True)
@@ -50,7 +59,8 @@ class SetShape:
 
     def integers(self, place: PlaceShape, raw: Mapping[str, int]) -> list[int]:
         """From those of a place's layout. A spare that only other places have is zero."""
-        return [raw[place.names[name]] if name in place.names else 0 for name in self.fields]
+        in_set = place.in_set(raw)
+        return [in_set.get(name, 0) for name in self.fields]
 
 
 def _whole(field: Field) -> Field:
@@ -68,14 +78,19 @@ def _own_fields(layout: SetLayout, messages: dict[str, Message]) -> dict[Hashabl
     keyed: dict[Hashable, Field] = {}
     for field in layout.fields.values():
         if field.name in own:
-            scale = (field.bits, field.sign_letters, field.step, field.offset)
-            likeness = (field.parameter or field.stem, scale)
+            is_one_value = field.parameter and not field.volatile_in
+            likeness = (field.parameter or field.stem, None if is_one_value else coding(field))
             keyed[likeness, seen[likeness]] = field
             seen[likeness] += 1
     return keyed
 
 
-def _place(layout: SetLayout, names: dict[str, str], messages: dict[str, Message]) -> PlaceShape:
+def _place(
+    layout: SetLayout, own_fields: dict[Field, Field], messages: dict[str, Message]
+) -> PlaceShape:
+    """`own_fields` has the layout's field for each of the set's."""
+    names = {common.name: sent.name for common, sent in own_fields.items()}
+    rescalings = {common.name: rescaling(sent, common) for common, sent in own_fields.items()}
     in_set = {name: set_name for set_name, name in names.items()}
     links = {}
     for view in layout.messages:
@@ -86,7 +101,7 @@ def _place(layout: SetLayout, names: dict[str, str], messages: dict[str, Message
             for name, field in own.items()
             if _whole(field).name in in_set
         ]
-    return PlaceShape(layout, names, links)
+    return PlaceShape(layout, names, links, rescalings)
 
 
 def _shape(layouts: Sequence[SetLayout], messages: dict[str, Message]) -> SetShape:
@@ -97,15 +112,14 @@ def _shape(layouts: Sequence[SetLayout], messages: dict[str, Message]) -> SetSha
             is_everywhere = all(key in other for other in by_place)
             if key in fields or (field.volatile_in and not is_everywhere):
                 continue
+            field = common_field([other[key] for other in by_place if key in other])
             while any(field.name == earlier.name for earlier in fields.values()):
                 field = replace(field, name=f"{field.name}_")
             fields[key] = field
     places = []
     for layout, own_fields in zip(layouts, by_place, strict=True):
-        names = {
-            field.name: own_fields[key].name for key, field in fields.items() if key in own_fields
-        }
-        places.append(_place(layout, names, messages))
+        sent = {field: own_fields[key] for key, field in fields.items() if key in own_fields}
+        places.append(_place(layout, sent, messages))
     return SetShape({field.name: field for field in fields.values()}, places)
 
 

@@ -43,7 +43,12 @@ type = 9
 page_field = "page"
 pages = {page}
 set = "{name}"
-fields = [{{ name = "page", bits = 8 }}, {{ name = "ephemeris", bits = 16 }}]
+fields = [
+  {{ name = "page", bits = 8 }},
+  {{ name = "ephemeris", bits = 16 }},
+  {{ name = "spare", bits = 52, constant = 0 }},
+  {{ name = "more_spare", bits = 52, constant = 0 }},
+]
 """
     return spec_from_text(text, "many.toml")
 
@@ -68,9 +73,24 @@ def test_the_decoder_makes_the_sets_that_the_cases_ask_for(spec):
     for case in set_cases(spec):
         _, stream = case.request.split()
         decoded = spec.decode(bytes.fromhex(stream), near="2024-03-20")
-        found = {steady(spec, one.kind, own_integers(one)) for one in decoded if one.kind != "other"}
+        found = {
+            steady(spec, one.kind, own_integers(one)) for one in decoded if one.kind != "other"
+        }
         asked = (words.split() for words in sets_of_reply(case.reply))
         assert found == {steady(spec, kind, map(int, raw)) for kind, *raw in asked}, case.name
+
+
+def test_a_subject_is_one_field_though_its_places_count_from_different_numbers():
+    spec = navmsg.load_spec("beidou-d1")
+    fields = shapes_of(spec)["almanac"].fields.values()
+    (case,) = (case for case in set_cases(spec) if case.name == "almanac.2 alone")
+    _, _, *integers = case.reply.split()
+    subjects = [
+        field.to_value(int(raw))
+        for field, raw in zip(fields, integers, strict=True)
+        if field.parameter == "subject_number"
+    ]
+    assert subjects == [25]  # page 1 of subframe 5
 
 
 # The spec, a change to our C, and the requirement that must then fail.
@@ -106,8 +126,8 @@ FAULTS = {
     "delivers dummies": ("galileo-fnav-full", "if (all_match) return 1;", "", "dummies"),
     "leaves a split field unsigned": (
         "galileo-fnav-full",
-        "if (!FIELDS[k].is_split) continue;",
-        "continue;",
+        "split->is_signed &&",
+        "0 &&",
         "splitting",
     ),
 }

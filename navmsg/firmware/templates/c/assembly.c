@@ -46,6 +46,29 @@ static const part_entry PARTS[PART_COUNT] = {
 
 {% include "c/following.c" %}
 {% endif %}
+{% if conversions %}
+
+/* The fields that a place sends in pieces, which `split` describes, or on another scale than the set's. */
+static const struct { uint16_t place, in_set; field_entry split; int64_t factor, addend; } CONVERSIONS[] = {
+{% for entry in conversions %}
+    { .place = {{ entry.place }}, .in_set = {{ entry.in_set }}, {% if entry.split %}.split = { .bits = {{ entry.split.bits }}, .is_signed = {{ entry.split.signed | int }}{{ ", .is_sign_magnitude = 1" if entry.split.sign_magnitude else "" }} }, {% endif %}.factor = {{ entry.rescaling.factor }}, .addend = {{ entry.rescaling.addend }} },
+{% endfor %}
+};
+
+static void convert(int place, {{ p }}_set *set)
+{
+    for (size_t k = 0; k < sizeof CONVERSIONS / sizeof *CONVERSIONS; k++) {
+        const field_entry *split = &CONVERSIONS[k].split;
+        int64_t *raw = &set->raw[CONVERSIONS[k].in_set];
+        if (CONVERSIONS[k].place != place) continue;
+        if (split->is_signed && !fits(split, *raw)) *raw -= INT64_C(1) << split->bits; /* two's complement */
+{% if has_sign_magnitude %}
+        if (split->is_sign_magnitude) *raw = recoded(split, *raw);
+{% endif %}
+        *raw = *raw * CONVERSIONS[k].factor + CONVERSIONS[k].addend;
+    }
+}
+{% endif %}
 {% if absent_marks %}
 
 /* Integers which together say that the frames hold no set. `is_last` ends each such group. */
@@ -132,15 +155,8 @@ static int take_set({{ p }}_assembler *assembler, const place_entry *place, cons
 {% endif %}
         }
     }
-{% if has_split_fields %}
-    for (int k = FIRST_FIELD[set->kind]; k < FIRST_FIELD[set->kind + 1]; k++) {
-        int64_t *raw = &set->raw[k - FIRST_FIELD[set->kind]];
-        if (!FIELDS[k].is_split) continue;
-        if (FIELDS[k].is_signed && !fits(&FIELDS[k], *raw)) *raw -= INT64_C(1) << FIELDS[k].bits; /* two's complement */
-{% if has_sign_magnitude %}
-        *raw = recoded(&FIELDS[k], *raw);
-{% endif %}
-    }
+{% if conversions %}
+    convert((int)(place - PLACES), set);
 {% endif %}
     return 1;
 }

@@ -3,19 +3,16 @@ typedef struct {
 {% if has_sign_magnitude %}
     uint8_t is_sign_magnitude;
 {% endif %}
-{% if has_split_fields %}
-    uint8_t is_split; /* over messages */
-{% endif %}
 } field_entry;
 
-{% macro field_entry(field, is_split=False) %}
-    { .bits = {{ field.bits }}, .is_signed = {{ field.signed | int }}{% if field.sign_magnitude %}, .is_sign_magnitude = 1{% endif %}{% if is_split %}, .is_split = 1{% endif %} }, /* {{ field.name }} */
+{% macro field_entry(field) %}
+    { .bits = {{ field.bits }}, .is_signed = {{ field.signed | int }}{% if field.sign_magnitude %}, .is_sign_magnitude = 1{% endif %} }, /* {{ field.name }} */
 {%- endmacro %}
 /* The fields of all kinds of set, kind after kind. */
 static const field_entry FIELDS[] = {
 {% for kind in kinds %}
 {% for field in kind.fields %}
-{{ field_entry(field, field.name in kind.split_fields) }}
+{{ field_entry(field) }}
 {% endfor %}
 {% endfor %}
 {% for field in frame_fields %}
@@ -25,14 +22,10 @@ static const field_entry FIELDS[] = {
 {{ field_entry(field) }}
 {% endfor %}
 };
-{% if not has_split_fields %}
 #ifndef {{ P }}_NO_FLOAT
-{% endif %}
 /* By kind of set: where its fields start in FIELDS. */
 static const uint16_t FIRST_FIELD[] = { {% for kind in kinds %}{{ kind.first_field }}, {% endfor %}{{ field_count }} };
-{% if not has_split_fields %}
 #endif
-{% endif %}
 
 /* The last entry is there because C has no empty array. */
 static const uint64_t CONSTANTS[] = { {% for value in constant_values %}UINT64_C({{ value | hex }}), {% endfor %}0 };
