@@ -80,7 +80,7 @@ def test_a_model_that_needs_shared_sets_is_not_designed(orbit, monkeypatch, task
         task(orbit, spec)
 
 
-def test_a_long_arc_model_that_needs_no_shared_set_gets_ephemerides_alone(monkeypatch):
+def test_a_long_arc_model_that_needs_no_shared_set_is_fitted_without_it(monkeypatch):
     """This one has the Earth's orientation built in, so it must give the usual ephemerides."""
     orientation, *usual = fitted_sets()
     built_in = {name: orientation.values[name] for name in EARTH_ORIENTATION.parameters}
@@ -93,8 +93,9 @@ def test_a_long_arc_model_that_needs_no_shared_set_gets_ephemerides_alone(monkey
     monkeypatch.setattr(model, "needs", ())
     monkeypatch.setattr(model, "sky", sky)
     sets = navmsg.fit(between(truth(), 0, EPOCH + DAY), orientation.spec)
-    first_day, second_day = sets[:3], sets[3:]
-    assert [made.satellite for made in sets] == ["E01", "E02", "E03"] * 2
+    first_day, second_day = sets[:3], sets[3:6]
+    assert [made.satellite for made in sets] == ["E01", "E02", "E03"] * 2 + ["", ""]
+    assert [made.kind for made in sets[6:]] == ["earth_orientation"] * 2  # the spec still has it
     assert [made.raw["vx"] for made in first_day] == [made.raw["vx"] for made in usual]
     assert first_day[0].issue != second_day[0].issue
 
