@@ -40,6 +40,16 @@ def filler_raw(spec: SpecData, message: Message) -> dict[str, int]:
     return raw
 
 
+def can_be_filler(spec: SpecData, message: Message, place: Place) -> bool:
+    """Whether filler for this set in this message cannot join real frames of its other messages."""
+    if place.kind == EPHEMERIS:
+        return False
+    layout = layout_at(spec, place)
+    is_one_run = len(layout.followers) == len(layout.messages) - 1
+    own = message.own_names[place].values()
+    return is_one_run or (bool(layout.absent) and all(name in own for name in layout.absent))
+
+
 def compose_raw(
     spec: SpecData,
     message: Message,
@@ -58,7 +68,7 @@ def compose_raw(
     held = list(held)
     by_place = _by_place(message, held)
     missing = [place for place in message.feeds if place not in by_place]
-    if not by_place or any(place.kind == EPHEMERIS for place in missing):
+    if not by_place or not all(can_be_filler(spec, message, place) for place in missing):
         return None
     filled: dict[str, int] = {}
     for place in (place for place in message.feeds if place in by_place):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from navmsg.codec.composing import check_can_be_sent, filler_raw, frame_raw
+from navmsg.codec.composing import can_be_filler, check_can_be_sent, filler_raw, frame_raw
 from navmsg.codec.gnss.clock_messages import repeated_clock, repeats_clock
 from navmsg.codec.layout import EPHEMERIS, Message, Place, SetLayout
 from navmsg.codec.sets import ParameterSet
@@ -49,7 +49,9 @@ def shared_frames(spec: SpecData, sets: Sequence[ParameterSet]) -> list[SharedFr
             for name in layout.views
         ]
         _append(spec, frames, own)
-    _fill_ephemerides(spec, frames)
+    for kind, layouts in spec.places.items():
+        if any(len(layout.messages) > 1 for layout in layouts):
+            _fill_joinable(spec, frames, kind)
     if spec.clock_layouts:
         _fill_clocks(spec, sets, frames)
     return list(_kept_apart(spec, frames))
@@ -103,26 +105,26 @@ def _merge(frame: SharedFrame, other: SharedFrame) -> None:
     frame.sets |= other.sets
 
 
-def _fill_ephemerides(spec: SpecData, frames: list[SharedFrame]) -> None:
-    """Filler for one frame of an ephemeris could join the others, so it takes the real fields.
+def _fill_joinable(spec: SpecData, frames: list[SharedFrame], kind: str) -> None:
+    """Filler in one frame of a longer set could join the others, so it takes the real fields.
 
-    They are those of the sender's last ephemeris that agrees with the frame, or else of its next.
+    They are those of the sender's last such set that agrees with the frame, or else of its next.
     """
-    if len(spec.layouts[EPHEMERIS].messages) == 1:
-        return
     donors: dict[tuple[str, str], list[tuple[int, SharedFrame]]] = {}
     blanks = []
     for index, frame in enumerate(frames):
         key = (frame.sender, frame.message.name)
-        if any(place.kind == EPHEMERIS for place in frame.sets):
+        if any(place.kind == kind for place in frame.sets):
             if not any("clock_message" in found.given for found in frame.sets.values()):
                 donors.setdefault(key, []).append((index, frame))
-        elif names := _blank_ephemeris_fields(frame):
-            blanks.append((index, key, frame, names))
+        elif names := _joinable_fields(spec, frame.message, kind) - _owned(frame):
+            filler = filler_raw(spec, frame.message)
+            if all(frame.raw[name] == filler[name] for name in names):
+                blanks.append((index, key, frame, names))
     for index, key, frame, names in blanks:
         common = [
             name
-            for name in _ephemeris_fields(frame.message) - names
+            for name in _joinable_fields(spec, frame.message, kind) - names
             if not frame.message.fields[name].volatile_in
         ]
         agreeing = [
@@ -136,6 +138,13 @@ def _fill_ephemerides(spec: SpecData, frames: list[SharedFrame]) -> None:
             frame.raw |= {name: (earlier[-1] if earlier else first).raw[name] for name in names}
 
 
+def _joinable_fields(spec: SpecData, message: Message, kind: str) -> set[str]:
+    """The message's fields of this kind, where filler could join the frames of a real set."""
+    places = (place for place in message.feeds if place.kind == kind)
+    joinable = (place for place in places if not can_be_filler(spec, message, place))
+    return {name for place in joinable for name in message.own_names[place]}
+
+
 def _fill_clocks(spec: SpecData, sets: Sequence[ParameterSet], frames: list[SharedFrame]) -> None:
     """The same for the CNAV messages that repeat the clock: zeros are a clock whose toc is 0."""
     ephemerides = {found.satellite: found for found in reversed(sets) if found.kind == EPHEMERIS}
@@ -146,17 +155,6 @@ def _fill_clocks(spec: SpecData, sets: Sequence[ParameterSet], frames: list[Shar
             clock = repeated_clock(ephemeris.raw, spec.layouts[EPHEMERIS], frame.message)
             if not any(frame.raw[name] for name in clock):
                 frame.raw |= clock
-
-
-def _ephemeris_fields(message: Message) -> set[str]:
-    places = (place for place in message.feeds if place.kind == EPHEMERIS)
-    return {name for place in places for name in message.own_names[place]}
-
-
-def _blank_ephemeris_fields(frame: SharedFrame) -> set[str]:
-    """The fields that only the ephemeris has, if they are all filler."""
-    names = _ephemeris_fields(frame.message) - _owned(frame)
-    return set() if any(frame.raw[name] for name in names) else names
 
 
 def _kept_apart(spec: SpecData, frames: list[SharedFrame]) -> Iterator[SharedFrame]:

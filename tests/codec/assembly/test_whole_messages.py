@@ -7,6 +7,7 @@ import pytest
 
 import navmsg
 from navmsg.codec.assembly.frames import Channel
+from navmsg.codec.building import build_set
 from navmsg.codec.captures import Capture, decode_captures
 from navmsg.codec.composing import at_place, place_for
 from navmsg.codec.counts import DecodeCounts
@@ -215,3 +216,38 @@ def test_set_files_and_pickles_hold_every_kind(tmp_path):
     assert list(navmsg.read_sets(tmp_path / "sets.json")) == held
     assert json.loads((tmp_path / "sets.json").read_text())["sets"][2]["subject"] == "L09"
     assert pickle.loads(pickle.dumps(held)) == held
+
+
+def test_filler_does_not_join_the_real_frames_of_its_issue():
+    tables = """
+        [[set]]
+        name = "notice"
+        [[message]]
+        name = "head"
+        type = 7
+        set = "notice"
+        fields = [
+          { name = "iod", bits = 8, parameter = "issue" },
+          { name = "text", bits = 40 },
+          { name = "spare", bits = 80, volatile = true },
+        ]
+        [[set]]
+        name = "flux"
+        [[message]]
+        name = "tail"
+        type = 8
+        set = "notice"
+        fields = [
+          { name = "iod", bits = 8, parameter = "issue" },
+          { name = "more", bits = 32 },
+          { name = "f107", bits = 8, set = "flux" },
+          { name = "spare", bits = 80, volatile = true },
+        ]
+    """
+    spec = spec_from_text(TEXT + tables, "whole")
+    flux = build_set(spec, {"f107": 150}, "L05", TOE, "flux")
+    notice = build_set(spec, {"text": 1, "more": 2}, "L05", TOE + 9 * SECOND, "notice")
+    decoded = spec.decode(spec.encode([flux, notice]), near=TOE)
+    assert [found.raw["more"] for found in decoded if found.kind == "notice"] == [2]
+    tail = next(message for message in spec.messages if message.name == "tail")
+    assert compose_frame(spec, tail, [flux]) is None
