@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
+from navmsg.codec.channel.beidou_words import BeidouInterleaving
 from navmsg.codec.channel.code import ChannelCode
 from navmsg.codec.channel.stream import SymbolDecoder
 from navmsg.codec.layout import OTHER, Field, Message
@@ -130,7 +131,7 @@ def _candidates(data: bytes, spec: Spec, first_bit: int = 0) -> Iterator[_Candid
             yield _Candidate(spec, message, True, inverted, bits_after)
 
 
-def _frame_starts(data: bytes, spec: Spec, code: ChannelCode) -> Iterator[int]:
+def _frame_starts(data: bytes, spec: Spec, code: ChannelCode | BeidouInterleaving) -> Iterator[int]:
     """The bits at which a frame may start, in what was decoded from symbols."""
     yield 0
     digits = "".join(f"{byte:08b}" for byte in data)
@@ -144,7 +145,7 @@ def _frame_starts(data: bytes, spec: Spec, code: ChannelCode) -> Iterator[int]:
 
 
 def _candidates_of_symbols(data: bytes, specs: Sequence[Spec], form: str) -> Iterator[_Candidate]:
-    decoded: dict[ChannelCode, bytes] = {}
+    decoded: dict[ChannelCode | BeidouInterleaving, bytes] = {}
     for spec in specs:
         code = spec.channel_code if len(specs) > 1 else required_channel_code(spec)
         if code is None:

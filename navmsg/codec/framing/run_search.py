@@ -33,6 +33,7 @@ class RunSearch:
         self._periods = (self._frame_bits, self._frame_bits + spec.mark_bits)
         self._period = self._frame_bits  # as last seen
         self._last_start = -self._frame_bits  # as if a frame ended where the stream starts
+        self._was_inverted = False
         self._buffer = b""
         self._buffer_start = 0
         self._position = 0  # all before it is decided
@@ -64,11 +65,14 @@ class RunSearch:
         if distance < self._frame_bits:
             return False
         periods = [period for period in self._periods if _starts_run(start, period, candidates)]
-        if not periods and distance != self._period:
+        # A wrong first bit alone can make a frame pass as an inverted one.
+        is_inverted = candidates[start].is_inverted
+        goes_on = distance == self._period and is_inverted == self._was_inverted
+        if not periods and not goes_on:
             return False
         if periods and self._period not in periods:
             self._period = periods[0]
-        self._last_start = start
+        self._last_start, self._was_inverted = start, is_inverted
         return True
 
 

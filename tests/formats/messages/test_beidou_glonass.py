@@ -2,7 +2,6 @@
 
 import math
 import struct
-from itertools import accumulate
 
 import numpy as np
 import pytest
@@ -11,7 +10,8 @@ import navmsg
 from navmsg.codec.building import build_set, raw_of_values
 from navmsg.codec.encoder import frames_of
 from navmsg.formats.messages.hex_log import format_hex_log
-from navmsg.geo.time import SECOND, WEEK, parse_time
+from navmsg.geo.time import SECOND, parse_time
+from tests import gnss
 
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
 TOE = {"C": parse_time("2024-02-02T12:00:14"), "R": parse_time("2024-02-02T12:15:18")}
@@ -37,12 +37,6 @@ def example(name, toe=None, lead_s=0, **changes):
     return build_set(spec, raw, satellite, toe - lead_s * SECOND, reference=toe)
 
 
-def ubx(kind, payload):
-    body = kind + struct.pack("<H", len(payload)) + payload
-    sums = list(accumulate(body))
-    return b"\xb5\x62" + body + bytes([sums[-1] % 256, sum(sums) % 256])
-
-
 def logged(decoded, number=None):
     """For each frame, a NAV-TIMEGPS and an RXM-SFRBX."""
     name = decoded.spec.name
@@ -55,11 +49,10 @@ def logged(decoded, number=None):
             system, words = 3, struct.unpack(">9I", frame.to_bytes(36))
         else:
             system, words = 3, [frame >> shift & (2**30 - 1) for shift in range(270, -1, -30)]
-        week, time = divmod(decoded.transmit_time + offset * SECOND, WEEK)
         header = bytes([system, number or int(satellite[1:]), signal, 3, len(words), 0, 2, 0])
         packets.append(
-            ubx(b"\x01\x20", struct.pack("<IihbBI", time // 10**6, 0, week, 18, 7, 0))
-            + ubx(b"\x02\x13", header + struct.pack(f"<{len(words)}I", *words))
+            gnss.ubx_time(decoded.transmit_time + offset * SECOND)
+            + gnss.ubx_packet(b"\x02\x13", header + struct.pack(f"<{len(words)}I", *words))
         )
     return packets
 
@@ -198,3 +191,50 @@ def test_glonass_is_found_between_time_marks_and_never_in_noise():
     assert [(s.kind, s.reference_time) for s in found] == [("ephemeris", sent.reference_time)]
     assert found.counts.frames == 30
     assert sent.spec.decode(on_air, **options).counts.skipped_bits == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "block", "svid", "words", "satellite"),
+    [
+        ("beidou-d1", 4047, 227, 10, "C45"),
+        ("beidou-d2", 4047, 242, 10, "C60"),
+        ("beidou-cnav2", 4219, 161, 18, "C21"),
+        ("glonass-fdma", 4026, 44, 3, "R07"),
+    ],
+)
+def test_sbf_raw_blocks(name, block, svid, words, satellite, read):
+    sent = example(name)
+    _, _, offsets, _ = EXAMPLES[name]
+    blocks = []
+    for frame, offset in zip(frames_of(sent), offsets, strict=True):
+        padded = frame << (32 * words - sent.spec.messages[0].bits)
+        stored = struct.pack(f"<{words}I", *struct.unpack(f">{words}I", padded.to_bytes(4 * words)))
+        time = sent.transmit_time + offset * SECOND
+        blocks.append(gnss.sbf_block(block, time, bytes([svid, 1, 0, 0, 13, 0]) + stored))
+    (found,) = read(blocks)
+    assert (found.satellite, found.reference_time) == (satellite, sent.reference_time)
+    assert found.raw == sent.raw
+    assert found.given.get("frequency_number") == (5 if name == "glonass-fdma" else None)
+
+
+def test_rtcm_1020_dates_itself_across_moscows_midnight(read):
+    slot_and_frequency = (6, 7), (5, 0), (2, 0)
+    tk = (2, 0), (5, 23), (6, 59), (1, 1)
+    health_and_tb = (1, 1), (1, 0), (7, 1)
+    x = (24, 0), (27, 1 << 26 | 2048), (5, 0)  # −1 km
+    tau_n = (2 * 56 + 15, 0), (22, 1), (15, 0)
+    date = (11, 1461), (2, 1), (1, 1), (43, 0), (5, 7), (30, 0)  # the last day of 2020 to 2023
+    fields = (12, 1020), *slot_and_frequency, *tk, *health_and_tb, *x, *tau_n, *date
+    (found,) = read([gnss.rtcm_packet(*fields)] * 2)
+    assert (found.satellite, found.given["frequency_number"], found.healthy) == ("R07", -7, False)
+    assert found.reference_time == parse_time("2023-12-31T21:15:18")
+    assert (found.values["x"], found.values["af0"]) == (-1000, -(2**-30))
+
+
+def test_a_wrong_first_bit_does_not_turn_string_10_into_string_5():
+    sent = example("glonass-fdma")
+    offsets = build_set(sent.spec, {"tau_c": 3}, "R07", sent.transmit_time, "utc")
+    (string_5,) = frames_of(offsets)
+    bits = "".join(f"{frame:085b}" for frame in (*frames_of(sent), string_5 ^ (2**85 - 1)))
+    found = sent.spec.decode(int(bits + "0" * 7, 2).to_bytes(54), near="2024-06-01")
+    assert [s.kind for s in found] == ["ephemeris"]

@@ -155,6 +155,5 @@ def test_almanacs_agree_with_the_ephemerides(data, name):
             rough = navmsg.evaluate_almanacs([almanac], times)[almanac.subject].positions
             exact = navmsg.evaluate([ephemeris], times)[almanac.subject].positions
             distances.append(np.linalg.norm(rough - exact))
-    print(len(distances), np.median(distances), max(distances))
     assert len(distances) > 10
-    assert max(distances) < 50e3
+    assert max(distances) < 20e3
