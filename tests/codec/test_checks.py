@@ -37,12 +37,12 @@ def test_each_check_is_linear_as_the_decoders_tables_need(check, data):
 
 
 def unchecked_bits(spec):
-    """Of a set's frames: Galileo's tails and its secondary sync pattern lie outside its CRC."""
+    """Of a set's frames: Galileo's tails and secondary sync pattern, and four bits of BeiDou's."""
     unchecked = set()
     frame_start = 0
     for message in spec.layouts["ephemeris"].messages:
         for slot in message.slots:
-            if slot.field.stem.endswith(("tail", "ssp")):
+            if slot.field.stem.endswith(("tail", "ssp", "word1_reserved")):
                 start = frame_start + slot.start
                 unchecked.update(range(start, start + slot.bits))
         frame_start += message.bits
@@ -55,6 +55,6 @@ def test_every_single_bit_error_is_caught(spec):
     for flipped in set(range(spec.frame_bits)) - unchecked_bits(spec):
         damaged = bits.copy()
         damaged[flipped] ^= 1
-        decoded = spec.decode(to_bytes(damaged))
-        assert decoded == []
+        decoded = spec.decode(to_bytes(damaged), near="2024-01-01")
+        assert "ephemeris" not in {found.kind for found in decoded}  # other kinds share its frames
         assert decoded.counts.skipped_bits > 0
