@@ -5,10 +5,14 @@ from itertools import chain
 from typing import Any
 
 from navmsg.catalog import SpecLike, builtin_names, builtin_spec, first_bytes, load_spec
+from navmsg.codec.assembly.plausibility import out_of_range
 from navmsg.codec.assembly.screening import NO_SCREENING, Screening
+from navmsg.codec.channel.beidou_words import INTERLEAVED_SIGNALS
 from navmsg.codec.decoder import Decoder, PagePassingDecoder
 from navmsg.codec.gnss.channel_codes import SIGNAL_CODES
 from navmsg.codec.gnss.full_specs import signal_name
+from navmsg.codec.layout import EPHEMERIS
+from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, advice
 from navmsg.formats.messages.signal_specs import whole_message_spec
@@ -49,9 +53,10 @@ def _own_system_first(specs: Iterable[Spec], satellite: str | None) -> list[Spec
 
 def _spec_of_symbols(start: bytes, satellite: str | None, symbols: str) -> Spec:
     """The signal with the most good frames in the stream's start."""
+    names = (*SIGNAL_CODES, *INTERLEAVED_SIGNALS)
     frames = {
         spec: spec.decode(start[:_PROBED], near=0, symbols=symbols).counts.frames
-        for spec in _own_system_first(map(builtin_spec, SIGNAL_CODES), satellite)
+        for spec in _own_system_first(map(builtin_spec, names), satellite)
     }
     if not any(frames.values()):
         raise NavmsgError(
@@ -61,19 +66,29 @@ def _spec_of_symbols(start: bytes, satellite: str | None, symbols: str) -> Spec:
     return max(frames, key=lambda spec: frames[spec])
 
 
-def _specs_of_stream(start: bytes, satellite: str | None) -> list[Spec]:
+def _specs_of_stream(start: bytes, satellite: str | None, all_kinds: bool) -> list[Spec]:
     """Frames with no sync word are looked for only if the stream's start has no others."""
     if len(start) < _PROBED and (specs := _specs_of_clean_stream(start)):
         return specs
     names = [name for name in builtin_names() if name == signal_name(name)]
-    findable = (spec for spec in map(builtin_spec, names) if not spec.back_to_back)
+    load = whole_message_spec if all_kinds else builtin_spec
+    findable = (spec for spec in map(load, names) if not spec.back_to_back)
     specs = _own_system_first(findable, satellite)
     with_sync = [spec for spec in specs if spec.sync.bits >= _LEAST_SYNC_BITS]
     each_without_sync = [[spec] for spec in specs if spec not in with_sync]
     for group in [with_sync, *each_without_sync]:
-        if Decoder(*group, near=0, satellite=satellite).decode(start[:_PROBED]):
+        found = Decoder(*group, near=0, satellite=satellite).decode(start[:_PROBED])
+        if any(_is_no_accident(parameter_set) for parameter_set in found):
             return group
     return with_sync
+
+
+def _is_no_accident(parameter_set: ParameterSet) -> bool:
+    """With no sync word and no CRC, as in GLONASS, any bits hold a good frame here and there."""
+    layout = parameter_set.layout
+    if parameter_set.spec.sync.bits >= _LEAST_SYNC_BITS or not layout.has_parity_only:
+        return True
+    return parameter_set.kind == EPHEMERIS and not out_of_range(parameter_set)
 
 
 def stream_decoder(
@@ -93,7 +108,7 @@ def stream_decoder(
     elif symbols is not None:
         specs = [_spec_of_symbols(start, satellite, symbols)]
     else:
-        specs = _specs_of_stream(start, satellite)
+        specs = _specs_of_stream(start, satellite, all_kinds)
     decoder = Decoder
     if spec is None and all_kinds:
         decoder = PagePassingDecoder

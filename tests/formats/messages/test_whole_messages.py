@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import random
 import re
 from collections import Counter
 from functools import cache
@@ -232,3 +233,7 @@ def test_broadcast_types_repeat_the_clock_and_stand_in_for_type_30(data):
     (found,) = of_kind(navmsg.decode(without_type30, "gps-cnav-full"), "ephemeris")
     assert found.given["clock_message"] != 30
     assert found.values["af0"] == ephemeris.values["af0"] != 0
+
+
+def test_random_bytes_give_no_set_of_any_kind():
+    assert not navmsg.decode(random.Random(1).randbytes(20_000), all_kinds=True, near="2025-01-01")
