@@ -114,7 +114,7 @@ def _origin(line: Line) -> str:
 def entries(header: Iterable[Line], system: str) -> list[HeaderEntry]:
     """`system` is that of a file of version 2. A line of β joins the α of the same origin."""
     found: list[HeaderEntry] = []
-    betas = []
+    betas: list[HeaderEntry] = []
     for line in header:
         if name := _entry_name(line, system):
             entry = HeaderEntry(name, label_of(line), [line])
