@@ -1,6 +1,9 @@
 """The slots of GLONASS's FDMA record."""
 
+import math
+
 from navmsg.codec.sets import ParameterSet
+from navmsg.codec.spec_data import SpecData
 from navmsg.errors import NavmsgError
 from navmsg.formats.messages.rinex_layout import (
     UNKNOWN,
@@ -14,6 +17,7 @@ from navmsg.geo.time import DAY, SECOND
 
 _KILOMETRE = 1000.0
 _IN_KILOMETRES = ("x", "vx", "ax", "y", "vy", "ay", "z", "vz", "az")
+_SIGNED = (*_IN_KILOMETRES, "gamma_n", "delta_tau_n")  # whose sign RINEX gives as it is sent
 _DAY_S = DAY // SECOND
 _TB_STEP = 900 * SECOND
 _MALFUNCTION = 0b100  # the bit of Bn that RINEX gives as health
@@ -55,6 +59,17 @@ def _fields(record: Record, slots: Values) -> Values:
     return fields
 
 
+def minus_zeros(spec: SpecData, slots: Values) -> dict[str, int]:
+    """Satellites send a zero with either sign, and some files keep it."""
+    return {
+        name: minus_zero
+        for name in _SIGNED
+        if slots.get(name) == 0
+        and math.copysign(1, slots[name]) < 0
+        and (minus_zero := spec.fields[name].minus_zero)
+    }
+
+
 def _slots(ephemeris: ParameterSet, fields: Values) -> Values:
     given = ephemeris.given
     slots = {
@@ -62,6 +77,9 @@ def _slots(ephemeris: ParameterSet, fields: Values) -> Values:
         "en": fields["en"] / _DAY_S,
         "health": float(not ephemeris.healthy),
     }
+    for name in _SIGNED:
+        if ephemeris.raw[name] == ephemeris.spec.fields[name].minus_zero:
+            slots[name] = -0.0
     if "frequency_number" in given:
         slots["frequency_number"] = given["frequency_number"]
     if status := packed(fields, _STATUS):

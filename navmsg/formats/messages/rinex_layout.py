@@ -104,10 +104,6 @@ class RecordLayout(NamedTuple):
         """The epoch takes the first cell."""
         return math.ceil((1 + len(self.slots)) / CELLS_A_LINE)
 
-    def is_spare(self, place: int) -> bool:
-        """Whether the number in that place, counted from 0, means nothing."""
-        return place >= len(self.slots) or self.slots[place] == SPARE
-
     def given(self, numbers: list[float]) -> Values:
         """The slots that are not blank."""
         pairs = zip(self.slots, numbers, strict=False)

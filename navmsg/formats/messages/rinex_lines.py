@@ -18,6 +18,7 @@ from navmsg.formats.messages.rinex_layout import (
     EPH,
     INDENT,
     NO_NUMBER,
+    SPARE,
     STO,
     VERSION_2_INDENT,
     Record,
@@ -116,11 +117,11 @@ def blocks(body: Lines, version: int) -> Iterator[Lines]:
 
 def _number(line: str, start: int) -> float:
     text = line[start : start + CELL_WIDTH]
-    if not text.strip():
-        return math.nan
     try:
-        value = float(text.replace("D", "E"))
+        value = float(text)
     except ValueError:
+        if not text.strip():
+            return math.nan
         value = fortran_number(text)
     # A number cut short or out of its column would still parse, as another.
     if len(text) == CELL_WIDTH and text[-1] != " " and abs(value) < _LARGEST:
@@ -208,17 +209,16 @@ def _own_lines(lines: Lines, layout: RecordLayout, version: int, damage: Damage)
 
 def _epoch_and_numbers(lines: Lines, layout: RecordLayout, indent: int) -> tuple[int, list[float]]:
     numbers: list[float] = []
+    slots = iter(layout.slots)
+    cell_starts = range(indent, indent + CELLS_A_LINE * CELL_WIDTH, CELL_WIDTH)
     line = first_line = lines[0]
     try:
         epoch = _epoch(first_line.text[indent - 1 : indent + CELL_WIDTH].upper())
         for line in lines:
-            text = line.text.upper()
-            first_cell = 1 if line is first_line else 0  # after the epoch
-            for cell in range(first_cell, CELLS_A_LINE):
-                if layout.is_spare(len(numbers)):
-                    numbers.append(math.nan)
-                else:
-                    numbers.append(_number(text, indent + CELL_WIDTH * cell))
+            text = line.text.upper().replace("D", "E")
+            starts = cell_starts[1:] if line is first_line else cell_starts  # after the epoch
+            for start, slot in zip(starts, slots, strict=False):
+                numbers.append(math.nan if slot == SPARE else _number(text, start))
     except NavmsgError as error:
         raise LineError(line, error) from None
     return epoch, numbers

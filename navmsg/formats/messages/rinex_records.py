@@ -73,6 +73,8 @@ def set_of(record: Record, spec: Spec, mended: Counter[str]) -> ParameterSet:
     mend = layout.mend(slots)
     fields = slots | layout.to_fields(record, slots)
     raw = raw_of_values(spec, fields, kind)
+    if record.system == signals.GLONASS:
+        raw |= rinex_glonass.minus_zeros(spec, slots)
     sent = _time_of_sending(record, slots.get("sent", math.inf), spec, raw)
     parameter_set = build_set(
         spec,

@@ -40,7 +40,7 @@ def cnav2(satellite="C25", satellite_type=3, sqrt_a=5282.625):
 
 def glonass(satellite="R07", lines=5, frequency_number=-4, sent=NOON_S + 30):
     numbers = [-(2.0**-14), 2.0**-40, sent]
-    numbers += [10390.5, 0.3125, 2.0**-30, 0, -3907.0, 3.125, -(2.0**-30), frequency_number]
+    numbers += [10390.5, 0.3125, -0.0, 0, -3907.0, 3.125, -(2.0**-30), frequency_number]
     numbers += [22971.75, 0.390625, -(2.0**-29), 2, 0b01_0_1_1_01_11, 3 * 2.0**-30, 2, 0b011]
     return cells(satellite, "2023 01 04 12 15 00", numbers)[:lines]
 

@@ -39,6 +39,22 @@ def identity(decoded):
     return decoded.spec.name, decoded.satellite, decoded.reference_time, decoded.issue
 
 
+def differing_fields(decoded, key):
+    """Of the steady fields that the key states. A zero may have either sign."""
+    unstated = set()
+    if key.spec.system == "R" and key.raw["m"] == 0:  # it has no fourth line
+        unstated = {"p", "p2", "p4", "m", "ln", "ft", "delta_tau_n"}
+    if key.raw.get("aode") == 31:  # RTKLIB writes an issue of data there
+        unstated = {"aode"}
+    fields = key.layout.fields
+    return {
+        name
+        for name in (set(key.layout.steady_fields) & set(decoded.raw)) - unstated
+        if decoded.raw[name] != key.raw[name]
+        and {decoded.raw[name], key.raw[name]} != {0, fields[name].minus_zero}
+    }
+
+
 def rebuild_frames(spec, frames):
     """Scan the frames, build each again from its fields, and give the number that were built."""
     length = spec.messages[0].bits
@@ -72,9 +88,7 @@ def test_every_set_equals_its_keys_in_every_field_and_none_is_missed(data, name)
             if identity(key) not in ours:
                 assert longer
                 continue
-            differing = {
-                n for n in key.layout.steady_fields if key.raw[n] != ours[identity(key)].raw[n]
-            }
+            differing = differing_fields(ours[identity(key)], key)
             # RTKLIB 2.4.3 writes QZSS's fit flag the other way round; the other two keys agree
             # with us.
             assert differing <= (
@@ -83,7 +97,9 @@ def test_every_set_equals_its_keys_in_every_field_and_none_is_missed(data, name)
             seen.add(identity(key))
     # The keys take a CNAV clock from type 30 alone.
     unseen = [ours[key] for key in ours.keys() - seen if "clock_message" not in ours[key].given]
-    assert {decoded.spec.name for decoded in unseen} <= {"galileo-fnav"}
+    # The keys of BeiDou and GLONASS are not whole; test_beidou_glonass_recordings.py counts those.
+    missed = {decoded.spec.name for decoded in unseen if decoded.spec.system in "GEJ"}
+    assert missed <= {"galileo-fnav"}
 
 
 @pytest.mark.parametrize(
@@ -109,10 +125,7 @@ def test_older_and_rarer_logs_equal_their_keys(data, pattern, key):
     assert len(pairs) == len(keys) or key.startswith("233h")  # that key has more signals
     assert len(pairs) >= 18
     for decoded, other in pairs:
-        shared = set(decoded.layout.steady_fields) & set(other.raw) - {"fit_flag"}
-        assert {name: decoded.raw[name] for name in shared} == {
-            name: other.raw[name] for name in shared
-        }
+        assert differing_fields(decoded, other) <= {"fit_flag"}
 
 
 def test_decoded_numbers_equal_the_keys_text_to_its_precision(data):
