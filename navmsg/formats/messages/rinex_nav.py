@@ -78,7 +78,8 @@ class _Reader:
         except NavmsgError as error:
             raise NavmsgError(f"{record.satellite}: {error}") from None
         name = name_of_records(record.type, record.subtype)
-        self._file.counts.pass_over(name if self._file.all_kinds else f"{record.kind} records")
+        is_wanted = self._file.spec_for(signal_of(record), _A_FURTHER_KIND) is not None
+        self._file.counts.pass_over(name if is_wanted else f"{record.kind} records")
         return None
 
     def _ephemeris_or_orientation(self, record: Record, line_number: int) -> ParameterSet:
