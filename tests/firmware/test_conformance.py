@@ -102,8 +102,8 @@ FAULTS = {
     ),
     "mixed issues": Fault(
         "gps-lnav",
-        "assembler->held &= ~FIELDS[k].messages",
-        "(void)0",
+        "assembler->raw[j] != assembler->raw[k]",
+        "0",
         "issue of data",
     ),
     "health": Fault("gps-lnav", "health != 0", "health < 0", "unhealthy"),
