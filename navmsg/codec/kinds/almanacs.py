@@ -1,6 +1,7 @@
 """Coarse orbits of other satellites, by which a receiver finds them."""
 
-from navmsg.codec.kinds.declaration import OTHER_SATELLITE, SetKind, each
+from navmsg.codec.kinds.declaration import SetKind, each
+from navmsg.codec.vocabulary import ABOUT_SATELLITE
 
 ALMANAC = SetKind(
     name="almanac",
@@ -18,7 +19,7 @@ ALMANAC = SetKind(
     },
     required=(("sqrt_a", "a"), *each("node0", "m0")),
     c_tag="ALMANAC",
-    about=OTHER_SATELLITE,
+    about=ABOUT_SATELLITE,
 )
 
 LEO_ALMANAC = SetKind(
@@ -37,5 +38,5 @@ LEO_ALMANAC = SetKind(
     },
     required=each("a", "node0", "u0"),
     c_tag="LEO_ALMANAC",
-    about=OTHER_SATELLITE,
+    about=ABOUT_SATELLITE,
 )

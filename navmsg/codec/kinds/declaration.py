@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from navmsg.codec.vocabulary import ABOUT_NONE
 from navmsg.geo.earth_orientation import OrientationTable
 
 
@@ -11,10 +12,6 @@ class ProviderData(NamedTuple):
     """What the provider knows beside the orbits."""
 
     orientation: OrientationTable
-
-
-NONE, SENDER, OTHER_SATELLITE = "none", "sender", "other"
-"""Whom a kind of set is about: no satellite, its sender, or a satellite that it names."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +33,8 @@ class SetKind:
     """The title as it stands before the word "message", if that differs."""
     required: tuple[tuple[str, ...], ...] = ()
     """Of each group of parameters, a spec must carry one. Any other is zero if it is absent."""
-    about: str = NONE
+    about: str = ABOUT_NONE
+    """As the key `about` of a spec."""
     dated: bool = True
     """Whether it must have a reference time."""
     meaning: str = ""

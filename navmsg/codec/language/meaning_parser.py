@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
 
-from navmsg.codec.kinds.declaration import OTHER_SATELLITE, SetKind
+from navmsg.codec.kinds.declaration import SetKind
 from navmsg.codec.kinds.satellite_terms import ACCURACY_INDEX, ACCURACY_SCALES
 from navmsg.codec.kinds.spec_tables import AccuracyScale, KindConstants, MeaningTables
 from navmsg.codec.kinds.time_offsets import LEAP_EVENT
@@ -13,6 +13,7 @@ from navmsg.codec.language.time_parser import read_time
 from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import Field
 from navmsg.codec.units import parse_unit
+from navmsg.codec.vocabulary import ABOUT_SATELLITE
 
 MEANING_TABLES = ("accuracy", "group_delays", "constants")
 _SIGNAL = re.compile(r"[a-z][a-z0-9_]{0,30}")
@@ -95,7 +96,7 @@ def _read_group_delays(table: TomlTable, fields: list[Field]) -> dict[str, dict[
 def _read_constants(table: TomlTable, kind: SetKind, carried: set[str]) -> KindConstants:
     if kind.meaning == "time_offset":
         return _read_other_system(table, "other_system" in carried)
-    if kind.about != OTHER_SATELLITE:
+    if kind.about != ABOUT_SATELLITE:
         if "region" not in kind.parameters:
             table.fail(f"the {kind.title} takes no constants")
         table.allow(("region",))

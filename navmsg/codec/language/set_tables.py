@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from navmsg.codec.kinds.declaration import NONE, OTHER_SATELLITE, SENDER, SetKind
+from navmsg.codec.kinds.declaration import SetKind
 from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.kinds.satellite_terms import SATELLITE_TERMS
 from navmsg.codec.language.own_parameters import read_text
@@ -23,7 +23,7 @@ from navmsg.codec.layout import (
 )
 
 _NAME = re.compile(r"[a-z][a-z0-9_]{0,30}")
-_ABOUT = {NONE: ABOUT_NONE, SENDER: ABOUT_TRANSMITTER, OTHER_SATELLITE: ABOUT_SATELLITE}
+_ABOUT = (ABOUT_NONE, ABOUT_TRANSMITTER, ABOUT_SATELLITE)
 
 
 def read_kinds(root: TomlTable, model_units: Mapping[str, str]) -> dict[str, KindTerms]:
@@ -35,7 +35,7 @@ def read_kinds(root: TomlTable, model_units: Mapping[str, str]) -> dict[str, Kin
     }
     for name, built_in in KINDS.items():
         is_further = built_in.values_at is None
-        kind = Kind(name, meaning=name, about=_ABOUT[built_in.about], is_further=is_further)
+        kind = Kind(name, meaning=name, about=built_in.about, is_further=is_further)
         kinds[name] = KindTerms(kind, _units(kind, built_in), built_in)
     for table in root.tables("set", "set", []):
         terms = _read_kind(table)
@@ -70,10 +70,10 @@ def _read_kind(table: TomlTable) -> KindTerms:
 
 
 def _read_about(table: TomlTable, built_in: SetKind | None) -> str:
-    usual = _ABOUT[built_in.about] if built_in else ABOUT_NONE
+    usual = built_in.about if built_in else ABOUT_NONE
     if "about" not in table:
         return usual
-    about = table.choice("about", _ABOUT.values())
+    about = table.choice("about", _ABOUT)
     if built_in and usual != ABOUT_NONE and about == ABOUT_NONE:
         table.fail(f"a set with the meaning {built_in.name} is about a satellite", "about")
     return about
