@@ -20,7 +20,9 @@ from navmsg.fitting.windows import Schedule
 from navmsg.geo.frames import site_axes
 from navmsg.geo.time import SECOND
 from navmsg.models.registry import MODELS
+from navmsg.provider.further_sets import warn_of_strangers
 from navmsg.provider.given_values import read_values
+from navmsg.provider.request import FitRequest
 from navmsg.provider.uploads import ARC
 
 from .attitude import SCENARIOS
@@ -250,6 +252,8 @@ def load_scenario(root: TomlTable, folder: Path) -> Scenario:
     root.allow((*COMMON_KEYS, *_SATELLITE_TABLES, "truth", "message", "antenna", "link", "user"))
     setting = _setting(root, folder)
     satellites = read_satellites(root, folder, setting.start)
+    names = [satellite.name for satellite in satellites]
+    warn_of_strangers(FitRequest(setting.spec, values=setting.values), names)
     key = _key(root, folder, setting.spec, satellites)
     return Scenario(scenario_name(root), key, setting, satellites, root.source)
 

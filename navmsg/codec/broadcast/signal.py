@@ -7,6 +7,7 @@ from itertools import count
 
 import numpy as np
 
+from navmsg.codec.channel.beidou_words import BeidouInterleaving
 from navmsg.codec.channel.code import ChannelCode
 from navmsg.codec.channel.encoding import convolve, encode_bits
 from navmsg.codec.channel.symbols import HARD, Bits, bits_of_text, write_symbols
@@ -48,27 +49,41 @@ class LineCoded:
         return np.concatenate([(relative[:, None] ^ _MEANDER).ravel(), self._mark])
 
 
-class ChannelCoded:
-    """The symbols of a channel code. A continuous one runs on from call to call."""
+class BlockCoded:
+    """The symbols of a channel code whose blocks stand alone."""
+
+    memory = 0
+
+    def __init__(self, code: ChannelCode | BeidouInterleaving) -> None:
+        self._code = code
+        self.per_bit = Fraction(code.block_symbols, code.block_bits)
+
+    def __call__(self, bits: Bits) -> Bits:
+        return encode_bits(self._code, bits)
+
+
+class Convolved:
+    """The symbols of a continuous code, which runs on from call to call."""
 
     def __init__(self, code: ChannelCode) -> None:
         self._code = code
-        self.memory = code.memory if code.is_continuous else 0
-        self._register = np.zeros(self.memory, np.uint8)
-        if code.is_continuous:
-            self.per_bit = Fraction(code.symbols_per_bit)
-        else:
-            self.per_bit = Fraction(code.block_symbols, code.block_bits)
+        self._register = np.zeros(code.memory, np.uint8)
+        self.memory = code.memory
+        self.per_bit = Fraction(code.symbols_per_bit)
 
     def __call__(self, bits: Bits) -> Bits:
-        if not self._code.is_continuous:
-            return encode_bits(self._code, bits)
         joined = np.concatenate([self._register, bits])
         self._register = joined[len(bits) :]
         return convolve(self._code, joined)[self.memory * self._code.symbols_per_bit :]
 
 
-Coder = Plain | LineCoded | ChannelCoded
+Coder = Plain | LineCoded | BlockCoded | Convolved
+
+
+def channel_coder(code: ChannelCode | BeidouInterleaving) -> Coder:
+    if isinstance(code, ChannelCode) and code.is_continuous:
+        return Convolved(code)
+    return BlockCoded(code)
 
 
 def on_air(

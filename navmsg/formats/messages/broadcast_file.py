@@ -133,7 +133,7 @@ class Broadcast:
             return signal.Plain(schedule)
         if schedule.line_code:
             return signal.LineCoded(schedule)
-        return signal.ChannelCoded(required_channel_code(self.spec))
+        return signal.channel_coder(required_channel_code(self.spec))
 
     def _chunks(self, coder: signal.Coder, form: str) -> Iterator[bytes]:
         broadcaster = Broadcaster(self._timetable, self.satellite, self._uploads)
