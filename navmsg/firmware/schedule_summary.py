@@ -12,6 +12,7 @@ from navmsg.codec.schedule.rounds import Page, Run, longest_interval_s, page_of,
 from navmsg.codec.spec_data import SpecData
 from navmsg.models.registry import model_of
 
+_TRANSMIT_TIMES = {"transmit_time", "transmit_hour"}
 _INSTANTS = {
     FRAME_START: "the start of that frame",
     FRAME_END: "the start of the next frame",
@@ -129,7 +130,7 @@ def schedule_summary(spec: SpecData) -> ScheduleSummary:
     needed_kinds = [EPHEMERIS, *(kind.name for kind in model_of(spec).needs)]
     waits = waits_s(schedule, [run for kind in needed_kinds for run in _runs(spec, kind)])
     mean_s, longest_s = waits or (None, None)
-    is_timed = any("transmit_time" in layout.carriers for layout in spec.layouts.values())
+    is_timed = any(message.carriers.keys() & _TRANSMIT_TIMES for message in spec.messages)
     return ScheduleSummary(
         bit_rate=float(schedule.bit_rate),
         cycle_s=float(schedule.cycle_s),
