@@ -1,5 +1,7 @@
 """A set of one spec of a signal as a set of the other. Both describe the same bits."""
 
+from functools import lru_cache
+
 from navmsg.codec.gnss.clock_messages import reread
 from navmsg.codec.sets import ParameterSet, decoded_set
 from navmsg.codec.spec_data import SpecData
@@ -9,11 +11,19 @@ def converted(parameter_set: ParameterSet, spec: SpecData) -> ParameterSet:
     """The set that this spec reads in the same frames. It must have the set's kind."""
     if parameter_set.spec == spec:
         return parameter_set
-    layout = spec.layout_of(parameter_set.kind, parameter_set.given.get("clock_message"))
+    kind, given = parameter_set.kind, dict(parameter_set.given)
+    if _has_same_fields(parameter_set.spec, spec, kind):
+        return decoded_set(spec, dict(parameter_set.raw), kind, given, parameter_set.source)
+    layout = spec.layout_of(kind, given.get("clock_message"))
     raw: dict[str, int] = {}
     for source, target in zip(parameter_set.layout.messages, layout.messages, strict=True):
         raw |= reread(parameter_set.raw, source, target)
-    raw |= {field.name: field.integer_range[0] for field in layout.unavailable}
+    raw |= {field.name: field.lowest_raw for field in layout.unavailable}
     in_order = {name: raw[name] for name in layout.fields}
-    given = dict(parameter_set.given)
-    return decoded_set(spec, in_order, parameter_set.kind, given, parameter_set.source)
+    return decoded_set(spec, in_order, kind, given, parameter_set.source)
+
+
+@lru_cache(maxsize=64)
+def _has_same_fields(spec: SpecData, other: SpecData, kind: str) -> bool:
+    """As the frames that pass through have, which are most of a log."""
+    return spec.layouts[kind].fields == other.layouts[kind].fields

@@ -10,6 +10,7 @@ from navmsg.codec.broadcast.timetable import Timetable
 from navmsg.codec.broadcast.uploads import Upload, Uploads
 from navmsg.codec.building import stamps_of
 from navmsg.codec.composing import at_place, compose_raw, filler_raw
+from navmsg.codec.gnss.clock_messages import repeats_clock
 from navmsg.codec.layout import EPHEMERIS, OTHER, Message
 from navmsg.codec.schedule.plan import Turn
 from navmsg.codec.schedule.rounds import places_of
@@ -72,10 +73,15 @@ class Broadcaster:
         if all(place.kind == OTHER for place in message.feeds):
             return filler_raw(self._spec, message) | extra
         held = self._held(message, turn, slot)
+        with_clock = []
+        if self._spec.clock_layouts and repeats_clock(message):
+            if (ephemeris := self.set_on_air(EPHEMERIS, slot)) is None:
+                return None
+            with_clock = [ephemeris]
         while held:
             try:
                 placed = [at_place(parameter_set, place) for parameter_set, place in held]
-                raw = compose_raw(self._spec, message, placed, extra)
+                raw = compose_raw(self._spec, message, placed + with_clock, extra)
             except NavmsgError as error:  # such as almanacs of two issues that share a frame
                 held.pop()
                 self.left_out.setdefault(message.name, str(error))

@@ -5,6 +5,7 @@ Unless that spec is the one asked for, what both specs have is given as of the e
 """
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import groupby
 
 from navmsg.catalog import builtin_spec
@@ -25,6 +26,7 @@ def is_further(parameter_set: ParameterSet) -> bool:
     return parameter_set.kind not in BASIC_KINDS and is_gnss_signal(parameter_set.spec.name)
 
 
+@lru_cache(maxsize=64)
 def has_two_specs(spec: SpecData) -> bool:
     """Whether it is either built-in spec of such a signal, and no edited copy."""
     return signal_name(spec.name) in FULL_SPECS and spec == builtin_spec(spec.name)

@@ -225,13 +225,18 @@ def test_one_satellite_keeps_what_serves_its_system(data, cli):
 
 
 def test_broadcast_types_repeat_the_clock_and_stand_in_for_type_30(data):
-    sets = navmsg.read_sets(data / L2C, "gps-cnav-full")
-    (ephemeris,) = of_kind(sets, "ephemeris")
-    stream = b"".join(navmsg.broadcast(sets, ephemeris.reference_time, "24s", satellite="G25"))
+    (ephemeris,) = of_kind(all_sets(data / L2C), "ephemeris")
+    (utc,) = of_kind(all_sets(data / L2C), "utc")
+    other_clock = dict(utc.raw) | {"type33_af0": 12345}
+    sets = [ephemeris, navmsg.ParameterSet(utc.spec, other_clock, "utc", utc.given)]
+    stream = b"".join(navmsg.broadcast(sets, ephemeris.reference_time, "192s", satellite="G25"))
     bits = f"{int.from_bytes(stream):0{8 * len(stream)}b}"
-    without_type30 = int(bits[:600] + bits[900:1200] + "0000", 2).to_bytes(113)
+    frames = [bits[start : start + 300] for start in range(0, len(bits), 300)]
+    kept = "".join(frame for frame in frames if int(frame[14:20], 2) != 30)
+    kept += "0" * (-len(kept) % 8)
+    without_type30 = int(kept, 2).to_bytes(len(kept) // 8)
     (found,) = of_kind(navmsg.decode(without_type30, "gps-cnav-full"), "ephemeris")
-    assert found.given["clock_message"] != 30
+    assert found.given["clock_message"] == 33
     assert found.values["af0"] == ephemeris.values["af0"] != 0
 
 
