@@ -69,7 +69,9 @@ def test_the_c_builds_under_names_that_c_or_our_programs_use(name, stem, tmp_pat
 
 
 @needs_compiler
-@pytest.mark.parametrize("spec", ["leo-equinoctial16", "leo-dynamic-lite", "longterm", "gps-lnav"])
+@pytest.mark.parametrize(
+    "spec", ["leo-equinoctial16", "leo-dynamic-lite", "longterm", "gps-lnav", "beidou-d1"]
+)
 def test_no_name_can_turn_an_identifier_into_one_that_is_taken(spec, tmp_path):
     files = navmsg.generate_c(renamed_spec("zqz", spec), tmp_path)
     sources = [path for path in files if path.suffix == ".c"]

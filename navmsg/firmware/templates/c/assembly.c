@@ -1,6 +1,6 @@
 /* A field of a frame, and where it goes in a set. */
 typedef struct {
-    {{ "uint8_t" if max_fields <= 256 else "uint16_t" }} in_frame, in_set;
+    {{ "uint8_t" if max_fields <= 256 else "uint16_t" }} frame_index, set_index;
 {% if has_split_fields %}
     uint8_t shift; /* how many of the field's bits are less significant than this piece */
 {% endif %}
@@ -49,9 +49,9 @@ static const part_entry PARTS[PART_COUNT] = {
 {% if conversions %}
 
 /* The fields that a place sends in pieces, which `split` describes, or on another scale than the set's. */
-static const struct { uint16_t place, in_set; field_entry split; int64_t factor, addend; } CONVERSIONS[] = {
+static const struct { uint16_t place, set_index; field_entry split; int64_t factor, addend; } CONVERSIONS[] = {
 {% for entry in conversions %}
-    { .place = {{ entry.place }}, .in_set = {{ entry.in_set }}, {% if entry.split %}.split = { .bits = {{ entry.split.bits }}, .is_signed = {{ entry.split.signed | int }}{{ ", .is_sign_magnitude = 1" if entry.split.sign_magnitude else "" }} }, {% endif %}.factor = {{ entry.rescaling.factor }}, .addend = {{ entry.rescaling.addend }} },
+    { .place = {{ entry.place }}, .set_index = {{ entry.in_set }}, {% if entry.split %}.split = { .bits = {{ entry.split.bits }}, .is_signed = {{ entry.split.signed | int }}{{ ", .is_sign_magnitude = 1" if entry.split.sign_magnitude else "" }} }, {% endif %}.factor = {{ entry.rescaling.factor }}, .addend = {{ entry.rescaling.addend }} },
 {% endfor %}
 };
 
@@ -59,7 +59,7 @@ static void convert(int place, {{ p }}_set *set)
 {
     for (size_t k = 0; k < sizeof CONVERSIONS / sizeof *CONVERSIONS; k++) {
         const field_entry *split = &CONVERSIONS[k].split;
-        int64_t *raw = &set->raw[CONVERSIONS[k].in_set];
+        int64_t *raw = &set->raw[CONVERSIONS[k].set_index];
         if (CONVERSIONS[k].place != place) continue;
         if (split->is_signed && !fits(split, *raw)) *raw -= INT64_C(1) << split->bits; /* two's complement */
 {% if has_sign_magnitude %}
@@ -72,9 +72,9 @@ static void convert(int place, {{ p }}_set *set)
 {% if absent_marks %}
 
 /* Integers which together say that the frames hold no set. `is_last` ends each such group. */
-static const struct { uint16_t place, in_set, is_last; int64_t raw; } ABSENT_MARKS[] = {
+static const struct { uint16_t place, set_index, is_last; int64_t raw; } ABSENT_MARKS[] = {
 {% for mark in absent_marks %}
-    { .place = {{ mark.place }}, .in_set = {{ mark.in_set }}, .is_last = {{ mark.is_last | int }}, .raw = {{ mark.raw }} },
+    { .place = {{ mark.place }}, .set_index = {{ mark.in_set }}, .is_last = {{ mark.is_last | int }}, .raw = {{ mark.raw }} },
 {% endfor %}
 };
 
@@ -83,7 +83,7 @@ static int is_absent(int place, const {{ p }}_set *set)
     int all_match = 1;
     for (size_t k = 0; k < sizeof ABSENT_MARKS / sizeof *ABSENT_MARKS; k++) {
         if (ABSENT_MARKS[k].place != place) continue;
-        if (set->raw[ABSENT_MARKS[k].in_set] != ABSENT_MARKS[k].raw) all_match = 0;
+        if (set->raw[ABSENT_MARKS[k].set_index] != ABSENT_MARKS[k].raw) all_match = 0;
         if (!ABSENT_MARKS[k].is_last) continue;
         if (all_match) return 1;
         all_match = 1;
@@ -98,7 +98,7 @@ static int agree(const {{ p }}_assembler *assembler, const part_entry *one, cons
 {
     for (int j = one->first_link; j < one->first_link + one->links; j++)
         for (int k = other->first_link; k < other->first_link + other->links; k++) {
-            const int is_same_field = LINKS[j].in_set == LINKS[k].in_set{{ " && LINKS[j].shift == LINKS[k].shift" if has_split_fields else "" }};
+            const int is_same_field = LINKS[j].set_index == LINKS[k].set_index{{ " && LINKS[j].shift == LINKS[k].shift" if has_split_fields else "" }};
             if (is_same_field && assembler->raw[j] != assembler->raw[k]) return 0;
         }
     return 1;
@@ -119,7 +119,7 @@ static void hold({{ p }}_assembler *assembler, int index, const {{ p }}_frame *f
 {% endif %}
     if (place->parts > 1) {
         for (int k = part->first_link; k < part->first_link + part->links; k++)
-            assembler->raw[k] = frame->raw[LINKS[k].in_frame];
+            assembler->raw[k] = frame->raw[LINKS[k].frame_index];
         /* Whatever disagrees with the new frame is of another issue of data. */
         for (int k = place->first_part; k < end; k++)
             if (!agree(assembler, part, &PARTS[k])) assembler->held[k] = 0;
@@ -131,7 +131,7 @@ static void hold({{ p }}_assembler *assembler, int index, const {{ p }}_frame *f
 }
 
 /* If all parts of a place are held, uses them up for a set and returns 1. */
-static int take_set({{ p }}_assembler *assembler, const place_entry *place, const {{ p }}_frame *frame, {{ p }}_set *set)
+static int use_up_parts({{ p }}_assembler *assembler, const place_entry *place, const {{ p }}_frame *frame, {{ p }}_set *set)
 {
     const int end = place->first_part + place->parts;
     for (int index = place->first_part; index < end; index++)
@@ -144,14 +144,14 @@ static int take_set({{ p }}_assembler *assembler, const place_entry *place, cons
         assembler->held[index] = 0;
         for (int k = part->first_link; k < part->first_link + part->links; k++) {
 {% if held_links %}
-            const int64_t raw = place->parts > 1 ? assembler->raw[k] : frame->raw[LINKS[k].in_frame];
+            const int64_t raw = place->parts > 1 ? assembler->raw[k] : frame->raw[LINKS[k].frame_index];
 {% else %}
-            const int64_t raw = frame->raw[LINKS[k].in_frame];
+            const int64_t raw = frame->raw[LINKS[k].frame_index];
 {% endif %}
 {% if has_split_fields %}
-            set->raw[LINKS[k].in_set] |= (int64_t)((uint64_t)raw << LINKS[k].shift);
+            set->raw[LINKS[k].set_index] |= (int64_t)((uint64_t)raw << LINKS[k].shift);
 {% else %}
-            set->raw[LINKS[k].in_set] = raw;
+            set->raw[LINKS[k].set_index] = raw;
 {% endif %}
         }
     }
@@ -164,7 +164,7 @@ static int take_set({{ p }}_assembler *assembler, const place_entry *place, cons
 {{ p }}_status {{ p }}_assemble_more({{ p }}_assembler *assembler, const {{ p }}_frame *frame, {{ p }}_set *set)
 {
     for (const part_entry *part = PARTS; part < PARTS + PART_COUNT; part++) {
-        if (part->message != frame->message || !take_set(assembler, &PLACES[part->place], frame, set)) continue;
+        if (part->message != frame->message || !use_up_parts(assembler, &PLACES[part->place], frame, set)) continue;
 {% if absent_marks %}
         if (is_absent(part->place, set)) continue;
 {% endif %}
@@ -179,7 +179,7 @@ static int take_set({{ p }}_assembler *assembler, const place_entry *place, cons
     for (int index = 0; index < PART_COUNT; index++)
         if (PARTS[index].message == frame->message) hold(assembler, index, frame);
 {% if chains %}
-    note_arrival(assembler, frame);
+    remember(assembler, frame);
 {% endif %}
     return {{ p }}_assemble_more(assembler, frame, set);
 }

@@ -3,7 +3,7 @@
 {% if frame_clocks %}
 
 /* The messages that say when they were sent. That time repeats after a period. */
-static const struct { uint16_t message, in_frame; int64_t step_ns, offset_ns, period_ns; } FRAME_CLOCKS[] = {
+static const struct { uint16_t message, frame_index; int64_t step_ns, offset_ns, period_ns; } FRAME_CLOCKS[] = {
 {% for clock in frame_clocks %}
     { {{ P }}_MESSAGE_{{ messages[clock.message].identifier }}, {{ clock.in_frame }}, INT64_C({{ clock.step_ns }}), INT64_C({{ clock.offset_ns }}), INT64_C({{ clock.period_ns }}) },
 {% endfor %}
@@ -19,7 +19,7 @@ static {{ p }}_arrival arrival_of(const {{ p }}_frame *frame)
 {% if frame_clocks %}
     for (size_t k = 0; k < sizeof FRAME_CLOCKS / sizeof *FRAME_CLOCKS; k++) {
         if (FRAME_CLOCKS[k].message != frame->message) continue;
-        arrival.sent_ns = frame->raw[FRAME_CLOCKS[k].in_frame] * FRAME_CLOCKS[k].step_ns + FRAME_CLOCKS[k].offset_ns;
+        arrival.sent_ns = frame->raw[FRAME_CLOCKS[k].frame_index] * FRAME_CLOCKS[k].step_ns + FRAME_CLOCKS[k].offset_ns;
         arrival.period_ns = FRAME_CLOCKS[k].period_ns;
     }
 {% endif %}
@@ -45,7 +45,7 @@ static int follows(const {{ p }}_assembler *assembler, int index, const {{ p }}_
     return now.skipped_bits == last->skipped_bits;
 }
 
-static void note_arrival({{ p }}_assembler *assembler, const {{ p }}_frame *frame)
+static void remember({{ p }}_assembler *assembler, const {{ p }}_frame *frame)
 {
     for (const part_entry *part = PARTS; part < PARTS + PART_COUNT; part++) {
         const int chain = PLACES[part->place].chain;

@@ -3,8 +3,8 @@
 /* Decodes the hex that is left, and gives its last set of a kind; or one of no kind, which all refuse. */
 static const {{ p }}_set *last_set_of(int kind)
 {
-    static const {{ p }}_set no_set = { .kind = NONE };
-    if (kind == NONE) return &no_set;
+    static const {{ p }}_set not_received = { .kind = NONE };
+    if (kind == NONE) return &not_received;
     latest[kind].kind = NONE;
     decode_rest(keep_as_latest);
     return &latest[kind];
