@@ -15,7 +15,7 @@ from navmsg.codec.sets import (
     satellite_values,
 )
 from navmsg.codec.spec_data import SpecData
-from navmsg.errors import NavmsgError
+from navmsg.errors import NavmsgError, count
 
 ONE_STEP = 0
 """As a frame interval: one step of the transmit time, for signals whose rate is not known."""
@@ -245,6 +245,8 @@ def _write_week(layout: SetLayout, raw: dict[str, int], week: int) -> dict[str, 
     for field in layout.fields.values():
         if field.parameter == "week":
             first_week, last_week = field.range
+            if week < 0:
+                raise UnfitValue(f"the time lies {count(-week, 'week')} before the spec's week 0")
             if week < first_week or (layout.week_is_sure and week > last_week):
                 raise UnfitValue(field.describe_misfit(week))
             raw[field.name] = field.rolled_over(int(field.to_steps(week)))

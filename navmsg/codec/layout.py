@@ -177,6 +177,12 @@ class SetLayout:
         return self.carriers.get("subject_number")
 
     @cached_property
+    def variant_field(self) -> Field | None:
+        """The field that tells apart sets that hold side by side, as offsets to two systems do."""
+        fields = map(self.carriers.get, ("other_system", "region"))
+        return next((field for field in fields if field and not field.is_own), None)
+
+    @cached_property
     def carriers(self) -> dict[str, Field]:
         """The field that carries each parameter."""
         carriers: dict[str, Field] = {}

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
+from typing import NamedTuple
 
 from navmsg.codec import calendar_days
 from navmsg.codec.gnss.clock_messages import CLOCK_TYPES
@@ -296,6 +297,21 @@ class ParameterSet:
     @property
     def has_clock(self) -> bool:
         return "af0" in self.values and self.values.get("has_clock", 1) != 0
+
+
+class Topic(NamedTuple):
+    """A set replaces earlier ones of its topic, and no others."""
+
+    kind: str
+    subject: str
+    variant: int
+    """The raw integer of the other time system or of the region; 0 if no field states one."""
+
+
+def topic_of(parameter_set: ParameterSet) -> Topic:
+    field = parameter_set.layout.variant_field
+    variant = parameter_set.raw[field.name] if field else 0
+    return Topic(parameter_set.kind, parameter_set.subject, variant)
 
 
 def decoded_set(

@@ -7,6 +7,7 @@ from itertools import pairwise, product
 from navmsg.codec.kinds.declaration import ProviderData
 from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.kinds.satellite_terms import SATELLITE_TERMS
+from navmsg.codec.kinds.time_offsets import LEAP_EVENT
 from navmsg.codec.layout import ABOUT_NONE, ABOUT_TRANSMITTER, EPHEMERIS, SetLayout
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
@@ -19,11 +20,12 @@ from navmsg.models.registry import MODELS
 from navmsg.provider.almanacs import AlmanacMaker
 from navmsg.provider.ephemeris_values import unknown_term_raw
 from navmsg.provider.given_values import ALWAYS, Entry, further_kinds, raw_in_force
-from navmsg.provider.issuing import Issued, issue_set, reference_up_to
+from navmsg.provider.issuing import Issued, issue_set, reference_up_to, stated_validity_s
 from navmsg.provider.known_utc import utc_values
 from navmsg.provider.request import FitRequest
 
 _MOST_UPDATES = 10_000
+_TIMES_OF_SENDING = {"transmit_time", "transmit_hour"}
 _POLYNOMIAL = ("a0", "a1", "a2")
 
 
@@ -76,8 +78,8 @@ def _has_defaults(layout: SetLayout) -> bool:
 
 
 def _series(layout: SetLayout, entries: list[Entry]) -> list[list[Entry]]:
-    """The entries for each other time system make sets of their own."""
-    field = layout.carriers.get("other_system")
+    """The entries for each other time system, or each region, make sets of their own."""
+    field = layout.variant_field
     ids = dict.fromkeys(e.raw[field.name] for e in entries if field and field.name in e.raw)
     if field is None or not ids:
         return [entries]
@@ -154,12 +156,12 @@ class _Maker:
         """A new set goes on the air at each update, and whenever the values change."""
         layout = self._spec.layouts[kind]
         update = DAY
-        if layout.kind.validity_s:
-            update = min(update, round(layout.kind.validity_s / 2 * SECOND))
+        if validity_s := stated_validity_s(layout):
+            update = min(update, round(validity_s / 2 * SECOND))
         update = next((entry.update for entry in reversed(entries) if entry.update), update)
         if (self.stop - self.start) // update > _MOST_UPDATES:
             raise NavmsgError(f"{kind} would be updated more than {_MOST_UPDATES} times")
-        is_dated = layout.carriers.keys() & {"time_of_week", "transmit_time"}
+        is_dated = layout.reference_field or layout.carriers.keys() & _TIMES_OF_SENDING
         updates = range(self.start, self.stop, update) if is_dated else [self.start]
         changes = [entry.start for entry in entries if self.start < entry.start < self.stop]
         return list(pairwise([*sorted({*updates, *changes}), self.stop]))
@@ -192,6 +194,7 @@ class _Maker:
             warn(f"{spec.name}: no {place}: {error}")
             return None
         if layout.kind.meaning == "utc":
+            self._require_whole_leap(layout, given, raw, place)
             raw |= _no_leap_unless_given(layout, given)
         raw |= self._missing_raw(layout, raw, place)
         try:
@@ -212,6 +215,22 @@ class _Maker:
         except NavmsgError as error:
             warn(f"{spec.name}: no {place}: {error}")
             return None
+
+    def _require_whole_leap(
+        self, layout: SetLayout, given: Mapping[str, int], raw: Mapping[str, int], place: str
+    ) -> None:
+        """A leap second of the user's own must not take the date of one from the table."""
+        fields = {name: layout.carriers[name] for name in LEAP_EVENT if name in layout.carriers}
+        before, after = layout.carriers.get("leap_seconds"), fields.get("leap_seconds_after")
+        if not (before and after and after.name in given and before.name in raw):
+            return
+        is_leap = after.to_value(raw[after.name]) != before.to_value(raw[before.name])
+        lacking = [name for name, field in fields.items() if field.name not in given]
+        if is_leap and lacking:
+            raise NavmsgError(
+                f"{self.request.given_values.source}: {place} announces a leap second, but lacks"
+                f" {', '.join(lacking)}"
+            )
 
     def _epoch_of_polynomial(self, layout: SetLayout, entries: list[Entry], sent: int) -> int:
         """When the a0 that is in force holds: at its entry's `from`, or where the sets begin."""

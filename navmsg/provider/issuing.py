@@ -9,7 +9,7 @@ from navmsg.codec.layout import ABOUT_SATELLITE, SetLayout
 from navmsg.codec.sets import ParameterSet, satellite_values
 from navmsg.codec.spec_data import SpecData
 from navmsg.errors import RangeError
-from navmsg.geo.time import SECOND, WEEK
+from navmsg.geo.time import DAY, SECOND, WEEK
 
 
 class Issued(NamedTuple):
@@ -22,11 +22,22 @@ class Issued(NamedTuple):
 
 def reference_up_to(spec: SpecData, kind: str, time: int) -> int:
     """The last reference time up to `time` that the kind can state, in GPS ns."""
-    field = spec.layouts[kind].carriers.get("time_of_week")
+    field = spec.layouts[kind].reference_field
     if field is None:
         return time
     step = max(round(field.step * SECOND), 1)
-    return int(time - (spec.time.reading(time) % WEEK - round(field.to_value(0) * SECOND)) % step)
+    into_period = spec.time.reading(time) % (DAY if spec.time.counts_days else WEEK)
+    late = (into_period - round(field.to_value(0) * SECOND)) % step
+    return int(spec.time.gps_time(spec.time.reading(time) - late))
+
+
+def stated_validity_s(layout: SetLayout) -> float | None:
+    """That of the kind, or else the longest that its field can state."""
+    field = layout.carriers.get("validity")
+    if field is None or layout.kind.validity_s:
+        return layout.kind.validity_s
+    _, longest = field.range
+    return longest
 
 
 def _subject_values(spec: SpecData, kind: str, subject: str) -> dict[str, int]:
@@ -67,9 +78,8 @@ def issue_set(
     header |= satellite_values(spec, sender)
     if layout.kind.about == ABOUT_SATELLITE:
         header |= _subject_values(spec, kind, subject)
-    if field := layout.carriers.get("validity"):
-        _, longest = field.range
-        header["validity"] = layout.kind.validity_s or longest
+    if validity_s := stated_validity_s(layout):
+        header["validity"] = validity_s
     if field := layout.carriers.get("issue"):
         lowest, _ = field.range
         header["issue"] = lowest + serial % 2**field.bits

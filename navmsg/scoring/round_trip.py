@@ -164,7 +164,7 @@ def _decode(
     if spec.time.epoch_is_outside:
         return spec.decode(stream, epoch=epochs_of(fitted))
     if spec.time.counts_days:  # frames may state no day, so each set is heard on its own
-        return [heard for sent in fitted for heard in _decode_on_its_day(spec, sent)]
+        return [heard for sent in (*fitted, *further) for heard in _decode_on_its_day(spec, sent)]
     if not spec.by_channel:
         return spec.decode(stream, near=date)
     decoded: list[ParameterSet] = []
@@ -174,9 +174,14 @@ def _decode(
 
 
 def _decode_on_its_day(spec: Spec, sent: ParameterSet) -> list[ParameterSet]:
+    near = None
+    if "time_of_week" in sent.values:
+        near = sent.reference_time
+    elif "transmit_time" in sent.values:
+        near = sent.transmit_time
     with warnings.catch_warnings(action="ignore", category=NavmsgWarning):  # `near` is exact
         satellite = sent.satellite if spec.by_channel else None
-        return spec.decode(spec.encode([sent]), near=sent.reference_time, satellite=satellite)
+        return spec.decode(spec.encode([sent]), near=near, satellite=satellite)
 
 
 def _receive(spec: Spec, fitted: FittedSets, decoded: list[ParameterSet]) -> dict[str, list[Held]]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.gnss.usage import signal_warning
 from navmsg.codec.layout import EPHEMERIS, OTHER, SATELLITE_PARAMETERS, SUBJECT_PARAMETERS
-from navmsg.codec.sets import ParameterSet
+from navmsg.codec.sets import ParameterSet, topic_of
 
 _REMEMBERED_OTHER_FRAMES = 1 << 16  # nearly all differ, so they must not fill the memory
 
@@ -47,7 +47,7 @@ def _further_content(parameter_set: ParameterSet) -> Content:
     )
     numbers = [raw for _, raw in content]
     numbers.append(int(parameter_set.values.get("week", 0)))
-    about = (parameter_set.spec.fingerprint, parameter_set.kind, parameter_set.subject)
+    about = (parameter_set.spec.fingerprint, *topic_of(parameter_set))
     return Content(about, _digest(numbers), (parameter_set.healthy, None))
 
 
@@ -81,6 +81,21 @@ class _History:
     returned: tuple[ParameterSet, Content] | None = None  # a return to an earlier status, pending
     last: object = None  # the digest and status of the last set delivered
     last_by_sender: dict[str, object] = field(default_factory=dict)  # likewise, of those received
+    valid_span: tuple[int, int] | None = None  # of the last, if that runs from when it was sent
+
+    def is_renewed_by(self, span: tuple[int, int] | None) -> bool:
+        """Half way through its span a set is renewed, so that one still on the air never lapses."""
+        if span is None or self.valid_span is None:
+            return False
+        (sent, _), (first, last) = span, self.valid_span
+        return sent >= (first + last) // 2
+
+
+def _span_from_sending(parameter_set: ParameterSet) -> tuple[int, int] | None:
+    """That of a further set that has a validity, but no reference time."""
+    values = parameter_set.values
+    has_validity = "validity" in values or parameter_set.layout.kind.validity_s is not None
+    return parameter_set.valid_span if has_validity and "time_of_week" not in values else None
 
 
 class Repeats:
@@ -127,10 +142,12 @@ class Repeats:
         )
         if is_return and "transmit_time" in parameter_set.values:
             is_return = (*key, parameter_set.transmit_time) not in history.delivered
-        if key in history.delivered and not is_return:
+        span = _span_from_sending(parameter_set)
+        is_renewal = history.last == key and history.is_renewed_by(span)
+        if key in history.delivered and not is_return and not is_renewal:
             self._counts.repeated_sets += 1
             return []
-        history.last = key
+        history.last, history.valid_span = key, span
         return [self._deliver(parameter_set, content, history)]
 
     def is_known(self, content: Content) -> bool:

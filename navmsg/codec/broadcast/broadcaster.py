@@ -45,9 +45,24 @@ class Broadcaster:
         feeds = sorted({feed for message in scheduled for feed in message.feeds})
         return {kind: [place for of, place in feeds if of == kind] for kind, _ in feeds}
 
-    def set_on_air(self, kind: str, slot: int, subject: str = "") -> ParameterSet | None:
+    def set_on_air(
+        self, kind: str, slot: int, subject: str = "", place: int = 1
+    ) -> ParameterSet | None:
+        """Variants of a kind take turns, from place to place and from round to round."""
         first = self._timetable.first_of_round(kind, slot)
-        return self._uploads.on_air(kind, subject, self._timetable.start_of(first))
+        variants = self._uploads.on_air(kind, subject, self._timetable.start_of(first))
+        if len(variants) < 2:
+            return next(iter(variants), None)
+        return variants[
+            self._turn_of(kind, place, self._timetable.round_number(kind, slot)) % len(variants)
+        ]
+
+    def _turn_of(self, kind: str, place: int, sendings: int) -> int:
+        """How many sets of a kind went before this place, if each place was sent so often."""
+        places = self._places_in_use.get(kind, [])
+        if place not in places:
+            places = [place]
+        return sendings * len(places) + places.index(place)
 
     def sent(self, slot: int) -> Sent:
         bits = self._schedule.bits_of(slot)
@@ -104,7 +119,7 @@ class Broadcaster:
                 subject = f"{self._satellite[0]}{next(named):02d}"
             else:
                 subject = self._next_subject(message, kind, place, slot)
-            if parameter_set := self.set_on_air(kind, slot, subject):
+            if parameter_set := self.set_on_air(kind, slot, subject, place):
                 held.append((parameter_set, place))
         return held
 
@@ -117,7 +132,4 @@ class Broadcaster:
         patterns, in_pattern = divmod(self._schedule.since_restart(slot), len(self._schedule.turns))
         # A message that only stands in for others moves on with every slot.
         sendings = patterns * len(turns) + bisect_left(turns, in_pattern) if turns else slot
-        places = self._places_in_use.get(kind, [])
-        if place not in places:
-            places = [place]
-        return subjects[(sendings * len(places) + places.index(place)) % len(subjects)]
+        return subjects[self._turn_of(kind, place, sendings) % len(subjects)]

@@ -51,6 +51,9 @@ class Timetable:
         """The first slot of the kind's round to which a slot belongs."""
         return self._rounds[kind].start_of(slot)
 
+    def round_number(self, kind: str, slot: int) -> int:
+        return self._rounds[kind].number_of(slot)
+
     def round_start(self, kind: str, time: int) -> int:
         """When the kind's round began that is on the air at a time."""
         return self.start_of(self.first_of_round(kind, self.slot_at(time)))

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from navmsg.codec.sets import ParameterSet
+from navmsg.codec.sets import ParameterSet, topic_of
 
 UNDATED = 0
 """As `since`, for a set that states no time."""
@@ -21,13 +21,17 @@ class Upload(NamedTuple):
 
 
 class Uploads:
-    """Those of one satellite, by kind. A kind that is about other satellites, also by subject."""
+    """Those of one satellite, by kind. A kind that is about other satellites, also by subject.
+
+    Variants, such as the offsets to two time systems, hold side by side.
+    """
 
     def __init__(self, uploads: Iterable[Upload]) -> None:
-        self._series: dict[tuple[str, str], list[Upload]] = defaultdict(list)
+        self._series: dict[tuple[str, str], dict[int, list[Upload]]] = defaultdict(dict)
         for upload in sorted(uploads, key=lambda upload: upload.since):
             subject = upload.set.subject if upload.set.layout.subject_field else ""
-            self._series[upload.set.kind, subject].append(upload)
+            variants = self._series[upload.set.kind, subject]
+            variants.setdefault(topic_of(upload.set).variant, []).append(upload)
         self._subjects: dict[str, list[str]] = defaultdict(list)
         for kind, subject in sorted(self._series, key=lambda key: (len(key[1]), key)):
             self._subjects[kind].append(subject)
@@ -36,19 +40,25 @@ class Uploads:
         """The satellites that sets of a kind are about, in order."""
         return self._subjects.get(kind, [])
 
-    def on_air(self, kind: str, subject: str, time: int) -> ParameterSet | None:
-        """The latest set up to a time. Failing that, the next one if it holds already.
+    def on_air(self, kind: str, subject: str, time: int) -> list[ParameterSet]:
+        """One set of each variant that has any at a time."""
+        variants = self._series.get((kind, subject), {})
+        in_force = (_in_force(variants[variant], time) for variant in sorted(variants))
+        return [parameter_set for parameter_set in in_force if parameter_set]
 
-        A recording tells only when a set was first seen, and it may have been on the air before.
-        """
-        series = self._series.get((kind, subject), [])
-        begun = bisect_right(series, time, key=lambda upload: upload.since)
-        if begun:
-            latest = series[begun - 1]
-            if latest.valid_span is None or time <= latest.valid_span[1]:
-                return latest.set
-        if begun < len(series):
-            following = series[begun]
-            if following.valid_span is None or following.valid_span[0] <= time:
-                return following.set
-        return None
+
+def _in_force(series: list[Upload], time: int) -> ParameterSet | None:
+    """The latest set up to a time. Failing that, the next one if it holds already.
+
+    A recording tells only when a set was first seen, and it may have been on the air before.
+    """
+    begun = bisect_right(series, time, key=lambda upload: upload.since)
+    if begun:
+        latest = series[begun - 1]
+        if latest.valid_span is None or time <= latest.valid_span[1]:
+            return latest.set
+    if begun < len(series):
+        following = series[begun]
+        if following.valid_span is None or following.valid_span[0] <= time:
+            return following.set
+    return None

@@ -53,6 +53,12 @@ class Rounds:
                 return slot - (place - self._starts[begun - 1])
             slot -= place + 1  # to the end of the pattern before
 
+    def number_of(self, slot: int) -> int:
+        """A count that goes up by one from the round of a slot to the next."""
+        since_restart = self._schedule.since_restart(self.start_of(slot))
+        patterns, place = divmod(since_restart, len(self._schedule.turns))
+        return patterns * len(self._starts) + self._starts.index(place)
+
 
 def longest_interval_s(schedule: Schedule, places: list[int]) -> Fraction:
     """The longest time from one of these places of the pattern to the next."""

@@ -13,7 +13,7 @@ from navmsg.codec.broadcast.uploads import UNDATED, Upload
 from navmsg.codec.channel.symbols import HARD, symbol_form
 from navmsg.codec.gnss.full_specs import signal_name
 from navmsg.codec.layout import ABOUT_TRANSMITTER, EPHEMERIS, OTHER
-from navmsg.codec.sets import ParameterSet
+from navmsg.codec.sets import ParameterSet, topic_of
 from navmsg.codec.spec_data import SpecData, required_channel_code
 from navmsg.errors import NavmsgError, advice, count, warn
 from navmsg.formats.messages.hex_log import has_hex_form, hex_line
@@ -52,21 +52,17 @@ def _ephemerides(sets: list[ParameterSet], satellite: str | None) -> list[Parame
 
 def _sets_to_send(sets: list[ParameterSet], satellite: str) -> Iterator[ParameterSet]:
     """The satellite's own. What is not about it, and it lacks, it takes from the others."""
-
-    def topic(one: ParameterSet) -> tuple[str, str]:
-        return one.kind, one.subject
-
-    own_topics = {topic(one) for one in sets if one.satellite == satellite}
+    own_topics = {topic_of(one) for one in sets if one.satellite == satellite}
     for one in sets:
-        is_shared = one.layout.kind.about != ABOUT_TRANSMITTER and topic(one) not in own_topics
+        is_shared = one.layout.kind.about != ABOUT_TRANSMITTER and topic_of(one) not in own_topics
         if one.kind != OTHER and (one.satellite == satellite or is_shared):
             yield one
 
 
 def _warn_of_undated(uploads: list[Upload]) -> None:
     undated = {upload.set for upload in uploads if upload.since == UNDATED}
-    topics = Counter((one.kind, one.subject) for one in undated)
-    if kinds := sorted({kind for (kind, _), sets in topics.items() if sets > 1}):
+    topics = Counter(map(topic_of, undated))
+    if kinds := sorted({topic.kind for topic, sets in topics.items() if sets > 1}):
         warn(f"the sets of {', '.join(kinds)} state no time, so only the last is sent")
 
 
