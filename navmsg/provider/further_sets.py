@@ -53,7 +53,21 @@ def further_sets(
     if unknown := [kind for kind in by_kind if not maker.has_values(kind)]:
         remedy = advice("--values", "give them with --values", "give them with values=")
         warn(f"{spec.name}: no set is made of {', '.join(unknown)}, for want of values{remedy}")
+    _warn_of_late_values(request, by_kind, stop)
     return [issued for sets in by_kind.values() for issued in sets]
+
+
+def _warn_of_late_values(
+    request: FitRequest, by_kind: Mapping[str, list[Issued]], stop: int
+) -> None:
+    values = request.given_values
+    for kind, sets in by_kind.items():
+        starts = [entry.start for entry in values.of(kind) if entry.raw]
+        if not sets and starts and min(starts) >= stop:
+            warn(
+                f"{values.source}: no set is made of {kind}: its values hold from"
+                f" {format_time(min(starts))}, and the ephemerides end at {format_time(stop)}"
+            )
 
 
 def warn_of_strangers(request: FitRequest, senders: Iterable[str]) -> None:

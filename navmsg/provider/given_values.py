@@ -180,7 +180,7 @@ def _raw_of(target: Field, given: object) -> int:
     if not isinstance(value, str):
         if math.isnan(value) and target.not_available is not None:
             return target.not_available
-        return target.nearest_raw(value * target.factor)
+        return _nearest_raw(target, value * target.factor)
     labels = {label.lower(): raw for raw, label in target.meanings.items()}
     if value.lower() in labels:
         return labels[value.lower()]
@@ -195,4 +195,15 @@ def _raw_of(target: Field, given: object) -> int:
     unit = parse_unit(spelled_unit(unit_text.strip() or target.unit))
     if unit.si != parse_unit(target.unit).si:
         raise NavmsgError(f"the unit {unit_text} does not suit a field in {target.unit}")
-    return target.nearest_raw(amount * unit.factor)
+    return _nearest_raw(target, amount * unit.factor)
+
+
+def _nearest_raw(target: Field, value: float) -> int:
+    """From SI. A code is not rounded: between two labels lies no state."""
+    raw = target.nearest_raw(value)
+    is_code = bool(target.enumeration) and target.unit == "1" and target.lsb == 1
+    if is_code and target.to_steps(value) != raw:
+        raise NavmsgError(
+            f"the field {target.name!r} takes a label or a whole number, not {value:g}"
+        )
+    return raw

@@ -42,7 +42,7 @@ def _read_week_zero(table: TomlTable, system: str) -> int:
 def check_time_fields(time: TimeSystem, set_fields: SetFields, model: TomlTable) -> None:
     """A kind of set may carry only the time parameters of its system, and each whole.
 
-    For GLONASS time, this also requires the reference time of an ephemeris.
+    For GLONASS time, this also requires the reference time of an ephemeris or an almanac.
     """
     carried = set_fields.carriers.keys()
     foreign: tuple[str, ...]
@@ -55,9 +55,13 @@ def check_time_fields(time: TimeSystem, set_fields: SetFields, model: TomlTable)
     for parameter in foreign:
         if parameter in carried:
             model.fail(f"no field may carry {parameter}: {reason}")
+    built_in = set_fields.terms.built_in
+    is_dated = built_in is not None and built_in.dated
+    if is_dated and time.epoch_is_outside:
+        model.fail(f"the set {set_fields.kind} needs a reference time of its own, but {reason}")
     if not time.counts_days or time.epoch_is_outside:
         return
-    if set_fields.kind == EPHEMERIS:
+    if set_fields.kind == EPHEMERIS or is_dated:
         set_fields.require_one_of("time_of_day", model=model)
     if carried & set(TRANSMIT_PARTS):
         set_fields.require_one_of("transmit_hour", model=model)

@@ -10,7 +10,7 @@ import navmsg
 from navmsg.catalog import spec_from_text
 from navmsg.codec.building import build_set
 from navmsg.geo.time import SECOND
-from navmsg.provider.further_sets import _Maker
+from navmsg.provider.further_sets import _Maker, _warn_of_late_values
 from navmsg.provider.given_values import read_values
 from navmsg.provider.issuing import reference_up_to
 from navmsg.scoring.round_trip import _decode
@@ -141,3 +141,47 @@ def test_a_time_before_week_zero_is_named_so():
     )
     with pytest.raises(navmsg.NavmsgError, match="weeks before the spec's week 0"):
         ephemeris(spec, 1, START)
+
+
+def test_a_code_between_two_labels_is_refused():
+    spec = edited(("default = 1 }", 'enumeration = { 1 = "on", 2 = "off" } }'))
+    with pytest.raises(navmsg.NavmsgError, match=r"a label or a whole number, not 1\.4"):
+        read_values(spec, {"news": {"mode": 1.4}})
+
+
+def test_values_that_begin_after_the_orbits_are_told():
+    spec = paged_spec(tables=OFFSET)
+    late = {"time_offset": {"from": "2040-01-01T00:00:00", "a0": 0, "other": 1}}
+    request = SimpleNamespace(spec=spec, given_values=read_values(spec, late))
+    with pytest.warns(navmsg.NavmsgWarning, match="time_offset: its values hold from 2040"):
+        _warn_of_late_values(request, {"time_offset": []}, START)
+
+
+ALMANAC = """
+[[message]]
+name = "coarse"
+type = 8
+set = "leo_almanac"
+fields = [
+  { name = "sv", bits = 9, parameter = "subject_number" },
+  { name = "a", bits = 24, unit = "m", parameter = "a" },
+  { name = "node0", bits = 8, lsb = "2^-7", unit = "semicircle", parameter = "node0" },
+  { name = "u0", bits = 8, lsb = "2^-7", unit = "semicircle", parameter = "u0" },
+]
+"""
+EPOCH_OUTSIDE = (
+    (', parameter = "transmit_week"', ""),
+    (', unit = "s", parameter = "transmit_time"', ""),
+    (', unit = "s", parameter = "time_of_week"', ""),
+    ("[frame]", '[time]\nepoch = "outside"\n[frame]'),
+)
+
+
+@pytest.mark.parametrize(
+    ("edits", "cause"), [(BY_DAYS, "time_of_day"), (EPOCH_OUTSIDE, "needs a reference time")]
+)
+def test_an_almanac_with_no_reference_time_is_refused(edits, cause):
+    edited(*edits)
+    first_message = '[[message]]\nname = "orbit1"'
+    with pytest.raises(navmsg.NavmsgError, match=cause):
+        edited(*edits, (first_message, ALMANAC + first_message))
