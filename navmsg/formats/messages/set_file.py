@@ -10,15 +10,16 @@ from navmsg.codec.sets import GIVEN, ParameterSet
 from navmsg.codec.spec_data import SpecData
 from navmsg.errors import NavmsgError, naming, spelled_as, suggestion
 from navmsg.files.json_stream import JsonStream
+from navmsg.formats.messages.signal_specs import is_further
 from navmsg.geo.time import format_time
 
 FORMAT = "navmsg-sets"
 VERSION = 1
-_HELD_IN_MEMORY = 1 << 20  # characters of the list "other"; more go to a temporary file
+_HELD_IN_MEMORY = 1 << 20  # characters of a list that waits its turn; more go to a temporary file
 _LARGEST = 1e300  # of a value
 _JSON_TYPES: dict[type, str] = {dict: "an object", list: "a list", str: "text", int: "an integer"}
-_FILE_KEYS = ("format", "version", "specs", "sets", "other")
-_LISTS_OF_SETS = ("sets", "other")
+_LISTS_OF_SETS = ("sets", "further", "other")
+_FILE_KEYS = ("format", "version", "specs", *_LISTS_OF_SETS)
 _SET_KEYS = ("spec", "kind", "sat", "subject", "reference_time", "values", "raw", "given", "source")
 
 
@@ -64,27 +65,40 @@ def _label(spec: SpecData, labels: dict[SpecData, str]) -> str:
     return labels[spec]
 
 
+def _list_of(parameter_set: ParameterSet) -> str:
+    """Programs take each of a GNSS signal's "sets" for an ephemeris or Earth orientation."""
+    if parameter_set.kind == OTHER:
+        return "other"
+    return "further" if is_further(parameter_set) else "sets"
+
+
 def set_file_pieces(sets: Iterable[ParameterSet]) -> Iterator[str]:
     """The text of a set file, piece by piece, so that it may have any size.
 
     The file holds each spec whole, so that it opens with nothing else at hand.
     """
     labels: dict[SpecData, str] = {}
-    comma_in_sets = comma_in_other = ""  # before the next item
+    begun: set[str] = set()  # the lists that have an item
     yield f'{{\n "format": "{FORMAT}",\n "version": {VERSION},\n "sets": ['
-    with tempfile.SpooledTemporaryFile(_HELD_IN_MEMORY, "w+") as other:
+    with (
+        tempfile.SpooledTemporaryFile(_HELD_IN_MEMORY, "w+") as further,
+        tempfile.SpooledTemporaryFile(_HELD_IN_MEMORY, "w+") as other,
+    ):
+        waiting = {"further": further, "other": other}
         for parameter_set in sets:
+            key = _list_of(parameter_set)
             item = _indented(_entry(parameter_set, _label(parameter_set.spec, labels)), depth=2)
-            if parameter_set.kind == OTHER:
-                other.write(f"{comma_in_other}\n  {item}")
-                comma_in_other = ","
+            piece = f",\n  {item}" if key in begun else f"\n  {item}"
+            begun.add(key)
+            if key in waiting:
+                waiting[key].write(piece)
             else:
-                yield f"{comma_in_sets}\n  {item}"
-                comma_in_sets = ","
-        if other.tell():
-            yield '\n ],\n "other": ['
-            other.seek(0)
-            yield from other
+                yield piece
+        for key, text in waiting.items():
+            if key in begun:
+                yield f'\n ],\n "{key}": ['
+                text.seek(0)
+                yield from text
     specs = {label: spec.text.split("\n") for spec, label in labels.items()}
     yield f'\n ],\n "specs": {_indented(specs, depth=1)}\n}}\n'
 
@@ -204,7 +218,11 @@ def parse_sets(
         def spec_named(label: str) -> SpecData:
             return specs.get(spelled_as(label, specs)) or builtin_spec(label.lower())
 
-        texts = _member(document, "sets", list) + _member(document, "other", list, [])
+        texts = [
+            *_member(document, "sets", list),
+            *_member(document, "further", list, []),
+            *_member(document, "other", list, []),
+        ]
         by_text: dict[str, ParameterSet] = {}
         for number, text in enumerate(texts, 1):
             if text not in by_text:

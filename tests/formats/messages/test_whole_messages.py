@@ -242,3 +242,12 @@ def test_broadcast_types_repeat_the_clock_and_stand_in_for_type_30(data):
 
 def test_random_bytes_give_no_set_of_any_kind():
     assert not navmsg.decode(random.Random(1).randbytes(20_000), all_kinds=True, near="2025-01-01")
+
+
+def test_a_script_finds_only_ephemerides_among_the_sets_of_a_decode(data, cli):
+    cli("decode", data / QZSS_LNAV, "-o", "sets.json")
+    document = json.loads(Path("sets.json").read_text())
+    assert {entry["kind"] for entry in document["sets"]} == {"ephemeris"}
+    assert {entry["kind"] for entry in document["further"]} >= {"klobuchar", "utc", "almanac"}
+    stored = navmsg.read_sets("sets.json", all_kinds=True)
+    assert contents(stored) == contents(all_sets(data / QZSS_LNAV))
