@@ -83,8 +83,9 @@ def encode(
         if loaded and spec_on_air(loaded) != loaded:
             spec = spec_on_air(loaded).name
         with progress_bar("Encoding"):
-            options = (spec, near, satellites, confirm, plausible)
-            found = inputs.open_sets(source, *options, epoch=epoch, all_kinds=True).read()
+            found = inputs.open_sets(
+                source, spec, near, satellites, confirm, plausible, epoch=epoch, all_kinds=True
+            ).read()
             sent = Broadcast(found, start, span, ",".join(satellites or ()), loaded)
             write_file(output, sent.lines() if as_text else sent.chunks(symbols))
         note(f"{output}: {sent}")

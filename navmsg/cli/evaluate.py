@@ -47,8 +47,10 @@ def evaluate(
 
         # --sat chooses whom the almanacs are about, and not who sent them.
         with progress_bar("Reading"):
-            options = (spec, near, None, confirm, plausible, symbols)
-            sets = list(inputs.open_sets(source, *options, all_kinds=True))
+            reader = inputs.open_sets(
+                source, spec, near, None, confirm, plausible, symbols, all_kinds=True
+            )
+            sets = list(reader)
         with naming(source):
             orbits = tabulate_almanacs(sets, first, last, interval, satellites)
         navmsg.write_orbits(orbits, output)

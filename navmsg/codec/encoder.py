@@ -16,37 +16,25 @@ from navmsg.codec.shared_frames import shared_frames
 from navmsg.codec.spec_data import SpecData, required_channel_code
 
 
-@lru_cache(maxsize=256)
-def _schema(message: Message) -> Any:
+@lru_cache(maxsize=1024)
+def schema_of(message: Message) -> Any:
+    """The message's construct schema."""
     from navmsg.codec.schema import message_schema  # decoding needs no construct
 
     return message_schema(message)
 
 
-@lru_cache(maxsize=64)
-def _schemas(spec: SpecData, kind: str, clock_message: int | None, place: int) -> list[Any]:
-    return [_schema(message) for message in spec.layout_of(kind, clock_message, place).messages]
-
-
-def _built(schema: Any, message: Message, raw: Mapping[str, int]) -> int:
-    return int.from_bytes(schema.build(raw)) >> (-message.bits % 8)
-
-
 def frame_of(message: Message, raw: Mapping[str, int]) -> int:
     """One frame as on the air, from the raw integer of each of its data fields."""
-    return _built(_schema(message), message, dict(raw))
+    padding = -message.bits % 8
+    return int.from_bytes(schema_of(message).build(dict(raw))) >> padding
 
 
 def frames_of(parameter_set: ParameterSet) -> list[int]:
     """A set's frames as on the air, each as an integer with its first bit highest."""
     layout = parameter_set.layout
-    clock_message = parameter_set.given.get("clock_message")
-    schemas = _schemas(parameter_set.spec, parameter_set.kind, clock_message, layout.place)
     raw = layout.parted(parameter_set.raw)
-    return [
-        _built(schema, message, raw)
-        for message, schema in zip(layout.messages, schemas, strict=True)
-    ]
+    return [frame_of(message, raw) for message in layout.messages]
 
 
 def compose_frame(

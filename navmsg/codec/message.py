@@ -68,6 +68,10 @@ class Message:
     shares: tuple[Share, ...] = ()
     """Empty if all its fields belong to the first place of its kind."""
 
+    def __hash__(self) -> int:
+        """Not of every field, since a cache is asked for each frame that is encoded."""
+        return hash((self.name, self.type, len(self.slots)))
+
     @cached_property
     def feeds(self) -> tuple[Place, ...]:
         """The sets that have fields in it."""

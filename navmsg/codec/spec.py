@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from navmsg.codec.decoder import Decoded, Decoder
-from navmsg.codec.encoder import encode_sets, encode_symbols, frames_of
+from navmsg.codec.encoder import encode_sets, encode_symbols, frames_of, schema_of
 from navmsg.codec.framing.finder import columns_of_stream
 from navmsg.codec.framing.frame_group import Columns
 from navmsg.codec.sets import ParameterSet
@@ -30,9 +30,7 @@ class Spec(SpecData):
     @cached_property
     def schemas(self) -> dict[str, Any]:
         """The construct schema of each message, by name."""
-        from navmsg.codec.schema import message_schema  # decoding needs no construct
-
-        return {message.name: message_schema(message) for message in self.messages}
+        return {message.name: schema_of(message) for message in self.messages}
 
     @cached_property
     def struct(self) -> Any:

@@ -19,6 +19,7 @@ from navmsg.codec.schedule.plan import Schedule
 from navmsg.codec.time_system import GPS_TIME, TimeSystem
 from navmsg.errors import NavmsgError
 
+DEFAULT_WINDOW_S = 1200  # of a fit, if the spec states none
 RUN_FRAMES = 4  # that must follow each other, if none can be known alone
 _LONGEST_SYNC = 56  # what is left of 8 bytes at any bit offset
 

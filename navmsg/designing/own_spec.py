@@ -10,6 +10,7 @@ from navmsg.codec.language.spec_writer import format_document, format_spec
 from navmsg.codec.language.toml_table import with_lower_keys
 from navmsg.codec.layout import EPHEMERIS, Field
 from navmsg.codec.spec import Spec
+from navmsg.codec.spec_data import DEFAULT_WINDOW_S
 from navmsg.designing.pages import Page, lay_out
 from navmsg.errors import NavmsgError, SpecError
 from navmsg.fitting.headers import reference_step, schedule_for
@@ -18,7 +19,6 @@ from navmsg.geo.time import SECOND
 Document = dict[str, Any]
 """A spec as tomllib reads it."""
 
-_USUAL_WINDOW_S = 1200
 _USE_BUILTIN_FRAME = "--builtin-frame (keep_frame=False) takes only its model and terms"
 _QUOTED = re.compile(r""""(?:\\.|[^"\\\n])*"|'[^'\n]*'""")
 
@@ -54,7 +54,7 @@ def has_own_frame(spec: Spec) -> bool:
 
 def usual_window_s(base: Spec, keep_frame: bool) -> float:
     """The length of window to design for, if none is stated."""
-    return base.window_s if keep_frame and has_own_frame(base) else _USUAL_WINDOW_S
+    return base.window_s if keep_frame and has_own_frame(base) else DEFAULT_WINDOW_S
 
 
 def _pages(base: Spec, document: Document) -> list[Page]:

@@ -23,14 +23,13 @@ from navmsg.codec.layout import (
     Place,
 )
 from navmsg.codec.sets import GIVEN
-from navmsg.codec.spec_data import SpecData
+from navmsg.codec.spec_data import DEFAULT_WINDOW_S, SpecData
 from navmsg.codec.time_system import TimeSystem
 from navmsg.geo.time import SECOND
 
 FORMAT = 1
 """The version of the spec language."""
 
-_DEFAULT_WINDOW_S = 1200
 _TABLES = ("model", "fit", "frame", "set", "message", "time", "channel", "schedule")
 _KEYS = ("format", "name", "version", "description", "system", "by_channel", "fallback")
 
@@ -144,7 +143,7 @@ def _read_constants(model: TomlTable, terms: ModelTerms) -> dict[str, float]:
 
 def _read_fit_spans(fit: TomlTable) -> _FitSpans:
     fit.allow(_FitSpans._fields)
-    window_s = fit.number("window_s", _DEFAULT_WINDOW_S, positive=True)
+    window_s = fit.number("window_s", DEFAULT_WINDOW_S, positive=True)
     update_s = fit.number("update_s", window_s / 2, positive=True)
     validity_s = fit.number("validity_s", window_s, positive=True)
     if max(window_s, update_s, validity_s) > LONGEST_S:

@@ -77,7 +77,14 @@ class Kepler(ElementModel):
         "n_dot": "rad/s^2",
         "n_ddot": "rad/s^3",
     }
-    required = (("sqrt_a", "a"), ("e",), ("i0",), ("node0",), ("perigee",), ("m0",))
+    required: ClassVar[tuple[tuple[str, ...], ...]] = (
+        ("sqrt_a", "a"),
+        ("e",),
+        ("i0",),
+        ("node0",),
+        ("perigee",),
+        ("m0",),
+    )
     limits: ClassVar[Mapping[str, tuple[float, float]]] = {"e": (0, 1), "i0": (0, math.pi)}
     magnitudes = ("e",)
     angles = frozenset({"node0", "perigee", "m0"})
