@@ -111,6 +111,8 @@ class RoundTripData:
     constellation_sets: tuple[str, ...] = field(default=(), repr=False)
     """The titles of the kinds of set that take the `constellation_bits`."""
     further_sets: tuple[FurtherKind, ...] = field(default=(), repr=False)
+    af2_at_edge: int = field(default=0, repr=False)
+    """The number of sets whose af2 is held at the edge of its field."""
 
     # An interpolated truth is smoother than the real one, so its error counts against the sets.
 
@@ -217,6 +219,7 @@ class RoundTripData:
             "prediction": by_day.to_dict() if by_day else None,
             "jumps": {"changes": len(self.jumps), **self.jumps.summary()},
             "sets_held_at_edge": self.held_at_edge,
+            "sets_with_af2_at_edge": self.af2_at_edge,
             "skipped_windows": self.skipped,
             "sets_without_clock": self.without_clock,
             "wild_samples": self.wild_samples,

@@ -122,6 +122,8 @@ class FittedSets(list[ParameterSet]):
         """Sets with no clock, although the input has one for the satellite."""
         self.held_at_edge: list[tuple[float, float]] = []
         """For each window whose free fit left a field: its SISRE then, and inside the fields."""
+        self.af2_at_edge: list[float] = []
+        """For each set whose af2 is held at its field's edge: the RMS metres that this adds."""
         self.predicted: dict[ParameterSet, Track] = {}
         """If sets were fitted to predictions: that of each."""
         self.truth: dict[str, Track] = {}
@@ -151,5 +153,6 @@ class FittedSets(list[ParameterSet]):
         self.wild_samples += other.wild_samples
         self.without_clock += other.without_clock
         self.held_at_edge += other.held_at_edge
+        self.af2_at_edge += other.af2_at_edge
         self.residuals |= other.residuals
         self.predicted |= other.predicted

@@ -62,6 +62,7 @@ class _FloatSets:
     free_sisre: Floats  # m, if the fields had no ends
     sisre: Floats  # m, within the fields
     clock_rms: Floats  # m; NaN where there is no clock
+    af2_cost: Floats  # m RMS; 0 unless af2 is held at its field's edge
 
     def __getitem__(self, sets: Mask) -> "_FloatSets":
         return _FloatSets(
@@ -70,6 +71,7 @@ class _FloatSets:
             self.free_sisre[sets],
             self.sisre[sets],
             self.clock_rms[sets],
+            self.af2_cost[sets],
         )
 
 
@@ -177,7 +179,9 @@ class ShortArcFitter:
 
         values = header | self._parameters(header, inside)
         no_clocks = np.full(len(windows), np.nan)
-        floats = _FloatSets(windows, values, free.sisre, inside.sisre, no_clocks)
+        floats = _FloatSets(
+            windows, values, free.sisre, inside.sisre, no_clocks, np.zeros(len(windows))
+        )
         return floats[~poor & ~windows.among(faults)]
 
     def _solve(self, windows: Windows, progress: Progress) -> tuple[Solution, Solution]:
@@ -221,7 +225,8 @@ class ShortArcFitter:
         for index, flag in clocks.faults.items():
             may_be_broadcast[index] = lose_clock(self.spec, flag, result)
         values = floats.values | clocks.values
-        floats = replace(floats, values=values, clock_rms=clocks.rms * SPEED_OF_LIGHT)
+        rms, af2_cost = clocks.rms * SPEED_OF_LIGHT, clocks.af2_cost * SPEED_OF_LIGHT
+        floats = replace(floats, values=values, clock_rms=rms, af2_cost=af2_cost)
         return floats[may_be_broadcast]
 
     def _quantise(self, floats: _FloatSets, result: FittedSets, progress: Progress) -> None:
@@ -289,5 +294,6 @@ class ShortArcFitter:
         for free, inside in zip(floats.free_sisre.tolist(), floats.sisre.tolist(), strict=True):
             if free != inside:
                 result.held_at_edge.append((free, inside))
+        result.af2_at_edge += floats.af2_cost[floats.af2_cost > 0].tolist()
         result.truth[windows.satellite] = windows.truth
         result.interpolation_error = max(result.interpolation_error, windows.interpolation_error)

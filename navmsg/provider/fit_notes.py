@@ -25,6 +25,7 @@ class Topic(Enum):
     SETS_WITHOUT_CLOCK = auto()
     WILD_POSITIONS = auto()
     HELD_AT_EDGE = auto()
+    AF2_AT_EDGE = auto()
     INTERPOLATION = auto()
     POOR_ORBIT_FIT = auto()
     POOR_CLOCK_FIT = auto()
@@ -62,6 +63,12 @@ def notes_on_losses(sets: FittedSets, orbits: Orbits, window: int) -> Iterator[N
             f" {held_cm:.2f} cm instead of {free_cm:.2f} cm"
         )
         yield Note(Topic.HELD_AT_EDGE, text)
+    if costs := sets.af2_at_edge:
+        text = (
+            f"af2 is held at the edge of its field in {count(len(costs), 'set')}, which adds up to"
+            f" {max(costs) * 100:.2f} cm RMS to the clock's error"
+        )
+        yield Note(Topic.AF2_AT_EDGE, text)
     if sets.interpolation_error:
         text = (
             f"positions were interpolated to fill windows of {length}, with an estimated error of"

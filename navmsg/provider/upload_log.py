@@ -34,6 +34,7 @@ class UploadLog:
         self.sets.skipped += sets.skipped
         self.sets.without_clock += sets.without_clock
         self.sets.held_at_edge += sets.held_at_edge
+        self.sets.af2_at_edge += sets.af2_at_edge
         for note in notes:
             if note.topic not in _COUNTED_FROM_FLAGS:
                 self._notes[note.topic].append((upload, note.text))

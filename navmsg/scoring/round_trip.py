@@ -287,6 +287,7 @@ def _result(
         predicted=scores.predicted,
         attitude_degradation=attitude_costs,
         held_at_edge=len(fitted.held_at_edge),
+        af2_at_edge=len(fitted.af2_at_edge),
         interpolation_error=fitted.interpolation_error,
         wild_samples=[flag.to_dict() for flag in fitted.wild_samples],
         further_sets=tuple(trip.further),

@@ -34,6 +34,7 @@ class WindowClocks(NamedTuple):
     values: dict[str, Floats]  # "has_clock" and the terms that the spec carries
     rms: Floats  # s, of the residuals; NaN where there is no clock
     faults: dict[int, Flag]  # by index and in order: why a window has no clock, if one was wanted
+    af2_cost: Floats  # s RMS that holding af2 at its field's edge adds; 0 where it is free
 
 
 def clock_powers(spec: SpecData) -> dict[str, int]:
@@ -104,10 +105,13 @@ def _window_polynomials(windows: Windows, powers: list[int]) -> ClockPolynomials
     return ClockPolynomials(coefficients, rms)
 
 
-def _with_af2_inside(spec: SpecData, windows: Windows, fit: ClockPolynomials) -> ClockPolynomials:
+def _with_af2_inside(
+    spec: SpecData, windows: Windows, fit: ClockPolynomials
+) -> tuple[ClockPolynomials, Floats]:
     """With af2 held at its field's edge, where a straight line makes up for most of the rest.
 
-    BeiDou's field is so narrow that a real clock's noise overflows it.
+    BeiDou's field is so narrow that a real clock's noise overflows it. The second result is
+    the RMS error in s that this adds to each window.
     """
     af0, af1, af2 = fit.coefficients.T
     excess = af2 - af2.clip(*spec.carriers["af2"].range)
@@ -117,7 +121,7 @@ def _with_af2_inside(spec: SpecData, windows: Windows, fit: ClockPolynomials) ->
     is_cheap = error <= _OUTLIER_FLOOR
     excess, error = np.where(is_cheap, excess, 0), np.where(is_cheap, error, 0)
     terms = [af0 + excess * (half**2 / 3 - middle**2), af1 + excess * 2 * middle, af2 - excess]
-    return ClockPolynomials(np.column_stack(terms), np.hypot(fit.rms, error))
+    return ClockPolynomials(np.column_stack(terms), np.hypot(fit.rms, error)), error
 
 
 def _unsound_windows(track: Track, windows: Windows, rms: Floats) -> dict[int, str]:
@@ -138,17 +142,18 @@ def fit_clocks(spec: SpecData, track: Track, windows: Windows, wanted: bool) -> 
     total = len(windows)
     powers = clock_powers(spec)
     blank = blank_clocks(spec, total)
+    af2_cost = np.zeros(total)
     if not powers or not wanted:
-        return WindowClocks(blank, np.full(total, np.nan), {})
+        return WindowClocks(blank, np.full(total, np.nan), {}, af2_cost)
     if np.isnan(track.clocks).all():
         faults = {index: windows.flag(index, NO_CLOCK) for index in range(total)}
-        return WindowClocks(blank, np.full(total, np.nan), faults)
+        return WindowClocks(blank, np.full(total, np.nan), faults, af2_cost)
 
     if MODELS[spec.model].clock_has_relativity:
         windows = _with_relativity(track, windows)
     polynomials = _window_polynomials(windows, list(powers.values()))
     if always_states_a_clock(spec) and len(powers) == len(CLOCK_TERMS):  # else only a clock is lost
-        polynomials = _with_af2_inside(spec, windows, polynomials)
+        polynomials, af2_cost = _with_af2_inside(spec, windows, polynomials)
     coefficients, rms = polynomials
     fitted = {"has_clock": np.ones(total), **dict(zip(powers, coefficients.T, strict=True))}
     fitted = about_clock_time(spec, windows.references, fitted)
@@ -159,4 +164,6 @@ def fit_clocks(spec: SpecData, track: Track, windows: Windows, wanted: bool) -> 
         faults[index] = windows.flag(index, cause)
     sound = ~windows.among(faults)
     values = {name: np.where(sound, fitted[name], blank[name]) for name in blank}
-    return WindowClocks(values, np.where(sound, rms, np.nan), dict(sorted(faults.items())))
+    return WindowClocks(
+        values, np.where(sound, rms, np.nan), dict(sorted(faults.items())), af2_cost
+    )

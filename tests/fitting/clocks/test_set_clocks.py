@@ -66,3 +66,13 @@ def test_the_clock_is_fitted_where_it_is_sound(orbit):
     assert known[[0, 200, 340]].all()
     assert not known[[110, 400]].any()
     assert received.clocks[known] == pytest.approx(clocks[known], abs=3e-11)
+
+
+def test_an_af2_held_at_its_edge_is_counted_and_shown():
+    seconds = np.arange(0.0, 14_401.0, 300.0)
+    clocks = 3.56e-15 * (seconds - 7200) ** 2  # the field ends at 3.525e-15
+    orbits = navmsg.Orbits({"G01": replace(ECCENTRIC_GPS.track(seconds), clocks=clocks)})
+    with pytest.warns(navmsg.NavmsgWarning, match="af2 is held at the edge of its field in 1 set"):
+        sets = navmsg.fit(orbits, "gps-lnav", window="4h", quantiser="round")
+    assert sets[0].raw["af2"] == 127
+    assert sets.af2_at_edge == [pytest.approx(0.164, abs=0.005)]
