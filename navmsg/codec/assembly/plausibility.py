@@ -1,7 +1,7 @@
 """Whether a set's values are such as a satellite could have sent."""
 
 from navmsg.codec.assembly.frames import wrapped
-from navmsg.codec.gnss.signals import SIGNALS, sign_of_splice
+from navmsg.codec.gnss.signals import SIGNALS, WITHOUT_ISSUE, sign_of_splice, wrong_algorithm
 from navmsg.codec.layout import EPHEMERIS, WEEK_S
 from navmsg.codec.sets import ParameterSet
 
@@ -23,7 +23,10 @@ def out_of_range(parameter_set: ParameterSet) -> str | None:
         ):
             return f"{field.name} lies beyond the end of the week"
     signal = SIGNALS.get(parameter_set.spec.name)
-    if signal is None or parameter_set.layout.kind.is_further:
+    if signal is None:
+        return None
+    # The checks of D1, D2 and GLONASS are so weak that their further kinds need the limits too.
+    if parameter_set.layout.kind.is_further and parameter_set.spec.name not in WITHOUT_ISSUE:
         return None
     for name, (low, high) in signal.limits.items():
         if name in parameter_set.values and not low <= parameter_set.values[name] <= high:
@@ -37,6 +40,8 @@ def _inconsistency(parameter_set: ParameterSet) -> str | None:
         return None
     if sign := sign_of_splice(parameter_set.spec.name, parameter_set.values):
         return sign
+    if fault := wrong_algorithm(parameter_set.spec.name, parameter_set.values):
+        return fault
     toe = parameter_set.values["time_of_week"]
     if parameter_set.values.get("clock_time", toe) != toe:
         return "toc differs from toe"

@@ -52,6 +52,7 @@ _SIGNALS = {
 SIGNALS = with_full_specs(_SIGNALS)
 
 BEIDOU_GEO_NUMBERS = frozenset((*range(1, 6), *range(59, 64)))
+STEEPEST_BEIDOU_GEO = math.radians(20)  # the other orbits have 55°
 WITHOUT_ISSUE = ("beidou-d1", "beidou-d2", "glonass-fdma")
 
 # GLONASS flies at 25,510 km with an eccentricity below 0.01. A coordinate of the next update is
@@ -66,6 +67,16 @@ def sends_instead(spec_name: str, satellite: str) -> str | None:
         return None
     own = "beidou-d2" if int(satellite[1:]) in BEIDOU_GEO_NUMBERS else "beidou-d1"
     return None if own == spec_name else own
+
+
+def wrong_algorithm(spec_name: str, values: Mapping[str, float]) -> str | None:
+    """D2's elements are of a tilted frame, so the other's algorithm errs by thousands of km."""
+    is_geostationary = abs(values.get("i0", 0)) < STEEPEST_BEIDOU_GEO
+    if spec_name == "beidou-d1" and is_geostationary:
+        return "a geostationary orbit is taken for one of D1"
+    if spec_name == "beidou-d2" and not is_geostationary:
+        return "an inclined orbit is taken for one of D2"
+    return None
 
 
 def _is_glonass_orbit(values: Mapping[str, float]) -> bool:

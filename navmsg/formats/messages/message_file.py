@@ -131,9 +131,13 @@ class MessageFile:
             return plausible
         if doubted:
             example, fault = doubted[0]
+            if example.layout.kind.is_further:  # it may have no reference time
+                which = f"a {example.kind} set of {example.spec.name}"
+            else:
+                which = f"that of {example.satellite} for {format_time(example.reference_time)}"
             warn(
-                f"{self.source}: {count(len(doubted), 'implausible set')} kept, such as that of"
-                f" {example.satellite} for {format_time(example.reference_time)}: {fault}"
+                f"{self.source}: {count(len(doubted), 'implausible set')} kept, such as"
+                f" {which}: {fault}"
                 + advice("--plausible", "--plausible leaves them out", "plausible= leaves them out")
             )
         return sets

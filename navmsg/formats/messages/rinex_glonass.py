@@ -1,10 +1,11 @@
 """The slots of GLONASS's FDMA record."""
 
 import math
+from collections.abc import Callable
 
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
-from navmsg.errors import NavmsgError
+from navmsg.errors import NavmsgError, RangeError
 from navmsg.formats.messages.rinex_layout import (
     UNKNOWN,
     Record,
@@ -32,7 +33,7 @@ def _frequency_number(slot: float) -> float:
     """Some converters write a negative one as an unsigned byte."""
     number = slot - _BYTE if slot >= _BYTE // 2 else slot
     if number not in _FREQUENCY_NUMBERS:
-        raise NavmsgError(f"{slot:.9g} is no frequency number")
+        raise RangeError(f"{slot:.9g} is no frequency number")
     return number
 
 
@@ -57,6 +58,22 @@ def _fields(record: Record, slots: Values) -> Values:
     if "frequency_number" in slots:
         fields["frequency_number"] = _frequency_number(slots["frequency_number"])
     return fields
+
+
+def without_bad_words(slots: Values) -> Values:
+    """Less the flags and the frequency number that cannot be read."""
+    readers: dict[str, Callable[[float], object]] = {
+        "frequency_number": _frequency_number,
+        "status": lambda word: unpacked(word, _STATUS),
+        "health_flags": lambda word: unpacked(word, _HEALTH),
+    }
+    sound = dict(slots)
+    for name in readers.keys() & slots.keys():
+        try:
+            readers[name](slots[name])
+        except RangeError:
+            del sound[name]
+    return sound
 
 
 def minus_zeros(spec: SpecData, slots: Values) -> dict[str, int]:
@@ -96,6 +113,14 @@ def _slots(ephemeris: ParameterSet, fields: Values) -> Values:
     return slots
 
 
+def without_fourth_line(numbers: list[float]) -> list[float]:
+    """For versions before 3.05. They have no place for ln, so the health takes its warning."""
+    slots = FDMA.given(numbers)
+    if unpacked(slots.get("health_flags", 0), _HEALTH)["ln"]:
+        slots["health"] = 1
+    return FDMA.numbers(slots)[: FDMA.slots.index("status")]
+
+
 FDMA = RecordLayout(
     slots=[
         *("tau_n", "gamma_n", "sent"),  # −τn, which is also the value of that field
@@ -110,4 +135,5 @@ FDMA = RecordLayout(
     to_slots=_slots,
     beside_fields=("frequency_number", "almanac_health"),
     shorter_line_count=4,
+    may_be_unknown=("status", "ft", "health_flags"),
 )

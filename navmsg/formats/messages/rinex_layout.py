@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.time_system import GLONASS, MOSCOW_MINUS_UTC, WEEK_ZERO, TimeSystem
-from navmsg.errors import NavmsgError
+from navmsg.errors import NavmsgError, RangeError
 from navmsg.formats.messages import signals
 from navmsg.geo.time import SECOND, WEEK
 
@@ -18,6 +18,7 @@ INDENT = 4  # columns before a line's first cell, from version 3 on
 VERSION_2_INDENT = 3  # its satellites have no letter
 SPARE = "-"  # a slot that means nothing
 UNKNOWN = 0.999999999999e9  # RINEX's mark for a time or a delay that is not known
+_SHORTEST_UNKNOWN = 0.9999e9  # as version 2 spells it
 NO_NUMBER = "00"  # of a satellite that is not named
 GPS_MINUS_BDT = WEEK_ZERO["BDT"] % WEEK
 Values = dict[str, float]
@@ -92,8 +93,10 @@ class RecordLayout(NamedTuple):
     """From a record's slots, the fields that RINEX gives in another form."""
     to_slots: Callable[[ParameterSet, Values], Values] = lambda parameter_set, fields: {}
     """From a set's fields, the slots that RINEX gives in another form."""
-    mend: Callable[[Values], str | None] = lambda slots: None
-    """Replaces a slot that some converters fill wrongly, and says what it did."""
+    mend: Callable[[Values], list[str]] = lambda slots: []
+    """Replaces the slots that some converters fill wrongly, and says what it did."""
+    may_be_unknown: tuple[str, ...] = ()
+    """The slots in which the mark UNKNOWN means the same as a blank."""
     beside_fields: tuple[str, ...] = ()
     """What `to_fields` gives that is in no frame, and goes into the set's `given`."""
     shorter_line_count: int | None = None
@@ -106,8 +109,12 @@ class RecordLayout(NamedTuple):
 
     def given(self, numbers: list[float]) -> Values:
         """The slots that are not blank."""
-        pairs = zip(self.slots, numbers, strict=False)
-        return {name: value for name, value in pairs if not math.isnan(value)}
+        return {
+            name: value
+            for name, value in zip(self.slots, numbers, strict=False)
+            if not math.isnan(value)
+            and not (name in self.may_be_unknown and value >= _SHORTEST_UNKNOWN)
+        }
 
     def complete(self, numbers: list[float]) -> Values:
         """`given`, or an error if a slot is missing that must be there."""
@@ -134,7 +141,7 @@ def unpacked(word: float, flags: Flags) -> Values:
     for name, bits in flags:
         rest, parts[name] = divmod(rest, 1 << bits)
     if rest or word != int(word):
-        raise NavmsgError(f"{word:.9g} is no word of the flags {', '.join(parts)}")
+        raise RangeError(f"{word:.9g} is no word of the flags {', '.join(parts)}")
     return parts
 
 

@@ -13,6 +13,7 @@ from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError, advice, count, warn
 from navmsg.formats.messages import signals
 from navmsg.formats.messages.rinex_corrections import correction_record
+from navmsg.formats.messages.rinex_glonass import without_fourth_line
 from navmsg.formats.messages.rinex_header import LEAP_SECONDS, FileTime
 from navmsg.formats.messages.rinex_header_writer import (
     correction_lines,
@@ -33,7 +34,7 @@ from navmsg.formats.messages.rinex_layout import (
     gps_time,
 )
 from navmsg.formats.messages.rinex_leap_seconds import LeapSeconds
-from navmsg.formats.messages.rinex_records import LAYOUTS, record_of
+from navmsg.formats.messages.rinex_records import record_of
 from navmsg.formats.messages.signal_specs import BASIC_KINDS
 from navmsg.geo.time import DAY, format_time, gps_minus_utc
 
@@ -95,8 +96,8 @@ def _version_2_lines(record: Record) -> Iterator[str]:
 
 def _as_of_earlier_versions(record: Record) -> Record:
     """Without the line that version 3.05 added to GLONASS's record."""
-    if line_count := LAYOUTS[record.type].shorter_line_count:
-        return record._replace(numbers=record.numbers[: line_count * CELLS_A_LINE - 1])
+    if record.system == signals.GLONASS:
+        return record._replace(numbers=without_fourth_line(record.numbers))
     return record
 
 

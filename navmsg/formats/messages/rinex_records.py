@@ -4,12 +4,12 @@ import math
 from collections import Counter
 
 from navmsg.codec.building import build_set, field_values, raw_of_values
-from navmsg.codec.gnss.usage import span_of_use
+from navmsg.codec.gnss.usage import UNHEALTHY, signal_warning, span_of_use
 from navmsg.codec.kinds.earth_orientation import EARTH_ORIENTATION
 from navmsg.codec.layout import EPHEMERIS, WEEK_S
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
-from navmsg.errors import RangeError
+from navmsg.errors import NavmsgError, RangeError
 from navmsg.formats.messages import rinex_beidou, rinex_glonass, rinex_slots, signals
 from navmsg.formats.messages.rinex_layout import (
     CNVX,
@@ -70,7 +70,7 @@ def set_of(record: Record, spec: Spec, mended: Counter[str]) -> ParameterSet:
     kind = KINDS[record.kind]
     layout = LAYOUTS[record.type]
     slots = layout.complete(record.numbers)
-    mend = layout.mend(slots)
+    mends = layout.mend(slots)
     fields = slots | layout.to_fields(record, slots)
     raw = raw_of_values(spec, fields, kind)
     if record.system == signals.GLONASS:
@@ -86,8 +86,7 @@ def set_of(record: Record, spec: Spec, mended: Counter[str]) -> ParameterSet:
         reference=gps_time(record.system, record.epoch) if spec.time.counts_days else None,
         given={name: int(fields[name]) for name in layout.beside_fields if name in fields},
     )
-    if mend:
-        mended[mend] += 1
+    mended.update(mends)
     return parameter_set
 
 
@@ -95,6 +94,8 @@ def outage_of(record: Record, spec: Spec) -> ParameterSet | None:
     """An unhealthy record's set, with zeros for the values that no field holds. Else None."""
     layout = LAYOUTS[record.type]
     slots = layout.given(record.numbers)
+    if record.system == signals.GLONASS:
+        slots = rinex_glonass.without_bad_words(slots)
     try:
         fields = slots | layout.to_fields(record, slots)
         for name in slots.keys() & spec.fields.keys() - {"health", "toe"}:
@@ -103,9 +104,10 @@ def outage_of(record: Record, spec: Spec) -> ParameterSet | None:
             except RangeError:
                 slots[name] = spec.fields[name].to_value(0)
         mended = set_of(record._replace(numbers=layout.numbers(slots)), spec, Counter())
-    except RangeError:
+    except NavmsgError:
         return None
-    return None if mended.healthy else mended
+    is_warned_against = signal_warning(spec.name, mended.raw) == UNHEALTHY
+    return mended if is_warned_against or not mended.healthy else None
 
 
 def record_of(parameter_set: ParameterSet) -> Record | None:

@@ -29,7 +29,10 @@ def kepler(second_line_start, sqrt_a):
 
 def beidou(satellite, aode=1, sqrt_a=5282.625):
     rest = [0, 887, 0, 2.8, 0, 8.4e-9, -1.4e-9, NOON_S + 30, 2]
-    return cells(satellite, NOON, [*kepler(aode, sqrt_a), *rest])
+    orbit = kepler(aode, sqrt_a)
+    if sqrt_a > 6000:  # geostationary, in D2's tilted frame
+        orbit[orbit.index(0.3125 * math.pi)] = 0.03125 * math.pi
+    return cells(satellite, NOON, [*orbit, *rest])
 
 
 def cnav2(satellite="C25", satellite_type=3, sqrt_a=5282.625):

@@ -155,5 +155,14 @@ def test_almanacs_agree_with_the_ephemerides(data, name):
             rough = navmsg.evaluate_almanacs([almanac], times)[almanac.subject].positions
             exact = navmsg.evaluate([ephemeris], times)[almanac.subject].positions
             distances.append(np.linalg.norm(rough - exact))
+            # B-CNAV2's √A has steps of 2⁻⁴, and half a step drifts by 17 km in three days.
+            assert distances[-1] < (20e3 if almanac.spec.name == "beidou-cnav2" else 4e3)
     assert len(distances) > 10
-    assert max(distances) < 20e3
+
+
+def test_a_damaged_string_5_that_passes_its_check_gives_no_utc(data):
+    offsets = [
+        s.values["a0"] for s in recorded(data, MULTI) if (s.spec.system, s.kind) == ("R", "utc")
+    ]
+    assert len(offsets) >= 3
+    assert np.abs(offsets).max() < 1e-8

@@ -28,6 +28,11 @@ RECORDINGS = [
     "old_town_inav",
     "pygpsdata-rxmsfrbx",
 ]
+# These recordings' keys have no record at all of some signals.
+NOT_IN_KEYS = {
+    "20230919-114418": ("beidou-d1", "glonass-fdma"),
+    "pygpsdata-rxmsfrbx": ("beidou-d1", "beidou-cnav2"),
+}
 
 
 def recorded(data, name):
@@ -97,9 +102,8 @@ def test_every_set_equals_its_keys_in_every_field_and_none_is_missed(data, name)
             seen.add(identity(key))
     # The keys take a CNAV clock from type 30 alone.
     unseen = [ours[key] for key in ours.keys() - seen if "clock_message" not in ours[key].given]
-    # The keys of BeiDou and GLONASS are not whole; test_beidou_glonass_recordings.py counts those.
-    missed = {decoded.spec.name for decoded in unseen if decoded.spec.system in "GEJ"}
-    assert missed <= {"galileo-fnav"}
+    missed = {decoded.spec.name for decoded in unseen}
+    assert missed <= {"galileo-fnav", *NOT_IN_KEYS.get(name, ())}
 
 
 @pytest.mark.parametrize(
