@@ -12,6 +12,7 @@ from navmsg.errors import spelled_as, suggestion
 
 _UNNUMBERED = 0
 _PLACE = re.compile(r"(?P<kind>[^.]*)(\.(?P<number>[1-9][0-9]{0,3}))?")
+_KEYS_OF_CONTENT = ("parameter", "own_parameter", "continues")
 _COPIED_KEYS = ("set", "fields", "page_field", "pages", "bits", "follows_s")
 
 
@@ -55,7 +56,7 @@ def read_owners(root: TomlTable, kinds: Collection[str], passes_others: bool) ->
                 key: value for key, value in original.table.content.items() if key in _COPIED_KEYS
             }
             table = replace(table, content=copied | table.content)
-        default = _read_places(table, kinds) or (Place(EPHEMERIS, _UNNUMBERED),)
+        default = _read_places(table, kinds) or _unstated_default(table, kinds)
         fields = list(_fields(table, default, kinds, split))
         messages.append(OwnedMessage(table, fields, default, original))
     _number_places(messages, passes_others)
@@ -70,6 +71,23 @@ def continued_in(messages: Sequence[OwnedMessage]) -> set[str]:
         parts = (owned for owned in message.fields if "continues" in owned.table)
         names |= {owned.prefix + owned.table.get("continues", str) for owned in parts} - begun
     return names
+
+
+def _unstated_default(message: TomlTable, kinds: Collection[str]) -> tuple[Place, ...]:
+    """The ephemeris, unless it would get only spares, and so wait for a page that has none of it.
+
+    The spares then go to the set of the first field that names one.
+    """
+    ephemeris = (Place(EPHEMERIS, _UNNUMBERED),)
+    named: list[Place] = []
+    for table in message.tables("fields", "field"):
+        places = _read_places(table, kinds)
+        if not places and any(key in table for key in _KEYS_OF_CONTENT):
+            return ephemeris
+        named += places
+    if not named or any(place.kind in (EPHEMERIS, OTHER) for place in named):
+        return ephemeris
+    return (named[0],)
 
 
 def _original(table: TomlTable, earlier: Sequence[OwnedMessage]) -> OwnedMessage | None:

@@ -58,7 +58,10 @@ class SetFields:
             self._part_bits.setdefault(field.part_of.name, {})[field.name] = field.bits
             field = field.part_of
         if self.fields.setdefault(field.name, field) != field:
-            table.fail("another message has a field of this name that is defined differently")
+            table.fail(
+                "another message has a field of this name that is defined differently; within the"
+                f" set {self.kind}, one name is one field, so rename this one"
+            )
         if field.parameter is None:
             return
         if field.is_own:
@@ -107,6 +110,7 @@ class SetFields:
                     table.fail(
                         f"each message of a set that spans several must carry {parameter}"
                         + ("" if parameter in SATELLITE_PARAMETERS else ", or state follows_s")
+                        + f"; this one is part of the set {self.kind}"
                     )
 
     def check_like(self, first: "SetFields") -> None:

@@ -152,7 +152,7 @@ class SlotPlacer:
         field = read_field(table, self._end, units, self._frame_values)
         name_in_set, name = field.name, owned.prefix + field.name
         if name in self._declared:
-            table.fail("the message already has a field of this name")
+            table.fail(f"the message {self._message_name!r} already has a field of this name")
         parts = table.get("parts", list, [field.bits])
         if not all(type(part) is int and part > 0 for part in parts) or sum(parts) != field.bits:
             table.fail(f"parts must be widths that add up to {field.bits}", "parts")
