@@ -207,19 +207,25 @@ def _restore_length(page: Page, orbit: Collection[str], other_names: Collection[
     """The last spares give or take what the page has gained or lost."""
     taken = {*other_names, *(entry.get("name") for entry in page.entries)}
     stem = "spare_" + "".join(filter(str.isalnum, page.name))[:40]
-    new_names = (name for k in numbers_from(1) if (name := f"{stem}_{k}") not in taken)
+
+    def pieces_would_clash(name: str) -> bool:
+        """A wide spare is read as NAME_1, NAME_2 and so on."""
+        return any(other and other.startswith(f"{name}_") for other in taken)
+
+    candidates = (f"{stem}_{k}" for k in numbers_from(1))
+    new_names = (name for name in candidates if name not in taken and not pieces_would_clash(name))
     excess = page.gained_bits
     for spare in reversed(page.spares):
-        bits = min(max(spare["bits"] - excess, 0), MAX_DATA_BITS)
-        if bits != spare["bits"] and spare["name"] in other_names:
+        bits = max(spare["bits"] - excess, 0)
+        clashes = bits > MAX_DATA_BITS and pieces_would_clash(spare["name"])
+        if bits != spare["bits"] and (spare["name"] in other_names or clashes):
             spare["name"] = next(new_names)  # fields of one name must be alike in all pages
         excess -= spare["bits"] - bits
         spare["bits"] = bits
         if bits == 0:
             page.entries.remove(spare)
-    place = page.entries.index(page.spares[-1]) + 1 if page.spares else page.place_after(orbit)
-    widths = [min(-excess - start, MAX_DATA_BITS) for start in range(0, -excess, MAX_DATA_BITS)]
-    page.entries[place:place] = [{"name": next(new_names), "bits": bits} for bits in widths]
+    if excess < 0:  # the page had no spare
+        page.entries.insert(page.place_after(orbit), {"name": next(new_names), "bits": -excess})
 
 
 def lay_out(

@@ -10,7 +10,7 @@ from navmsg.codec.layout import Field
 
 SCALE_KEYS = ("bits", "signed", "lsb", "offset", "unit")
 """The keys of a field that a design chooses."""
-_HEXADECIMAL_KEYS = ("constant", "mask")
+_HEXADECIMAL_KEYS = ("constant", "mask", "polynomial", "initial", "final_xor")
 
 
 def _integer_field(name: str, bits: int, unit: str = "1") -> Field:
