@@ -25,6 +25,11 @@ class Capture(NamedTuple):
     channel: Channel
 
 
+def capture_bits(spec: SpecData) -> int:
+    """The length of a capture: that of the longest frame. Zeros follow a shorter one."""
+    return max(message.bits for message in spec.messages)
+
+
 class WholeSet(NamedTuple):
     """A set that a log holds decoded, as RTCM does."""
 
@@ -84,7 +89,7 @@ class _CaptureChecker:
     def _good_frames_of(self, spec: SpecData, captures: dict[int, Capture]) -> dict[int, Frame]:
         if spec not in self._scanners:
             self._scanners[spec] = Scanner([spec])
-        data, stride = _padded_stream(captures.values(), spec.messages[0].bits)
+        data, stride = _padded_stream(captures.values(), capture_bits(spec))
         result = self._scanners[spec].scan(data, 0, 8 * len(data), final=True, stride=stride)
         self._counts.frames += len(captures) - result.rejected
         self._counts.rejected_frames += result.rejected

@@ -25,7 +25,7 @@ from navmsg.formats.messages.message_file import MessageFile, MessageForm
 from navmsg.formats.messages.signal_specs import as_spec_of, is_further
 from navmsg.geo.names import select_names
 
-TEXT_FORMS = ["json_form", "rinex_nav", "hex_log"]
+TEXT_FORMS = ["json_form", "rinex_nav", "hex_log", "frame_list"]
 """The files of this folder that declare a `FORM`. What none of them recognises is binary."""
 
 _SNIFFED = 1 << 16  # bytes
@@ -165,12 +165,19 @@ class SetReader:
             wanted = f"stream of {file.spec.name}" if file.spec else "navigation messages"
             raise NavmsgError(f"{file.source}: it is {name}, and holds no {wanted} to decode")
         is_text = len(head) >= _LEAST_TEXT and not re.search(CONTROL_CHARACTER, head)
-        if is_text and file.symbols is None:
+        if is_text and file.symbols is None and not self._may_be_symbols():
             names = alternatives(form.name for form in _text_forms())
             raise NavmsgError(
                 f"{file.source}: line 1: text, but no {names}: it starts with"
                 f" {head.strip()[:_QUOTED]!r}"
             )
+
+    def _may_be_symbols(self) -> bool:
+        """Whether a file without frames is binary, and its spec has a channel code."""
+        file = self._file
+        is_coded = file.spec is not None and file.spec.channel_code is not None
+        has_no_frames = not (file.log or file.counts.frames)
+        return is_coded and has_no_frames and not file.symbols and not file.start.isascii()
 
     def _no_sets(self) -> NavmsgError:
         file, counts = self._file, self.counts
@@ -189,6 +196,9 @@ class SetReader:
         if not file.spec and not file.log and not file.symbols and counts.skipped_bits:
             needs = "a stream of your own spec needs"
             message += advice("--spec", f"{needs} --spec", library=f"{needs} spec=")
+        if self._may_be_symbols():
+            needs = "channel symbols need"
+            message += advice("--symbols", f"{needs} --symbols", library=f"{needs} symbols=")
         return NavmsgError(message)
 
     def _warn_of_losses(self, unnumbered_satellites: list[str]) -> None:

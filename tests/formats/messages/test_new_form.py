@@ -47,5 +47,7 @@ def test_its_frames_are_decoded(read, three_sets):
 
 
 def test_the_refusal_names_it(read):
-    with pytest.raises(navmsg.NavmsgError, match="no set file, RINEX, hex log or bit log"):
+    with pytest.raises(
+        navmsg.NavmsgError, match="no set file, RINEX, hex log, frame list or bit log"
+    ):
         read("Minutes of the meeting.\n" * 9)
