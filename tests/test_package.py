@@ -67,7 +67,11 @@ def shell_examples(page):
     return [line for block in blocks for line in block.splitlines() if line.startswith("navmsg ")]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if shell_examples(p)], ids=lambda p: p.name)
+# test_worked_example.py runs that page, among the files that it needs.
+COMMAND_PAGES = [p for p in PAGES if shell_examples(p) and p.name != "worked-example.md"]
+
+
+@pytest.mark.parametrize("page", COMMAND_PAGES, ids=lambda p: p.name)
 def test_the_manuals_commands_run(page, cli, tmp_path):
     cli("demo")
     if page.name in ("long-term.md", "signals.md"):

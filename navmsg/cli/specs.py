@@ -20,6 +20,11 @@ def _overview(spec: "navmsg.Spec") -> dict[str, Any]:
     return {key: getattr(spec, key) for key in keys}
 
 
+def _limit(value: float) -> str:
+    """A counter's last value matters to the digit."""
+    return f"{value:.0f}" if float(value).is_integer() and abs(value) < 1e10 else f"{value:.6g}"
+
+
 def _row(slot: "Slot") -> list[str]:
     from navmsg.codec.checks.crc import Crc
     from navmsg.codec.language.spec_writer import spell_number
@@ -29,7 +34,7 @@ def _row(slot: "Slot") -> list[str]:
         content = ["", "", f"crc {field.code.generator:#x}"]
     elif field.is_data:
         low, high = (limit / field.factor for limit in field.range)
-        content = [spell_number(field.lsb), f"{low:.6g}", f"{high:.6g}"]
+        content = [spell_number(field.lsb), _limit(low), _limit(high)]
     else:
         content = ["", "", field.check or f"{field.constant:#x}"]
     unit = "" if field.unit == "1" else field.unit
