@@ -1,15 +1,18 @@
 """Reading a spec's table [time], and checking its fields against it."""
 
+import math
+
 from navmsg.codec.calendar_days import DATE_PARTS, TRANSMIT_PARTS
 from navmsg.codec.language.set_fields import SetFields
 from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.time_system import GLONASS, WEEK_ZERO, TimeSystem
 from navmsg.errors import NavmsgError
-from navmsg.geo.time import parse_time
+from navmsg.geo.time import DAY, SECOND, parse_time
 
 _OF_WEEKS = ("week", "time_of_week", "transmit_week", "transmit_time", "clock_time")
 _OF_DAYS = ("time_of_day", *TRANSMIT_PARTS, *DATE_PARTS)
+_NEED_TIME_OF_DAY = ("klobuchar", "beidou_klobuchar", "utc")
 _LAST_WEEK_ZERO = "2100-01-01"  # so that 13 bits of weeks stay within 64-bit nanoseconds
 
 
@@ -39,6 +42,11 @@ def _read_week_zero(table: TomlTable, system: str) -> int:
     return week_zero
 
 
+def _starts_at_midnight(time: TimeSystem) -> bool:
+    """But for leap seconds. Only then do the seconds of the week tell the time of day."""
+    return abs(math.remainder(time.week_zero, DAY)) <= 60 * SECOND
+
+
 def check_time_fields(time: TimeSystem, set_fields: SetFields, model: TomlTable) -> None:
     """A kind of set may carry only the time parameters of its system, and each whole.
 
@@ -56,6 +64,11 @@ def check_time_fields(time: TimeSystem, set_fields: SetFields, model: TomlTable)
         if parameter in carried:
             model.fail(f"no field may carry {parameter}: {reason}")
     built_in = set_fields.terms.built_in
+    if built_in and built_in.name in _NEED_TIME_OF_DAY and not _starts_at_midnight(time):
+        model.fail(
+            f"the set {set_fields.kind} needs the time of day, so week_zero must lie within a"
+            " minute of midnight"
+        )
     is_dated = built_in is not None and built_in.dated
     if is_dated and time.epoch_is_outside:
         model.fail(f"the set {set_fields.kind} needs a reference time of its own, but {reason}")

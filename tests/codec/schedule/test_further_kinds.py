@@ -185,3 +185,9 @@ def test_an_almanac_with_no_reference_time_is_refused(edits, cause):
     first_message = '[[message]]\nname = "orbit1"'
     with pytest.raises(navmsg.NavmsgError, match=cause):
         edited(*edits, (first_message, ALMANAC + first_message))
+
+
+def test_utc_needs_weeks_that_begin_at_midnight():
+    paged_spec(tables=UTC + '[time]\nweek_zero = "2024-01-07T00:00:18"')
+    with pytest.raises(navmsg.NavmsgError, match="within a minute of midnight"):
+        paged_spec(tables=UTC + '[time]\nweek_zero = "2024-01-07T07:00:00"')
