@@ -1,7 +1,6 @@
 """From good frames to the sets that are delivered: joined, dated, screened and each once."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from navmsg.codec.assembly.collector import Collector
@@ -13,13 +12,13 @@ from navmsg.codec.assembly.dating import (
     is_dated,
     warn_of_days_assumed,
 )
+from navmsg.codec.assembly.delivery import Delivery
 from navmsg.codec.assembly.frames import Frame, mark_used
 from navmsg.codec.assembly.passing_pages import passing_messages
-from navmsg.codec.assembly.plausibility import implausibility, out_of_range
-from navmsg.codec.assembly.repeats import Content, Repeats, content_of, orbit_and_clock_of
+from navmsg.codec.assembly.plausibility import out_of_range
 from navmsg.codec.assembly.run_clock import RunClock, has_runs
-from navmsg.codec.assembly.screening import NO_SCREENING, Screen, Screening
-from navmsg.codec.assembly.stand_ins import StandInCollector, StandIns
+from navmsg.codec.assembly.screening import NO_SCREENING, Screening
+from navmsg.codec.assembly.stand_ins import StandInCollector
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.gnss.clock_messages import reread
 from navmsg.codec.gnss.signals import WITHOUT_ISSUE, sign_of_splice
@@ -30,7 +29,6 @@ from navmsg.codec.layout import (
     SUBJECT_PARAMETERS,
     SetLayout,
 )
-from navmsg.codec.outside_epochs import lacks_epoch
 from navmsg.codec.sets import ParameterSet, decoded_set
 from navmsg.codec.spec_data import SpecData
 
@@ -60,20 +58,16 @@ class Assembler:
     ) -> None:
         self._counts = counts
         self._near = near
-        self._distinct = distinct
         self._holds_back_implausible = screening.plausible
         self._passes_pages = pass_pages
         self._run_clocks: dict[tuple[object, ...], RunClock] = defaultdict(RunClock)
-        self._is_screened = screening != NO_SCREENING
         self._clock: int | None = None  # the last time that the input itself made sure of
         self._collectors: dict[tuple[object, ...], Collector] = {}
         self._stand_in_collectors: dict[tuple[object, ...], StandInCollector] = {}
         self._undated: list[_Undated] = []
         self._undated_further: list[_Undated] = []
         self._last_ephemeris: ParameterSet | None = None
-        self._screen = Screen(screening, counts)
-        self._stand_ins = StandIns()
-        self._repeats = Repeats(counts)
+        self._delivery = Delivery(counts, screening, distinct)
 
     def add(self, frame: Frame) -> list[ParameterSet]:
         """The sets that this frame completes, or makes it possible to date."""
@@ -131,9 +125,7 @@ class Assembler:
             sets += self._sets_of(collector.finish(), collector.layout)
         sets += self._date_without_clock()
         sets += self._date_further_without_clock()
-        self._screen.finish()
-        sets += self._new_stand_ins(self._stand_ins.finish())
-        return sets + self._counted(self._repeats.finish())
+        return sets + self._delivery.finish()
 
     def _collect(self, frame: Frame, layout: SetLayout) -> list[list[Frame]]:
         """The frames of each set of this layout that the frame completes."""
@@ -258,53 +250,11 @@ class Assembler:
         if parameter_set.kind == OTHER:
             self._counts.other_frames += 1
             return [parameter_set]
-        sets = self._new_copies(parameter_set, is_whole)
+        sets = self._delivery.add(parameter_set, is_whole)
         if parameter_set.kind == EPHEMERIS and not parameter_set.spec.time.epoch_is_outside:
             self._last_ephemeris = parameter_set
             if self._undated_further:
                 sets += self._date_waiting_further()
-        return sets
-
-    def _new_copies(self, parameter_set: ParameterSet, is_whole: bool) -> list[ParameterSet]:
-        has_volatile_fields = len(parameter_set.layout.steady_fields) < len(parameter_set.raw)
-        keeps_repeats = not self._distinct and not has_volatile_fields
-        keeps_repeats |= lacks_epoch(parameter_set)  # equal bits may have different epochs
-        if keeps_repeats and not self._is_screened:
-            return self._counted([parameter_set])
-        is_stand_in = "clock_message" in parameter_set.given
-        content = orbit_and_clock_of(parameter_set) if is_stand_in else content_of(parameter_set)
-        copies = self._screen.passed(parameter_set, content, is_whole)
-        if keeps_repeats:
-            return self._counted(copies)
-        sets = []
-        for copy in copies:
-            sets += self._without_repeats(copy, content)
-        return sets
-
-    def _without_repeats(self, parameter_set: ParameterSet, content: Content) -> list[ParameterSet]:
-        if parameter_set.kind != EPHEMERIS or not parameter_set.spec.clock_layouts:
-            return self._counted(self._repeats.to_deliver(parameter_set, content))
-        if "clock_message" in parameter_set.given:
-            return self._new_stand_ins(self._stand_ins.due(parameter_set, content))
-        # A set with type 30 holds all that a stand-in with the same orbit and clock would.
-        shared = orbit_and_clock_of(parameter_set)
-        sets = self._new_stand_ins(self._stand_ins.due(parameter_set, shared))
-        sets += self._counted(self._repeats.to_deliver(parameter_set, content))
-        self._repeats.mark_delivered(shared)
-        return sets
-
-    def _new_stand_ins(self, due: Iterable[tuple[ParameterSet, Content]]) -> list[ParameterSet]:
-        sets = []
-        for parameter_set, content in due:
-            if not self._repeats.is_known(content):
-                sets += self._counted(self._repeats.to_deliver(parameter_set, content))
-        return sets
-
-    def _counted(self, sets: list[ParameterSet]) -> list[ParameterSet]:
-        self._counts.sets += len(sets)
-        for parameter_set in sets:
-            if parameter_set.layout.has_parity_only and implausibility(parameter_set):
-                self._counts.doubtful_sets += 1
         return sets
 
 
