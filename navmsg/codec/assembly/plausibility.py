@@ -28,10 +28,19 @@ def out_of_range(parameter_set: ParameterSet) -> str | None:
     # The checks of D1, D2 and GLONASS are so weak that their further kinds need the limits too.
     if parameter_set.layout.kind.is_further and parameter_set.spec.name not in WITHOUT_ISSUE:
         return None
-    for name, (low, high) in signal.limits.items():
-        if name in parameter_set.values and not low <= parameter_set.values[name] <= high:
-            return f"{name} is outside {low:.4g} to {high:.4g}"
+    for values in (parameter_set.values, _utc_beside(parameter_set)):
+        for name, (low, high) in signal.limits.items():
+            if name in values and not low <= values[name] <= high:
+                return f"{name} is outside {low:.4g} to {high:.4g}"
     return None
+
+
+def _utc_beside(parameter_set: ParameterSet) -> dict[str, float]:
+    """GLONASS's τGPS shares string 5 with τc, whose damage speaks against the whole string."""
+    if (parameter_set.spec.name, parameter_set.kind) != ("glonass-fdma", "gps_offset"):
+        return {}
+    tau_c = parameter_set.spec.layouts["utc"].carriers["a0"]
+    return {"a0": tau_c.to_value(parameter_set.raw["string5_tau_c"])}
 
 
 def _inconsistency(parameter_set: ParameterSet) -> str | None:

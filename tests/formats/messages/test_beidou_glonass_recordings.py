@@ -160,9 +160,8 @@ def test_almanacs_agree_with_the_ephemerides(data, name):
     assert len(distances) > 10
 
 
-def test_a_damaged_string_5_that_passes_its_check_gives_no_utc(data):
-    offsets = [
-        s.values["a0"] for s in recorded(data, MULTI) if (s.spec.system, s.kind) == ("R", "utc")
-    ]
-    assert len(offsets) >= 3
-    assert np.abs(offsets).max() < 1e-8
+def test_a_damaged_string_5_that_passes_its_check_gives_no_set(data):
+    for kind in ("utc", "gps_offset"):
+        sets = [s for s in recorded(data, MULTI) if (s.spec.system, s.kind) == ("R", kind)]
+        assert len(sets) >= 3
+        assert np.ptp([s.values["a0"] for s in sets]) < 1e-8
