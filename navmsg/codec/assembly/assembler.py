@@ -287,7 +287,7 @@ def _collector_key(frame: Frame, layout: SetLayout) -> tuple[object, ...]:
 
 def _cannot_be_real(parameter_set: ParameterSet, frames: list[Frame]) -> bool:
     """Of a signal with no issue of data, in a log. A plain stream may hold any test values."""
-    if parameter_set.spec.name not in WITHOUT_ISSUE or frames[-1].channel.time is None:
+    if parameter_set.spec.name not in WITHOUT_ISSUE or frames[-1].is_in_stream:
         return False
     if parameter_set.kind != EPHEMERIS:  # BeiDou fills some unused almanac pages with other bits
         return out_of_range(parameter_set) is not None

@@ -104,8 +104,9 @@ class SetReader:
             if parameter_set.kind != OTHER:
                 satellite = parameter_set.satellite
                 senders.add(satellite)
-                is_from_header = is_further(parameter_set) and not self.counts.frames
-                if parameter_set.spec.by_channel and satellite[1:] == "00" and not is_from_header:
+                # A further set is the same whoever sent it.
+                needs_name = parameter_set.spec.by_channel and not is_further(parameter_set)
+                if needs_name and satellite[1:] == "00":
                     unnumbered[satellite] = None
                 if is_chosen:
                     self.kept += 1

@@ -122,6 +122,15 @@ def test_an_update_within_an_unbroken_frame_is_held_back(name, changes, cuts, re
         assert (essence(found), found.counts.implausible_sets) == (essence([last]), 1)
 
 
+def test_an_update_is_held_back_in_a_log_with_no_time_too(read):
+    old = example("beidou-d1")
+    new = example("beidou-d1", old.reference_time + 1800 * SECOND, lead_s=1800, m0=2.2)
+    last = example("beidou-d1", old.reference_time + 3600 * SECOND)
+    packets = logged(old)[:1] + logged(new)[1:] + logged(last)
+    found = read([packet[len(gnss.ubx_time(old.transmit_time)) :] for packet in packets])
+    assert (essence(found), found.counts.implausible_sets) == (essence([last]), 1)
+
+
 @pytest.mark.parametrize("lead_s", [-900, 0, 900, 1800])
 @every_signal
 def test_sets_at_the_end_of_a_week_a_day_and_four_years(name, lead_s, read):
