@@ -259,7 +259,8 @@ class ParameterSet:
 
         That is about the reference time; for Galileo from toe on; for GPS LNAV by the fit flag
         and IODC. A set with no reference time is used from when it was sent, and one of a further
-        kind that states no validity holds until another replaces it.
+        kind that states no validity holds until another replaces it. A clock set holds from its
+        reference time on.
         """
         kind = self.layout.kind
         if kind.is_further:
@@ -274,6 +275,8 @@ class ParameterSet:
         if validity_s is None:
             return always
         validity = round(validity_s * SECOND)
+        if self.is_clock:
+            return self.reference_time, self.reference_time + validity
         if "time_of_week" in self.values:
             return self.reference_time - validity // 2, self.reference_time + validity // 2
         if "transmit_time" in self.values or "sent" in self.given:
@@ -293,6 +296,11 @@ class ParameterSet:
             return True
         health = int(self.values["health"])
         return health == 0 if field.mask is None else health & field.mask == 0
+
+    @property
+    def is_clock(self) -> bool:
+        """Whether it is a satellite's clock, sent apart from the ephemeris."""
+        return self.kind == self.spec.clock_kind
 
     @property
     def has_clock(self) -> bool:

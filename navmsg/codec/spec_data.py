@@ -17,6 +17,7 @@ from navmsg.codec.layout import EPHEMERIS, SET_PARAMETERS, Field, Kind, Message,
 from navmsg.codec.places import layouts_of
 from navmsg.codec.schedule.plan import Schedule
 from navmsg.codec.time_system import GPS_TIME, TimeSystem
+from navmsg.codec.vocabulary import CLOCK
 from navmsg.errors import NavmsgError
 
 DEFAULT_WINDOW_S = 1200  # of a fit, if the spec states none
@@ -44,6 +45,7 @@ class SpecData:
     window_s: float  # the length of a fit interval
     update_s: float  # from one set to the next
     validity_s: float  # of a set that does not carry its own
+    clock_update_s: float | None = None  # from one clock set to the next, if it has such sets
     messages: tuple[Message, ...] = field(repr=False)
     kinds: Mapping[str, Kind] = field(repr=False)  # those that its messages feed, by name
     channel: ChannelCode | None = field(default=None, repr=False)  # of its table [channel]
@@ -88,6 +90,11 @@ class SpecData:
     def kinds_meaning(self, meaning: str) -> list[str]:
         """The names of its kinds of set that have a built-in meaning, such as "klobuchar"."""
         return [name for name, kind in self.kinds.items() if kind.meaning == meaning]
+
+    @cached_property
+    def clock_kind(self) -> str | None:
+        """The name of the kind of set that holds the clock, if the ephemeris does not."""
+        return next(iter(self.kinds_meaning(CLOCK)), None)
 
     @cached_property
     def clock_layouts(self) -> dict[int, SetLayout]:

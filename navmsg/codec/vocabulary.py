@@ -33,6 +33,9 @@ MOST_WEEKS = 14_000  # so that times stay within 64-bit nanoseconds
 EPHEMERIS, OTHER = "ephemeris", "other"
 """The kinds of a satellite's own set, and of a frame that passes through. See kinds/ for more."""
 
+CLOCK = "clock"
+"""The meaning of a set that holds a satellite's clock, apart from its ephemeris."""
+
 ABOUT_TRANSMITTER, ABOUT_SATELLITE, ABOUT_NONE = "transmitter", "satellite", "none"
 """Whom a set is about: its sender, a satellite that one of its fields names, or no satellite."""
 MOST_PLACES = 256  # of one kind of set

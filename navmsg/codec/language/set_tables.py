@@ -21,6 +21,7 @@ from navmsg.codec.layout import (
     SUBJECT_PARAMETERS,
     Kind,
 )
+from navmsg.codec.vocabulary import CLOCK
 
 _NAME = re.compile(r"[a-z][a-z0-9_]{0,30}")
 _ABOUT = (ABOUT_NONE, ABOUT_TRANSMITTER, ABOUT_SATELLITE)
@@ -53,8 +54,11 @@ def _read_kind(table: TomlTable) -> KindTerms:
         table.fail("a set's name is a letter, then up to 30 letters, digits or underscores")
     if name in (EPHEMERIS, OTHER):
         table.fail(f"every spec has the set {name!r}; take another name")
-    meaning = table.choice("meaning", KINDS) if "meaning" in table else name
-    if name in KINDS and meaning != name:
+    # Stored specs may have given the name "clock" to a kind of their own, or to another meaning.
+    is_reserved = name in KINDS and name != CLOCK
+    implied = name if is_reserved else ""
+    meaning = table.choice("meaning", KINDS) if "meaning" in table else implied
+    if is_reserved and meaning != name:
         table.fail(f"{name} is itself a built-in meaning; take another name", "meaning")
     built_in = KINDS.get(meaning)
     kind = Kind(
@@ -74,6 +78,8 @@ def _read_about(table: TomlTable, built_in: SetKind | None) -> str:
     if "about" not in table:
         return usual
     about = table.choice("about", _ABOUT)
+    if built_in and built_in.name == CLOCK and about != usual:
+        table.fail("a clock set is about its transmitter", "about")
     if built_in and usual != ABOUT_NONE and about == ABOUT_NONE:
         table.fail(f"a set with the meaning {built_in.name} is about a satellite", "about")
     return about

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 from navmsg.codec.kinds.declaration import SetKind
 from navmsg.codec.language.channel_parser import read_channel
+from navmsg.codec.language.clock_rules import check_clock_set, read_clock_update
 from navmsg.codec.language.fingerprint import Meaning, fingerprint_of, with_spec_id
 from navmsg.codec.language.meaning_parser import MEANING_TABLES, read_meanings
 from navmsg.codec.language.message_parser import LARGEST_NUMBER, read_messages, read_name
@@ -88,6 +89,7 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
             _require_of_ephemeris(set_fields, terms, model, by_channel, time)
         elif set_fields.kind != OTHER:
             _require_of_another_kind(set_fields, terms, model, by_channel, time)
+    clock = check_clock_set(places)
 
     implied_system = None if "satellite_system" in carriers else system
     implied_validity_s = None if "validity" in carriers else spans.validity_s
@@ -108,6 +110,7 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
         by_channel=by_channel,
         fallback=root.get("fallback", bool, False),
         **spans._asdict(),
+        clock_update_s=read_clock_update(root.table("fit", {}), clock),
         messages=tuple(with_spec_id(message, fingerprint) for message in messages),
         kinds=kinds,
         channel=channel,
@@ -142,7 +145,7 @@ def _read_constants(model: TomlTable, terms: ModelTerms) -> dict[str, float]:
 
 
 def _read_fit_spans(fit: TomlTable) -> _FitSpans:
-    fit.allow(_FitSpans._fields)
+    fit.allow((*_FitSpans._fields, "clock_update_s"))
     window_s = fit.number("window_s", DEFAULT_WINDOW_S, positive=True)
     update_s = fit.number("update_s", window_s / 2, positive=True)
     validity_s = fit.number("validity_s", window_s, positive=True)
