@@ -46,6 +46,7 @@ class SpecData:
     update_s: float  # from one set to the next
     validity_s: float  # of a set that does not carry its own
     clock_update_s: float | None = None  # from one clock set to the next, if it has such sets
+    optional_kinds: tuple[str, ...] = ()  # of set, that may be lacking without a warning
     messages: tuple[Message, ...] = field(repr=False)
     kinds: Mapping[str, Kind] = field(repr=False)  # those that its messages feed, by name
     channel: ChannelCode | None = field(default=None, repr=False)  # of its table [channel]

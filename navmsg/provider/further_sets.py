@@ -49,8 +49,10 @@ def further_sets(
         start = min(ephemeris.valid_span[0] for ephemeris in ephemerides)
         stop = max(ephemeris.valid_span[1] for ephemeris in ephemerides)
     maker = _Maker(request, orbits, senders, start, stop, from_the_past)
-    by_kind = {kind: list(maker.sets_of(kind)) for kind in further_kinds(spec)}
-    if unknown := [kind for kind in by_kind if not maker.has_values(kind)]:
+    kinds = [kind for kind in further_kinds(spec) if kind != spec.clock_kind]
+    by_kind = {kind: list(maker.sets_of(kind)) for kind in kinds}
+    expected = [kind for kind in by_kind if kind not in spec.optional_kinds]
+    if unknown := [kind for kind in expected if not maker.has_values(kind)]:
         remedy = advice("--values", "give them with --values", "give them with values=")
         warn(f"{spec.name}: no set is made of {', '.join(unknown)}, for want of values{remedy}")
     _warn_of_late_values(request, by_kind, stop)

@@ -105,6 +105,8 @@ def _settable_fields(spec: SpecData, kind: str) -> Iterator[Field]:
     filled = {*SET_PARAMETERS, "subject_number", "subject_system", "message_type"} - {"health"}
     if kind == EPHEMERIS:
         filled |= MODELS[spec.model].units.keys()
+    elif kind == spec.clock_kind:
+        filled |= set(CLOCK_TERMS)
     elif layout.kind.meaning in STATES:
         filled |= {name for name, f in layout.carriers.items() if not f.is_own} - {"health"}
     else:
@@ -121,7 +123,8 @@ def _read_entry(spec: SpecData, kind: str, table: TomlTable) -> Entry:
     fields |= {each.parameter: each for each in settable if each.parameter}
     scale = known_scale(spec, kind)
     about_none = spec.kinds[kind].about == ABOUT_NONE
-    other_keys = {_FROM: True, _SATELLITES: not about_none, _UPDATE: kind != EPHEMERIS}
+    is_fitted = kind in (EPHEMERIS, spec.clock_kind)
+    other_keys = {_FROM: True, _SATELLITES: not about_none, _UPDATE: not is_fitted}
     other_keys[_ACCURACY] = scale is not None
     table.allow([*fields, *(key for key, is_allowed in other_keys.items() if is_allowed)])
 

@@ -21,11 +21,13 @@ from navmsg.codec.layout import (
     EPHEMERIS,
     FRAME_PARAMETERS,
     OTHER,
+    Kind,
     Place,
 )
 from navmsg.codec.sets import GIVEN
 from navmsg.codec.spec_data import DEFAULT_WINDOW_S, SpecData
 from navmsg.codec.time_system import TimeSystem
+from navmsg.errors import suggestion
 from navmsg.geo.time import SECOND
 
 FORMAT = 1
@@ -111,6 +113,7 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
         fallback=root.get("fallback", bool, False),
         **spans._asdict(),
         clock_update_s=read_clock_update(root.table("fit", {}), clock),
+        optional_kinds=_read_optional_kinds(root.table("fit", {}), kinds),
         messages=tuple(with_spec_id(message, fingerprint) for message in messages),
         kinds=kinds,
         channel=channel,
@@ -145,13 +148,23 @@ def _read_constants(model: TomlTable, terms: ModelTerms) -> dict[str, float]:
 
 
 def _read_fit_spans(fit: TomlTable) -> _FitSpans:
-    fit.allow((*_FitSpans._fields, "clock_update_s"))
+    fit.allow((*_FitSpans._fields, "clock_update_s", "optional"))
     window_s = fit.number("window_s", DEFAULT_WINDOW_S, positive=True)
     update_s = fit.number("update_s", window_s / 2, positive=True)
     validity_s = fit.number("validity_s", window_s, positive=True)
     if max(window_s, update_s, validity_s) > LONGEST_S:
         fit.fail(f"its spans must be at most {LONGEST_S} s")
     return _FitSpans(window_s, update_s, validity_s)
+
+
+def _read_optional_kinds(fit: TomlTable, kinds: Mapping[str, Kind]) -> tuple[str, ...]:
+    names = fit.get("optional", list, [])
+    further = [name for name, kind in kinds.items() if kind.is_further]
+    for name in names:
+        if name not in further:
+            known = suggestion(str(name), further) if further else "it has only an ephemeris"
+            fit.fail(f"optional: the spec has no further set {name!r}; {known}", "optional")
+    return tuple(names)
 
 
 def _check_sets(

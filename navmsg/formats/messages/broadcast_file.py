@@ -173,5 +173,6 @@ class Broadcast:
             if message.name in broadcaster.unfilled
             for kind, _ in message.feeds
         }
-        if missing := sorted(wanted - broadcaster.sent_kinds - {EPHEMERIS, OTHER}):
+        unremarked = {EPHEMERIS, OTHER, *self.spec.optional_kinds}
+        if missing := sorted(wanted - broadcaster.sent_kinds - unremarked):
             warn(f"there is no set of {', '.join(missing)} to send; filler stands in")

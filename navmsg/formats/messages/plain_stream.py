@@ -53,7 +53,8 @@ def _own_system_first(specs: Iterable[Spec], satellite: str | None) -> list[Spec
 
 def _spec_of_symbols(start: bytes, satellite: str | None, symbols: str) -> Spec:
     """The signal with the most good frames in the stream's start."""
-    names = (*SIGNAL_CODES, *INTERLEAVED_SIGNALS)
+    with_own_code = (name for name in first_bytes() if builtin_spec(name).channel)
+    names = (*SIGNAL_CODES, *INTERLEAVED_SIGNALS, *with_own_code)
     frames = {
         spec: spec.decode(start[:_PROBED], near=0, symbols=symbols).counts.frames
         for spec in _own_system_first(map(builtin_spec, names), satellite)
