@@ -11,7 +11,7 @@ from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError, suggestion
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.orbits import Orbits
-from navmsg.geo.time import DAY, SECOND, as_times
+from navmsg.geo.time import DAY, SECOND, as_time, as_times
 from navmsg.meanings import klobuchar, satellite_terms
 from navmsg.meanings.terms import meaning_of, require_meaning, terms_of
 from navmsg.meanings.time_offset import offset_polynomial, other_system
@@ -180,13 +180,15 @@ def group_delay(ephemeris: ParameterSet, signal: str | None = None) -> float:
     return satellite_terms.delay_of(ephemeris, delays[name])
 
 
-def range_accuracy(ephemeris: ParameterSet) -> float:
+def range_accuracy(ephemeris: ParameterSet, time: Any = None) -> float:
     """The metres that a set's accuracy index stands for; NaN if it predicts no accuracy.
 
     For URA that is the upper end of the index's interval, and for CNAV that of URA_ED alone.
 
     Args:
-        ephemeris: A set that carries an accuracy index.
+        ephemeris: A set that carries an accuracy index, such as an ephemeris or a clock set.
+        time: One GPS time, of any kind; by default the reference time. It matters only for a clock
+            set that has a `final_accuracy_index`, which gives NaN outside its valid span.
 
     Example:
         metres = navmsg.range_accuracy(ephemeris)  # 2.4 for GPS's index 0
@@ -194,4 +196,6 @@ def range_accuracy(ephemeris: ParameterSet) -> float:
     scale = satellite_terms.known_scale(ephemeris.spec, ephemeris.kind)
     if scale is None:
         raise NavmsgError(f"the {ephemeris.kind} of {ephemeris.spec.name} has no accuracy index")
-    return satellite_terms.metres_of(ephemeris, scale)
+    if time is None:
+        return satellite_terms.metres_of(ephemeris, scale)
+    return satellite_terms.metres_at(ephemeris, scale, np.array([as_time(time)])).item()

@@ -31,6 +31,9 @@ def evaluate(
     almanac: Annotated[
         bool, Option("--almanac", help="Use the almanacs; by default for the day about the newest.")
     ] = False,
+    accuracy: Annotated[
+        bool, Option("--accuracy", help="Add the accuracy index in metres to a CSV, for any spec.")
+    ] = False,
 ) -> None:
     """Compute position, velocity and clock from sets, as a receiver does."""
     from navmsg.geo.time import parse_duration, parse_time
@@ -42,6 +45,8 @@ def evaluate(
     last = parse_time(stop) if stop else None
     if first is not None and last is not None and last < first:
         raise NavmsgError(f"--stop {stop} is before --start {start}")
+    if almanac and accuracy:
+        raise NavmsgError("--accuracy is that of the ephemerides, so it cannot go with --almanac")
     if almanac:
         from navmsg.receiver.almanacs import tabulate_almanacs
 
@@ -63,7 +68,7 @@ def evaluate(
         )
         sets = distinct_sets(reader)
     with progress_bar("Evaluating"):
-        table = tabulate(sets, str(source), first, last, interval)
+        table = tabulate(sets, str(source), first, last, interval, accuracy or None)
         navmsg.write_orbits(table.orbits, output)
     left_out = f"{table.uncovered} left out that no set covers"
     if table.withheld:

@@ -101,6 +101,11 @@ class Track:
         """The rows of several tracks as they come; ordering them is left to the caller."""
         return cls(*joined_columns(cls, parts))
 
+    @property
+    def accuracies(self) -> Floats | None:
+        """In m, what the accuracy index says at each time, if `evaluate` gave it; else None."""
+        return None
+
     def __len__(self) -> int:
         return len(self.times)
 
@@ -139,6 +144,27 @@ class Track:
             distinct, rows = np.unique(asked, return_inverse=True)
             found = _sampled(source, distinct)[rows]
         return found[~np.isnan(found.positions[:, 0])]
+
+
+@dataclass(frozen=True, eq=False)
+class TrackWithAccuracy(Track):
+    """States that were evaluated from sets, with the accuracy that those state."""
+
+    accuracy_times: Ints = field(default_factory=_no_times)
+    accuracy_metres: Floats = field(default_factory=lambda: np.empty(0))
+    """By time and not by row, so that they stay true whichever rows are taken."""
+
+    @classmethod
+    def joining(cls, track: Track, metres: Floats) -> "TrackWithAccuracy":
+        """From a track in time order, and the accuracy of each of its rows."""
+        return cls(**vars(track), accuracy_times=track.times, accuracy_metres=metres)
+
+    @property
+    def accuracies(self) -> Floats:
+        """In m; NaN where the sets state none, and at times that were not evaluated."""
+        rows = self.accuracy_times.searchsorted(self.times).clip(max=len(self.accuracy_times) - 1)
+        is_known = self.accuracy_times[rows] == self.times
+        return np.where(is_known, self.accuracy_metres[rows], np.nan)
 
 
 def is_rising(times: Ints) -> bool:

@@ -3,7 +3,11 @@
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
+from navmsg.arrays import Floats, Ints
 from navmsg.codec.gnss.full_specs import with_full_specs
+from navmsg.codec.kinds.clock import FINAL_ACCURACY_INDEX
 from navmsg.codec.kinds.satellite_terms import ACCURACY_SCALES, GROUP_DELAYS
 from navmsg.codec.kinds.spec_tables import AccuracyScale
 from navmsg.codec.layout import EPHEMERIS
@@ -104,3 +108,20 @@ def metres_of(parameter_set: ParameterSet, scale: AccuracyScale) -> float:
     if index == parameter_set.layout.fields[scale.field].not_available:
         return math.nan
     return scale.metres.get(index, math.nan)
+
+
+def metres_at(parameter_set: ParameterSet, scale: AccuracyScale, times: Ints) -> Floats:
+    """As `metres_of`, at times in GPS ns.
+
+    A clock set with a final index has a straight line from its first index to that, over its
+    valid span. It states nothing for other times.
+    """
+    first_metres = metres_of(parameter_set, scale)
+    final_field = parameter_set.layout.carriers.get(FINAL_ACCURACY_INDEX)
+    if not parameter_set.is_clock or final_field is None:
+        return np.full(len(times), first_metres)
+    final_metres = metres_of(parameter_set, scale._replace(field=final_field.name))
+    first, last = parameter_set.valid_span
+    share = (times - first) / max(last - first, 1)
+    metres = first_metres + (final_metres - first_metres) * share
+    return np.where((first <= times) & (times <= last), metres, np.nan)

@@ -6,22 +6,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from navmsg.arrays import Ints
+from navmsg.arrays import Floats, Ints
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
 from navmsg.errors import NavmsgError, warn
 from navmsg.geo.names import select_names
-from navmsg.geo.orbits import Orbits, Track
+from navmsg.geo.orbits import Orbits, Track, TrackWithAccuracy
 from navmsg.geo.time import SECOND, as_times
 from navmsg.models.clock import clock_offsets
 from navmsg.models.registry import MODELS, model_of
 from navmsg.receiver import notices
+from navmsg.receiver.clock_sets import NO_SET, HeldClocks
 from navmsg.receiver.health import Span, Verdict, judge
 from navmsg.receiver.shared_sets import SharedSets, is_needed
+from navmsg.receiver.stated_accuracy import has_index, stated_accuracies
 
-NO_SET = -1
-"""What `choose_sets` gives for a time at which no set may be used."""
+__all__ = ["NO_SET", "Held", "choose_sets", "evaluate_counting", "propagate", "usable_sets"]
 
 _FALLBACK_PENALTY = 1 << 60  # ns of age: more than any valid set has
 _NO_ORBIT = "whose parameters describe no orbit"
@@ -35,6 +36,8 @@ class Held(NamedTuple):
     """All that its algorithm needs, in SI: its own, and those of the constellation's sets."""
     span: Span
     """When it may be used: its valid span, less the satellite's outages."""
+    clocks: HeldClocks | None = None
+    """The satellite's clock sets, if its spec sends the clock apart from the ephemeris."""
 
 
 class _Satellite(NamedTuple):
@@ -54,27 +57,41 @@ def _satellites(
     sets: Iterable[ParameterSet], wanted: str | Iterable[str] | None
 ) -> dict[str, _Satellite]:
     ephemerides: dict[str, list[ParameterSet]] = defaultdict(list)
+    clock_sets: dict[str, list[ParameterSet]] = defaultdict(list)
     shared = SharedSets()
     for parameter_set in sets:
         if parameter_set.kind == EPHEMERIS:
             ephemerides[parameter_set.satellite].append(parameter_set)
+        elif parameter_set.is_clock:
+            clock_sets[parameter_set.satellite].append(parameter_set)
         elif is_needed(parameter_set):
             shared.add(parameter_set)
     satellites, outages, usable = {}, {}, {}
     all_verdicts = []
     for name in select_names(sorted(ephemerides), wanted):
-        verdicts, outages[name] = judge(ephemerides[name])
-        usable[name] = _usable(verdicts, shared)
+        verdicts, outages[name] = judge([*ephemerides[name], *clock_sets[name]])
+        on_orbits = verdicts[: len(ephemerides[name])]
+        clocks = _clocks_by_spec(verdicts)
+        usable[name] = _usable(on_orbits, shared)
         held = [
-            Held(verdict.set, shared.values_for(verdict.set), verdict.span)
-            for verdict in usable[name]
-            if verdict.span
+            Held(ephemeris, shared.values_for(ephemeris), span, clocks.get(ephemeris.spec))
+            for ephemeris, span, _ in usable[name]
+            if span
         ]
-        satellites[name] = _Satellite(held, verdicts)
+        satellites[name] = _Satellite(held, on_orbits)
         all_verdicts += verdicts
     notices.warn_of_unused_sets(all_verdicts)
     notices.warn_of_stand_ins(outages, usable)
     return satellites
+
+
+def _clocks_by_spec(verdicts: list[Verdict]) -> dict[SpecData, HeldClocks]:
+    """For each spec of one satellite that sends the clock apart, also if no clock set has come."""
+    specs = {verdict.set.spec for verdict in verdicts if verdict.set.spec.clock_kind}
+    return {
+        spec: HeldClocks(each for each in verdicts if each.set.is_clock and each.set.spec == spec)
+        for spec in specs
+    }
 
 
 def _usable(verdicts: list[Verdict], shared: SharedSets) -> list[Verdict]:
@@ -111,7 +128,7 @@ def choose_sets(held: Sequence[Held], times: Ints) -> Ints:
     """
     chosen = np.full(len(times), NO_SET)
     least_age = np.full(len(times), np.iinfo(np.int64).max)
-    for index, (candidate, _, span) in enumerate(held):
+    for index, (candidate, _, span, _) in enumerate(held):
         rows = _rows_within(span, times)
         age = np.abs(times[rows] - candidate.reference_time)
         if MODELS[candidate.spec.model].predicts:
@@ -127,7 +144,8 @@ def choose_sets(held: Sequence[Held], times: Ints) -> Ints:
 def propagate(held: Sequence[Held], chosen: Ints, times: Ints) -> Track:
     """The state that the set `chosen[k]` gives at `times[k]`, in that order, valid or not.
 
-    Parameters that describe no orbit give NaN.
+    Parameters that describe no orbit give NaN. A clock that is sent apart comes from the clock set
+    that may be used at each time, and is NaN if there is none.
     """
     in_use = np.flatnonzero(np.bincount(chosen))  # as np.unique, without its sorting
     indices_by_spec: dict[SpecData, list[int]] = defaultdict(list)
@@ -168,6 +186,8 @@ def _propagate_one_spec(
     model = model_of(spec)
     with np.errstate(all="ignore"):
         positions, velocities = model.states(columns, sets, elapsed)
+        if (clocks := batch[0].clocks) is not None:
+            return Track(times, positions, velocities, clocks.offsets(times))
         track = Track(times, positions, velocities, clock_offsets(columns, sets, elapsed))
         if model.clock_has_relativity:
             return Track(times, positions, velocities, track.clocks - track.relativity)
@@ -186,7 +206,25 @@ def _count_withheld(verdicts: list[Verdict], chosen: Ints, times: Ints) -> dict[
     return {cause: number for cause, number in withheld.items() if number}
 
 
-def _evaluate_satellite(satellite: _Satellite, times: Ints) -> tuple[Track, dict[str, int]]:
+def _accuracies(held: Sequence[Held], chosen: Ints, times: Ints) -> Floats:
+    """In m, for sorted times that each have a set."""
+    metres = np.full(len(times), np.nan)
+    for index, (ephemeris, _, span, clocks) in enumerate(held):
+        rows = _rows_within(span, times)
+        in_use = chosen[rows] == index
+        metres[rows][in_use] = stated_accuracies(ephemeris, clocks, times[rows][in_use])
+    return metres
+
+
+def _gives_accuracy(held: Sequence[Held], is_asked: bool | None) -> bool:
+    if is_asked is None:
+        return any(each.clocks is not None and has_index(each.set.spec) for each in held)
+    return is_asked
+
+
+def _evaluate_satellite(
+    satellite: _Satellite, times: Ints, accuracy: bool | None
+) -> tuple[Track, dict[str, int]]:
     """Its track at the sorted times, and by cause the number of positions left out."""
     chosen = choose_sets(satellite.held, times)
     served = chosen != NO_SET
@@ -196,6 +234,9 @@ def _evaluate_satellite(satellite: _Satellite, times: Ints) -> tuple[Track, dict
     else:
         track = propagate(satellite.held, chosen[served], times[served])
         left_out = _count_withheld(satellite.verdicts, chosen, times)
+    if _gives_accuracy(satellite.held, accuracy):
+        metres = _accuracies(satellite.held, chosen[served], times[served])
+        track = TrackWithAccuracy.joining(track, metres)
     all_finite = np.isfinite(track.positions.sum() + track.velocities.sum())  # the quick test
     if not all_finite:
         finite = np.isfinite(track.positions + track.velocities).all(axis=1)
@@ -205,7 +246,10 @@ def _evaluate_satellite(satellite: _Satellite, times: Ints) -> tuple[Track, dict
 
 
 def evaluate_counting(
-    sets: Iterable[ParameterSet], times: Any, satellites: str | Iterable[str] | None = None
+    sets: Iterable[ParameterSet],
+    times: Any,
+    satellites: str | Iterable[str] | None = None,
+    accuracy: bool | None = None,
 ) -> tuple[Orbits, int]:
     """What `navmsg.evaluate` gives, and the number of positions that its warnings count."""
     epochs = as_times(times).ravel()
@@ -213,11 +257,15 @@ def evaluate_counting(
         epochs = np.unique(epochs)
     tracks = {}
     left_out: dict[str, dict[str, int]] = defaultdict(dict)  # by cause and satellite
+    without_clock = {}  # by satellite
     total = 0
     for name, satellite in _satellites(sets, satellites).items():
-        tracks[name], by_cause = _evaluate_satellite(satellite, epochs)
+        tracks[name], by_cause = _evaluate_satellite(satellite, epochs, accuracy)
+        if any(held.clocks is not None and held.clocks.sets for held in satellite.held):
+            without_clock[name] = int(np.count_nonzero(np.isnan(tracks[name].clocks)))
         for cause, number in by_cause.items():
             left_out[cause][name] = number
             total += number
     notices.warn_of_positions_left_out(left_out)
+    notices.warn_of_missing_clocks(without_clock)
     return Orbits(tracks, "evaluated sets"), total

@@ -3,16 +3,20 @@
 Each set is a report on the satellite's health, from the time at which it is sent. A report against
 the satellite begins an outage, and the next healthy one ends it. No set is used across an outage:
 the satellite may have manoeuvred, or its clock been reset.
+
+Where the clock is a set of its own, a report of either kind begins an outage. That ends when the
+latest of both kinds are healthy, and those two sets may be used from then on.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from navmsg.codec.gnss.usage import UNHEALTHY, is_gnss_signal, signal_warning
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
+from navmsg.models.on_air import span_on_air
 from navmsg.models.registry import MODELS
 
 Span = tuple[int, int]
@@ -41,6 +45,7 @@ class _Report(NamedTuple):
 
     time: int
     wins_ties: bool
+    serial: int  # in the input, of the set that makes the report count
     set_index: int  # among the satellite's
     objection: str | None
 
@@ -68,11 +73,16 @@ def overlap(span: Span, other: Span) -> Span | None:
     return (first, last) if first <= last else None
 
 
+def _whole_span(parameter_set: ParameterSet) -> Span:
+    """When a set may be used if there is no outage."""
+    return span_on_air(parameter_set) if parameter_set.spec.clock_kind else parameter_set.valid_span
+
+
 def judge(sets: Sequence[ParameterSet]) -> tuple[list[Verdict], list[Outage]]:
     """A verdict on each of one satellite's sets, in their order, and its GNSS signals' outages."""
     objections = [objection(parameter_set) for parameter_set in sets]
     if not any(objections):
-        return [Verdict(parameter_set, parameter_set.valid_span) for parameter_set in sets], []
+        return [Verdict(parameter_set, _whole_span(parameter_set)) for parameter_set in sets], []
     reports_by_spec = _reports(sets, objections)
     verdicts: dict[int, Verdict] = {}
     outages = []
@@ -90,6 +100,8 @@ def judge(sets: Sequence[ParameterSet]) -> tuple[list[Verdict], list[Outage]]:
 
 def _times_of_sending(spec: SpecData, sets: Sequence[ParameterSet]) -> list[int]:
     """Sets that do not say when they were sent count from when a user would change over to them."""
+    if spec.clock_kind:
+        return [span_on_air(parameter_set)[0] for parameter_set in sets]
     if "transmit_time" in spec.carriers:
         return [parameter_set.transmit_time for parameter_set in sets]
     if MODELS[spec.model].predicts:
@@ -119,9 +131,40 @@ def _reports(
         # satellite. Of the others, the input's order is that of sending, and the last one holds.
         in_any_order = "transmit_time" in spec.carriers
         for index, time in zip(indices, times, strict=True):
-            wins_ties = in_any_order and objections[index] is not None
-            reports[spec].append(_Report(time, wins_ties, index, objections[index]))
+            if spec.clock_kind:  # an orbit outlasts the clock that is sent with it
+                wins_ties = not sets[index].is_clock
+            else:
+                wins_ties = in_any_order and objections[index] is not None
+            reports[spec].append(_Report(time, wins_ties, index, index, objections[index]))
+        reports[spec].sort()
+        if spec.clock_kind:
+            reports[spec] = list(_of_both_kinds(reports[spec], sets))
     return reports
+
+
+def _of_both_kinds(reports: Iterable[_Report], sets: Sequence[ParameterSet]) -> Iterator[_Report]:
+    """A healthy report counts only from when the other kind of set no longer objects.
+
+    If the next of its own kind comes before that, it never counts, and belongs to the outage.
+    """
+    objections: dict[str, str] = {}  # of the latest report of each kind, if it has one
+    waiting: dict[str, _Report] = {}  # by kind, each with the objection that holds it back
+    for report in reports:
+        kind = sets[report.set_index].kind
+        objections.pop(kind, None)
+        if kind in waiting:
+            yield waiting.pop(kind)
+        if report.objection:
+            objections[kind] = report.objection
+            yield report
+        elif objections:
+            waiting[kind] = report._replace(objection=next(iter(objections.values())))
+        else:
+            for released in waiting.values():
+                yield report._replace(set_index=released.set_index)
+            waiting.clear()
+            yield report
+    yield from waiting.values()
 
 
 def _heeded_by(spec: SpecData, reports_by_spec: dict[SpecData, list[_Report]]) -> list[_Report]:
@@ -152,11 +195,12 @@ def _periods(reports: list[_Report]) -> Iterator[_Period]:
 def _verdict(parameter_set: ParameterSet, report: _Report, period: _Period) -> Verdict:
     if report.objection:
         return Verdict(parameter_set, None, report.objection)
-    span = overlap(parameter_set.valid_span, period.span)
+    whole_span = _whole_span(parameter_set)
+    span = overlap(whole_span, period.span)
     _, end = period.span
     overruled_at_once = report.time > end  # by a report of the same time
     if span is None or overruled_at_once:
         return Verdict(parameter_set, None, period.cause)
-    if span == parameter_set.valid_span:
+    if span == whole_span:
         return Verdict(parameter_set, span)
     return Verdict(parameter_set, span, period.cause)

@@ -53,3 +53,10 @@ def warn_of_positions_left_out(left_out: Mapping[str, Mapping[str, int]]) -> Non
     for cause, by_satellite in left_out.items():
         positions = count(sum(by_satellite.values()), "position")
         warn(f"{positions} left out for sets {cause} ({_listed(by_satellite)})")
+
+
+def warn_of_missing_clocks(by_satellite: Mapping[str, int]) -> None:
+    """Given the number of positions at which none of a satellite's clock sets gives a clock."""
+    if lacking := {name: number for name, number in by_satellite.items() if number}:
+        positions = count(sum(lacking.values()), "position")
+        warn(f"{positions} without a clock, for want of a valid clock set ({_listed(lacking)})")

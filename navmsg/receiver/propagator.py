@@ -43,7 +43,8 @@ class Propagator:
     It takes the satellite's latest long-term set. Its results are those of `evaluate`.
 
     Args:
-        sets: The satellite's sets, with those of the constellation that they need.
+        sets: The satellite's sets, with its clock sets and those of the constellation that they
+            need.
         satellite: Its name, such as "E01".
 
     Example:
@@ -57,6 +58,7 @@ class Propagator:
         held, self._model = _latest_long_term_set(given, satellite)
         self._set = held.set
         self._values = held.values
+        self._clocks = held.clocks
         self._shared_sets = [
             other
             for other in given
@@ -86,6 +88,8 @@ class Propagator:
             )
         elapsed = (times - self._set.reference_time) / SECOND
         positions, velocities = np.hsplit(self._advance(elapsed), 2)
+        if self._clocks is not None:
+            return Track(times, positions, velocities, self._clocks.offsets(times))
         columns = {name: np.array([value]) for name, value in self._values.items()}
         clocks = clock_offsets(columns, np.zeros(1, dtype=np.int64), elapsed)
         return Track(times, positions, velocities, clocks)
@@ -111,7 +115,8 @@ class Propagator:
 
     def save(self) -> str:
         """JSON text that holds the sets and the place reached."""
-        set_file = "".join(set_file_pieces([*self._shared_sets, self._set]))
+        clock_sets = [] if self._clocks is None else self._clocks.sets
+        set_file = "".join(set_file_pieces([*self._shared_sets, *clock_sets, self._set]))
         document = {
             "format": _FORMAT,
             "version": _VERSION,

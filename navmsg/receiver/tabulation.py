@@ -64,7 +64,12 @@ def _steps_within(start: int, step: int, first: int, last: int) -> range:
 
 
 def tabulate(
-    sets: list[ParameterSet], source: str, start: int | None, stop: int | None, step: int
+    sets: list[ParameterSet],
+    source: str,
+    start: int | None,
+    stop: int | None,
+    step: int,
+    accuracy: bool | None = None,
 ) -> Tabulation:
     """Every satellite's state at start, start + step and so on, up to and including stop.
 
@@ -73,6 +78,7 @@ def tabulate(
         source: Names them in errors.
         start, stop: In GPS ns; None for where the healthy sets begin, and end.
         step: In ns.
+        accuracy: As for `navmsg.evaluate`.
     """
     with naming(source):
         first_valid, last_valid = _healthy_span(sets)
@@ -89,7 +95,7 @@ def tabulate(
         )
     with naming(source):
         orbits, withheld = evaluate_counting(
-            sets, start + step * np.arange(steps.start, steps.stop)
+            sets, start + step * np.arange(steps.start, steps.stop), accuracy=accuracy
         )
     if not orbits and withheld:
         raise NavmsgError(f"{source}: no set may be used at the epochs asked for")

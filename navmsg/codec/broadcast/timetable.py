@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from navmsg.codec.broadcast.uploads import UNDATED, Upload
 from navmsg.codec.building import restamped
+from navmsg.codec.gnss.usage import is_gnss_signal
 from navmsg.codec.layout import ABOUT_TRANSMITTER, EPHEMERIS
 from navmsg.codec.schedule.plan import FRAME_END, Schedule
 from navmsg.codec.schedule.rounds import Rounds
@@ -58,6 +59,13 @@ class Timetable:
         """When the kind's round began that is on the air at a time."""
         return self.start_of(self.first_of_round(kind, self.slot_at(time)))
 
+    def next_round_start(self, kind: str, time: int) -> int:
+        """When the kind's first round begins at or after a time."""
+        slot = self.slot_at(time - 1) + 1
+        while self.first_of_round(kind, slot) != slot:
+            slot += 1
+        return self.start_of(slot)
+
     def as_scheduled(self, parameter_set: ParameterSet) -> ParameterSet:
         """The set with the transmit times of the next turns of its messages, if all have any."""
         if "transmit_time" not in parameter_set.values:
@@ -76,9 +84,15 @@ class Timetable:
         """The set goes on the air with the round that holds its transmit time.
 
         With no such time, the start of its validity stands in; or its reference time, if it
-        `predicts` and so does not exist earlier.
+        `predicts` and so does not exist earlier. An orbit and a clock that are sent apart, and an
+        ephemeris that is given the time at which it is sent, wait for the next round instead:
+        an earlier one would tell what the operator cannot know yet.
         """
         values, kind = parameter_set.values, parameter_set.kind
+        if (earliest := _not_before(parameter_set, predicts)) is not None:
+            _, valid_until = parameter_set.valid_span
+            since = self.next_round_start(kind, earliest)
+            return Upload(parameter_set, since, (earliest, valid_until))
         has_reference = "time_of_week" in values
         if "transmit_time" in values:
             time = parameter_set.transmit_time
@@ -96,6 +110,18 @@ class Timetable:
         expires = has_reference and _expires(parameter_set)
         valid_span = parameter_set.valid_span if expires else None
         return Upload(parameter_set, self.round_start(kind, time), valid_span)
+
+
+def _not_before(parameter_set: ParameterSet, predicts: bool) -> int | None:
+    """GPS ns before which a set does not exist, if that is known."""
+    spec = parameter_set.spec
+    if parameter_set.is_clock:
+        return parameter_set.reference_time
+    if parameter_set.kind != EPHEMERIS:
+        return None
+    if spec.clock_kind:
+        return parameter_set.reference_time if predicts else parameter_set.valid_span[0]
+    return None if is_gnss_signal(spec.name) else parameter_set.given.get("sent")
 
 
 def _expires(parameter_set: ParameterSet) -> bool:

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from navmsg.codec.kinds.clock import CLOCK_PARAMETERS
+from navmsg.codec.kinds.clock import CLOCK_PARAMETERS, FINAL_ACCURACY_INDEX
+from navmsg.codec.kinds.satellite_terms import ACCURACY_INDEX
 from navmsg.codec.language.set_fields import SetFields
 from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import Place
@@ -30,6 +31,8 @@ def check_clock_set(places: Mapping[Place, SetFields]) -> SetFields | None:
             table.fail(f"the clock is a set of its own, so the ephemeris may not carry {parameter}")
     if "clock_time" in clock.carriers:
         table.fail("a clock set carries its reference time as time_of_week, not as clock_time")
+    if FINAL_ACCURACY_INDEX in clock.carriers:
+        clock.require_one_of(ACCURACY_INDEX, model=table)
     if "validity" not in clock.carriers and clock.terms.kind.validity_s is None:
         table.fail(
             "a clock must expire: carry validity in a field, or state validity_s in a table"

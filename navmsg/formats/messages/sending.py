@@ -11,6 +11,7 @@ from navmsg.codec.layout import EPHEMERIS, OTHER, SATELLITE_PARAMETERS
 from navmsg.codec.sets import ParameterSet, satellite_values
 from navmsg.formats.messages.signal_specs import as_whole_message
 from navmsg.geo.names import select_names
+from navmsg.models.on_air import is_orbit_or_clock, span_on_air
 
 
 def for_sending(
@@ -25,7 +26,24 @@ def for_sending(
         return in_sending_order(sets)
     passing = {_as_passing(frame) for frame in other}
     unwritten = [found for found in sets if not passing or _as_passing(found) not in passing]
-    return _with_sharers_together(in_sending_order(_with_own_senders(unwritten, chosen)))
+    ordered = _orbits_and_clocks_in_turn(in_sending_order(_with_own_senders(unwritten, chosen)))
+    return _with_sharers_together(ordered)
+
+
+def _orbits_and_clocks_in_turn(sets: list[ParameterSet]) -> list[ParameterSet]:
+    """Those of specs with a clock set are put in the order in which they go on the air.
+
+    Their other kinds stay behind the set that they follow. Sets of other specs keep their places.
+    """
+    times: dict[int, int] = {}  # by place in the list
+    time = 0
+    for place, parameter_set in enumerate(sets):
+        if is_orbit_or_clock(parameter_set):
+            time, _ = span_on_air(parameter_set)
+        if parameter_set.spec.clock_kind:
+            times[place] = time
+    moved_from = dict(zip(times, sorted(times, key=times.__getitem__), strict=True))
+    return [sets[moved_from.get(place, place)] for place in range(len(sets))]
 
 
 def _as_passing(parameter_set: ParameterSet) -> tuple[object, ...] | None:
@@ -81,7 +99,7 @@ def _with_own_senders(sets: Sequence[ParameterSet], chosen: Sequence[str]) -> li
 
 def _needs_sender(parameter_set: ParameterSet, chosen: Sequence[str]) -> bool:
     satellite = parameter_set.satellite
-    if not parameter_set.layout.kind.is_further or not satellite:
+    if not parameter_set.layout.kind.is_further or parameter_set.is_clock or not satellite:
         return False
     return satellite[1:] == "00" or not select_names([satellite], chosen, strict=False)
 

@@ -26,6 +26,7 @@ _POSITION = ("x_m", "y_m", "z_m")
 _VELOCITY = ("vx_m_s", "vy_m_s", "vz_m_s")
 _CLOCK = "clock_s"
 COLUMNS = ("time", "sat", *_POSITION, *_VELOCITY, _CLOCK)
+_ACCURACY = "accuracy_m"  # written for evaluated sets that state one, and no part of an orbit
 _NUMBER_FORMATS = (".5f", ".5f", ".5f", ".8f", ".8f", ".8f", ".15e")
 _LENGTH_UNITS = {"m": 1.0, "km": 1e3, "dm": 0.1}
 _LEAST_DISTINCT = 0.9  # share of one satellite's times
@@ -99,7 +100,7 @@ def _number_columns(table: CsvTable, source: str, remedy: str) -> list[_Column]:
     needed = ["time", *(column.name for column in position)]
     needed += [name for name in ("sat", "date") if name in table.names]
     table.require(needed, remedy)
-    read = {*needed, *(column.name for column in columns)}
+    read = {*needed, _ACCURACY, *(column.name for column in columns)}
     if unread := [name for name in table.names if name and name not in read]:
         warn(f"{source}: columns that are not read: {', '.join(unread)}")
     return columns
@@ -170,18 +171,23 @@ def format_orbit_csv(orbits: Orbits) -> str:
     times = orbits.times
     labels = format_times(times)
     rows_by_epoch: list[list[list[str]]] = [[] for _ in labels]
+    has_accuracy = any(track.accuracies is not None for track in orbits.values())
+    number_formats = (*_NUMBER_FORMATS, "g") if has_accuracy else _NUMBER_FORMATS
     for name, track in orbits.items():
         name_cell = _name_cell(name)
         table = np.column_stack([track.positions, track.velocities, track.clocks])
+        if has_accuracy:
+            metres = np.full(len(track), np.nan) if track.accuracies is None else track.accuracies
+            table = np.column_stack([table, metres])
         for epoch, values in zip(np.searchsorted(times, track.times), table.tolist(), strict=True):
             cells = [
                 "" if math.isnan(value) else format(value, number_format)
-                for value, number_format in zip(values, _NUMBER_FORMATS, strict=True)
+                for value, number_format in zip(values, number_formats, strict=True)
             ]
             rows_by_epoch[epoch].append([labels[epoch], name_cell, *cells])
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(COLUMNS)
+    writer.writerow((*COLUMNS, _ACCURACY) if has_accuracy else COLUMNS)
     for rows in rows_by_epoch:
         writer.writerows(rows)
     return text.getvalue()
