@@ -8,6 +8,7 @@ from typer import Argument, Option
 import navmsg
 from navmsg.cli import options as opt
 from navmsg.cli.console import progress_bar, refuse_overwrite, show_with_report
+from navmsg.cli.force_options import Gravity, SpaceWeather, Tides, given
 
 
 def od(
@@ -34,6 +35,9 @@ def od(
     satellites: opt.Satellites = None,
     spec: opt.StreamSpec = None,
     eop: opt.EopFiles = None,
+    tides: Tides = None,
+    gravity: Gravity = None,
+    space_weather: SpaceWeather = None,
     name: Annotated[str, Option(metavar="SAT", help="The receiver's name in the output.")] = "L01",
     truth: Annotated[Path | None, Option(metavar="ORBIT", help="Score against this orbit.")] = None,
     columns: opt.Columns = None,
@@ -42,7 +46,7 @@ def od(
 ) -> None:
     """Determine the orbit of a receiver in space from its code and carrier."""
     gnss = [*gnss, *(more_gnss or ())]
-    optional_inputs = [path for path in (truth, antex) if path is not None]
+    optional_inputs = given(truth, antex, tides, gravity, space_weather)
     refuse_overwrite(output, [observations, *gnss, *optional_inputs])
     with progress_bar("Determining") as progress:
         result = navmsg.determine_orbit(
@@ -56,6 +60,9 @@ def od(
             satellites=satellites,
             spec=spec,
             eop=eop or (),
+            tides=tides,
+            gravity=gravity,
+            space_weather=space_weather,
             name=name,
             truth=navmsg.read_orbits(truth, eop=eop or (), columns=columns) if truth else None,
             progress=progress,

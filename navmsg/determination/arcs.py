@@ -78,7 +78,13 @@ class ArcSolver:
         code_biases = observations.code_biases()
         try:
             solution = determine_arc(
-                ranges, code_biases, self.noise, times, self.orientation, self.options.antenna
+                ranges,
+                code_biases,
+                self.noise,
+                times,
+                self.orientation,
+                self.options.antenna,
+                self.options.forces,
             )
         except np.linalg.LinAlgError:
             raise FitError("the observations do not determine an orbit") from None

@@ -9,6 +9,7 @@ from navmsg.arrays import Floats, Ints
 from navmsg.determination.elimination import eliminate_biases
 from navmsg.determination.initial_orbit import code_fixes, state_through
 from navmsg.determination.ranging import OUTLIER_SIGMAS, CodeAndCarrier, Ranges, split_at_slips
+from navmsg.dynamics.force_files import BUILT_IN, ForceFiles
 from navmsg.dynamics.force_model import ForceModel
 from navmsg.dynamics.rotation import to_fixed, to_inertial
 from navmsg.errors import FitError
@@ -87,6 +88,7 @@ class _Arc:
         code_biases: Ints,
         orientation: OrientationTable,
         antenna: Antenna | None,
+        forces: ForceFiles,
     ) -> None:
         self.ranges = ranges
         self.code_biases = code_biases
@@ -96,7 +98,8 @@ class _Arc:
         self.sky = precise_sky(int(self.epochs[0]), 0, self.elapsed[-1], orientation.at)
 
         fix_times, fixes = code_fixes(ranges)
-        self.model = ForceModel(self.sky, _altitude(fixes), (0, self.elapsed[-1]), _KNOT_SPACING)
+        span = (0, self.elapsed[-1])
+        self.model = ForceModel(self.sky, _altitude(fixes), span, _KNOT_SPACING, forces)
         # A high orbit sees all satellites in one direction, so a height is one with the clock.
         self.estimates_height = antenna is None and self.model.is_low
         fix_elapsed = self._since_start(fix_times)
@@ -201,12 +204,13 @@ def determine_arc(
     times: Ints,
     orientation: OrientationTable,
     antenna: Antenna | None,
+    forces: ForceFiles = BUILT_IN,
 ) -> ArcSolution:
     """The centre of mass at `times`. Code alone gives an orbit first, by which slips are found.
 
     `code_biases` numbers the rows whose code shares a bias to be estimated, with 0 for none.
     """
-    arc = _Arc(ranges, code_biases, orientation, antenna)
+    arc = _Arc(ranges, code_biases, orientation, antenna, forces)
     _fit_code(arc, noise)
     weights = _fit_code_and_carrier(arc, noise)
     residuals, carrier_biases = _post_fit_residuals(arc, weights, noise.process)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from navmsg.catalog import SpecLike
+from navmsg.dynamics.force_files import BUILT_IN, ForceFiles
 from navmsg.errors import NavmsgError
 from navmsg.files.io import PathLike
 from navmsg.geo.antenna import Antenna
@@ -26,6 +27,7 @@ class Options:
     spec: SpecLike | None
     eop: Sequence[PathLike]
     name: str
+    forces: ForceFiles = BUILT_IN
 
     def __post_init__(self) -> None:
         if (

@@ -1,13 +1,13 @@
 """Air density from NRLMSIS 2.1, tabulated for the integrator, and drag."""
 
 import math
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from navmsg.arrays import Floats
 from navmsg.compiled import kernel
+from navmsg.dynamics.space_weather import SolarActivity as SolarActivity
 from navmsg.dynamics.vectors import Vector, add_scaled, cross, dot, norm, scaled
 from navmsg.geo.constants import EARTH_FLATTENING, EARTH_RADIUS, EARTH_RATE
 from navmsg.geo.time import DAY, to_datetime64
@@ -24,14 +24,6 @@ VACUUM = np.empty((0, 0, 0))
 """The table that stands for no air."""
 
 
-@dataclass(frozen=True)
-class SolarActivity:
-    """Given rather than looked up, since nothing is downloaded. The default is moderate."""
-
-    f107: float = 150.0  # solar flux at 10.7 cm, in 1e-22 W/m²/Hz
-    ap: float = 12.0  # geomagnetic index
-
-
 @lru_cache(maxsize=4)
 def _table(day: int, activity: SolarActivity) -> Floats:
     import pymsis
@@ -43,7 +35,7 @@ def _table(day: int, activity: SolarActivity) -> Floats:
         lats=np.linspace(-90, 90, _LATITUDES),
         alts=(_LOWEST_ALTITUDE + _ALTITUDE_STEP * np.arange(_ALTITUDES)) / 1e3,
         f107s=[activity.f107],
-        f107as=[activity.f107],
+        f107as=[activity.mean_f107 or activity.f107],
         aps=[[activity.ap] * _AP_VALUES],
     )
     densities = atmosphere[..., pymsis.Variable.MASS_DENSITY].astype(float)

@@ -6,9 +6,12 @@ from typing import cast
 import numpy as np
 
 from navmsg.arrays import Floats
-from navmsg.dynamics.atmosphere import SolarActivity, density_table
+from navmsg.dynamics.atmosphere import density_table
+from navmsg.dynamics.earth_field import earth_field
+from navmsg.dynamics.force_files import BUILT_IN, ForceFiles
 from navmsg.dynamics.gravity import gravity_field
 from navmsg.dynamics.inertial import Forces, Integrator
+from navmsg.dynamics.ocean_tides import TIDE_DEGREE
 from navmsg.dynamics.vectors import Matrix
 from navmsg.geo.constants import EARTH_RADIUS, LOVE_K2
 from navmsg.geo.sky import Sky
@@ -35,6 +38,13 @@ def _sigma_factor(altitude: float) -> float:
     return float(1 + 4 * np.clip((900e3 - altitude) / 450e3, 0, 2))
 
 
+def tide_degree(altitude: float) -> int:
+    """The degree to which ocean tides matter, at an altitude in metres."""
+    if altitude >= LOW_ORBIT:
+        return 8
+    return TIDE_DEGREE if altitude < _FULL_FIELD_BELOW else 30
+
+
 def _as_matrix(terms: Floats) -> Matrix:
     """As tuples, which compiled code takes."""
     return cast(Matrix, tuple(map(tuple, terms.reshape(3, 3).tolist())))
@@ -52,6 +62,7 @@ class ForceModel:
     altitude: float  # m
     span: tuple[float, float]  # s from the sky's epoch
     spacing: float | None = None
+    files: ForceFiles = BUILT_IN
 
     @property
     def is_low(self) -> bool:
@@ -79,12 +90,20 @@ class ForceModel:
     def rough(self, parameters: Floats) -> Integrator:
         """A cheaper integrator, good enough for partials."""
         fine = self.integrator(parameters)
-        return replace(fine, field=gravity_field(degree=4), step=max(fine.step, 60.0))
+        return replace(fine, field=gravity_field(degree=4), step=max(fine.step, 60.0), tides=None)
 
     def _high_orbit(self, parameters: Floats) -> Integrator:
         forces = Forces(LOVE_K2, relativity=True, estimated=True, ecom=_as_matrix(parameters))
         step = 300.0 if self.altitude > _LONG_STEPS_ABOVE else 60.0
-        return Integrator(self.sky, gravity_field(degree=12), forces, step, boundaries=True)
+        return Integrator(
+            self.sky,
+            earth_field(self.files, self.sky.epoch, degree=12),
+            forces,
+            step,
+            boundaries=True,
+            tides=self.files.tides,
+            tide_degree=tide_degree(self.altitude),
+        )
 
     def _low_orbit(self, parameters: Floats) -> Integrator:
         (ballistic, radiation), cyclic, knots = np.split(parameters, [2, 2 + _TERMS])
@@ -101,11 +120,13 @@ class ForceModel:
         degree = 120 if self.altitude < _FULL_FIELD_BELOW else 70
         return Integrator(
             self.sky,
-            gravity_field(degree),
+            earth_field(self.files, self.sky.epoch, degree),
             forces,
             step=15.0,
-            air=density_table(self.sky.epoch, SolarActivity()),
+            air=density_table(self.sky.epoch, self.files.activity(self.sky.epoch)),
             knots=knots.reshape(-1, 3).copy(),
+            tides=self.files.tides,
+            tide_degree=tide_degree(self.altitude),
         )
 
 

@@ -20,12 +20,12 @@ import numpy as np
 
 from navmsg.arrays import Floats
 from navmsg.compiled import kernel
+from navmsg.dynamics.gravity_model import MAX_DEGREE as MAX_DEGREE
+from navmsg.dynamics.gravity_model import REFERENCE_RADIUS as REFERENCE_RADIUS
 from navmsg.dynamics.lanes import multiply_add, packed, unpacked
 from navmsg.errors import NavmsgError
 from navmsg.geo.constants import EARTH_GM
 
-REFERENCE_RADIUS = 6_378_136.3  # m
-MAX_DEGREE = 120
 _TABLE_UNIT = 1e-16  # the file holds C and S as integers
 
 # The numbers that a prepared field holds for each harmonic: a_nm and b_n+1,m of the recursion, then
@@ -56,16 +56,20 @@ def gravity_field(degree: int, order: int | None = None) -> Floats:
 
 
 def prepared_field(cosine: Floats, sine: Floats, degree: int, order: int) -> Floats:
-    """From C and S, the slots of each harmonic at [m, n − m], the order in which they are used."""
+    """From C and S, the slots of each harmonic at [m, n − m], the order in which they are used.
+
+    C and S may have a leading axis, which the result then has too.
+    """
+    several = cosine.shape[:-2]
     size = degree + 2  # the harmonics go one degree beyond the coefficients
-    by_degree = np.zeros((size, _SLOTS, size))
+    by_degree = np.zeros((size, _SLOTS, *several, size))
     _set_recursion_factors(by_degree)
     for n in range(degree + 1):
         orders = slice(min(n, order) + 1)
-        _add_accelerations(by_degree[n + 1], n, cosine[n, orders], sine[n, orders])
-    by_order = np.zeros((size, size, _SLOTS))
+        _add_accelerations(by_degree[n + 1], n, cosine[..., n, orders], sine[..., n, orders])
+    by_order = np.zeros((*several, size, size, _SLOTS))
     for m in range(size):
-        by_order[m, : size - m] = by_degree[m:, :, m]
+        by_order[..., m, : size - m, :] = np.moveaxis(by_degree[m:, ..., m], (0, 1), (-2, -1))
     return by_order
 
 
@@ -73,36 +77,38 @@ def _set_recursion_factors(by_degree: Floats) -> None:
     """a and b of Eq. 3.29 and 3.30. Order zero is normalised by a factor √2 less than the rest."""
     for n in range(1, len(by_degree)):
         m = np.arange(n)
-        by_degree[n, _A, n] = math.sqrt(3) if n == 1 else math.sqrt((2 * n + 1) / (2 * n))
-        by_degree[n, _A, m] = np.sqrt((4 * n * n - 1) / (n * n - m * m))
+        by_degree[n, _A, ..., n] = math.sqrt(3) if n == 1 else math.sqrt((2 * n + 1) / (2 * n))
+        by_degree[n, _A, ..., :n] = np.sqrt((4 * n * n - 1) / (n * n - m * m))
         if n >= 2:
-            by_degree[n - 1, _NEXT_B, m] = np.sqrt(
+            by_degree[n - 1, _NEXT_B, ..., :n] = np.sqrt(
                 (2 * n + 1) * ((n - 1) ** 2 - m * m) / ((2 * n - 3) * (n * n - m * m))
             )
 
 
 def _add_accelerations(slots: Floats, n: int, cosine: Floats, sine: Floats) -> None:
     """Eq. 3.33 for the coefficients of degree n, into the `slots` (8, orders) of degree n + 1."""
-    m = np.arange(len(cosine))
+    orders = cosine.shape[-1]
+    m = np.arange(orders)
+    same, higher, lower = np.s_[..., :orders], np.s_[..., 1 : orders + 1], np.s_[..., : orders - 1]
     scale = EARTH_GM / REFERENCE_RADIUS**2 * np.sqrt((2 * n + 1) / (2 * n + 3))
     c, s = scale * cosine, scale * sine
 
     same_order = np.sqrt((n + m + 1) * (n - m + 1))
-    slots[_Z_V, m] -= same_order * c
-    slots[_Z_W, m] -= same_order * s
+    slots[_Z_V][same] -= same_order * c
+    slots[_Z_W][same] -= same_order * s
 
     higher_order = np.sqrt((n + m + 1) * (n + m + 2) * np.where(m == 0, 2, 1)) / 2
-    slots[_X_V, m + 1] -= higher_order * c
-    slots[_X_W, m + 1] -= higher_order * s
-    slots[_Y_V, m + 1] += higher_order * s
-    slots[_Y_W, m + 1] -= higher_order * c
+    slots[_X_V][higher] -= higher_order * c
+    slots[_X_W][higher] -= higher_order * s
+    slots[_Y_V][higher] += higher_order * s
+    slots[_Y_W][higher] -= higher_order * c
 
-    m, c, s = m[1:], c[1:], s[1:]  # there is no order below zero
+    m, c, s = m[1:], c[..., 1:], s[..., 1:]  # there is no order below zero
     lower_order = np.sqrt((n - m + 1) * (n - m + 2) * np.where(m == 1, 2, 1)) / 2
-    slots[_X_V, m - 1] += lower_order * c
-    slots[_X_W, m - 1] += lower_order * s
-    slots[_Y_V, m - 1] += lower_order * s
-    slots[_Y_W, m - 1] -= lower_order * c
+    slots[_X_V][lower] += lower_order * c
+    slots[_X_W][lower] += lower_order * s
+    slots[_Y_V][lower] += lower_order * s
+    slots[_Y_W][lower] -= lower_order * c
 
 
 @kernel

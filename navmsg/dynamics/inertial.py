@@ -1,6 +1,7 @@
 """Motion under all forces, integrated in the inertial frame."""
 
 import dataclasses
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,9 +13,11 @@ from navmsg.dynamics.atmosphere import VACUUM, drag
 from navmsg.dynamics.attraction import schwarzschild, third_body
 from navmsg.dynamics.empirical import ecom, orbital_acceleration
 from navmsg.dynamics.gravity import gravity
+from navmsg.dynamics.ocean_tides import OceanTides
 from navmsg.dynamics.radiation import radiation_pressure, sunlight
 from navmsg.dynamics.rotation import fixed_axes, sky_at
 from navmsg.dynamics.runge_kutta import NODES, STAGES, dense_state, stage_state
+from navmsg.dynamics.tide_table import NO_TIDES, tidal_acceleration, tide_table
 from navmsg.dynamics.vectors import (
     POSITION,
     STATE_SIZE,
@@ -58,6 +61,8 @@ class _Environment(NamedTuple):
     sky_start: float
     sky_row: Floats  # holds the table's row for the time being worked on
     field: Floats
+    tides: Floats
+    tides_start: float
     air: Floats
     knots: Floats
     forces: Forces
@@ -73,6 +78,9 @@ def _derivative(
     sun, moon = vector_at(row, SUN), vector_at(row, MOON)
     x, y, z = matrix_times(axes, position)
     acceleration = transposed_times(axes, gravity(environment.field, x, y, z))
+    if len(environment.tides):
+        tidal = tidal_acceleration(environment.tides, time - environment.tides_start, x, y, z)
+        acceleration = add(acceleration, transposed_times(axes, tidal))
     if forces.bodies:
         acceleration = add(acceleration, third_body(position, sun, SUN_GM, forces.love))
         acceleration = add(acceleration, third_body(position, moon, MOON_GM, forces.love))
@@ -217,6 +225,9 @@ class Integrator:
     """From `density_table`."""
     knots: Floats = dataclasses.field(default_factory=lambda: np.empty((0, 3)))
     """Radial, along and cross accelerations at the forces' knot times."""
+    tides: OceanTides | None = None
+    """With them come the pole tides and the finer solid ones. They need a precise sky."""
+    tide_degree: int = 30
 
     def advance(self, time: float, state: Floats, times: Floats) -> tuple[Floats, float, Floats]:
         """States (n, 6) at times that lead away from `time`, and a time and state to go on from."""
@@ -226,6 +237,8 @@ class Integrator:
             sky_start=self.sky.start,
             sky_row=np.empty(COLUMNS),
             field=self.field,
+            tides=NO_TIDES,
+            tides_start=0.0,
             air=self.air,
             knots=self.knots,
             forces=self.forces,
@@ -236,6 +249,11 @@ class Integrator:
         derivatives = np.zeros((STAGES, STATE_SIZE))
         progress = _Progress(float(time), float(time + step), done=0, first_stage=0)
         while progress.done < len(times):
+            if self.tides:
+                reach = min(abs(ordered[-1] - progress.time) + self.step, _STEPS_A_LEG * self.step)
+                leg = progress.time, progress.time + math.copysign(reach, step)
+                start, table = tide_table(self.tides, self.tide_degree, self.sky, leg)
+                environment = environment._replace(tides=table, tides_start=start)
             reached = _integrate_leg(
                 environment, progress, latest, derivatives, step, self.boundaries, ordered, states
             )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
+from navmsg.dynamics.force_files import BUILT_IN, ForceFiles
 from navmsg.dynamics.force_model import ForceModel, mean_altitude
 from navmsg.dynamics.rotation import to_fixed
 from navmsg.errors import FitError
@@ -23,18 +24,33 @@ _KNOT_SPACING = 900.0  # s, of the piecewise linear empirical accelerations
 _POSITION_SIGMA = 0.01  # m
 
 
-def predict_track(track: Track, arc: int, times: Ints, orientation: OrientationTable) -> Track:
+def predict_track(
+    track: Track,
+    arc: int,
+    times: Ints,
+    orientation: OrientationTable,
+    forces: ForceFiles = BUILT_IN,
+) -> Track:
     """The track at later times, from as much of its last `arc` as has no gap or manoeuvre.
 
     Times and `arc` are in nanoseconds. Of `orientation`, only what was known at the track's end
     is used.
     """
+    positions, velocities = np.hsplit(predict_states(track, arc, times, orientation, forces), 2)
+    return Track(times, positions, velocities, predict_clock(track, times))
+
+
+def predict_states(
+    track: Track,
+    arc: int,
+    times: Ints,
+    orientation: OrientationTable,
+    forces: ForceFiles = BUILT_IN,
+) -> Floats:
+    """As `predict_track`, but the Earth-fixed states (times, 6) alone, in m and m/s."""
     end = int(track.times[-1])
-    recent = track[track.times >= end - arc]
-    smooth = _last_smooth_arc(recent)
-    states = _predicted_states(smooth, times, orientation.known_at(end))
-    positions, velocities = np.hsplit(states, 2)
-    return Track(times, positions, velocities, predict_clock(recent, times))
+    smooth = _last_smooth_arc(track[track.times >= end - arc])
+    return _predicted_states(smooth, times, orientation.known_at(end), forces)
 
 
 def _last_smooth_arc(track: Track) -> Track:
@@ -65,7 +81,9 @@ def _thinned(arc: Track) -> Track:
     return arc[first::stride]
 
 
-def _predicted_states(arc: Track, times: Ints, orientation: OrientationTable) -> Floats:
+def _predicted_states(
+    arc: Track, times: Ints, orientation: OrientationTable, forces: ForceFiles
+) -> Floats:
     """Earth-fixed states (times, 6) in m and m/s, from a dynamic fit to the arc."""
     epoch = int(arc.times[-1])
     arc_start = (arc.times[0] - epoch) / SECOND
@@ -74,7 +92,7 @@ def _predicted_states(arc: Track, times: Ints, orientation: OrientationTable) ->
     sky = precise_sky(epoch, arc_start, elapsed.max(), orientation.at)
     altitude = mean_altitude(arc.positions)
 
-    model = ForceModel(sky, altitude, arc_span, _KNOT_SPACING)
+    model = ForceModel(sky, altitude, arc_span, _KNOT_SPACING, forces)
     fit = fit_arc(_thinned(arc), sky, model.integrator, model.sigmas, _POSITION_SIGMA, model.rough)
     if fit is None:
         raise FitError(f"the orbit before {format_time(epoch)} does not follow the laws of motion")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from navmsg.arrays import Ints
+from navmsg.dynamics.force_files import BUILT_IN, ForceFiles
 from navmsg.errors import FitError, NavmsgError, warn
 from navmsg.geo.earth_orientation import OrientationTable
 from navmsg.geo.orbits import Orbits, Track
@@ -21,7 +22,12 @@ def prediction_times(span: int, step: int) -> Ints:
 
 
 def predict_orbits(
-    orbits: Orbits, elapsed: Ints, arc: int, orientation: OrientationTable, progress: Progress
+    orbits: Orbits,
+    elapsed: Ints,
+    arc: int,
+    orientation: OrientationTable,
+    progress: Progress,
+    forces: ForceFiles = BUILT_IN,
 ) -> Orbits:
     """Each satellite at `elapsed` ns after its last sample, from a fit to its last `arc` ns.
 
@@ -31,7 +37,7 @@ def predict_orbits(
     failures = []
     for done, (name, past) in enumerate(orbits.items(), start=1):
         try:
-            tracks[name] = predict_track(past, arc, past.times[-1] + elapsed, orientation)
+            tracks[name] = predict_track(past, arc, past.times[-1] + elapsed, orientation, forces)
         except FitError as error:
             failures.append(f"{orbits.source}: {name}: {error}")
         else:

@@ -1,0 +1,46 @@
+"""The models of forces that a user brings. This module loads no compiler."""
+
+from dataclasses import dataclass
+
+from navmsg.dynamics.gravity_model import GravityModel
+from navmsg.dynamics.ocean_tides import OceanTides
+from navmsg.dynamics.space_weather import SolarActivity, SpaceWeather
+from navmsg.errors import advice
+
+
+@dataclass(frozen=True)
+class ForceFiles:
+    """Where one is None, there are no ocean tides, the field is EGM2008, or the Sun is moderate."""
+
+    tides: OceanTides | None = None
+    gravity: GravityModel | None = None
+    space_weather: SpaceWeather | None = None
+
+    def activity(self, time: int, default: SolarActivity | None = None) -> SolarActivity:
+        """As known at a GPS time in nanoseconds."""
+        if self.space_weather:
+            return self.space_weather.known_at(time)
+        return default or SolarActivity()
+
+    def notes(self) -> list[str]:
+        """For a report: which models were used, and what it costs to have no ocean tides."""
+        used = [f"the gravity field of {self.gravity.source}" if self.gravity else "EGM2008"]
+        if self.tides:
+            used.append(f"the ocean tides of {self.tides.source}")
+        if self.space_weather:
+            used.append(f"the space weather of {self.space_weather.source}")
+        else:
+            used.append("a fixed, moderate solar activity")
+        models = f"forces: {', '.join(used)}"
+        return [models] if self.tides else [models, without_tides()]
+
+
+def without_tides() -> str:
+    """What it costs to have no ocean tides, as docs/forces.md measures it."""
+    return (
+        "no ocean tides: an hour ahead, a real orbit at 800 to 1400 km is then off by 8 to 17 cm of"
+        " SISRE, about three times as much as with them"
+    ) + advice("--tides", "give FES2004 with --tides", library="give FES2004 with tides=")
+
+
+BUILT_IN = ForceFiles()
