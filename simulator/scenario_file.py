@@ -8,6 +8,7 @@ from navmsg.codec.language.toml_table import TomlTable
 from navmsg.dynamics.atmosphere import SolarActivity
 from navmsg.errors import NavmsgError, suggestion
 from navmsg.files.io import PathLike, is_standard_stream, read_text
+from navmsg.formats.earth.forces import INSTALLED, installed_space_weather, read_forces
 from navmsg.geo.time import SECOND, Duration, parse_duration, parse_time
 
 from .truth import Elements, Physics
@@ -23,6 +24,7 @@ ORBIT_KEYS = (
     "perigee_deg",
     "anomaly_deg",
 )
+_FORCE_FILES = ("tides", "gravity", "space_weather")
 
 
 def open_scenario(scenario: PathLike) -> tuple[TomlTable, Path]:
@@ -51,6 +53,7 @@ def named_files(root: TomlTable, folder: Path) -> list[Path]:
         root.table("message", {}).content.get("spec"),
         root.table("message", {}).content.get("values"),
         root.table("antenna", {}).content.get("attitude_file"),
+        *(root.table("truth", {}).content.get(key) for key in _FORCE_FILES),
     ]
     for table in root.tables("orbit_files", "orbit_files", []):
         names += table.get("paths", list, [])
@@ -150,9 +153,19 @@ def _accelerations(table: TomlTable, key: str) -> tuple[float, float, float] | N
     return vector(table, key, limit=1e4, to_si=1e-9) if key in table else None
 
 
-def physics_of(table: TomlTable) -> Physics:
+def force_files(truth: TomlTable, folder: Path) -> dict[str, Path]:
+    """The files of forces that a [truth] table names, by their keys."""
+    files = {key: folder / truth.get(key, str) for key in _FORCE_FILES if key in truth}
+    if truth.get("space_weather", str, "") == INSTALLED:
+        files["space_weather"] = installed_space_weather()
+    return files
+
+
+def physics_of(table: TomlTable, folder: Path = Path()) -> Physics:
     forces = ("gravity_degree", "area_to_mass", "f107", "ap", "box_wing_nm_s2", "empirical_nm_s2")
-    table.allow((*forces, "clock"))
+    table.allow((*forces, *_FORCE_FILES, "clock"))
+    if "space_weather" in table and ("f107" in table or "ap" in table):
+        table.fail("give either space_weather, or f107 and ap", "space_weather")
     return Physics(
         degree=int(bounded(table, "gravity_degree", 0, 120, default=70)),
         area_to_mass=bounded(table, "area_to_mass", 0.0, 10.0, default=0.003),
@@ -162,4 +175,5 @@ def physics_of(table: TomlTable) -> Physics:
             bounded(table, "ap", 0.0, 400.0, default=12.0),
         ),
         empirical=_accelerations(table, "empirical_nm_s2") or (0.0, 0.0, 0.0),
+        files=read_forces(**force_files(table, folder)),
     )

@@ -86,7 +86,7 @@ def _pattern(table: TomlTable, angle_key: str, level_key: str) -> Pattern:
     return Pattern(np.radians(angles), np.array(levels, dtype=float))
 
 
-def _receiver(root: TomlTable) -> Receiver:
+def _receiver(root: TomlTable, folder: Path) -> Receiver:
     table = root.table("receiver")
     tracking = ("channels", "threshold_db_hz", "noise_dbw_hz", "nadir_mask_deg")
     errors = ("noise", "inconsistency_m", "slip_rate")
@@ -97,7 +97,7 @@ def _receiver(root: TomlTable) -> Receiver:
         )
     return Receiver(
         orbit=elements_of(table),
-        physics=physics_of(truth),
+        physics=physics_of(truth, folder),
         gain=_pattern(table, "off_boresight_deg", "gain_db"),
         channels=int(bounded(table, "channels", 1, 99, default=8)),
         threshold=bounded(table, "threshold_db_hz", 0.0, 60.0, default=25),
@@ -141,7 +141,7 @@ def load_space_scenario(root: TomlTable, folder: Path, gnss: Sequence[PathLike])
         start=start,
         stop=start + span,
         step=step,
-        receiver=_receiver(root),
+        receiver=_receiver(root, folder),
         satellites=satellites,
         patterns=patterns,
         process_noise=bounded(determination, "process_noise", 0.0, 10.0, default=0),

@@ -115,11 +115,15 @@ def run_space_user(
     scenario: SpaceScenario, out: PathLike, progress: Progress | None
 ) -> SimulatedDetermination:
     gnss, truth = write_observations(scenario, out)
+    files = scenario.receiver.physics.files  # the estimator knows the truth's models
     result = determine_orbit(
         Path(out, "observations.rnx"),
         gnss,
         process_noise=scenario.process_noise,
         step=scenario.step / SECOND,
+        tides=files.tides.source if files.tides else None,
+        gravity=files.gravity.source if files.gravity else None,
+        space_weather=files.space_weather.source if files.space_weather else None,
         truth=truth,
         progress=progress,
     )

@@ -7,9 +7,10 @@ import numpy as np
 
 from navmsg.arrays import Floats
 from navmsg.dynamics.force_files import ForceFiles
-from navmsg.dynamics.gravity import coefficients, gravity_field, prepared_field
+from navmsg.dynamics.gravity import MAX_DEGREE, coefficients, gravity_field, prepared_field
 from navmsg.dynamics.gravity_model import YEAR, GravityModel
 from navmsg.dynamics.solid_tides import secular_pole
+from navmsg.errors import NavmsgError
 from navmsg.geo.series import J2000
 from navmsg.geo.time import DAY
 
@@ -18,6 +19,10 @@ def earth_field(files: ForceFiles, time: int, degree: int) -> Floats:
     """Prepared for `gravity`, as it is at noon of the day of a GPS time in nanoseconds."""
     if not (files.gravity or files.tides):
         return gravity_field(degree)
+    if not 0 <= degree <= MAX_DEGREE:
+        raise NavmsgError(
+            f"the gravity field's degree must be from 0 to {MAX_DEGREE}, not {degree}"
+        )
     return _field_at(files.gravity, time // DAY * DAY + DAY // 2, degree)
 
 
