@@ -24,6 +24,7 @@ REQUIREMENTS = {
     "splitting": "Fields that span several messages are joined",
     "position": "Position and velocity follow the user algorithm",
     "clock": "The clock follows its polynomial, and its absence is told",
+    "clock-set": "A clock set serves only its own satellite, within its span",
     "rollover": "Times hold across the ends of weeks",
     "validity": "Sets are not used when unhealthy or outside their span",
     "ionosphere": "The ionospheric delay follows Klobuchar's model",

@@ -16,6 +16,7 @@ from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.firmware.c_assembly import LOG_LEEWAY_S
 from navmsg.firmware.cases import frame_bits, to_hex
+from navmsg.firmware.clock_cases import clock_example
 from navmsg.firmware.explanation import bit_runs, read_fields
 from navmsg.firmware.model_folder import folder_of
 from navmsg.firmware.number_runs import spelled_numbers
@@ -211,6 +212,7 @@ def markdown_document(spec: Spec) -> str:
         **_set_context(spec),
         "rules": rules_of_use(spec),
         "example": _worked_example(spec),
+        "clock_example": clock_example(spec) if spec.clock_kind else None,
         "has_tables": folder.has("tables.md"),
     }
     return render("icd/document.md", context, folder.paths)

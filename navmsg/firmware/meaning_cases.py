@@ -9,6 +9,7 @@ from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import OK, REJECT, Case, frame_bits, line, to_hex
+from navmsg.firmware.clock_cases import CLOCK_SET, clock_cases
 from navmsg.firmware.meaning_context import MeaningKind, families_of
 from navmsg.firmware.samples import EQUINOX, sample_sets, scattered_raw
 from navmsg.fitting.quantiser.rounding import raw_within
@@ -27,6 +28,7 @@ MEANING_CAUSES = {
     "utc": "the offset is wrong; see to the reference week, and to when the leap second counts",
     "time-offset": "the offset is wrong; see to its sign and its reference week",
     "almanac": "the state is wrong; see to the reference values, the node and the week",
+    CLOCK_SET: "the clock is wrong; see to its span, week, satellite, health and precision",
     "group-delay": "the delay is wrong; see to the signal's factors",
     "accuracy": "the index does not give the metres of its table",
 }
@@ -275,6 +277,7 @@ _CASES: dict[str, Callable[[Spec, MeaningKind], Iterator[Case]]] = {
     "utc": _utc_cases,
     "time_offset": _offset_cases,
     "almanac": _almanac_cases,
+    "clock": lambda spec, _: clock_cases(spec),
     "group_delay": _delay_cases,
     "accuracy": _accuracy_cases,
 }

@@ -43,7 +43,7 @@ class MeaningKind:
     terms: tuple[str, ...]
     """The parameters that its algorithm reads."""
     constants: KindConstants
-    validity_s: float  # of an almanac
+    validity_s: float  # of an almanac, or of a clock that does not state its own
     delays: Mapping[str, Factors]
     no_delay: int | None
     scale: AccuracyScale | None
@@ -93,6 +93,8 @@ def families_of(spec: SpecData) -> dict[str, Family]:
         kind = _kind(spec, name, terms)
         if family and not spec.time.counts_days:  # the C of these counts weeks
             kinds[family].append(kind)
+        if name == spec.clock_kind:
+            kinds["clock"].append(kind)
         if kind.delays:
             kinds["group_delay"].append(kind)
         if kind.scale:
@@ -104,7 +106,7 @@ def meaning_context(spec: SpecData) -> dict[str, Any]:
     families = families_of(spec)
     dated = [
         kind
-        for name in ("utc", "time_offset", "almanac")
+        for name in ("utc", "time_offset", "almanac", "clock")
         if name in families
         for kind in families[name].kinds
     ]

@@ -58,15 +58,21 @@ class ScheduleSummary:
     repeats: list[Repeat]
     mean_first_ephemeris_s: float | None
     longest_first_ephemeris_s: float | None
+    first_range_s: tuple[float, float] | None = None
+    """The mean and the longest time to both ephemeris and clock, if the clock is sent apart."""
 
     @property
     def first_ephemeris_words(self) -> str:
         if self.mean_first_ephemeris_s is None:
             return "The schedule lacks a message that a receiver needs for a position."
-        return (
+        words = (
             f"With no frame lost, the time to first ephemeris is {self.mean_first_ephemeris_s:.4g}"
             f" s on average and {self.longest_first_ephemeris_s:.4g} s at most."
         )
+        if self.first_range_s is None:
+            return words
+        mean_s, longest_s = self.first_range_s
+        return f"{words} With a clock too, it is {mean_s:.4g} and {longest_s:.4g} s."
 
 
 def _name(spec: SpecData, turn: Turn) -> str:
@@ -128,8 +134,11 @@ def _repeat(spec: SpecData, schedule: Schedule, kind: str) -> Repeat:
 def schedule_summary(spec: SpecData) -> ScheduleSummary:
     schedule = required_schedule(spec)
     needed_kinds = [EPHEMERIS, *(kind.name for kind in model_of(spec).needs)]
-    waits = waits_s(schedule, [run for kind in needed_kinds for run in _runs(spec, kind)])
-    mean_s, longest_s = waits or (None, None)
+    needed = [run for kind in needed_kinds for run in _runs(spec, kind)]
+    mean_s, longest_s = waits_s(schedule, needed) or (None, None)
+    with_clock = (
+        waits_s(schedule, needed + _runs(spec, spec.clock_kind)) if spec.clock_kind else None
+    )
     is_timed = any(message.carriers.keys() & _TRANSMIT_TIMES for message in spec.messages)
     return ScheduleSummary(
         bit_rate=float(schedule.bit_rate),
@@ -145,4 +154,5 @@ def schedule_summary(spec: SpecData) -> ScheduleSummary:
         repeats=[_repeat(spec, schedule, kind) for kind in spec.layouts if kind != OTHER],
         mean_first_ephemeris_s=mean_s,
         longest_first_ephemeris_s=longest_s,
+        first_range_s=with_clock,
     )

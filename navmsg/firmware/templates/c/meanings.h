@@ -32,6 +32,23 @@ typedef struct {
 /* The coarse state of the satellite that the set is about. UNUSABLE if that is unhealthy. */
 {{ p }}_status {{ p }}_almanac_state(const {{ p }}_set *set, int32_t week, double time_of_week, {{ p }}_state *state);
 {% endif %}
+{% if "clock" in families %}
+
+/* The clock in s, without the periodic relativistic term. NOT_VALID before its reference time and once
+ * it has expired; UNUSABLE if it is unhealthy or says that it has none. */
+{{ p }}_status {{ p }}_clock_offset(const {{ p }}_set *set, int32_t week, double time_of_week, double *seconds);
+
+/* After evaluate, whose state has no clock: adds that of the satellite's latest clock set, which may be NULL.
+ * has_clock stays 0 if the set is missing, of another satellite or not valid then; there is then no range.
+ * UNUSABLE if it marks the satellite unhealthy: then the position must not be used either. */
+{{ p }}_status {{ p }}_join_clock(const {{ p }}_set *ephemeris, const {{ p }}_set *set, int32_t week,
+    double time_of_week, {{ p }}_state *state);
+{% if families.clock.kinds[0].scale %}
+
+/* The accuracy of the range at a time in the clock's span. UNUSABLE if it predicts none. */
+{{ p }}_status {{ p }}_clock_accuracy(const {{ p }}_set *set, int32_t week, double time_of_week, double *metres);
+{% endif %}
+{% endif %}
 {% if "group_delay" in families %}
 
 enum { {% for signal in families.group_delay.signals %}{{ P }}_SIGNAL_{{ signal }}, {% endfor %}{{ P }}_SIGNALS };

@@ -35,6 +35,11 @@ static void receive(const uint8_t *data, size_t size)
             const double elapsed = data[0] - 128.0; /* s, of either sign */
             {{ p }}_status status = {{ p }}_assemble(&assembler, &frame, &set);
             for (; status == {{ P }}_OK; status = {{ p }}_assemble_more(&assembler, &frame, &set)) {
+{% if spec.clock_kind %}
+                static {{ p }}_set ephemeris;
+                if (set.kind == {{ P }}_SET_ephemeris) ephemeris = set;
+                {{ p }}_join_clock(&ephemeris, &set, NEAR_WEEK, elapsed, &state);
+{% endif %}
                 if ({{ p }}_prepare(&set, needed_sets(&set), NEAR_WEEK, &orbit) != {{ P }}_OK) continue;
 {% if spec.time.epoch_is_outside %}
                 {{ p }}_set_epoch(&orbit, NEAR_WEEK, 0.0, orbit.validity);

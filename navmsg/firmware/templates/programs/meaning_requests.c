@@ -68,6 +68,24 @@ static int almanac_request(void)
     return 1;
 }
 {% endif %}
+{% if "clock" in families %}
+
+static int clock_request(void)
+{
+    double number;
+{{ takes_kind_and_time }}
+    const {{ p }}_set *set = last_set_of(kind);
+    if ({{ p }}_clock_offset(set, week, time_of_week, &number) != {{ P }}_OK) return 0;
+    say(" %.17g", number);
+{% if families.clock.kinds[0].scale %}
+    if ({{ p }}_clock_accuracy(set, week, time_of_week, &number) == {{ P }}_OK) say(" %.17g", number);
+    else say(" none");
+{% else %}
+    say(" none");
+{% endif %}
+    return 1;
+}
+{% endif %}
 {% if "group_delay" in families %}
 
 static int group_delay_request(void)

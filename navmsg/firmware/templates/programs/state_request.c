@@ -25,6 +25,10 @@ static int state(void)
     while ({{ p }}_advance(&orbit, week, time_of_week, steps_a_call) == {{ P }}_WAIT) {}
 {% endif %}
     if ({{ p }}_evaluate(&orbit, week, time_of_week, &found) != {{ P }}_OK) return 0;
+{% if spec.clock_kind %}
+    const {{ p }}_set *clock = &latest[{{ P }}_SET_{{ spec.clock_kind }}];
+    if ({{ p }}_join_clock(&latest[{{ P }}_SET_ephemeris], clock, week, time_of_week, &found) != {{ P }}_OK) return 0;
+{% endif %}
 
     for (int axis = 0; axis < 3; axis++) say(" %.17g", found.position[axis]);
     for (int axis = 0; axis < 3; axis++) say(" %.17g", found.velocity[axis]);
