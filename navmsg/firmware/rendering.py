@@ -129,7 +129,8 @@ def spec_context(spec: SpecData) -> dict[str, Any]:
     def parameter(name: str) -> str:
         if name not in model.units:  # a slip of the pen must not pass as an absent term
             raise jinja2.TemplateRuntimeError(f"the model has no parameter {name!r}")
-        return f"orbit->{name}" if name in model.parameters else "0.0"
+        is_held = name in model.parameters or name in spec.carriers  # estimated, or chosen
+        return f"orbit->{name}" if is_held else "0.0"
 
     return {
         "spec": spec,

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from navmsg.arrays import Floats, Ints
+from navmsg.arrays import Floats, Ints, Mask
 from navmsg.codec.sets import SECOND, ParameterSet
 from navmsg.models.clock import CLOCK_TERMS, clock_offsets
 from navmsg.receiver.health import Span, Verdict
@@ -45,8 +45,14 @@ class HeldClocks:
         if not self.sets:
             return np.full(len(times), NO_SET)
         newest = np.maximum(self._references.searchsorted(times, side="right") - 1, 0)
-        is_usable = (self._usable_from[newest] <= times) & (times <= self._usable_until[newest])
-        return np.where(is_usable, newest, NO_SET)
+        return np.where(self.is_usable(newest, times), newest, NO_SET)
+
+    def is_usable(self, chosen: Ints, times: Ints) -> Mask:
+        """Whether a receiver that still holds the set `chosen[k]` may use it at `times[k]`."""
+        usable = chosen != NO_SET
+        held, at = chosen[usable], times[usable]
+        usable[usable] = (self._usable_from[held] <= at) & (at <= self._usable_until[held])
+        return usable
 
     def offsets(self, times: Ints, chosen: Ints | None = None) -> Floats:
         """In s, without the periodic relativistic term; NaN where there is no clock.

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from navmsg.codec.kinds.clock import FINAL_ACCURACY_INDEX
 from navmsg.codec.kinds.satellite_terms import SATELLITE_TERMS
 from navmsg.codec.language.toml_table import TomlTable
 from navmsg.codec.layout import Field, UnfitValue
@@ -12,7 +13,13 @@ OWN_KEYS = ("own_parameter", *_DETAIL_KEYS)
 _NAME = re.compile(r"[a-z][a-z0-9_]{0,62}")
 _INTEGER = re.compile(r"-?(0|[1-9][0-9]{0,17}|0x[0-9a-f]{1,16}|0b[01]{1,64})")
 _LONGEST_TEXT = 200
-_MAY_BE_UNKNOWN = {*SATELLITE_TERMS, "region", "disturbance_flags", "other_system"}
+_MAY_BE_UNKNOWN = {
+    *SATELLITE_TERMS,
+    FINAL_ACCURACY_INDEX,
+    "region",
+    "disturbance_flags",
+    "other_system",
+}
 """Built-in parameters that feed no orbit and no polynomial, and so take the same keys."""
 
 
