@@ -1,94 +1,205 @@
-"""Predicting a clock: a line through its last minutes, never through a step or a wild sample."""
+"""Predicting a clock from its past alone, never through a step or a wild sample.
 
-from typing import NamedTuple
+The filters of `clock_filters.py` follow the clock. This file decides which samples they get.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from navmsg.arrays import Floats, Ints, Mask
+from navmsg.arrays import Floats, Ints
 from navmsg.fitting.results import CLOCK_GAP, CLOCK_JUMP
-from navmsg.geo.orbits import Track, rows_after_clock_jumps
-from navmsg.geo.time import SECOND
+from navmsg.geo.orbits import Track
+from navmsg.geo.time import DAY, SECOND
 from navmsg.groups import robust_sigma
+from navmsg.provider.clock_filters import RESOLUTION, Estimate, FilterBank, Sample
+from navmsg.provider.clock_samples import ClockSamples
 
-CLOCK_ARC = 1200 * SECOND
-_NEIGHBOURS = 3  # intervals on each side, whose median rate is the expected one
-_STEP_SIGMAS = 10.0  # a step stands out by so many standard deviations of the clock's own noise
-_SMALLEST_STEP = 0.3e-9  # s, or 9 cm: far below the error of a predicted clock
-_FEWEST_FOR_A_LINE = 2  # samples
-_FEWEST_AFTER_A_STEP = 3  # samples: two cannot show that the clock runs smoothly again
+PREDICTED_CLOCK_BASIS = (
+    "Clocks are predicted by Kalman filters, whose noise and orbital harmonics come from each"
+    " clock's own past."
+)
+
+_LONGEST_SILENCE = 1200 * SECOND  # after which there is no clock, unless samples are as rare
+_LEAP_SIGMAS = 10.0  # a sample further from its prediction is held back as a suspect
+_AGREEMENT_SIGMAS = 4.0  # samples within this agree
+_HARMLESS_LEAP = 0.3e-9  # s, or 9 cm: a smaller one widens the forecast and does not stop it
+_MOST_SUSPECTS = 8  # in a row; then the clock has become another, and is learnt anew
+_FEWEST_SAMPLES = 3  # two give a line, but not its error
+_YOUNG_SAMPLES = 16  # up to so many, each sample revises the first guess of the noise
+_ROUGHEST_START = 1e-7  # s: a young clock that is rougher is taken to have a fault
 
 
-class _Steps(NamedTuple):
-    """For each interval between samples, in units of the detection threshold: beyond ±1 is one."""
+@dataclass(frozen=True)
+class ClockForecast:
+    """A clock at later times, as it was foreseen at one moment."""
 
-    phase: Floats
-    rate: Floats
+    cause: str | None
+    """Why there is no clock, or None. With a cause, clocks and sigmas are NaN."""
+    _estimate: Estimate | None = None
+    _doubt: float = 0.0  # s, the leap of a last sample that was left out
+
+    @property
+    def last_sample(self) -> int | None:
+        """GPS time in ns of the newest sample used."""
+        return None if self._estimate is None else self._estimate.sample.time
+
+    def clocks(self, times: Ints) -> Floats:
+        """Clock offsets in s, at GPS times in ns."""
+        if self._estimate is None:
+            return np.full(len(times), np.nan)
+        return self._estimate.clocks(np.asarray(times))
+
+    def sigmas(self, times: Ints) -> Floats:
+        """Standard deviations in s of the error against later samples, their noise included."""
+        if self._estimate is None:
+            return np.full(len(times), np.nan)
+        return np.sqrt(self._estimate.variances(np.asarray(times)) + self._doubt**2)
+
+
+class ClockPredictor:
+    """Forecasts of one satellite's clock. Each uses only the samples up to its own time.
+
+    Asked in rising order of time, it takes each sample once.
+    """
+
+    def __init__(self, track: Track) -> None:
+        self._samples = ClockSamples(track)
+        self._begin(0)
+
+    def forecast(self, known_until: int) -> ClockForecast:
+        """From the samples at or before a GPS time in ns.
+
+        A last sample that leaps may be wild or the start of a step. Since either guess could be
+        wrong by the whole leap, it gives no clock.
+        """
+        end = int(np.searchsorted(self._samples.times, known_until, side="right"))
+        if end < _FEWEST_SAMPLES or self._is_silent(end, known_until):
+            return ClockForecast(CLOCK_GAP)
+        if end < self._end:
+            self._begin(0)
+        self._read_until(end)
+        follower = self._follower
+        if follower is None or follower.doubt > _HARMLESS_LEAP:
+            return ClockForecast(CLOCK_JUMP)
+        return ClockForecast(None, follower.filters.estimate(), follower.doubt)
+
+    def _is_silent(self, end: int, now: int) -> bool:
+        silence = now - self._samples.times[end - 1]
+        return bool(silence > _LONGEST_SILENCE and silence > 2 * self._samples.usual_interval(end))
+
+    def _begin(self, row: int) -> None:
+        """Forget all before a row."""
+        self._start = self._end = row
+        self._follower: _Follower | None = None
+
+    def _read_until(self, end: int) -> None:
+        while self._end < end:
+            grown_up = self._start + _YOUNG_SAMPLES
+            if self._end < grown_up:
+                self._end = min(end, grown_up)
+                self._follower = self._young_follower()
+            elif self._follower is None or self._follower.is_lost:
+                self._begin(self._end - _FEWEST_SAMPLES)
+            else:
+                self._follower.read(self._end)
+                self._end += 1
+
+    def _young_follower(self) -> "_Follower | None":
+        """One that has read all samples, from the first three that lie on a line.
+
+        The first guess of the noise is a median, so a fault among the first samples leaves no mark.
+        """
+        departures = self._samples.departures(self._start, self._end)
+        roughness = max(robust_sigma(departures), RESOLUTION)
+        if roughness > _ROUGHEST_START and self._end - self._start < _YOUNG_SAMPLES:
+            return None
+        first = self._start + int(np.argmax(departures <= _AGREEMENT_SIGMAS * roughness))
+        follower = _Follower(self._samples, first, roughness)
+        for row in range(first + 2, self._end):
+            follower.read(row)
+        return follower
+
+
+class _Follower:
+    """Gives the filters each sample, but holds back one that leaps until later ones explain it."""
+
+    def __init__(self, samples: ClockSamples, first: int, roughness: float) -> None:
+        self._samples = samples
+        self.filters = FilterBank(samples[first], samples[first + 1], roughness)
+        self._suspects: list[Sample] = []
+        self._leaps: list[float] = []  # s, of each suspect from its prediction
+        self._after_event = False
+        self._sigma = roughness  # s, of the last prediction that came true
+
+    @property
+    def doubt(self) -> float:
+        """In s, by how much the filters may be off because of what is held back."""
+        if self._after_event:
+            return np.inf
+        return abs(self._leaps[-1]) if self._leaps else 0.0
+
+    @property
+    def is_lost(self) -> bool:
+        return len(self._suspects) >= _MOST_SUSPECTS
+
+    def read(self, row: int) -> None:
+        sample = self._samples[row]
+        if row in self._samples.rows_after_events:
+            self._acquit()
+            self._after_event = True
+        leap, sigma = self.filters.surprise(sample)
+        if self._carries_on(leap, sigma):
+            self.filters.take(sample)
+            self._sigma = min(sigma, 2 * self._sigma)  # a gap does not loosen the tests of steps
+            self._acquit()
+            return
+        self._suspects.append(sample)
+        self._leaps.append(leap)
+        if self._shows_phase_step():
+            self.filters.step(*self._suspects[-2:], new_frequency=False)
+            self._acquit()
+        elif self._shows_frequency_step():
+            first, second, third = self._suspects[-3:]
+            self.filters.step(first, second, new_frequency=True)
+            self.filters.take(third)
+            self._acquit()
+
+    def _acquit(self) -> None:
+        self._suspects.clear()
+        self._leaps.clear()
+        self._after_event = False
+
+    def _carries_on(self, leap: float, sigma: float) -> bool:
+        """Whether a sample continues the clock as it was before any suspects."""
+        if self._after_event or abs(leap) > _LEAP_SIGMAS * sigma:
+            return False
+        return not self._leaps or abs(leap) < abs(leap - self._leaps[-1])
+
+    def _shows_phase_step(self) -> bool:
+        """Whether the last two suspects leap alike."""
+        if len(self._leaps) < 2:
+            return False
+        return abs(self._leaps[-1] - self._leaps[-2]) < _AGREEMENT_SIGMAS * self._sigma
+
+    def _shows_frequency_step(self) -> bool:
+        """Whether the leaps of the last three suspects lie on a line."""
+        if len(self._leaps) < 3:
+            return False
+        intervals = np.diff([suspect.time for suspect in self._suspects[-3:]])
+        rates = np.diff(self._leaps[-3:]) / intervals
+        departure = abs(rates[1] - rates[0]) * intervals.min()
+        return bool(departure < 2 * _AGREEMENT_SIGMAS * self._sigma)
 
 
 def predict_clock(past: Track, times: Ints) -> Floats:
-    """Clock offsets in seconds at later times; NaN if the track ends without a usable clock.
-
-    A last sample that leaps may be wild or the start of a step. Since either guess could be wrong
-    by the whole leap, it gives no clock.
-    """
-    unknown = np.full(len(times), np.nan)
-    if not _has_recent_clock(past):
-        return unknown
-    clocked = past[np.isfinite(past.clocks)]
-    smooth = _since_last_step(clocked[~_wild_samples(clocked)])
-    if len(smooth) < _FEWEST_FOR_A_LINE:
-        return unknown
-    end = past.times[-1]
-    arc_start = min(end - CLOCK_ARC, smooth.times[-_FEWEST_FOR_A_LINE])
-    arc = smooth[smooth.times >= arc_start]
-    line = np.polyfit((arc.times - end) / SECOND, arc.clocks, deg=1)
-    return np.polyval(line, (times - end) / SECOND)
+    """Clock offsets in s at later times, from the last day; NaN if that ends without a clock."""
+    end = int(past.times[-1])
+    return ClockPredictor(past[past.times >= end - DAY]).forecast(end).clocks(times)
 
 
 def cause_of_lost_clock(past: Track, predicted: Track) -> str | None:
     """Why a prediction has no clock, although the satellite has had one; else None."""
     if np.isfinite(predicted.clocks).all() or np.isnan(past.clocks).all():
         return None
-    return CLOCK_JUMP if _has_recent_clock(past) else CLOCK_GAP
-
-
-def _has_recent_clock(past: Track) -> bool:
-    """Whether there are samples enough for a line, and one of them lies in the clock's arc."""
-    times = past.times[np.isfinite(past.clocks)]
-    return len(times) >= _FEWEST_FOR_A_LINE and bool(times[-1] >= past.times[-1] - CLOCK_ARC)
-
-
-def _steps(clocked: Track) -> _Steps:
-    intervals = np.diff(clocked.times) / SECOND
-    rates = np.diff(clocked.clocks) / intervals
-    padded_rates = np.pad(rates, _NEIGHBOURS, mode="reflect")
-    expected_rates = np.median(sliding_window_view(padded_rates, 2 * _NEIGHBOURS + 1), axis=1)
-    noise = robust_sigma(np.diff(rates))
-    threshold = max(_STEP_SIGMAS * noise, _SMALLEST_STEP / np.median(intervals))  # s/s
-    return _Steps(
-        phase=(rates - expected_rates) / threshold,
-        rate=np.diff(expected_rates, prepend=expected_rates[0]) / threshold,
-    )
-
-
-def _wild_samples(clocked: Track) -> Mask:
-    """Those that the clock leaps to and at once returns from."""
-    phase_steps = _steps(clocked).phase
-    before, after = phase_steps[:-1], phase_steps[1:]
-    opposite = np.sign(before) != np.sign(after)
-    wild = np.zeros(len(clocked), dtype=bool)
-    wild[1:-1] = (abs(before) > 1) & (abs(after) > 1) & opposite
-    return wild
-
-
-def _since_last_step(clocked: Track) -> Track:
-    """The samples after the last step, flagged or found; none if they are too few to trust."""
-    steps = _steps(clocked)
-    has_step = (abs(steps.phase) > 1) | (abs(steps.rate) > 1)
-    rows_after_found_steps = np.flatnonzero(has_step) + 1
-    rows_after_steps = [*rows_after_clock_jumps(clocked), *rows_after_found_steps]
-    if not rows_after_steps:
-        return clocked
-    since = clocked[max(rows_after_steps) :]
-    return since if len(since) >= _FEWEST_AFTER_A_STEP else since[:0]
+    return ClockPredictor(past).forecast(int(past.times[-1])).cause or CLOCK_JUMP
