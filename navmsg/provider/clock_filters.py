@@ -68,7 +68,7 @@ class Estimate:
         partials = self._partials(times)
         seconds = abs(times - self.sample.time)[:, None] / SECOND
         of_states = np.einsum("ti,ijm,tj->tm", partials, self.covariances, partials)
-        to_come = self.models.phase_variance(seconds) + self.models.white_phase
+        to_come = self.models.unforeseen_variance(seconds, self.sample.mean_motion)
         scatter = partials @ (self.states - (self.states @ self.weights)[:, None])
         return (self.levels * (of_states + to_come) + scatter**2) @ self.weights
 
@@ -106,7 +106,8 @@ class FilterBank:
         partials = sample.partials.copy()
         partials[:MOVING_STATES] = matrix[PHASE]
         variance = partials @ self._covariances[:, :, best] @ partials
-        variance += noise[PHASE, PHASE, best] + self._models.white_phase[best]
+        variance += sample.partials @ noise[:, :, best] @ sample.partials
+        variance += self._models.white_phase[best]
         level = max(self._usual_levels[best], self._present_levels[best]) * self._caution()
         size = sample.clock - partials @ self._states[:, best]
         return Surprise(float(size), float(level * variance) ** 0.5)

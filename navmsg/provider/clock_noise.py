@@ -20,7 +20,7 @@ MOVING_STATES = 4
 HARMONICS = np.arange(1, 5)  # cycles a revolution
 STATES = MOVING_STATES + 2 * len(HARMONICS)
 
-EXCURSION_TIME = 100.0  # s, in which an excursion of the frequency falls to 1/e
+EXCURSION_TIME = 150.0  # s, in which an excursion of the frequency falls to 1/e
 
 # Times in s over which white frequency noise moves the phase as much as another noise does.
 _WHITE_PHASE_TIMES = (0.3, 5.0, 20.0, 80.0, 400.0, 2e3, 2e4)
@@ -29,7 +29,7 @@ _RANDOM_WALK_TIMES = (3.0, 15.0, 60.0, 150.0, 400.0, 1e3, 4e3, 4e4)
 _SLIGHT_DRIFT_TIME = 4e4  # s, over which the drift expected of any clock equals its noise
 _STRONG_DRIFT_TIME = 100.0  # s, the same for a clock that ages quickly
 _DRIFT_MEMORY = 86_400.0  # s, in which the drift may change by a slight drift
-_HARMONIC_MEMORY = 1e6  # s, in which a harmonic may change by its own size
+_HARMONIC_MEMORY = 3e5  # s, in which a harmonic may change by its own size
 
 
 class _Family(NamedTuple):
@@ -71,6 +71,12 @@ class NoiseModels:
         closed_form = u + 2 * np.expm1(-u) - np.expm1(-2 * u) / 2
         integrated = EXCURSION_TIME**3 * np.where(u < 1e-3, u**3 / 3, closed_form)
         return seconds + self.random_walk * seconds**3 / 3 + self.excursion * integrated
+
+    def unforeseen_variance(self, seconds: Any, mean_motion: float) -> Floats:
+        """Of a sample that much later, even if all states were known."""
+        of_harmonics = self.first_variances(mean_motion)[MOVING_STATES::2].sum(axis=0)
+        wander = of_harmonics * seconds / _HARMONIC_MEMORY
+        return self.white_phase + self.phase_variance(seconds) + wander
 
     def first_variances(self, mean_motion: float) -> Floats:
         """(states, models) before any sample; phase and frequency are left to the caller."""
