@@ -28,6 +28,8 @@ _MOST_SUSPECTS = 8  # in a row; then the clock has become another, and is learnt
 _FEWEST_SAMPLES = 3  # two give a line, but not its error
 _YOUNG_SAMPLES = 16  # up to so many, each sample revises the first guess of the noise
 _ROUGHEST_START = 1e-7  # s: a young clock that is rougher is taken to have a fault
+_UNTHINNED_SAMPLES = 360
+_THINNED_SPACING = 60 * SECOND
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,8 @@ class ClockPredictor:
         end = int(np.searchsorted(self._samples.times, known_until, side="right"))
         if end < _FEWEST_SAMPLES or self._is_silent(end, known_until):
             return ClockForecast(CLOCK_GAP)
+        if self._samples.has_event_since(end - 1, known_until):
+            return ClockForecast(CLOCK_JUMP)
         if end < self._end:
             self._begin(0)
         self._read_until(end)
@@ -193,13 +197,21 @@ class _Follower:
 
 
 def predict_clock(past: Track, times: Ints) -> Floats:
-    """Clock offsets in s at later times, from the last day; NaN if that ends without a clock."""
-    end = int(past.times[-1])
-    return ClockPredictor(past[past.times >= end - DAY]).forecast(end).clocks(times)
+    """Clock offsets in s at later times; NaN if the track ends without a usable clock."""
+    return _single_forecast(past).clocks(times)
 
 
 def cause_of_lost_clock(past: Track, predicted: Track) -> str | None:
     """Why a prediction has no clock, although the satellite has had one; else None."""
     if np.isfinite(predicted.clocks).all() or np.isnan(past.clocks).all():
         return None
-    return ClockPredictor(past).forecast(int(past.times[-1])).cause or CLOCK_JUMP
+    return _single_forecast(past).cause
+
+
+def _single_forecast(past: Track) -> ClockForecast:
+    """From the track's last day. For speed, all but its newest samples are thinned."""
+    end = int(past.times[-1])
+    day = past[np.isfinite(past.clocks) & (past.times >= end - DAY)]
+    kept = np.diff(day.times // _THINNED_SPACING, prepend=-1) > 0
+    kept[-_UNTHINNED_SAMPLES:] = True
+    return ClockPredictor(day[kept]).forecast(end)

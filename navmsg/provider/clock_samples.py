@@ -24,6 +24,7 @@ class ClockSamples:
         intervals = np.diff(self.times, prepend=self.times[:1]) / SECOND
         self._angles = np.cumsum(self._mean_motions * intervals)
         self._partials = clock_partials(np.zeros(len(self.times)), self._angles)
+        self._events = track.clock_jumps
         self.rows_after_events = set(np.searchsorted(self.times, track.clock_jumps).tolist())
 
     def __getitem__(self, row: int) -> Sample:
@@ -34,6 +35,10 @@ class ClockSamples:
             float(self._mean_motions[row]),
             self._partials[row],
         )
+
+    def has_event_since(self, row: int, now: int) -> bool:
+        """Whether the source has flagged a clock event after a row, up to a GPS time in ns."""
+        return bool(np.any((self._events > self.times[row]) & (self._events <= now)))
 
     def usual_interval(self, end: int) -> float:
         """In ns, of the last few samples before a row."""
