@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from navmsg import read_orbits
 from navmsg.arrays import Floats, Ints
@@ -94,6 +95,14 @@ def run(known: Track, truth: Track, ages: Ints, rivals: dict[str, Rival]) -> Tri
     return Trial(known.times[rows], np.array(errors), np.array(sigmas), of_rivals)
 
 
+def without_wild_samples(track: Track) -> Track:
+    """Without those 1 ns from the median of their neighbours: no forecast can be scored on them."""
+    medians = np.median(sliding_window_view(np.pad(track.clocks, 2, mode="edge"), 5), axis=1)
+    wild = abs(track.clocks - medians) > 1e-9
+    print(f"wild samples left out: {wild.sum()}")
+    return track[~wild]
+
+
 def rms(errors: Floats) -> Floats:
     return np.sqrt(np.nanmean(errors**2, axis=0))
 
@@ -171,6 +180,7 @@ def relativity_lines(name: str, track: Track) -> Iterator[str]:
 def main() -> None:
     (sentinel,) = read_orbits(DATA / LEO_FILES["Sentinel-6A"]).values()
     (grace,) = read_orbits(DATA / GRACE_FO).values()
+    sentinel = without_wild_samples(sentinel)
     lines = {"line, 20 min": line(1200), "line, 1 min": line(60)}
     print(table_row("RMS in cm at the age", *map(format_duration, LEO_AGES)))
     with_harmonics = {**lines, "harmonics, line": harmonics_and_line(6745.7)}

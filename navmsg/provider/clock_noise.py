@@ -134,7 +134,8 @@ def clock_partials(seconds: Floats, angles: Floats) -> Floats:
     partials[:, PHASE] = 1
     partials[:, FREQUENCY] = seconds
     partials[:, DRIFT] = seconds**2 / 2
-    partials[:, EXCURSION] = -EXCURSION_TIME * np.expm1(-seconds / EXCURSION_TIME)
+    decays = np.maximum(seconds / EXCURSION_TIME, -1)  # backwards it would grow without bound
+    partials[:, EXCURSION] = -EXCURSION_TIME * np.expm1(-decays)
     arguments = angles[:, None] * HARMONICS
     partials[:, MOVING_STATES::2] = np.cos(arguments)
     partials[:, MOVING_STATES + 1 :: 2] = np.sin(arguments)

@@ -160,14 +160,19 @@ class _Follower:
             return
         self._suspects.append(sample)
         self._leaps.append(leap)
-        if self._shows_phase_step():
-            self.filters.step(*self._suspects[-2:], new_frequency=False)
-            self._acquit()
+        # Two wild samples may be alike. A third is awaited, unless the step is flagged or harmless.
+        witnesses = 2 if self._after_event or abs(leap) < _HARMLESS_LEAP else 3
+        if self._shows_phase_step(witnesses):
+            self._take_step(self._suspects[-witnesses:], new_frequency=False)
         elif self._shows_frequency_step():
-            first, second, third = self._suspects[-3:]
-            self.filters.step(first, second, new_frequency=True)
-            self.filters.take(third)
-            self._acquit()
+            self._take_step(self._suspects[-3:], new_frequency=True)
+
+    def _take_step(self, samples: list[Sample], *, new_frequency: bool) -> None:
+        first, second, *later = samples
+        self.filters.step(first, second, new_frequency=new_frequency)
+        for sample in later:
+            self.filters.take(sample)
+        self._acquit()
 
     def _acquit(self) -> None:
         self._suspects.clear()
@@ -180,11 +185,11 @@ class _Follower:
             return False
         return not self._leaps or abs(leap) < abs(leap - self._leaps[-1])
 
-    def _shows_phase_step(self) -> bool:
-        """Whether the last two suspects leap alike."""
-        if len(self._leaps) < 2:
+    def _shows_phase_step(self, count: int) -> bool:
+        """Whether the last suspects, so many of them, leap alike."""
+        if len(self._leaps) < count:
             return False
-        return abs(self._leaps[-1] - self._leaps[-2]) < _AGREEMENT_SIGMAS * self._sigma
+        return bool(np.ptp(self._leaps[-count:]) < _AGREEMENT_SIGMAS * self._sigma)
 
     def _shows_frequency_step(self) -> bool:
         """Whether the leaps of the last three suspects lie on a line."""
