@@ -1,7 +1,7 @@
 """What a receiver decodes in one pass, and when."""
 
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,12 @@ _IDLE_CHUNK = 10  # s of bits that the decoder gets at a time while no new set i
 class Acquired(NamedTuple):
     time: int  # GPS ns at which the set became usable
     held: Held
+    """If the clock is sent apart, with the one clock set that the receiver had then."""
+
+    @property
+    def content(self) -> Hashable:
+        clock_sets = self.held.clocks.sets if self.held.clocks else []
+        return tuple(map(content, [self.held.set, *clock_sets]))
 
 
 class Acquisition(NamedTuple):
@@ -46,13 +52,25 @@ class _SetMemory:
         self._latest_by_kind[decoded.kind] = decoded
         if not self._transmitter.has_sent(decoded):
             self.wrong_sets += 1
-        if decoded.layout.kind.is_further:  # it changes nothing in the ephemeris that is in use
+        if decoded.is_clock:
+            self.contents.add(content(decoded))
+            if not decoded.healthy:
+                self._stop_using_all(time)
+        elif decoded.layout.kind.is_further:  # it changes nothing in the ephemeris that is in use
             return
         for held in self._usable():
             self.contents.add(content(held.set))
             self.acquired.append(
                 Acquired(time, held if self._quantise else self._unquantised(held))
             )
+
+    def lacks(self, contents: Sequence[Hashable], index: int) -> bool:
+        return index != NO_SET and contents[index] not in self.contents
+
+    def _stop_using_all(self, time: int) -> None:
+        for index, (since, held) in enumerate(self.acquired):
+            first, last = held.span
+            self.acquired[index] = Acquired(since, held._replace(span=(first, min(last, time))))
 
     def _is_repeat(self, decoded: ParameterSet) -> bool:
         latest = self._latest_by_kind.get(decoded.kind)
@@ -67,13 +85,15 @@ class _SetMemory:
         return [held for sets in by_satellite.values() for held in sets]
 
     def _unquantised(self, held: Held) -> Held:
-        return Held(held.set, {**held.values, **self._transmitter.floats_of(held.set)}, held.span)
+        floats_of = self._transmitter.floats_of
+        clocks = held.clocks.with_values(floats_of) if held.clocks else None
+        return Held(held.set, {**held.values, **floats_of(held.set)}, held.span, clocks)
 
 
-def _sets_by_byte(transmitter: Transmitter, first_bit: int, stop_bit: int) -> Ints:
-    """For each byte of a pass, the index of the set that is on the air at its last bit."""
+def _sets_by_byte(transmitter: Transmitter, first_bit: int, stop_bit: int) -> tuple[Ints, Ints]:
+    """For each byte of a pass, the ephemeris and the clock set on the air at its last bit."""
     last_bits = np.minimum(np.arange(first_bit, stop_bit, 8) + 7, stop_bit)
-    return transmitter.sets_at(last_bits)
+    return transmitter.sets_at(last_bits), transmitter.clock_sets_at(last_bits)
 
 
 def acquire(
@@ -83,16 +103,17 @@ def acquire(
     first_bit, stop_bit = transmitter.bit_at(rise), transmitter.bit_at(end)
     received = through_channel(transmitter.bits(first_bit, stop_bit, rng), setting.link, rng)
     data = np.packbits(received).tobytes()
-    on_air = _sets_by_byte(transmitter, first_bit, stop_bit)
-    cutovers = np.append(np.flatnonzero(np.diff(on_air)) + 1, len(data))
+    on_air, clock_on_air = _sets_by_byte(transmitter, first_bit, stop_bit)
+    changes = (np.diff(on_air) != 0) | (np.diff(clock_on_air) != 0)
+    cutovers = np.append(np.flatnonzero(changes) + 1, len(data))
     idle_bytes = max(int(_IDLE_CHUNK * setting.link.bit_rate), transmitter.cycle_bits) // 8 + 1
 
     decoder = Decoder(setting.spec, near=rise, satellite=transmitter.prn or None)
     memory = _SetMemory(transmitter, setting.quantise)
     start = 0
     while start < len(data):
-        index = on_air[start]
-        if index != NO_SET and transmitter.contents[index] not in memory.contents:
+        awaits_orbit = memory.lacks(transmitter.contents, on_air[start])
+        if awaits_orbit or memory.lacks(transmitter.clock_contents, clock_on_air[start]):
             stop = start + 1
         else:
             next_cutover = int(cutovers[cutovers.searchsorted(start, side="right")])

@@ -64,7 +64,7 @@ def _shared_sets_by_epoch(sets: FittedSets) -> dict[int, dict[str, ParameterSet]
     """The sets that serve the whole constellation, by reference time and kind."""
     shared: dict[int, dict[str, ParameterSet]] = defaultdict(dict)
     for fitted in sets:
-        if fitted.kind != EPHEMERIS:
+        if fitted.kind != EPHEMERIS and not fitted.is_clock:
             shared[fitted.reference_time][fitted.kind] = fitted
     return shared
 
@@ -88,6 +88,9 @@ class Transmitter(ABC):
     def __init__(self, held: Sequence[Held], sets: FittedSets, further: Sequence[Issued]) -> None:
         self.held = held
         self.contents = [content(ephemeris.set) for ephemeris in held]
+        self.clock_sets = held[0].clocks.sets if held[0].clocks else []
+        """In the order of time, if the spec sends the clock apart from the ephemeris."""
+        self.clock_contents = [content(clock_set) for clock_set in self.clock_sets]
         self.prn = int(held[0].set.satellite[1:])
         self._floats = dict(zip(map(content, sets), sets.floats, strict=True))
         self._floats |= {content(issued.set): {} for issued in further}
@@ -120,6 +123,10 @@ class Transmitter(ABC):
         """For each of the sorted bits, the index in `held` of the set on the air, or NO_SET."""
 
     @abstractmethod
+    def clock_sets_at(self, bits: Ints) -> Ints:
+        """The same for the index in `clock_sets`."""
+
+    @abstractmethod
     def bits(self, first_bit: int, stop_bit: int, rng: np.random.Generator) -> Bits:
         """From one bit to before another."""
 
@@ -128,7 +135,7 @@ class PlainTransmitter(Transmitter):
     """For a spec with no schedule: the frames of the best set, and then other bits, over and over.
 
     The shared sets of the same reference time, of whatever kinds, go before the satellite's own,
-    and one set of each further kind after it.
+    and the newest clock set and one set of each further kind after it.
     """
 
     def __init__(
@@ -146,7 +153,8 @@ class PlainTransmitter(Transmitter):
         self._start = start
         self._shared = _shared_sets_by_epoch(sets)
         self._further = [_further_sets(further, ephemeris.set) for ephemeris in held]
-        self._encoded: dict[int, Bits] = {}
+        self._encoded: dict[tuple[int, int], Bits] = {}
+        self._clock_times = np.array([each.reference_time for each in self.clock_sets], np.int64)
         self.cycle_bits = max(map(self._frame_bits, range(len(held)))) + link.other_bits
         self._bit_at_start = int(phase * self.cycle_bits)
 
@@ -161,19 +169,28 @@ class PlainTransmitter(Transmitter):
     def time_of(self, bit: int) -> int:
         return self._start + round((bit - self._bit_at_start) / self._bit_rate * SECOND)
 
-    def _sets_of_cycle(self, index: int) -> list[ParameterSet]:
+    def _sets_of_cycle(self, index: int, clock_index: int) -> list[ParameterSet]:
         ephemeris = self.held[index].set
         shared = self._shared.get(ephemeris.reference_time, {}).values()
-        return [*shared, ephemeris, *self._further[index]]
+        clock = [] if clock_index == NO_SET else [self.clock_sets[clock_index]]
+        return [*shared, ephemeris, *clock, *self._further[index]]
 
     def _frame_bits(self, index: int) -> int:
-        return sum(parameter_set.layout.bits for parameter_set in self._sets_of_cycle(index))
+        sets = self._sets_of_cycle(index, 0 if self.clock_sets else NO_SET)
+        return sum(parameter_set.layout.bits for parameter_set in sets)
+
+    def _clock_of(self, cycle: int) -> int:
+        """The index of the newest clock set at the start of a cycle, or NO_SET."""
+        start = self.time_of(cycle * self.cycle_bits)
+        begun = int(self._clock_times.searchsorted(start, side="right"))
+        return begun - 1 if begun else NO_SET
 
     def _frames(self, index: int, cycle: int) -> Bits:
         """Only frames that say when they are sent differ from cycle to cycle."""
-        if index in self._encoded:
-            return self._encoded[index]
-        sets = self._sets_of_cycle(index)
+        indices = index, self._clock_of(cycle)
+        if indices in self._encoded:
+            return self._encoded[indices]
+        sets = self._sets_of_cycle(*indices)
         frames = []
         bit = cycle * self.cycle_bits
         for parameter_set in sets:
@@ -184,7 +201,7 @@ class PlainTransmitter(Transmitter):
             bit += sent.layout.bits
         bits = np.concatenate(frames)
         if not any(map(_follows_the_link, sets)):
-            self._encoded[index] = bits
+            self._encoded[indices] = bits
         return bits
 
     def sets_at(self, bits: Ints) -> Ints:
@@ -192,6 +209,10 @@ class PlainTransmitter(Transmitter):
             return bits
         cycles = bits // self.cycle_bits
         return self._on_air(int(bits[0]), int(bits[-1]))[cycles - cycles[0]]
+
+    def clock_sets_at(self, bits: Ints) -> Ints:
+        cycles, places = np.unique(bits // self.cycle_bits, return_inverse=True)
+        return np.array([self._clock_of(cycle) for cycle in cycles.tolist()], int)[places]
 
     def _on_air(self, first_bit: int, stop_bit: int) -> Ints:
         """For each cycle between two bits, the index in `held` of its set, or NO_SET."""

@@ -13,7 +13,7 @@ from navmsg.geo.time import SECOND
 from navmsg.receiver.evaluation import Held, propagate
 
 from .acquisition import Acquired, Acquisition, acquire
-from .broadcast import NO_SET, Transmitter, content
+from .broadcast import NO_SET, Transmitter
 from .clocks import RECEIVER_CLOCK_OFFSET
 from .columns import SATELLITE_POSITION, Measurement, Pass
 from .light_time import light_paths, nanoseconds
@@ -59,7 +59,20 @@ def _boundaries(sets: list[Acquired], rise: int, end: int) -> Ints:
 def _is_cutover(sets: list[Acquired], old: int, new: int) -> bool:
     if NO_SET in (old, new):
         return False
-    return content(sets[old].held.set) != content(sets[new].held.set)
+    return sets[old].content != sets[new].content
+
+
+def _offsets_of_clock_sets(sets: list[Acquired], chosen: Ints, times: Ints) -> Floats:
+    """In s, by the clock set that was held with each chosen ephemeris; NaN without a valid one."""
+    offsets = np.full(len(times), np.nan)
+    for index in np.unique(chosen).tolist():
+        since, held = sets[index]
+        if held.clocks:
+            rows = chosen == index
+            # A signal that left just before toc is no reason to refuse the set.
+            in_use = held.clocks.choose(np.maximum(times[rows], since))
+            offsets[rows] = held.clocks.offsets(times[rows], in_use)
+    return offsets
 
 
 @dataclass(frozen=True)
@@ -122,15 +135,22 @@ class ReceiverChannel:
         return (time - self.setting.start) / SECOND
 
     def _has_clock(self, held: Held) -> bool:
-        return self.clock_is_zero or self.transmitter.has_clock(held.set)
+        if self.clock_is_zero:
+            return True
+        if held.clocks is None:
+            return self.transmitter.has_clock(held.set)
+        return any(clock_set.has_clock for clock_set in held.clocks.sets)
 
     def _broadcast(self, sets: list[Acquired], chosen: Ints, times: Ints) -> Track:
         """What the chosen sets say, with NaN for a clock that they lack."""
         ephemerides = [acquired.held for acquired in sets]
         track = propagate(ephemerides, chosen, times)
-        has_clock = np.array([self.transmitter.has_clock(held.set) for held in ephemerides])
-        missing_clock = 0.0 if self.clock_is_zero else np.nan
-        return replace(track, clocks=np.where(has_clock[chosen], track.clocks, missing_clock))
+        if self.setting.spec.clock_kind:
+            clocks = _offsets_of_clock_sets(sets, chosen, times)
+        else:
+            has_clock = np.array([self.transmitter.has_clock(held.set) for held in ephemerides])
+            clocks = np.where(has_clock[chosen], track.clocks, np.nan)
+        return replace(track, clocks=np.nan_to_num(clocks) if self.clock_is_zero else clocks)
 
     def _orbit_errors(self, broadcast: Track, true: Track) -> Floats:
         line_of_sight = unit(true.positions - self.user.position)

@@ -32,6 +32,7 @@ from .scenario_file import (
     COMMON_KEYS,
     bounded,
     duration,
+    force_files,
     physics_of,
     scenario_name,
     seed_of,
@@ -232,7 +233,7 @@ def _setting(root: TomlTable, folder: Path) -> Setting:
         start=start,
         stop=start + span,
         step=step,
-        physics=physics_of(truth),
+        physics=physics_of(truth, folder),
         clock=truth.choice("clock", CLOCKS) if "clock" in truth else "perfect",
         spec=spec,
         schedule=schedule,
@@ -271,4 +272,6 @@ def _key(root: TomlTable, folder: Path, spec: Spec, satellites: list[Satellite])
         digest.update(read_bytes(folder / attitude_file))
     if values_file := root.table("message").content.get("values"):
         digest.update(read_bytes(folder / values_file))
+    for path in force_files(root.table("truth", {}), folder).values():
+        digest.update(read_bytes(path))
     return digest.hexdigest()[:KEY_DIGITS]

@@ -111,7 +111,10 @@ def _sisre_sums(transmitter: Transmitter, truth: Track) -> dict[str, Floats]:
     covered = chosen != NO_SET
     truth, chosen = truth[covered], chosen[covered]
     errors = RangeErrors.between(propagate(transmitter.held, chosen, truth.times), truth)
-    has_clock = np.array([transmitter.has_clock(held.set) for held in transmitter.held])
+    # Clock sets leave NaN where they give no clock.
+    has_clock = np.array(
+        [held.clocks is not None or transmitter.has_clock(held.set) for held in transmitter.held]
+    )
     return {
         "orbit_sisre": _count_and_squares(errors.orbit_sisre),
         "sisre": _count_and_squares(errors.sisre[has_clock[chosen]]),
