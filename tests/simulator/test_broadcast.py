@@ -41,7 +41,9 @@ def test_a_clean_channel_lets_no_wrong_set_through(spec, name, altitude_km, repo
 
 def test_shared_sets_of_two_kinds_at_one_epoch_are_both_transmitted():
     kinds = ("first", "second", "ephemeris")
-    first, second, ephemeris = (SimpleNamespace(kind=kind, reference_time=START) for kind in kinds)
+    first, second, ephemeris = (
+        SimpleNamespace(kind=kind, reference_time=START, is_clock=False) for kind in kinds
+    )
     shared = _shared_sets_by_epoch([first, second, ephemeris])
     assert list(shared[START].values()) == [first, second]
 
