@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from navmsg.codec.kinds.clock import FINAL_ACCURACY_INDEX
+from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import OK, REJECT, Case, frame_bits, line, to_hex
@@ -181,4 +182,6 @@ def clock_cases(spec: Spec) -> Iterator[Case]:
     yield clock_example(spec)
     yield from _span_cases(spec, clock)
     yield from _value_cases(spec, clock)
-    yield from _joining_cases(spec)
+    # Where one frame feeds both, the frames of one set would change the other.
+    if spec.layouts[EPHEMERIS].views.keys().isdisjoint(clock.layout.views):
+        yield from _joining_cases(spec)

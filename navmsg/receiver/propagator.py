@@ -20,6 +20,7 @@ from navmsg.geo.time import SECOND, as_times, format_time
 from navmsg.models.base import STATE
 from navmsg.models.clock import clock_offsets
 from navmsg.models.long_arc import LongArcModel
+from navmsg.models.on_air import is_orbit_or_clock
 from navmsg.models.registry import model_of
 from navmsg.receiver.evaluation import Held, usable_sets
 from navmsg.receiver.shared_sets import is_needed
@@ -35,6 +36,17 @@ def _latest_long_term_set(sets: list[ParameterSet], satellite: str) -> tuple[Hel
         if isinstance(model, LongArcModel):
             return held, model
     raise NavmsgError(f"there is no healthy long-term set of {satellite}")
+
+
+def _sets_to_save(given: list[ParameterSet], ephemeris: ParameterSet) -> list[ParameterSet]:
+    """Those that give the same results again. The satellite's own stand last."""
+    shared = [other for other in given if is_needed(other)]
+    if ephemeris.spec.clock_kind is None:
+        of_its_epoch = [each for each in shared if each.reference_time == ephemeris.reference_time]
+        return [*of_its_epoch, ephemeris]
+    # The health of its other ephemerides bears on which clock sets may be used.
+    own = [each for each in given if is_orbit_or_clock(each)]
+    return [*shared, *(each for each in own if each.satellite == ephemeris.satellite)]
 
 
 class Propagator:
@@ -59,11 +71,8 @@ class Propagator:
         self._set = held.set
         self._values = held.values
         self._clocks = held.clocks
-        self._shared_sets = [
-            other
-            for other in given
-            if is_needed(other) and other.reference_time == self._set.reference_time
-        ]
+        self._span = self._set.valid_span if held.clocks is None else held.span
+        self._saved_sets = _sets_to_save(given, self._set)
         self._restart()
 
     def _restart(self) -> None:
@@ -80,7 +89,7 @@ class Propagator:
             time: GPS nanoseconds, ISO 8601 text or datetime64.
         """
         times = as_times(time)
-        first, last = self._set.valid_span
+        first, last = self._span
         if len(times) != 1 or not first <= times[0] <= last:
             raise NavmsgError(
                 f"give one time for which the set of {self._set.satellite} holds:"
@@ -115,8 +124,7 @@ class Propagator:
 
     def save(self) -> str:
         """JSON text that holds the sets and the place reached."""
-        clock_sets = [] if self._clocks is None else self._clocks.sets
-        set_file = "".join(set_file_pieces([*self._shared_sets, *clock_sets, self._set]))
+        set_file = "".join(set_file_pieces(self._saved_sets))
         document = {
             "format": _FORMAT,
             "version": _VERSION,

@@ -1,14 +1,17 @@
 """A clock that is a set of its own, from the spec to the evaluated states."""
 
 import csv
+import re
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 import navmsg
+from navmsg.catalog import spec_from_text
+from navmsg.firmware.samples import sample_sets
 from navmsg.geo.time import SECOND, format_time, parse_time
-from tests.clock_pages import SPEC, START, at, clock_set, clocked_spec, orbit_set
+from tests.clock_pages import SPEC, START, TEXT, at, clock_set, clocked_spec, orbit_set
 
 pytestmark = pytest.mark.filterwarnings("ignore::navmsg.NavmsgWarning")
 UNIT = 2.0**-20  # s: a clock offset that the field holds exactly
@@ -147,6 +150,22 @@ def test_a_broadcast_sends_no_set_before_its_time_and_no_stale_clock(cli, tmp_pa
         ("orbit", 0): [1, 3, 5],
         ("orbit", 1): [7, 9, 11],
     }
+
+
+def test_a_saved_propagator_keeps_its_clock_sets():
+    lines = navmsg.load_spec("longterm-gps").text.replace("bits = 432", "").splitlines()
+    orbit_part = "\n".join(line for line in lines if not re.search('"(af.|has_clock)"', line))
+    sender = '{ name = "svid", bits = 14, parameter = "satellite_number" },'
+    clock_part = TEXT[TEXT.index('[[message]]\nname = "clock"') :].replace("bits = 320", "")
+    clock_part = clock_part.replace("type = 2", "type = 3").replace("[\n", f"[\n{sender}\n")
+    spec = spec_from_text(f'{orbit_part}\n[accuracy]\nscale = "gps-ura"\n{clock_part}', "long.toml")
+    sets = sample_sets(spec)
+    epoch_s, name = (sets[-1].reference_time - START) / SECOND, sets[-1].satellite
+    sets.append(clock_set(epoch_s + 100, UNIT, name, spec))
+    propagator = navmsg.Propagator.resume(navmsg.Propagator(sets, name).save())
+    clocks = [propagator.at(at(epoch_s + later)).clocks[0] for later in (99, 100, 161)]
+    assert clocks == pytest.approx([NAN, UNIT, NAN], nan_ok=True)
+    assert not navmsg.evaluate(sets, at(epoch_s - 1))  # a prediction is not sent before its epoch
 
 
 def test_rinex_refuses_the_sets_and_names_the_clock(tmp_path):
