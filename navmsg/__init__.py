@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from navmsg.errors import FitError, NavmsgError, NavmsgWarning, RangeError, SpecError
     from navmsg.geo.antenna import Antenna
     from navmsg.geo.orbits import Orbits, Track
+    from navmsg.provider.operation import InputNoise
     from navmsg.receiver.propagator import Propagator
 
 _HOMES = {
@@ -66,6 +67,7 @@ _HOMES = {
     "errors": ("FitError", "NavmsgError", "NavmsgWarning", "RangeError", "SpecError"),
     "geo.antenna": ("Antenna",),
     "geo.orbits": ("Orbits", "Track"),
+    "provider.operation": ("InputNoise",),
     "receiver.propagator": ("Propagator",),
 }
 
@@ -73,6 +75,7 @@ __all__ = [
     "Antenna",
     "Decoder",
     "FitError",
+    "InputNoise",
     "NavmsgError",
     "NavmsgWarning",
     "Orbits",

@@ -41,11 +41,16 @@ def flag_table(title: str, flags: Flags, most: int | None = LISTED_ROWS) -> Tabl
 
 
 def loss_tables(
-    skipped: Flags, without_clock: Flags, wild_samples: Flags, most: int | None = LISTED_ROWS
+    skipped: Flags,
+    without_clock: Flags,
+    wild_samples: Flags,
+    most: int | None = LISTED_ROWS,
+    lost_clocks: Flags | None = None,
 ) -> list[Table]:
     by_title = {
         "Windows with no set": skipped,
         "Sets with no clock": without_clock,
+        "Clock updates with no clock": lost_clocks or [],
         "Positions left out": wild_samples,
     }
     return [flag_table(title, flags, most) for title, flags in by_title.items() if flags]

@@ -10,6 +10,7 @@ from navmsg.accuracy.plots import BLUE, GREEN, GREY, ORANGE, new_figure, time_ax
 from navmsg.accuracy.prediction import Prediction
 from navmsg.accuracy.range_errors import QUANTITIES, RangeErrors
 from navmsg.accuracy.round_trip_data import RoundTripData
+from navmsg.accuracy.service_budget import AgeCurve, Budget
 from navmsg.accuracy.tables import LengthUnit
 from navmsg.geo.time import to_datetime64
 
@@ -20,6 +21,14 @@ _PANELS_BY_DAY = {
     "Single-point positioning": ("fix",),
 }
 _LABELS = QUANTITIES | {"fix": "3D position error"}
+_CAUSE_STYLES = {
+    "total": (ORANGE, "o-"),
+    "orbit_prediction": (BLUE, ".--"),
+    "clock_prediction": (BLUE, ".--"),
+    "fit": (GREY, ".:"),
+    "quantisation": (GREEN, ".-"),
+}
+_LONGEST_AGE_IN_SECONDS = 600  # a longer axis is in minutes
 
 
 def comparison_figures(comparison: ComparisonData) -> Iterator[tuple[str, Figure]]:
@@ -32,10 +41,31 @@ def comparison_figures(comparison: ComparisonData) -> Iterator[tuple[str, Figure
 
 def round_trip_figures(result: RoundTripData) -> Iterator[tuple[str, Figure]]:
     unit = LengthUnit.suiting(result.service.errors)
+    if result.budget:
+        yield "Error budget against the age of data", _by_age(result.budget, unit)
     yield from comparison_figures(result.service)
     yield "Distribution of the orbit-only range error", _distribution(result, unit)
     if len(result.jumps):
         yield "Jump at each change of set", _jumps(result.jumps, unit)
+
+
+def _by_age(budget: Budget, unit: LengthUnit) -> Figure:
+    curves: dict[str, AgeCurve] = {"orbit-only SISRE": budget.by_orbit_age}
+    if budget.has_clock:
+        curves["clock error"] = budget.by_clock_age
+    figure, panels = new_figure(columns=len(curves), height=3.4)
+    for panel, (quantity, curve) in zip(panels, curves.items(), strict=True):
+        in_minutes = max(curve.age_s) > _LONGEST_AGE_IN_SECONDS
+        age_unit, seconds_per_unit = ("min", 60) if in_minutes else ("s", 1)
+        ages = np.array(curve.age_s) / seconds_per_unit
+        for cause, (colour, style) in _CAUSE_STYLES.items():
+            if cause in curve.rms_m:
+                errors = np.array(curve.rms_m[cause]) * unit.per_metre
+                panel.plot(ages, errors, style, color=colour, label=cause.replace("_", " "))
+        panel.set(xlabel=f"age of data ({age_unit})", ylabel=f"{quantity}, RMS ({unit.name})")
+        panel.set(xlim=(0, None), ylim=(0, None))
+        panel.legend(loc="upper left", frameon=False)
+    return figure
 
 
 def _history(errors: RangeErrors, unit: LengthUnit) -> Figure:

@@ -6,6 +6,7 @@ from typing import Any
 
 from navmsg.accuracy.comparison_data import ComparisonData
 from navmsg.accuracy.range_errors import RangeErrors, rms
+from navmsg.accuracy.service_budget import Budget, Delivery, OperatorSettings
 from navmsg.geo.time import SECOND
 
 HINDSIGHT = "fit with hindsight"
@@ -113,6 +114,15 @@ class RoundTripData:
     further_sets: tuple[FurtherKind, ...] = field(default=(), repr=False)
     af2_at_edge: int = field(default=0, repr=False)
     """The number of sets whose af2 is held at the edge of its field."""
+    operator: OperatorSettings | None = field(default=None, repr=False)
+    """None for a fit with hindsight that has no clock sets."""
+    budget: Budget | None = field(default=None, repr=False)
+    """If the sets were predicted: the causes of the error in service."""
+    deliveries: tuple[Delivery, ...] = field(default=(), repr=False)
+    """With an `operator`: the service with each set at once, and then at each bit rate."""
+    lost_uploads: list[dict[str, str]] = field(default_factory=list, repr=False)
+    lost_clocks: list[dict[str, str]] = field(default_factory=list, repr=False)
+    """The clock updates that gave no clock."""
 
     # An interpolated truth is smoother than the real one, so its error counts against the sets.
 
@@ -220,6 +230,11 @@ class RoundTripData:
             "jumps": {"changes": len(self.jumps), **self.jumps.summary()},
             "sets_held_at_edge": self.held_at_edge,
             "sets_with_af2_at_edge": self.af2_at_edge,
+            "operator": asdict(self.operator) if self.operator else None,
+            "budget": self.budget.to_dict() if self.budget else None,
+            "deliveries": [asdict(delivery) for delivery in self.deliveries],
+            "lost_uploads": self.lost_uploads,
+            "lost_clock_updates": self.lost_clocks,
             "skipped_windows": self.skipped,
             "sets_without_clock": self.without_clock,
             "wild_samples": self.wild_samples,

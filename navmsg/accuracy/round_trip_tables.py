@@ -1,9 +1,10 @@
 """The tables of a round trip."""
 
 from navmsg.accuracy.comparison_tables import comparison_tables, statistics_table
-from navmsg.accuracy.loss_tables import loss_tables
+from navmsg.accuracy.loss_tables import flag_table, loss_tables
 from navmsg.accuracy.range_errors import RangeErrors, rms
 from navmsg.accuracy.round_trip_data import RoundTripData
+from navmsg.accuracy.service_tables import budget_table, delivery_table, settings_rows
 from navmsg.accuracy.tables import LengthUnit, Table
 from navmsg.errors import count
 from navmsg.geo.time import format_duration
@@ -20,7 +21,12 @@ _ATTITUDE_COLUMNS = {
 def round_trip_tables(result: RoundTripData, most_flags: int | None) -> list[Table]:
     """Each table of losses has up to `most_flags` rows; all of them for None."""
     unit = LengthUnit.suiting(result.service.errors)
-    tables = [_message_table(result), _orbit_table(result, unit)]
+    tables = [_message_table(result)]
+    if result.deliveries:
+        tables.append(delivery_table(result.deliveries, unit))
+    if result.budget:
+        tables.append(budget_table(result.budget, unit))
+    tables.append(_orbit_table(result, unit))
     if result.has_clock:
         tables.append(_clock_table(result, unit))
     tables += comparison_tables(result.service, "In service")
@@ -31,7 +37,11 @@ def round_trip_tables(result: RoundTripData, most_flags: int | None) -> list[Tab
         quantities = ("position", "orbit_sisre", "clock")
         tables.append(statistics_table(title, result.jumps, unit, quantities))
     tables += _further_tables(result)
-    tables += loss_tables(result.skipped, result.without_clock, result.wild_samples, most_flags)
+    if result.lost_uploads:
+        tables.append(flag_table("Uploads with no set", result.lost_uploads, most_flags))
+    tables += loss_tables(
+        result.skipped, result.without_clock, result.wild_samples, most_flags, result.lost_clocks
+    )
     return tables
 
 
@@ -50,10 +60,14 @@ def _message_table(result: RoundTripData) -> Table:
     if result.constellation_bits:
         kinds = " and ".join(result.constellation_sets)
         rows.append(["bits an epoch", f"{result.constellation_bits} of {kinds}"])
-    rows.append(["error budget, orbit only", _percentages(result.shares)])
-    if shares := result.shares_with_clock:
-        rows.append(["error budget with clock", _percentages(shares)])
-    else:
+    if result.operator:
+        rows += settings_rows(result.operator)
+    shares_with_clock = result.shares_with_clock
+    if result.budget is None:  # which has a table of its own
+        rows.append(["error budget, orbit only", _percentages(result.shares)])
+        if shares_with_clock:
+            rows.append(["error budget with clock", _percentages(shares_with_clock)])
+    if not shares_with_clock:
         rows.append(["clock", "none is scored, so all figures are orbit-only"])
     return Table(result.spec, ["", ""], rows, text_columns=2)
 

@@ -1,6 +1,6 @@
 """Errors of orbits against orbits, and of a message against the orbits that it was made from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from navmsg.accuracy.comparison import Comparison
@@ -13,6 +13,7 @@ from navmsg.geo.orbits import Orbits
 from navmsg.geo.time import Duration
 from navmsg.progress import Progress, silent
 from navmsg.provider.given_values import ValuesLike
+from navmsg.provider.operation import InputNoise, Operation, optional_duration, parse_latency
 from navmsg.provider.request import FitRequest
 from navmsg.scoring.orbit_comparison import compare_orbits
 from navmsg.scoring.round_trip import Conditions, score_round_trip
@@ -53,24 +54,45 @@ def roundtrip(
     antenna: Antenna | None = None,
     simulated: bool | None = None,
     values: ValuesLike = None,
+    upload: Duration | None = None,
+    clock_update: Duration | None = None,
+    latency: Duration = 0,
+    noise: InputNoise | None = None,
+    clock_relativity: str = "removed",
+    tides: PathLike | None = None,
+    gravity: PathLike | None = None,
+    space_weather: PathLike | None = None,
+    bit_rate: float | Sequence[float] | None = None,
     progress: Progress | None = None,
 ) -> RoundTrip:
     """Take orbits to bits and back, and score what a user gets.
 
-    The arguments up to `eop`, and `values` and `progress`, are those of `fit`.
+    The arguments that are not listed here are those of `fit`.
 
     Args:
         site: Latitude and longitude in radians. Long-term sets are also scored by day of
             prediction, with the position error there.
         predict: Fit the sets to predictions of the input, as an operator must. Without it,
             short-arc sets are fitted with hindsight.
-        antenna: Let the sets describe this antenna's phase centre.
+        bit_rate: One or several, in bit/s, in place of the schedule's. The result's `deliveries`
+            have the service of a receiver that waits for each set's frames at each rate.
         simulated: Whether the input is simulated or real, for the report to say. By default it
             says so only of what `simulate_orbit` made.
 
     Example:
         print(navmsg.roundtrip(navmsg.read_orbits("orbit.sp3"), "leo-kepler20", predict=True))
     """
+    operation = Operation(
+        predict=predict,
+        upload=optional_duration("the upload interval", upload),
+        clock_update=optional_duration("the clock update", clock_update),
+        latency=parse_latency(latency),
+        noise=noise,
+        tides=tides,
+        gravity=gravity,
+        space_weather=space_weather,
+        clock_relativity=clock_relativity,
+    )
     request = FitRequest(
         spec=load_spec(spec),
         window=window,
@@ -82,6 +104,7 @@ def roundtrip(
         eop=eop,
         values=values,
         progress=progress or silent,
+        operation=operation,
     )
-    conditions = Conditions(site=site, predict=predict, antenna=antenna, simulated=simulated)
+    conditions = Conditions(site=site, antenna=antenna, simulated=simulated, bit_rate=bit_rate)
     return score_round_trip(orbits, request, conditions)

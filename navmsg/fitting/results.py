@@ -1,10 +1,12 @@
 """What a fit takes and returns, and how it fails."""
 
+import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from navmsg.arrays import Floats, Ints
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import FitError, NavmsgError, RangeError
 from navmsg.geo.earth_orientation import OrientationTable
@@ -97,6 +99,21 @@ class Residuals(NamedTuple):
     clock: float  # NaN for a set with no clock, and for a two-week set
 
 
+class Origin(NamedTuple):
+    """When a predicted set goes on the air, and what it was made from. Times are GPS ns."""
+
+    sent: int
+    known_until: int
+    """It depends on no later sample."""
+    newest_sample: int
+    until: int
+    """When the next set is due to take over."""
+    clock_sigmas: tuple[float, float] = (math.nan, math.nan)
+    """In s, of the predicted clock at the start and the end of the set's validity."""
+    clocks: Callable[[Ints], Floats] | None = None
+    """For a clock set: the prediction that it was fitted to, in s at any times."""
+
+
 def tally(flags: list[Flag]) -> str:
     """The causes with their counts, as "gap: 3, poor fit: 1"."""
     causes = Counter(flag.cause for flag in flags)
@@ -126,6 +143,14 @@ class FittedSets(list[ParameterSet]):
         """For each set whose af2 is held at its field's edge: the RMS metres that this adds."""
         self.predicted: dict[ParameterSet, Track] = {}
         """If sets were fitted to predictions: that of each."""
+        self.origins: dict[ParameterSet, Origin] = {}
+        """Of each ephemeris and clock set that was predicted."""
+        self.force_notes: list[str] = []
+        """What a report should say of the forces of the predictions."""
+        self.lost_uploads: list[Flag] = []
+        """Uploads that gave no set. Their windows are among the skipped ones."""
+        self.lost_clocks: list[Flag] = []
+        """Clock updates that gave no clock, for a spec whose clock is a set of its own."""
         self.truth: dict[str, Track] = {}
         """What was fitted: the input, with interpolated positions where it was too sparse."""
         self.interpolation_error = 0.0
@@ -156,3 +181,23 @@ class FittedSets(list[ParameterSet]):
         self.af2_at_edge += other.af2_at_edge
         self.residuals |= other.residuals
         self.predicted |= other.predicted
+        self.origins |= other.origins
+        self.lost_uploads += other.lost_uploads
+        self.lost_clocks += other.lost_clocks
+
+    def replace_sets(self, sets: Sequence[ParameterSet]) -> None:
+        """Put a changed copy in the place of each set, which inherits all that is known of it."""
+        new = dict(zip(self, sets, strict=True))
+        self.residuals = {new[old]: value for old, value in self.residuals.items()}
+        self.predicted = {new[old]: value for old, value in self.predicted.items()}
+        self.origins = {new[old]: value for old, value in self.origins.items()}
+        self[:] = sets
+
+    def keep(self, indices: Sequence[int]) -> None:
+        """Keep only the sets at these places, in this order."""
+        self[:] = [self[index] for index in indices]
+        self.floats = [self.floats[index] for index in indices]
+        kept = set(self)
+        self.residuals = {each: value for each, value in self.residuals.items() if each in kept}
+        self.predicted = {each: value for each, value in self.predicted.items() if each in kept}
+        self.origins = {each: value for each, value in self.origins.items() if each in kept}

@@ -1,5 +1,7 @@
 """From orbits to parameter sets."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from navmsg.codec.spec import Spec
@@ -10,10 +12,11 @@ from navmsg.fitting.results import QUANTISERS, FitOptions, FittedSets, MisfitErr
 from navmsg.geo.inertial_check import refuse_inertial
 from navmsg.geo.orbits import Orbits, numbered
 from navmsg.models.registry import MODELS
+from navmsg.provider.clock_sets import clock_timing, warn_of_lost_clocks
 from navmsg.provider.fit_advice import Adviser
 from navmsg.provider.fit_notes import Note, notes_on_errors, notes_on_losses, zero_clock_note
 from navmsg.provider.fit_refusal import refuse_if_mostly_lost
-from navmsg.provider.further_sets import further_sets, warn_of_strangers
+from navmsg.provider.fitted_clocks import add_fitted_clocks
 from navmsg.provider.request import FitRequest
 
 
@@ -43,25 +46,37 @@ def _of_own_system(spec: Spec, orbits: Orbits) -> Orbits:
     return orbits.select(spec.system)
 
 
-def _fitter_options(request: FitRequest, orbits: Orbits) -> FitOptions:
-    needs_shared_sets = bool(MODELS[request.spec.model].needs)
+def chosen_orbits(orbits: Orbits, request: FitRequest) -> Orbits:
+    """Those that get sets, by the names that the frames will carry."""
+    return _of_own_system(request.spec, numbered(orbits.select(request.satellites)))
+
+
+def _fitter_options(request: FitRequest, orbits: Orbits, known_until: int | None) -> FitOptions:
+    orientation = request.orientation if MODELS[request.spec.model].needs else None
+    if orientation and known_until is not None:
+        orientation = orientation.known_at(known_until)
     input_has_clock = any(not np.isnan(track.clocks).all() for track in orbits.values())
     return FitOptions(
         clock=request.clock and input_has_clock,
         allow_sparse=request.allow_sparse,
         quantiser=request.quantiser,
-        orientation=request.orientation if needs_shared_sets else None,
+        orientation=orientation,
         given_raw=request.ephemeris_raw,
     )
 
 
-def fit_with_notes(orbits: Orbits, request: FitRequest) -> tuple[FittedSets, list[Note]]:
-    """A set for every window of every chosen satellite, and what the user should be told."""
+def fit_with_notes(
+    orbits: Orbits, request: FitRequest, known_until: int | None = None
+) -> tuple[FittedSets, list[Note]]:
+    """A set for every window of every chosen satellite, and what the user should be told.
+
+    known_until: for predicted orbits, the GPS ns after which no Earth orientation is known.
+    """
     check_quantiser(request.quantiser)
     spec = request.spec
-    orbits = _of_own_system(spec, numbered(orbits.select(request.satellites)))
+    orbits = chosen_orbits(orbits, request)
     check_frame(orbits)
-    options = _fitter_options(request, orbits)
+    options = _fitter_options(request, orbits, known_until)
     schedule = request.schedule
     with naming(orbits.source):
         sets = fit_sets(spec, schedule, options, orbits, request.progress)
@@ -73,18 +88,13 @@ def fit_with_notes(orbits: Orbits, request: FitRequest) -> tuple[FittedSets, lis
 
 
 def fit_orbits(orbits: Orbits, request: FitRequest) -> FittedSets:
-    """The sets of `fit_with_notes`, with a warning for each note."""
+    """The sets of `fit_with_notes` and any clock sets, with a warning for each note."""
+    orbits = chosen_orbits(orbits, request)
+    request = replace(request, satellites=None)
+    clock_timing(request)  # refuses now what no clock set could state
     sets, notes = fit_with_notes(orbits, request)
     for note in notes:
         warn(f"{orbits.source}: {note.text}")
-    return sets
-
-
-def fit_whole_message(orbits: Orbits, request: FitRequest) -> FittedSets:
-    """The sets of `fit_orbits`, followed by those of the spec's further kinds."""
-    sets = fit_orbits(orbits, request)
-    warn_of_strangers(request, sets.truth)
-    for issued in further_sets(orbits, sets, request):
-        sets.append(issued.set)
-        sets.floats.append(dict(issued.set.values))
+    add_fitted_clocks(sets, orbits, request)
+    warn_of_lost_clocks(sets, orbits.source)
     return sets

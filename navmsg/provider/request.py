@@ -1,7 +1,7 @@
 """What a user asks of a fit, as one value."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from navmsg.codec.spec import Spec
@@ -11,10 +11,11 @@ from navmsg.fitting.results import RawGiver
 from navmsg.fitting.windows import Schedule
 from navmsg.formats.earth.eop import read_orientation
 from navmsg.geo.earth_orientation import OrientationTable
-from navmsg.geo.time import Duration
+from navmsg.geo.time import SECOND, Duration
 from navmsg.progress import Progress, silent
 from navmsg.provider.ephemeris_values import ephemeris_raw
 from navmsg.provider.given_values import GivenValues, ValuesLike, read_values
+from navmsg.provider.operation import Operation
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class FitRequest:
     eop: Iterable[PathLike] | PathLike = ()
     progress: Progress = silent
     values: ValuesLike = None
+    operation: Operation = field(default_factory=Operation)
 
     @cached_property
     def given_values(self) -> GivenValues:
@@ -46,4 +48,9 @@ class FitRequest:
 
     @cached_property
     def schedule(self) -> Schedule:
-        return schedule_for(self.spec, self.window, self.update)
+        """Unless the update is given, every upload brings at least one new set."""
+        schedule = schedule_for(self.spec, self.window, self.update)
+        upload = self.operation.upload
+        if self.update is None and upload and upload < schedule.update:
+            return schedule_for(self.spec, self.window, upload / SECOND)
+        return schedule

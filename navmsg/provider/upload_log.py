@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from navmsg.errors import NavmsgError, count, warn
-from navmsg.fitting.results import FittedSets, tally
+from navmsg.fitting.results import FittedSets, Flag, tally
 from navmsg.provider.fit_notes import Note, Topic
 from navmsg.provider.upload_plan import Upload
 
@@ -28,20 +28,15 @@ class UploadLog:
         self._notes: dict[Topic, list[tuple[Upload, str]]] = defaultdict(list)
 
     def add(self, upload: Upload, sets: FittedSets, notes: Iterable[Note]) -> None:
-        self.sets.extend(sets)
-        self.sets.floats += sets.floats
-        self.sets.predicted |= sets.predicted
-        self.sets.skipped += sets.skipped
-        self.sets.without_clock += sets.without_clock
-        self.sets.held_at_edge += sets.held_at_edge
-        self.sets.af2_at_edge += sets.af2_at_edge
+        self.sets.absorb(sets)
         for note in notes:
             if note.topic not in _COUNTED_FROM_FLAGS:
                 self._notes[note.topic].append((upload, note.text))
 
     def skip(self, upload: Upload, cause: str) -> None:
         """Flag all the windows of an upload that gave no set."""
-        self.sets.skipped += upload.flags(upload.references, cause)
+        self.sets.skipped += upload.flags(upload.due, cause)
+        self.sets.lost_uploads.append(Flag(upload.satellite, upload.start, upload.stop, cause))
 
     def fail(self, upload: Upload, cause: str, error: NavmsgError) -> None:
         """Skip an upload, and keep the error to show."""

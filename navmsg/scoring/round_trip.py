@@ -1,6 +1,7 @@
 """The round trip: fit, encode, decode, evaluate, and score against the input."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from navmsg.accuracy.prediction import Prediction
 from navmsg.accuracy.range_errors import RangeErrors
 from navmsg.accuracy.round_trip import RoundTrip
 from navmsg.accuracy.round_trip_data import Basis, FurtherKind
+from navmsg.accuracy.service_budget import Budget, Delivery
 from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.outside_epochs import epochs_of
@@ -22,16 +24,19 @@ from navmsg.errors import NavmsgError, NavmsgWarning, advice, warn
 from navmsg.fitting.clocks.set_clocks import always_states_a_clock
 from navmsg.fitting.results import FittedSets
 from navmsg.fitting.windows import Schedule
+from navmsg.formats.messages.sending import for_sending
 from navmsg.geo.antenna import Antenna
 from navmsg.geo.orbits import Orbits, numbered
 from navmsg.models.registry import MODELS
 from navmsg.progress import Progress, part_of
-from navmsg.provider.further_sets import further_sets, warn_of_strangers
-from navmsg.provider.orbits_to_sets import check_frame, fit_orbits
 from navmsg.provider.request import FitRequest
+from navmsg.provider.whole_message import make_message
 from navmsg.receiver.evaluation import Held, usable_sets
 from navmsg.scoring import set_errors
+from navmsg.scoring.budget import service_budget
+from navmsg.scoring.delivery import Audience, checked_bit_rates, score_delivery
 from navmsg.scoring.further_sets import score_further_sets
+from navmsg.scoring.operator_settings import operator_settings, spans_due
 
 _SIMULATED_SOURCE = "simulated orbit"  # as simulate_orbit names its result
 
@@ -41,9 +46,9 @@ class Conditions:
     """The options that `navmsg.roundtrip` has beyond those of a fit; its docstring has each."""
 
     site: Site | None = None
-    predict: bool = False
     antenna: Antenna | None = None
     simulated: bool | None = None
+    bit_rate: float | Sequence[float] | None = None
 
 
 class _Stages(NamedTuple):
@@ -74,6 +79,8 @@ class _Scores(NamedTuple):
     service: dict[str, RangeErrors]
     predicted: RangeErrors | None = None
     by_day: Prediction | None = None
+    budget: Budget | None = None
+    deliveries: tuple[Delivery, ...] = ()
 
 
 def score_round_trip(orbits: Orbits, request: FitRequest, conditions: Conditions) -> RoundTrip:
@@ -82,29 +89,28 @@ def score_round_trip(orbits: Orbits, request: FitRequest, conditions: Conditions
     orbits = numbered(orbits.select(request.satellites))
     schedule = request.schedule
     spec_predicts = MODELS[spec.model].predicts
-    if conditions.predict and spec_predicts:
-        raise _predicts_already(spec)
+    bit_rates = _bit_rates(request, conditions)
     stages = _stages(request.progress, by_day=spec_predicts)
 
     attitude_costs = _held_attitude_costs(orbits, conditions.antenna)
     fit_request = replace(request, satellites=None, progress=stages.fitting)
-    if conditions.predict:
-        fitted = _fit_to_predictions(orbits, fit_request, conditions.antenna)
-    else:
-        if conditions.antenna:
-            orbits = conditions.antenna.apply(orbits)
-        fitted = fit_orbits(orbits, fit_request)
-
-    warn_of_strangers(fit_request, fitted.truth)
-    further = further_sets(orbits, fitted, fit_request, from_the_past=conditions.predict)
-    further_sent = [issued.set for issued in further]
-    stream = spec.encode([*fitted, *further_sent])
-    decoded = _decode(spec, fitted, further_sent, stream)
+    message = make_message(orbits, fit_request, conditions.antenna)
+    orbits, fitted, further, _ = message
+    sent = message.sets
+    if message.is_timed:
+        sent = for_sending([sent[index] for index in message.order])
+    stream = spec.encode(sent)
+    decoded = _decode(spec, fitted, sent, stream)
     received = _receive(spec, fitted, decoded)
 
     scores = _score_satellites(received, fitted, schedule, stages.scoring)
-    if conditions.predict:
+    if request.operation.predict:
         scores = _with_prediction_apart(scores, fitted)
+        scores = scores._replace(budget=service_budget(received, fitted, _floats(fitted)))
+    if message.is_timed and not spec_predicts:
+        audience = Audience(received, fitted.truth, spans_due(orbits, request))
+        deliveries = tuple(score_delivery(spec, audience, rate) for rate in (None, *bit_rates))
+        scores = scores._replace(deliveries=deliveries)
     if spec_predicts:
         truth = Orbits(fitted.truth)
         by_day = set_errors.errors_by_day(received, truth, conditions.site, stages.scoring_by_day)
@@ -116,11 +122,13 @@ def score_round_trip(orbits: Orbits, request: FitRequest, conditions: Conditions
     return _result(request, conditions, trip, scores, attitude_costs)
 
 
-def _predicts_already(spec: Spec) -> NavmsgError:
-    remedy = advice(
-        "--predict", "leave --predict out", library="leave predict=True (--predict) out"
-    )
-    return NavmsgError(f"{spec.name} is a prediction already{remedy}")
+def _bit_rates(request: FitRequest, conditions: Conditions) -> list[float]:
+    if conditions.bit_rate is not None and not (
+        request.operation.predict or request.spec.clock_kind
+    ):
+        remedy = advice("--predict", "add --predict", library="add predict=True")
+        raise NavmsgError(f"a fit with hindsight waits for no frame, so it has no bit rate{remedy}")
+    return checked_bit_rates(request.spec, conditions.bit_rate)
 
 
 def _stages(progress: Progress, by_day: bool) -> _Stages:
@@ -143,34 +151,33 @@ def _held_attitude_costs(orbits: Orbits, antenna: Antenna | None) -> dict[int, R
         return held_attitude_errors(antenna, orbits)
 
 
-def _fit_to_predictions(orbits: Orbits, request: FitRequest, antenna: Antenna | None) -> FittedSets:
-    from navmsg.provider.uploads import fit_uploads  # loads numba
-
-    check_frame(orbits)
-    return fit_uploads(orbits, request, antenna)
-
-
 def _floats(fitted: FittedSets) -> set_errors.FloatsBySet:
     return dict(zip(fitted, fitted.floats, strict=True))
 
 
 def _decode(
-    spec: Spec, fitted: FittedSets, further: list[ParameterSet], stream: bytes
+    spec: Spec, fitted: FittedSets, sent: list[ParameterSet], stream: bytes
 ) -> list[ParameterSet]:
     """A receiver knows the date, and where frames do not name it, the satellite of a channel."""
-    times = [sent.reference_time for sent in fitted]
+    times = [each.reference_time for each in fitted]
     # A short `week` field is resolved about this date; times of sending are followed from it.
     date = (min(times) + max(times)) // 2 if "week" in spec.carriers else times[0]
     if spec.time.epoch_is_outside:
-        return spec.decode(stream, epoch=epochs_of(fitted))
+        return spec.decode(
+            stream, epoch=epochs_of([each for each in sent if not each.layout.kind.is_further])
+        )
     if spec.time.counts_days:  # frames may state no day, so each set is heard on its own
-        return [heard for sent in (*fitted, *further) for heard in _decode_on_its_day(spec, sent)]
+        return [heard for each in sent for heard in _decode_on_its_day(spec, each)]
     if not spec.by_channel:
         return spec.decode(stream, near=date)
     decoded: list[ParameterSet] = []
-    for satellite, sets in groupby([*fitted, *further], key=lambda sent: sent.satellite):
+    for satellite, sets in groupby(sorted(sent, key=_sender), key=_sender):
         decoded += spec.decode(spec.encode(sets), near=date, satellite=satellite)
     return decoded
+
+
+def _sender(parameter_set: ParameterSet) -> str:
+    return parameter_set.satellite
 
 
 def _decode_on_its_day(spec: Spec, sent: ParameterSet) -> list[ParameterSet]:
@@ -247,12 +254,13 @@ def _service_comparison(orbits: Orbits, scores: _Scores) -> Comparison:
 
 
 def _basis(source: str, conditions: Conditions, scores: _Scores) -> Basis:
+    is_predicted = scores.predicted is not None
     simulated = conditions.simulated
     if simulated is None and source == _SIMULATED_SOURCE:
         simulated = True
     return Basis(
-        windows_predicted=conditions.predict,
-        service_predicted=conditions.predict or scores.by_day is not None,
+        windows_predicted=is_predicted,
+        service_predicted=is_predicted or scores.by_day is not None,
         simulated=simulated,
     )
 
@@ -291,5 +299,10 @@ def _result(
         interpolation_error=fitted.interpolation_error,
         wild_samples=[flag.to_dict() for flag in fitted.wild_samples],
         further_sets=tuple(trip.further),
+        operator=operator_settings(request, fitted),
+        budget=scores.budget,
+        deliveries=scores.deliveries,
+        lost_uploads=[flag.to_dict() for flag in fitted.lost_uploads],
+        lost_clocks=[flag.to_dict() for flag in fitted.lost_clocks],
         basis=_basis(trip.orbits.source, conditions, scores),
     )

@@ -48,10 +48,15 @@ def _propagate_one(held_set: Held, times: Ints) -> Track:
     return propagate([held_set], np.zeros_like(times), times)
 
 
-def _unquantised(held_set: Held, floats: FloatsBySet) -> Held:
-    fitted = floats[held_set.set]
-    values = {name: fitted.get(name, decoded) for name, decoded in held_set.values.items()}
-    return held_set._replace(values=values)
+def unquantised(held: list[Held], floats: FloatsBySet) -> list[Held]:
+    """The same sets, clock sets included, with the values from before quantising."""
+    clocks = held[0].clocks and held[0].clocks.with_values(floats.__getitem__)
+    sets = []
+    for held_set in held:
+        fitted = floats[held_set.set]
+        values = {name: fitted.get(name, decoded) for name, decoded in held_set.values.items()}
+        sets.append(held_set._replace(values=values, clocks=clocks))
+    return sets
 
 
 def _fit_windows(held: list[Held], schedule: Schedule) -> tuple[Ints, Ints]:
@@ -73,8 +78,7 @@ def window_errors(
     rows = [np.arange(first, end) for first, end in zip(first_rows, end_rows, strict=True)]
     samples = truth[np.concatenate(rows)]
     set_of_sample = np.repeat(np.arange(len(held)), end_rows - first_rows)
-    unquantised = [_unquantised(held_set, floats) for held_set in held]
-    from_floats = propagate(unquantised, set_of_sample, samples.times)
+    from_floats = propagate(unquantised(held, floats), set_of_sample, samples.times)
     from_bits = propagate(held, set_of_sample, samples.times)
     return WindowErrors(
         floats=RangeErrors.between(from_floats, samples),
@@ -89,10 +93,10 @@ def prediction_errors(
     start, stop = fitted.valid_span
     truth = truth[(truth.times >= start) & (truth.times <= stop)]
     predicted = predicted.at(truth.times)
-    unquantised = Held(fitted, {**fitted.values, **floats}, fitted.valid_span)
+    from_floats = Held(fitted, {**fitted.values, **floats}, fitted.valid_span)
     return PredictionErrors(
         prediction=RangeErrors.between(predicted, truth),
-        floats=RangeErrors.between(_propagate_one(unquantised, truth.times), predicted),
+        floats=RangeErrors.between(_propagate_one(from_floats, truth.times), predicted),
     )
 
 

@@ -7,11 +7,13 @@ import pytest
 
 import navmsg
 from navmsg.fitting.windows import Schedule
+from navmsg.geo.time import SECOND
 from navmsg.provider import uploads
 from navmsg.provider.fit_notes import Note, Topic
+from navmsg.provider.operation import Operation
 from navmsg.provider.orbits_to_sets import fit_with_notes
 from navmsg.provider.request import FitRequest
-from navmsg.provider.upload_plan import Upload, plan_uploads
+from navmsg.provider.upload_plan import plan_uploads
 from navmsg.provider.uploads import NOT_FITTED, UNPREDICTABLE, fit_uploads
 from tests.closed_forms import KeplerOrbit, gps_times
 from tests.provider.operator_inputs import MJD, START, orientation_file
@@ -38,7 +40,7 @@ def test_an_upload_is_blind_to_the_later_orbit_clock_and_orientation(clocked_leo
 
 
 def test_one_failing_upload_is_counted_and_the_fits_notes_are_gathered(clocked_leo, monkeypatch):
-    def fit(orbits, request):
+    def fit(orbits, request, known_until):
         first = int(orbits.times[0])
         if START + 4.5 * HOUR < first < START + 5 * HOUR:
             raise navmsg.FitError(f"{orbits.source}: it does not fit")
@@ -50,7 +52,7 @@ def test_one_failing_upload_is_counted_and_the_fits_notes_are_gathered(clocked_l
     with pytest.warns(navmsg.NavmsgWarning) as caught:
         sets = operate(clocked_leo)
     assert [flag.cause for flag in sets.skipped] == [NOT_FITTED] * 5
-    assert len(sets) == 23 - 5
+    assert len(sets) == 24 - 5
     skipped, failed, noted = (str(warning.message) for warning in caught)
     assert "5 windows gave no set" in skipped
     assert "L01 at 2024-02-28T10:50:00: it does not fit (1 upload failed)" in failed
@@ -58,7 +60,7 @@ def test_one_failing_upload_is_counted_and_the_fits_notes_are_gathered(clocked_l
 
 
 def test_it_is_an_error_if_most_uploads_fail(clocked_leo, monkeypatch):
-    def fit(orbits, request):
+    def fit(orbits, request, known_until):
         raise navmsg.RangeError("a cannot hold it")
 
     monkeypatch.setattr(uploads, "fit_with_notes", fit)
@@ -75,9 +77,11 @@ def test_sets_without_a_clock_are_counted(clocked_leo):
 
 
 def test_an_upload_and_its_lost_windows_extend_half_a_window_round_the_reference_times():
-    upload = Upload("L01", gps_times([600, 1200]), half_window=600 * 10**9)
+    track = KeplerOrbit(7.7e6).track(np.arange(-4 * 3600.0, 3600, 60))
+    schedule = Schedule(1200 * SECOND, 600 * SECOND)
+    upload, *_ = plan_uploads("L01", track, schedule, Operation(upload=1200 * SECOND))
     assert np.array_equal(upload.times[[0, -1]], gps_times([0, 1800]))
-    spans = [(flag.start, flag.stop) for flag in upload.flags(upload.references, "lost")]
+    spans = [(flag.start, flag.stop) for flag in upload.flags(upload.middles, "lost")]
     assert np.array_equal(spans, gps_times([(0, 1200), (600, 1800)]))
 
 
@@ -94,15 +98,15 @@ def test_an_upload_serves_the_windows_of_one_hour_and_at_least_one(window, updat
     """In minutes. The first upload follows four hours of orbit."""
     track = KeplerOrbit(26_560e3).track(np.arange(0.0, 10 * 3600 + 1, 300))
     schedule = Schedule(window * 60 * 10**9, update * 60 * 10**9)
-    first, *later = plan_uploads("G01", track, schedule, uploads.ARC, uploads.SPAN)
+    first, *later = plan_uploads("G01", track, schedule, Operation())
     assert first.start == gps_times(4 * 3600)
-    assert len(first.references) == served
-    references = np.concatenate([upload.references for upload in (first, *later)])
-    minutes = np.arange(240 + window / 2, 600 - window / 2 + 1, update)
+    assert len(first.middles) == served
+    references = np.concatenate([upload.due for upload in (first, *later)])
+    minutes = np.arange(240 + window / 2, 600 + window / 2, update)
     assert np.array_equal(references, gps_times(60 * minutes))
 
 
-def test_too_short_an_orbit_is_told_that_it_needs_four_hours_and_a_window():
-    track = KeplerOrbit(7.7e6).track(np.arange(0.0, 4 * 3600 + 601, 60))
-    with pytest.raises(navmsg.FitError, match="needs 260min of unbroken orbit"):
+def test_too_short_an_orbit_is_told_that_it_needs_more_than_four_hours():
+    track = KeplerOrbit(7.7e6).track(np.arange(0.0, 4 * 3600 + 1, 60))
+    with pytest.raises(navmsg.FitError, match="needs more than 4h of unbroken orbit"):
         operate(track)

@@ -1,0 +1,164 @@
+"""What a user of leo-pnt gets from real orbits and clocks: the headline of docs/accuracy.md.
+
+python -m tools.user_accuracy            # the tables, and docs/clock-update.png
+python -m tools.user_accuracy --check    # one figure again, through the commands and numpy
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import navmsg
+from navmsg.accuracy.plots import BLUE, GREEN, GREY, ORANGE, new_figure
+from navmsg.accuracy.round_trip import RoundTrip
+from navmsg.geo.time import format_time
+from tools.data import DATA, LEO_FILES
+
+FILES = {
+    "Sentinel-6A": DATA / LEO_FILES["Sentinel-6A"],
+    "GRACE-FO": DATA / "leo/GFZOP_RSO_L65_G_20240218_220000_20240219_120000_v03.sp3.gz",
+}
+TIDES = DATA / "forces/fes2004_Cnm-Snm.dat.gz"
+PLOT = Path(__file__).parents[1] / "docs/clock-update.png"
+HEADLINE = {"upload": "1h", "clock_update": "30s", "latency": "10s", "tides": TIDES}
+CLOCK_UPDATES_S = (10, 30, 60, 120, 300, 600)
+BIT_RATES = (25, 50, 100, 300, 1000)
+SEEDS = range(3)
+
+
+def trip(orbits: navmsg.Orbits, **changes: object) -> RoundTrip:
+    options = HEADLINE | {"predict": True, "bit_rate": BIT_RATES} | changes
+    return navmsg.roundtrip(orbits, "leo-pnt", **options)  # type: ignore[arg-type]
+
+
+def print_row(*cells: str) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def print_case(name: str, case: str, trips: list[RoundTrip]) -> None:
+    """In cm, as the RMS over the trips."""
+
+    def cm(figures: list[float | None]) -> str:
+        return f"{100 * np.sqrt(np.mean(np.square(np.array(figures, dtype=float)))):.1f}"
+
+    schedule = navmsg.load_spec("leo-pnt").schedule
+    assert schedule is not None
+    own_rate = 1 + BIT_RATES.index(int(schedule.bit_rate))
+    causes = ("orbit_prediction", "clock_prediction", "fit", "quantisation")
+    print_row(
+        name,
+        case,
+        cm([each.service_sisre_with_clock for each in trips]),
+        *(cm([each.budget.sisre[cause] for each in trips if each.budget]) for cause in causes),
+        cm([each.deliveries[own_rate].sisre_with_clock_m for each in trips]),
+        f"{np.mean([each.deliveries[0].time_with_orbit_and_clock for each in trips]):.1%}",
+    )
+
+
+def print_cases() -> None:
+    print_row(
+        *("Satellite", "Input", "SISRE", "Orbit prediction", "Clock prediction", "Fit"),
+        *("Quantisation", "SISRE after the wait", "Time with service"),
+    )
+    for name, path in FILES.items():
+        orbits = navmsg.read_orbits(path)
+        print_case(name, "post-processed", [trip(orbits)])
+        for case, correlation in (("with noise", "10min"), ("with white noise", 0)):
+            noises = [navmsg.InputNoise(0.03, 0.1e-9, correlation, seed) for seed in SEEDS]
+            print_case(name, case, [trip(orbits, noise=noise) for noise in noises])
+        print_case(name, "post-processed, no tides", [trip(orbits, tides=None)])
+
+
+def plot_curves() -> None:
+    figure, panels = new_figure(columns=len(FILES), height=3.6)
+    colours = (ORANGE, "#cc79a7", GREEN, BLUE, "#56b4e9")
+    for panel, (name, path) in zip(panels, FILES.items(), strict=True):
+        orbits = navmsg.read_orbits(path)
+        rows = []
+        for update in CLOCK_UPDATES_S:
+            deliveries = trip(orbits, clock_update=update).deliveries
+            rows.append([100 * (each.sisre_with_clock_m or np.nan) for each in deliveries])
+            shares = [each.time_with_orbit_and_clock for each in deliveries]
+            cells = [f"{cm:.1f} ({share:.0%})" for cm, share in zip(rows[-1], shares, strict=True)]
+            print_row(name, f"{update} s", *cells)
+            # A rate at which the sets expire before the next arrive would look too good.
+            rows[-1] = np.where(np.array(shares) > 0.95 * shares[0], rows[-1], np.nan).tolist()
+        at_once, *by_rate = np.array(rows).T
+        for rate, sisre, colour in zip(BIT_RATES, by_rate, colours, strict=True):
+            panel.loglog(CLOCK_UPDATES_S, sisre, ".-", color=colour, label=f"{rate} bit/s")
+        panel.loglog(CLOCK_UPDATES_S, at_once, "o--", color=GREY, ms=3, label="no wait")
+        panel.set(title=name, xlabel="clock update (s)", ylabel="SISRE with clock, RMS (cm)")
+        panel.set_xticks(CLOCK_UPDATES_S, map(str, CLOCK_UPDATES_S))
+        panel.set_xticks([], minor=True)
+        panel.yaxis.set_major_formatter("{x:g}")
+        panel.yaxis.set_minor_formatter(lambda cm, _: f"{cm:g}" if f"{cm:g}"[0] in "235" else "")
+    figure.legend(*panels[0].get_legend_handles_labels(), frameon=False, loc="outside right")
+    figure.savefig(PLOT, dpi=100)
+
+
+def sisre_through_the_commands(path: Path) -> tuple[float, int]:
+    """In m, and the number of samples. No code of navmsg's scoring has a part in it."""
+    (truth,) = navmsg.read_orbits(path).values()
+    options = [f"--{name.replace('_', '-')}={value}" for name, value in HEADLINE.items()]
+    epochs = ["--start", format_time(int(truth.times[0])), "--step", "10s"]
+    with tempfile.TemporaryDirectory() as folder:
+        for command in (
+            [
+                "fit",
+                str(path.resolve()),
+                "--spec=leo-pnt",
+                "--predict",
+                *options,
+                "-o",
+                "sets.json",
+            ],
+            ["encode", "sets.json", "-o", "stream.bin"],
+            ["decode", "stream.bin", "-o", "decoded.json"],
+            ["eval", "decoded.json", *epochs, "-o", "user.csv"],
+        ):
+            subprocess.run([sys.executable, "-m", "navmsg", *command], cwd=folder, check=True)
+        (user,) = navmsg.read_orbits(Path(folder) / "user.csv").values()
+    _, true_rows, user_rows = np.intersect1d(truth.times, user.times, return_indices=True)
+    positions = truth.positions[true_rows]
+    errors = user.positions[user_rows] - positions
+    clock = 299_792_458.0 * (user.clocks[user_rows] - truth.clocks[true_rows])
+    radius = np.linalg.norm(positions, axis=1)
+    radial = np.sum(errors * positions, axis=1) / radius
+    horizontal_squared = np.sum(errors**2, axis=1) - radial**2
+
+    # The squared range error, averaged over users who are spread evenly over the visible Earth.
+    earth = 6_371e3
+    horizon = earth / radius[:, None]
+    cos_central = horizon + (1 - horizon) * (np.arange(200) + 0.5) / 200
+    distance = np.sqrt(radius[:, None] ** 2 + earth**2 - 2 * radius[:, None] * earth * cos_central)
+    cos_nadir = (radius[:, None] - earth * cos_central) / distance
+    squares = (radial[:, None] * cos_nadir - clock[:, None]) ** 2
+    squares += horizontal_squared[:, None] * (1 - cos_nadir**2) / 2
+    return float(np.sqrt(np.nanmean(squares))), int(np.isfinite(clock).sum())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--check", action="store_true")
+    warnings.simplefilter("ignore", navmsg.NavmsgWarning)
+    if not parser.parse_args().check:
+        print_cases()
+        plot_curves()
+        return
+    for name, path in FILES.items():
+        sisre, samples = sisre_through_the_commands(path)
+        result = trip(navmsg.read_orbits(path))
+        print(
+            f"{name}: {sisre:.4f} m at {samples} samples through the commands, and"
+            f" {result.service_sisre_with_clock:.4f} m at {result.service.samples_with_clock}"
+            " from roundtrip"
+        )
+
+
+if __name__ == "__main__":
+    main()
