@@ -22,7 +22,15 @@ from navmsg.receiver.health import Span, Verdict, judge
 from navmsg.receiver.shared_sets import SharedSets, is_needed
 from navmsg.receiver.stated_accuracy import has_index, stated_accuracies
 
-__all__ = ["NO_SET", "Held", "choose_sets", "evaluate_counting", "propagate", "usable_sets"]
+__all__ = [
+    "NO_SET",
+    "Held",
+    "accuracies_in_use",
+    "choose_sets",
+    "evaluate_counting",
+    "propagate",
+    "usable_sets",
+]
 
 _FALLBACK_PENALTY = 1 << 60  # ns of age: more than any valid set has
 _NO_ORBIT = "whose parameters describe no orbit"
@@ -206,7 +214,7 @@ def _count_withheld(verdicts: list[Verdict], chosen: Ints, times: Ints) -> dict[
     return {cause: number for cause, number in withheld.items() if number}
 
 
-def _accuracies(held: Sequence[Held], chosen: Ints, times: Ints) -> Floats:
+def accuracies_in_use(held: Sequence[Held], chosen: Ints, times: Ints) -> Floats:
     """In m, for sorted times that each have a set."""
     metres = np.full(len(times), np.nan)
     for index, (ephemeris, _, span, clocks) in enumerate(held):
@@ -235,7 +243,7 @@ def _evaluate_satellite(
         track = propagate(satellite.held, chosen[served], times[served])
         left_out = _count_withheld(satellite.verdicts, chosen, times)
     if _gives_accuracy(satellite.held, accuracy):
-        metres = _accuracies(satellite.held, chosen[served], times[served])
+        metres = accuracies_in_use(satellite.held, chosen[served], times[served])
         track = TrackWithAccuracy.joining(track, metres)
     all_finite = np.isfinite(track.positions.sum() + track.velocities.sum())  # the quick test
     if not all_finite:
