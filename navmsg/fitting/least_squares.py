@@ -1,6 +1,6 @@
 """Gauss-Newton on many windows at once, by QR, with the residuals weighted for SISRE."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -30,12 +30,14 @@ class Samples:
     positions: Floats  # (sets, times, 3) m, Earth-fixed
     used: Mask  # (sets, times) false for padding
     length: float  # of a window, s
+    selectors: Values = field(default_factory=dict)  # the model's, as chosen for each window
 
     def __len__(self) -> int:
         return len(self.elapsed)
 
     def __getitem__(self, sets: Ints | Mask | slice) -> "Samples":
-        return Samples(self.elapsed[sets], self.positions[sets], self.used[sets], self.length)
+        arrays = self.elapsed[sets], self.positions[sets], self.used[sets]
+        return Samples(*arrays, self.length, select_sets(self.selectors, sets))
 
     @property
     def components(self) -> Floats:
@@ -43,8 +45,8 @@ class Samples:
         return np.moveaxis(self.positions, -1, 0)
 
     def with_validity(self, unknowns: Values) -> Values:
-        """The unknowns as models take them, with the window's length."""
-        return {**unknowns, "validity": np.full(len(self), self.length)}
+        """The unknowns as models take them, with the window's length and the selectors."""
+        return {**unknowns, **self.selectors, "validity": np.full(len(self), self.length)}
 
     def unknowns(self, model: ShortArcModel, columns: Floats) -> Values:
         """The same from an array (sets, n)."""

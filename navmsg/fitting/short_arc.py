@@ -30,10 +30,10 @@ from navmsg.fitting.results import (
     misfit_error,
 )
 from navmsg.fitting.screening import poor_fits, singular_windows, sparse_error, sparse_windows
+from navmsg.fitting.selectors import FloatFit, fit_floats
 from navmsg.fitting.set_making import by_set, given_columns, make_sets
 from navmsg.fitting.shared_sets import SharedSetError, make_shared_sets, with_shared_values
 from navmsg.fitting.windows import Schedule, Windows, cut_windows
-from navmsg.fitting.within_fields import range_prior, solve_free, solve_inside
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import SECOND
@@ -170,33 +170,36 @@ class ShortArcFitter:
         header = header_values(
             self.spec, windows.satellite, windows.references, windows.length, serial
         )
-        free, inside = self._solve(windows, progress)
+        free, inside, selectors = self._solve(windows, progress)
         poor = poor_fits(free.sisre)
         result.skipped += [windows.flag(index, POOR_FIT) for index in np.flatnonzero(poor).tolist()]
         faults = self._range_faults(header, free, inside)
         faults = {index: fault for index, fault in faults.items() if not poor[index]}
         self._refuse(windows, OUT_OF_RANGE, faults, result)
 
-        values = header | self._parameters(header, inside)
+        values = header | self._parameters(header, inside) | selectors
         no_clocks = np.full(len(windows), np.nan)
         floats = _FloatSets(
             windows, values, free.sisre, inside.sisre, no_clocks, np.zeros(len(windows))
         )
         return floats[~poor & ~windows.among(faults)]
 
-    def _solve(self, windows: Windows, progress: Progress) -> tuple[Solution, Solution]:
-        """The free solutions, and those inside the fields."""
+    def _solve(self, windows: Windows, progress: Progress) -> FloatFit:
         ranges = {
             parameter: field.rounding_range for parameter, field in self.spec.orbit_fields.items()
         }
-        free_batches, inside_batches = [], []
-        for batch in windows.batches(progress):
-            samples = windows.samples(batch)
-            prior = range_prior(self.model, samples, ranges)
-            free = solve_free(self.model, samples, prior)
-            free_batches.append(free)
-            inside_batches.append(solve_inside(self.model, samples, ranges, prior, free))
-        return _concatenate(free_batches), _concatenate(inside_batches)
+        fits = [
+            fit_floats(self.model, windows.samples(batch), ranges)
+            for batch in windows.batches(progress)
+        ]
+        return FloatFit(
+            _concatenate([fit.free for fit in fits]),
+            _concatenate([fit.inside for fit in fits]),
+            {
+                name: np.concatenate([fit.selectors[name] for fit in fits])
+                for name in fits[0].selectors
+            },
+        )
 
     @np.errstate(all="ignore")  # a window with no solution has NaN
     def _parameters(self, header: Values, solution: Solution) -> dict[str, Floats]:

@@ -74,6 +74,15 @@ class ShortArcModel(Model):
     """The values in SI that a parameter cannot pass, where `design` ends its range."""
     magnitudes: ClassVar[tuple[str, ...]] = ()
     """Parameters whose range `design` starts at zero if their values come near it."""
+    variant_selector: ClassVar[str | None] = None
+    """A parameter 0, 1, 2, ... that selects a variant of the algorithm. Where variant 0 fits a
+    window poorly, the fit tries the others in turn, as far as its field and `limits` go.
+
+    Neither selector is among the `parameters`, as it is not estimated. `unknowns` hold it once it
+    is chosen, and until then it is 0. `to_unknowns` and `from_unknowns` pass it on."""
+    scale_selector: ClassVar[str | None] = None
+    """A parameter k = 0, 1, 2, ... for a model that multiplies all its corrections by 2ᵏ. The fit
+    takes the least at which their fields hold them."""
 
     @property
     def unknowns(self) -> tuple[str, ...]:
