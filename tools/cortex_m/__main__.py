@@ -1,4 +1,8 @@
-"""Run every built-in spec's vectors on a Cortex-M4 under QEMU, and print what the code costs."""
+"""Run every built-in spec's vectors on a Cortex-M4 under QEMU, and print what the code costs.
+
+A spec whose sets are worked out in steps runs on a Cortex-M4F too, which has single precision in
+hardware. There it is held to a budget of instructions, and to Python's positions.
+"""
 
 import os
 import re
@@ -7,6 +11,7 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 import navmsg
 from navmsg.firmware.compiler import STRICT_FLAGS
@@ -14,23 +19,54 @@ from navmsg.firmware.model_folder import folder_of
 from navmsg.firmware.rendering import identifier
 from navmsg.firmware.samples import sample_sets
 from navmsg.firmware.set_shapes import is_whole_message
+from navmsg.models.registry import MODELS
+from tools.cortex_m.agreement import largest_difference, scattered_cases
 
 HERE = Path(__file__).parent
-GCC = ("arm-none-eabi-gcc", "-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=soft", "-Os")
+GCC = ("arm-none-eabi-gcc", "-mcpu=cortex-m4", "-mthumb", "-Os")
 LINK = ("--specs=rdimon.specs", f"-T{HERE / 'board.ld'}", "-Wl,--no-warn-rwx-segments", "-lm")
 QEMU = ("qemu-system-arm", "-M", "mps2-an386", "-display", "none", "-nic", "none", "-semihosting")
 WHOLE_MESSAGE_FLASH_BYTES = 16 * 1024  # for further messages, sets and their algorithms
-MEASURED = ("RAM, decoder", "RAM, a set", "Stack", "Once a set", "A position")  # by measure.c
-COLUMNS = ("Spec", "Vectors", "Flash", *MEASURED)
+M4F_INSTRUCTIONS_A_SET = 10_000_000
+M4F_DIFFERENCE_M = 0.001
+COLUMNS = ("Spec", "Vectors", "Flash", "RAM, decoder", "RAM, a set", "Stack")
+INSTRUCTION_COLUMNS = ("Once a set", "A position")
+M4F_COLUMNS = ("On a Cortex-M4F", "`prepare`", "Longest step", *INSTRUCTION_COLUMNS, "From Python")
 
 
-def run(folder: Path, *command: str) -> str:
+class Processor(NamedTuple):
+    flags: tuple[str, ...]
+    start_up: tuple[str, ...] = ()  # sources to link
+
+
+M4 = Processor(("-mfloat-abi=soft",))
+M4F = Processor(("-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"), (str(HERE / "fpu.c"),))
+
+
+class Costs(NamedTuple):
+    """As measure.c prints them: bytes, and then instructions."""
+
+    decoder_ram: int
+    set_ram: int
+    stack: int
+    once_a_set: int
+    a_position: int
+    to_prepare: int
+    longest_step: int
+
+
+def run(folder: Path, *command: str, typed: str = "") -> str:
     done = subprocess.run(
-        command, cwd=folder, capture_output=True, text=True, timeout=600, check=False
+        command, cwd=folder, input=typed, capture_output=True, text=True, timeout=600, check=False
     )
     if done.returncode != 0:
         sys.exit(f"{folder.name}: {command[0]} failed\n{done.stdout}{done.stderr}")
     return done.stdout
+
+
+def is_in_steps(spec: navmsg.Spec) -> bool:
+    """Whether `advance` works out a whole set. One that predicts for days is followed instead."""
+    return folder_of(spec).advances and not MODELS[spec.model].predicts
 
 
 def write_sources(spec: navmsg.Spec, folder: Path) -> None:
@@ -43,6 +79,7 @@ def write_sources(spec: navmsg.Spec, folder: Path) -> None:
         f"#define NAME(x) {prefix}_##x\n"
         f"#define CONSTANT(x) {prefix.upper()}_##x\n"
         f"#define EPOCH_IS_OUTSIDE {int(spec.time.epoch_is_outside)}\n"
+        f"#define IN_STEPS {int(is_in_steps(spec))}\n"
         f"static const uint8_t STREAM[] = {{{stream}}};\n"
     )
 
@@ -52,10 +89,10 @@ def flash_limit(spec: navmsg.Spec) -> int:
     return folder_of(spec).flash_limit_bytes + more
 
 
-def build_library(spec: navmsg.Spec, folder: Path) -> int:
+def build_library(spec: navmsg.Spec, folder: Path, processor: Processor) -> int:
     """Compile library.o, and return its bytes of flash."""
     (source,) = folder.glob("*.c")
-    run(folder, *GCC, *STRICT_FLAGS, "-c", source.name, "-o", "library.o")
+    run(folder, *GCC, *processor.flags, *STRICT_FLAGS, "-c", source.name, "-o", "library.o")
     headings, numbers = run(folder, "arm-none-eabi-size", "library.o").splitlines()
     sizes = dict(zip(headings.split(), numbers.split(), strict=True))
     flash = int(sizes["text"])
@@ -65,40 +102,75 @@ def build_library(spec: navmsg.Spec, folder: Path) -> int:
     return flash
 
 
-def run_vectors(folder: Path) -> str:
+def link(folder: Path, processor: Processor, program: str, *sources: str) -> None:
+    inputs = (*sources, *processor.start_up, "library.o")
+    run(folder, *GCC, *processor.flags, "-I.", *inputs, *LINK, "-o", program)
+
+
+def run_vectors(folder: Path, processor: Processor) -> str:
     """How many there are. If one does not agree, the program fails."""
-    sources = ("programs/selftest.c", "programs/protocol.c")
-    run(folder, *GCC, "-I.", *sources, "library.o", *LINK, "-o", "selftest")
+    link(folder, processor, "selftest", "programs/selftest.c", "programs/protocol.c")
     (agreed,) = re.findall(r"(\d+) of \d+ vectors", run(folder, *QEMU, "-kernel", "selftest"))
     return agreed
 
 
-def measure(folder: Path) -> list[int]:
-    run(folder, *GCC, "-I.", str(HERE / "measure.c"), "library.o", *LINK, "-o", "measure")
+def measure(folder: Path, processor: Processor) -> Costs:
+    link(folder, processor, "measure", str(HERE / "measure.c"))
     printed = run(folder, *QEMU, "-icount", "shift=0", "-kernel", "measure")
-    return [int(word) for word in printed.split()]
+    return Costs(*map(int, printed.split()))
+
+
+def difference_from_python(spec: navmsg.Spec, folder: Path, processor: Processor) -> float:
+    """The largest among positions from all over the fields, in metres."""
+    link(folder, processor, "driver", "programs/driver.c", "programs/protocol.c")
+    cases = scattered_cases(spec)
+    requests = "".join(f"{case.request}\n" for case in cases)
+    replies = run(folder, *QEMU, "-kernel", "driver", typed=requests)
+    return largest_difference(cases, replies.splitlines())
 
 
 def table_line(*cells: str) -> str:
     return f"| {' | '.join(cells)} |"
 
 
+def table(columns: tuple[str, ...], lines: list[str]) -> str:
+    return "\n".join([table_line(*columns), "|---" * len(columns) + "|", *lines])
+
+
 def spec_line(spec: navmsg.Spec, folder: Path) -> str:
-    flash = build_library(spec, folder)
-    vectors = run_vectors(folder)
-    costs = (f"{cost:,}" for cost in (flash, *measure(folder)))
-    return table_line(f"`{spec.name}`", vectors, *costs)
+    flash = build_library(spec, folder, M4)
+    vectors = run_vectors(folder, M4)
+    costs = measure(folder, M4)
+    sizes = flash, costs.decoder_ram, costs.set_ram, costs.stack
+    cells = (f"{cost:,}" for cost in (*sizes, costs.once_a_set, costs.a_position))
+    return table_line(f"`{spec.name}`", vectors, *cells)
+
+
+def m4f_line(spec: navmsg.Spec, folder: Path) -> str:
+    build_library(spec, folder, M4F)
+    run_vectors(folder, M4F)
+    costs = measure(folder, M4F)
+    if costs.once_a_set > M4F_INSTRUCTIONS_A_SET:
+        sys.exit(f"{spec.name}: a set takes a Cortex-M4F {costs.once_a_set:,} instructions")
+    difference = difference_from_python(spec, folder, M4F)
+    if not difference <= M4F_DIFFERENCE_M:
+        sys.exit(f"{spec.name}: a Cortex-M4F is {difference:.2g} m from Python")
+    instructions = costs.to_prepare, costs.longest_step, costs.once_a_set, costs.a_position
+    cells = (f"{count:,}" for count in instructions)
+    return table_line(f"`{spec.name}`", *cells, f"{difference * 1e3:.2f} mm")
 
 
 def main() -> None:
     specs = [navmsg.load_spec(name) for name in sys.argv[1:]] or navmsg.builtin_specs()
-    print(table_line(*COLUMNS))
-    print("|---" * len(COLUMNS) + "|")
     with tempfile.TemporaryDirectory() as root, ThreadPoolExecutor(os.cpu_count()) as pool:
         folders = [Path(root, spec.name) for spec in specs]
         for spec, folder in zip(specs, folders, strict=True):
             write_sources(spec, folder)
-        print("\n".join(pool.map(spec_line, specs, folders)))
+        print(table(COLUMNS + INSTRUCTION_COLUMNS, list(pool.map(spec_line, specs, folders))))
+        in_steps = [spec for spec in specs if is_in_steps(spec)]
+        if in_steps:
+            lines = [m4f_line(spec, Path(root, spec.name)) for spec in in_steps]
+            print(f"\n{table(M4F_COLUMNS, lines)}")
 
 
 main()

@@ -1,6 +1,7 @@
-/* Prints RAM, stack, and instructions to prepare a set and for a position. sample.h gives the spec's
- * header and a stream; NAME(x) and CONSTANT(x) put the spec's prefix before x. */
+/* Prints RAM, stack, and instructions: once a set, for a position, for prepare alone, and for the longest step.
+ * sample.h gives the spec's header and a stream; NAME(x) and CONSTANT(x) put the spec's prefix before x. */
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "sample.h"
 
@@ -39,6 +40,28 @@ static void decode_sample(void)
     }
 }
 
+#if IN_STEPS
+/* Takes the steps to both ends of the span one by one, and returns the instructions of the longest. */
+static unsigned long take_all_steps(NAME(orbit) *orbit)
+{
+    unsigned long longest = 0;
+    for (int sign = -1; sign <= 1; sign += 2) {
+        const double end = orbit->time_of_week + sign * orbit->validity / 2;
+        NAME(status) status = CONSTANT(WAIT);
+        while (status == CONSTANT(WAIT)) {
+            const uint32_t start = TIMER->value;
+            status = NAME(advance)(orbit, orbit->week, end, 1);
+            const unsigned long instructions = INSTRUCTIONS_SINCE(start);
+            if (instructions > longest) longest = instructions;
+        }
+        if (status != CONSTANT(OK)) exit(1);
+    }
+    return longest;
+}
+#else
+#define take_all_steps(orbit) 0ul
+#endif
+
 int main(void)
 {
     static NAME(orbit) orbit;
@@ -57,6 +80,8 @@ int main(void)
 #if EPOCH_IS_OUTSIDE
     NAME(set_epoch)(&orbit, NEAR_WEEK, 0.0, orbit.validity);
 #endif
+    const unsigned long to_prepare = INSTRUCTIONS_SINCE(start);
+    const unsigned long longest_step = take_all_steps(&orbit);
     const unsigned long once_a_set = INSTRUCTIONS_SINCE(start);
 
     start = TIMER->value;
@@ -67,7 +92,7 @@ int main(void)
     int unused_words = 0;
     while (painted[unused_words] == PAINT) unused_words++;
     const int stack_bytes = (int)sizeof *painted * (PAINTED_WORDS - unused_words);
-    printf("%u %u %d %lu %lu\n", (unsigned)(sizeof stream + sizeof assembler), (unsigned)sizeof orbit,
-        stack_bytes, once_a_set, a_position);
+    printf("%u %u %d %lu %lu %lu %lu\n", (unsigned)(sizeof stream + sizeof assembler), (unsigned)sizeof orbit,
+        stack_bytes, once_a_set, a_position, to_prepare, longest_step);
     return 0;
 }
