@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from navmsg.accuracy.accuracy_index import IndexScore
 from navmsg.accuracy.comparison_data import ComparisonData
 from navmsg.accuracy.range_errors import RangeErrors, rms
 from navmsg.accuracy.service_budget import Budget, Delivery, OperatorSettings
@@ -58,6 +59,9 @@ class AlmanacErrors:
     position_max_m: float
     velocity_rms_m_s: float
     velocity_max_m_s: float
+    range_rate_rms_m_s: float
+    """Of users on the ground who see the satellite. Times f/c, it is the Doppler error."""
+    range_rate_max_m_s: float
 
 
 @dataclass(frozen=True)
@@ -123,6 +127,8 @@ class RoundTripData:
     lost_uploads: list[dict[str, str]] = field(default_factory=list, repr=False)
     lost_clocks: list[dict[str, str]] = field(default_factory=list, repr=False)
     """The clock updates that gave no clock."""
+    accuracy_index: IndexScore | None = field(default=None, repr=False)
+    """How well the spec's accuracy index bounds the errors in service, if it has one."""
 
     # An interpolated truth is smoother than the real one, so its error counts against the sets.
 
@@ -238,5 +244,6 @@ class RoundTripData:
             "skipped_windows": self.skipped,
             "sets_without_clock": self.without_clock,
             "wild_samples": self.wild_samples,
+            "accuracy_index": self.accuracy_index.to_dict() if self.accuracy_index else None,
             "further_sets": [asdict(kind) for kind in self.further_sets],
         }

@@ -1,5 +1,6 @@
 """The tables of a round trip."""
 
+from navmsg.accuracy.accuracy_index import index_table
 from navmsg.accuracy.comparison_tables import comparison_tables, statistics_table
 from navmsg.accuracy.loss_tables import flag_table, loss_tables
 from navmsg.accuracy.range_errors import RangeErrors, rms
@@ -29,6 +30,8 @@ def round_trip_tables(result: RoundTripData, most_flags: int | None) -> list[Tab
     tables.append(_orbit_table(result, unit))
     if result.has_clock:
         tables.append(_clock_table(result, unit))
+    if result.accuracy_index:
+        tables.append(index_table(result.accuracy_index, unit))
     tables += comparison_tables(result.service, "In service")
     if result.attitude_degradation:
         tables.append(_attitude_table(result.attitude_degradation, unit))
@@ -101,19 +104,26 @@ def _clock_table(result: RoundTripData, unit: LengthUnit) -> Table:
 
 
 def _further_tables(result: RoundTripData) -> list[Table]:
-    counts, almanacs = [], []
+    counts, almanacs, dopplers = [], [], []
     for further in result.further_sets:
         counts.append([further.kind, *map(str, (further.bits, further.sent, further.received))])
         if errors := further.almanac_errors:
             metres = (f"{errors.position_rms_m:.0f}", f"{errors.position_max_m:.0f}")
             speeds = (f"{errors.velocity_rms_m_s:.2f}", f"{errors.velocity_max_m_s:.2f}")
+            rates = (f"{errors.range_rate_rms_m_s:.2f}", f"{errors.range_rate_max_m_s:.2f}")
             almanacs.append([further.kind, *metres, *speeds])
+            dopplers.append([further.kind, *rates])
     tables = [
         Table("Further sets", ["", "bits", "sent", "received"], counts),
         Table(
             f"Almanac error while on the air, 3D, {result.basis.in_service}",
             ["", "RMS (m)", "worst (m)", "RMS (m/s)", "worst (m/s)"],
             almanacs,
+        ),
+        Table(
+            "Its error in range rate on the ground; 1 m/s is 3.3 Hz of Doppler a GHz",
+            ["", "RMS (m/s)", "worst (m/s)"],
+            dopplers,
         ),
     ]
     return [table for table in tables if table.rows]

@@ -22,6 +22,10 @@ _LEAST_SINGULAR_VALUE = 1e-7  # of the largest; the numerical partials are no be
 _WORST_RMS_M = 100e3
 _WORST_RMS_STEPS = 10  # of its coarsest field, so that a reduced almanac passes
 _NUDGE_M = 10.0  # by which a term moves the satellite, for its partial derivative
+# The most that the daily terms of gravity bend an arc, as on Sentinel-6A and Swarm-A.
+_BEND_OF_A_DAY_M = 500.0
+_BEND_OF_HOURS_M = 1500.0
+_NEARLY_A_DAY_S = 20 * 3600
 _TURNING = ("node0", "perigee", "m0", "u0")  # whole turns make no difference
 
 
@@ -142,15 +146,31 @@ class AlmanacFit:
         self._terms[name] = field.to_value(raw) + self._unsent[name]
         return raw
 
-    def solve(self) -> dict[str, int]:
-        """The integers by field. Raises FitError if they describe the orbit too poorly."""
+    def _shows_drag(self) -> bool:
+        """Whether n_dot bends the arc by more than the terms of gravity that no almanac has."""
+        length = self._t[-1] - self._t[0]
+        radius = np.linalg.norm(self._positions[0])
+        bend = radius * abs(self._terms["n_dot"] - self._unsent["n_dot"]) * length**2 / 8
+        return bool(bend > (_BEND_OF_A_DAY_M if length > _NEARLY_A_DAY_S else _BEND_OF_HOURS_M))
+
+    def solve(self, to_predict: bool = False) -> dict[str, int]:
+        """The integers by field. Raises FitError if they describe the orbit too poorly.
+
+        to_predict: send n_dot only if the arc shows it plainly, since a false one grows with t².
+        """
         effects = {name: max(self._metres_per_unit(name), 1e-9) for name in self._fields}
         if "perigee" in effects:  # as large as that of m0, however round the orbit
             effects["perigee"] = effects["m0"]
         nudges = {name: _NUDGE_M / effect for name, effect in effects.items()}
         steps_m = {name: effect * abs(self._fields[name].step) for name, effect in effects.items()}
         raw = {}
-        for name in sorted(steps_m, key=steps_m.__getitem__, reverse=True):
+        if to_predict and "n_dot" in nudges:
+            self._adjust(nudges)
+            if not self._shows_drag():
+                self._terms["n_dot"] = self._unsent["n_dot"]
+                raw[self._fields["n_dot"].name] = self._round("n_dot")
+                del nudges["n_dot"]
+        for name in sorted(nudges, key=steps_m.__getitem__, reverse=True):
             self._adjust(nudges)
             raw[self._fields[name].name] = self._round(name)
             del nudges[name]

@@ -1,7 +1,7 @@
 """The almanacs of a span of time, fitted to the orbits."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from navmsg.meanings.terms import unsent_terms
 from navmsg.provider.given_values import Entry, raw_in_force
 from navmsg.provider.issuing import Issued, issue_set, reference_up_to
 
-_ARC = DAY  # of orbit that an almanac is fitted to, unless it must serve longer
+_ARC = DAY  # of orbit that an almanac is fitted to, unless it must serve longer with hindsight
 
 
 @dataclass(frozen=True)
@@ -29,13 +29,20 @@ class AlmanacMaker:
     sender: str
     from_the_past: bool
     with_clock: bool
+    latency: int = 0
+    """The ns by which the newest sample is older than a predicted almanac's sending."""
+    first_sendings: Mapping[str, int] = field(default_factory=dict)
+    """By satellite, the GPS ns before which nothing is sent about it."""
 
     def make(self, orbits: Orbits, spans: list[tuple[int, int]]) -> Iterator[Issued]:
         """For each span on the air and each satellite. One that fails costs only itself."""
         lost: list[tuple[str, str]] = []
         zero_clocks: set[str] = set()
-        for serial, (start, stop) in enumerate(spans):
+        for serial, (span_start, stop) in enumerate(spans):
             for name, track in orbits.items():
+                start = max(span_start, self.first_sendings.get(name, span_start))
+                if start >= stop:
+                    continue
                 try:
                     almanac = self._almanac(name, track, start, stop, serial, zero_clocks)
                 except (FitError, RangeError) as error:
@@ -57,12 +64,13 @@ class AlmanacMaker:
 
     def _arc(self, track: Track, start: int, stop: int) -> tuple[Track, int]:
         """The samples to fit, and the reference time."""
-        length = max(stop - start, _ARC)
         if self.from_the_past:
-            arc = track[(track.times > start - length) & (track.times <= start)]
-            if len(burns := track.manoeuvres[track.manoeuvres <= start]):
+            known_until = start - self.latency
+            arc = track[(track.times > known_until - _ARC) & (track.times <= known_until)]
+            if len(burns := track.manoeuvres[track.manoeuvres <= known_until]):
                 arc = arc[arc.times >= np.max(burns)]
             return arc, reference_up_to(self.spec, self.kind, start)
+        length = max(stop - start, _ARC)
         # A short last span takes samples from before it, so that the rates are well fitted.
         arc = track[(track.times >= stop - length) & (track.times <= stop)]
         return arc, reference_up_to(self.spec, self.kind, (start + stop) // 2)
@@ -74,7 +82,8 @@ class AlmanacMaker:
         arc, reference = self._arc(track, start, stop)
         _, time_of_week = spec.time.week_and_seconds(reference)
         unsent = unsent_terms(spec, self.kind, int(name[1:])) | {"time_of_week": time_of_week}
-        raw = AlmanacFit(layout, unsent, Earth.of(spec.constants), arc, reference).solve()
+        fit = AlmanacFit(layout, unsent, Earth.of(spec.constants), arc, reference)
+        raw = fit.solve(to_predict=self.from_the_past)
         if "af0" in layout.carriers:
             flag = layout.carriers.get("has_clock")
             try:

@@ -42,13 +42,19 @@ def further_sets(
     if not senders:
         return []
     orbits = numbered(orbits.select(request.satellites)).select(senders)
+    first_sendings: dict[str, int] = {}
     if MODELS[spec.model].predicts:  # those are sent from their epoch on
         start = min(ephemeris.reference_time for ephemeris in ephemerides)
         stop, from_the_past = max(e.reference_time for e in ephemerides) + DAY, True
     else:
         start = min(ephemeris.valid_span[0] for ephemeris in ephemerides)
         stop = max(ephemeris.valid_span[1] for ephemeris in ephemerides)
-    maker = _Maker(request, orbits, senders, start, stop, from_the_past)
+        if from_the_past:  # who sends what, and from when, must not depend on later sets
+            first_sendings = _first_sendings(ephemerides)
+            senders.sort(key=first_sendings.__getitem__)
+            last_sample = max(int(track.times[-1]) for track in orbits.values())
+            stop = max(stop, last_sample + request.operation.latency + 1)
+    maker = _Maker(request, orbits, senders, start, stop, from_the_past, first_sendings)
     kinds = [kind for kind in further_kinds(spec) if kind != spec.clock_kind]
     by_kind = {kind: list(maker.sets_of(kind)) for kind in kinds}
     expected = [kind for kind in by_kind if kind not in spec.optional_kinds]
@@ -57,6 +63,14 @@ def further_sets(
         warn(f"{spec.name}: no set is made of {', '.join(unknown)}, for want of values{remedy}")
     _warn_of_late_values(request, by_kind, stop)
     return [issued for sets in by_kind.values() for issued in sets]
+
+
+def _first_sendings(ephemerides: list[ParameterSet]) -> dict[str, int]:
+    """By satellite, when its first ephemeris becomes valid, in GPS ns."""
+    first: dict[str, int] = {}
+    for ephemeris in sorted(ephemerides, key=lambda each: each.valid_span):
+        first.setdefault(ephemeris.satellite, ephemeris.valid_span[0])
+    return first
 
 
 def _warn_of_late_values(
@@ -127,6 +141,8 @@ class _Maker:
     start: int  # GPS ns
     stop: int
     from_the_past: bool
+    first_sendings: Mapping[str, int]
+    """By satellite, the GPS ns before which nothing is sent about it, where that matters."""
 
     @property
     def _spec(self) -> SpecData:
@@ -151,14 +167,22 @@ class _Maker:
         layout, entries = self._spec.layouts[kind], self.request.given_values.of(kind)
         if layout.kind.meaning in STATES:
             maker = AlmanacMaker(
-                self._spec, kind, entries, self.senders[0], self.from_the_past, self.request.clock
+                self._spec,
+                kind,
+                entries,
+                sender=self.senders[0],
+                from_the_past=self.from_the_past,
+                with_clock=self.request.clock,
+                latency=self.request.operation.latency,
+                first_sendings=self.first_sendings,
             )
             yield from maker.make(self.orbits, self._spans(kind, entries))
             return
         for series, subject in product(_series(layout, entries), self._subjects(kind, entries)):
             relevant = [e for e in series if not e.satellites or subject in e.satellites]
-            for serial, (start, stop) in enumerate(self._spans(kind, relevant)):
-                if made := self._set(kind, relevant, subject, start, serial):
+            for serial, (span_start, stop) in enumerate(self._spans(kind, relevant)):
+                start = max(span_start, self.first_sendings.get(subject, span_start))
+                if start < stop and (made := self._set(kind, relevant, subject, start, serial)):
                     yield Issued(made, start, stop)
 
     def _subjects(self, kind: str, entries: list[Entry]) -> list[str]:
@@ -182,15 +206,18 @@ class _Maker:
         changes = [entry.start for entry in entries if self.start < entry.start < self.stop]
         return list(pairwise([*sorted({*updates, *changes}), self.stop]))
 
-    def _known_raw(self, kind: str, reference: int) -> dict[str, int]:
+    def _known_raw(self, kind: str, reference: int, sent: int) -> dict[str, int]:
         layout = self._spec.layouts[kind]
         meaning = layout.kind.meaning
         if meaning is None or not self._is_known(kind):
             return {}
         if values_at := KINDS[meaning].values_at:
-            values = values_at(reference, ProviderData(self.request.orientation))
+            orientation = self.request.orientation
+            if self.from_the_past:
+                orientation = orientation.known_at(sent - self.request.operation.latency)
+            values = values_at(reference, ProviderData(orientation))
         else:
-            values = utc_values(self._spec, kind, reference)
+            values = utc_values(self._spec, kind, sent)
         carried = {name: field for name, field in layout.carriers.items() if name in values}
         return {field.name: field.nearest_raw(values[name]) for name, field in carried.items()}
 
@@ -205,7 +232,7 @@ class _Maker:
         reference = reference_up_to(spec, kind, sent)
         place = f"{kind}{' of ' + subject if subject else ''} at {format_time(sent)}"
         try:
-            raw = self._known_raw(kind, sent if layout.kind.meaning == "utc" else reference) | given
+            raw = self._known_raw(kind, reference, sent) | given
         except NavmsgError as error:
             warn(f"{spec.name}: no {place}: {error}")
             return None

@@ -12,6 +12,7 @@ from navmsg.fitting.results import QUANTISERS, FitOptions, FittedSets, MisfitErr
 from navmsg.geo.inertial_check import refuse_inertial
 from navmsg.geo.orbits import Orbits, numbered
 from navmsg.models.registry import MODELS
+from navmsg.provider.accuracy_index import state_fitted_accuracy
 from navmsg.provider.clock_sets import clock_timing, warn_of_lost_clocks
 from navmsg.provider.fit_advice import Adviser
 from navmsg.provider.fit_notes import Note, notes_on_errors, notes_on_losses, zero_clock_note
@@ -97,4 +98,5 @@ def fit_orbits(orbits: Orbits, request: FitRequest) -> FittedSets:
         warn(f"{orbits.source}: {note.text}")
     add_fitted_clocks(sets, orbits, request)
     warn_of_lost_clocks(sets, orbits.source)
+    state_fitted_accuracy(sets, request)
     return sets

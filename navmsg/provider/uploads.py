@@ -6,17 +6,15 @@ error if most uploads do.
 """
 
 import math
-import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from navmsg.arrays import Floats, Ints
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import ParameterSet
 from navmsg.dynamics.force_files import ForceFiles
-from navmsg.errors import FitError, NavmsgError, NavmsgWarning, RangeError, warn
+from navmsg.errors import FitError, NavmsgError, RangeError, warn
 from navmsg.fitting.clocks.set_clocks import always_states_a_clock
 from navmsg.fitting.results import FittedSets, Origin
 from navmsg.fitting.windows import long_gap_flags
@@ -25,8 +23,10 @@ from navmsg.geo.antenna import Antenna, oriented, shifted
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.geo.time import format_duration
 from navmsg.progress import silent
+from navmsg.provider.accuracy_index import state_predicted_accuracy
 from navmsg.provider.clock_prediction import ClockForecast, ClockPredictor
 from navmsg.provider.clock_sets import ClockSets, clock_timing, warn_of_lost_clocks
+from navmsg.provider.held_attitude import HeldAttitude, held_attitude
 from navmsg.provider.input_noise import with_noise
 from navmsg.provider.orbit_prediction import predict_states
 from navmsg.provider.orbits_to_sets import chosen_orbits, fit_with_notes
@@ -80,6 +80,7 @@ def fit_uploads(orbits: Orbits, request: FitRequest, antenna: Antenna | None = N
         operator.make_clock_sets(name, satellite)
     too_short = [name for name, uploads in plans.items() if not uploads]
     _report(log, too_short)
+    state_predicted_accuracy(log.sets, known, operator.attitudes, request)
     log.sets.force_notes = forces.notes()
     return log.sets
 
@@ -112,30 +113,6 @@ def _known_at(track: Track, time: int) -> Track:
     )
 
 
-def _last_attitude(antenna: Antenna, past: Track, known_until: int) -> Floats:
-    """The three angles in radians. None is interpolated towards a later one. Raises FitError."""
-    attitude = antenna.attitude
-    if attitude is None:
-        return np.zeros(3)
-
-    def known_attitude(track: Track, nominal: Floats) -> tuple[Ints, Floats]:
-        times, angles = attitude(track, nominal)
-        is_known = times <= known_until
-        if not is_known.any():
-            raise NavmsgError("no attitude is known yet")
-        return times[is_known], angles[is_known]
-
-    try:
-        # Its gaps were told once, for the whole input.
-        with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
-            with_attitude, angles = oriented(replace(antenna, attitude=known_attitude), past)
-    except NavmsgError as error:
-        raise FitError(str(error)) from error
-    if known_until - with_attitude.times[-1] > STALE:
-        raise FitError("the last attitude is too old")
-    return np.asarray(angles[-1])
-
-
 def _sigmas(forecast: ClockForecast | None, made: ParameterSet) -> tuple[float, float]:
     if forecast is None:
         return math.nan, math.nan
@@ -149,13 +126,16 @@ class _Operator:
     forces: ForceFiles
     antenna: Antenna | None
     log: UploadLog
+    attitudes: dict[ParameterSet, HeldAttitude] = field(default_factory=dict)
+    """By ephemeris, if there is an antenna."""
 
     def make(self, upload: Upload, satellite: _Satellite) -> None:
         """Predict and fit one upload, and log its sets or why there are none."""
         past = _known_at(satellite.track, upload.known_until)
-        predicted = self._predict(upload, past)
-        if predicted is None:
+        prediction = self._predict(upload, past)
+        if prediction is None:
             return
+        predicted, attitude = prediction
         spec = self.request.spec
         forecast = None
         if "af0" in spec.carriers and satellite.first_clock <= upload.known_until:
@@ -179,19 +159,21 @@ class _Operator:
         for ephemeris in (each for each in sets if each.kind == EPHEMERIS):
             sent, until = ephemeris.valid_span
             sets.predicted[ephemeris] = predicted
+            if attitude:
+                self.attitudes[ephemeris] = attitude
             sets.origins[ephemeris] = Origin(
                 sent, upload.known_until, int(past.times[-1]), until, _sigmas(forecast, ephemeris)
             )
         self.log.add(upload, sets, notes)
 
-    def _predict(self, upload: Upload, past: Track) -> Track | None:
-        """The point that the sets describe, with the last known attitude held; None on failure."""
+    def _predict(self, upload: Upload, past: Track) -> tuple[Track, HeldAttitude | None] | None:
+        """The point that the sets describe, and the attitude held for that; None on failure."""
         if len(past) == 0 or upload.known_until - past.times[-1] > STALE:
             self.log.skip(upload, UNPREDICTABLE)
             return None
         times, antenna, orientation = upload.times, self.antenna, self.request.orientation
         try:
-            angles = _last_attitude(antenna, past, upload.known_until) if antenna else np.zeros(3)
+            attitude = held_attitude(antenna, past, upload.known_until) if antenna else None
             states = predict_states(past, ARC, times, orientation, self.forces)
         except FitError:
             self.log.skip(upload, UNPREDICTABLE)
@@ -200,9 +182,7 @@ class _Operator:
             self.log.fail(upload, NO_ORIENTATION, error)
             return None
         predicted = Track.of(times, *np.hsplit(states, 2))
-        if antenna is None:
-            return predicted
-        return shifted(antenna, predicted, np.tile(angles, (len(predicted), 1)))
+        return attitude.apply(predicted) if attitude else predicted, attitude
 
     def make_clock_sets(self, name: str, satellite: _Satellite) -> None:
         """One at each clock update, whatever became of the uploads."""

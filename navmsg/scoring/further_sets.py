@@ -5,6 +5,7 @@ from collections.abc import Hashable, Mapping
 
 import numpy as np
 
+from navmsg.accuracy.doppler import range_rate_errors
 from navmsg.accuracy.round_trip_data import AlmanacErrors, FurtherKind
 from navmsg.codec.layout import TRANSMIT_PARAMETERS
 from navmsg.codec.sets import ParameterSet
@@ -26,7 +27,7 @@ def _content(parameter_set: ParameterSet) -> Hashable:
 
 def _almanac_errors(received: list[Issued], truth: Mapping[str, Track]) -> AlmanacErrors | None:
     """Over the time for which each is on the air; None if the input has none of that."""
-    misses, speed_misses = [np.empty(0)], [np.empty(0)]
+    misses, speed_misses, range_rate_misses = [np.empty(0)], [np.empty(0)], [np.empty(0)]
     for almanac, start, stop in received:
         track = truth[almanac.subject]
         times = track.times[(track.times >= start) & (track.times <= stop)]
@@ -36,8 +37,11 @@ def _almanac_errors(received: list[Issued], truth: Mapping[str, Track]) -> Alman
         found = almanac_track(almanac, true.times)
         misses.append(np.linalg.norm(found.positions - true.positions, axis=1))
         speed_misses.append(np.linalg.norm(found.velocities - true.velocities, axis=1))
+        range_rate_misses.append(range_rate_errors(found, true).ravel())
     metres, speeds = np.concatenate(misses), np.concatenate(speed_misses)
     speeds = speeds[np.isfinite(speeds)]
+    range_rates = np.concatenate(range_rate_misses)
+    range_rates = np.abs(range_rates[np.isfinite(range_rates)])
     if len(speeds) == 0:
         return None
     return AlmanacErrors(
@@ -45,6 +49,8 @@ def _almanac_errors(received: list[Issued], truth: Mapping[str, Track]) -> Alman
         position_max_m=float(metres.max()),
         velocity_rms_m_s=float(np.sqrt(np.mean(speeds**2))),
         velocity_max_m_s=float(speeds.max()),
+        range_rate_rms_m_s=float(np.sqrt(np.mean(range_rates**2))),
+        range_rate_max_m_s=float(range_rates.max()),
     )
 
 

@@ -33,6 +33,7 @@ from navmsg.provider.request import FitRequest
 from navmsg.provider.whole_message import make_message
 from navmsg.receiver.evaluation import Held, usable_sets
 from navmsg.scoring import set_errors
+from navmsg.scoring.accuracy_index import score_index
 from navmsg.scoring.budget import service_budget
 from navmsg.scoring.delivery import Audience, checked_bit_rates, score_delivery
 from navmsg.scoring.further_sets import score_further_sets
@@ -302,6 +303,7 @@ def _result(
         operator=operator_settings(request, fitted),
         budget=scores.budget,
         deliveries=scores.deliveries,
+        accuracy_index=score_index(trip.received, scores.service),
         lost_uploads=[flag.to_dict() for flag in fitted.lost_uploads],
         lost_clocks=[flag.to_dict() for flag in fitted.lost_clocks],
         basis=_basis(trip.orbits.source, conditions, scores),

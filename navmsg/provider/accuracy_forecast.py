@@ -1,0 +1,172 @@
+"""How large a predicted set's range error may become, from what its operator knew at the time.
+
+Each part has a standard deviation: the clock's from its predictor, the orbit's from the errors
+of earlier uploads at the same age, that of fit and quantisation from the set's residuals, that of
+a held attitude from its past, and that of the input as the user states it.
+
+The bound is a multiple of their root sum of squares. It is raised where the orbit on the air is
+already seen to err by more, as it does after a burn.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from navmsg.accuracy.range_errors import RangeErrors
+from navmsg.arrays import Floats, Ints
+from navmsg.codec.sets import ParameterSet
+from navmsg.fitting.results import FittedSets
+from navmsg.geo.antenna import shifted
+from navmsg.geo.constants import EARTH_RADIUS, SPEED_OF_LIGHT
+from navmsg.geo.orbits import Track
+from navmsg.geo.time import DAY, SECOND
+from navmsg.provider.held_attitude import HeldAttitude
+from navmsg.provider.operation import InputNoise
+from navmsg.provider.own_errors import (
+    NO_SET,
+    ephemeris_in_use,
+    in_service,
+    rows_within,
+)
+
+_HOUR = 3600 * SECOND
+
+# Tuned on Sentinel-6A and Swarm-A, and on the first half of GRACE-FO's clock.
+_ORBIT_SIGMAS = 2.4
+_CLOCK_SIGMAS = 3.0
+_YOUNG_SHARE = 0.25  # of the error after an hour, that a fresh prediction has
+_GROWTH_POWER = 1.25
+_MEMORY = DAY  # of earlier uploads
+_UPLOAD_QUANTILE = 0.75  # unlike a mean, it forgets a burn at once
+_WATCHED = 60 * SECOND  # the latest stretch, in which the orbit on the air is checked
+_WATCH_MARGIN = 1.4
+
+# Before any upload has been checked: the SISRE in m after an hour, by the altitude in m.
+_FIRST_ERRORS = {400e3: 0.25, 800e3: 0.12, 1300e3: 0.07}
+
+
+def _growth(age: Floats) -> Floats:
+    """A prediction's error at an age in ns, relative to about that after an hour."""
+    return np.hypot(_YOUNG_SHARE, (age / _HOUR) ** _GROWTH_POWER)
+
+
+def _orbit_errors(
+    ephemerides: Sequence[ParameterSet],
+    known: Track,
+    attitudes: Mapping[ParameterSet, HeldAttitude],
+) -> tuple[RangeErrors, Ints]:
+    """In service and less that of the attitude, with the index of the ephemeris in use."""
+    samples, broadcast, in_use = in_service(ephemerides, known)
+    # A velocity that is interpolated from the input would depend on later samples.
+    samples = replace(samples, velocities=broadcast.velocities)
+    if attitudes:
+        held = [attitudes[ephemeris] for ephemeris in ephemerides]
+        angles = np.array([attitude.angles for attitude in held])
+        samples = shifted(held[0].antenna, samples, angles[in_use])
+    return RangeErrors.between(broadcast, samples), in_use
+
+
+class _CheckedUpload(NamedTuple):
+    checked_at: int  # GPS ns, of the first sample that a later upload serves
+    error: float  # m, per unit of `_growth`
+
+
+class AccuracyForecast:
+    """For the predicted sets of one satellite. A bound uses no sample later than its set may.
+
+    ephemerides: the satellite's, in the order of sending.
+    known: the operator's input, of the centre of mass.
+    attitudes: by ephemeris, if those describe an antenna.
+    """
+
+    def __init__(
+        self,
+        sets: FittedSets,
+        ephemerides: Sequence[ParameterSet],
+        known: Track,
+        attitudes: Mapping[ParameterSet, HeldAttitude],
+        noise: InputNoise | None,
+    ) -> None:
+        self._sets, self._ephemerides = sets, ephemerides
+        self._noise = noise or InputNoise()
+        self._valid_from, self._valid_until = np.array([e.valid_span for e in ephemerides]).T
+        self._attitudes = attitudes
+        errors, in_use = _orbit_errors(ephemerides, known, attitudes)
+        is_known = np.isfinite(errors.orbit_sisre)
+        self._times, self._errors = errors.times[is_known], errors.orbit_sisre[is_known]
+        # An upload is known by the newest sample that it was predicted from.
+        uploads = np.array([sets.origins[ephemeris].newest_sample for ephemeris in ephemerides])
+        self._uploads = uploads[in_use[is_known]]
+        self._checked = self._check_uploads()
+        self._altitude = float(np.linalg.norm(known.positions[0])) - EARTH_RADIUS
+        self._hourly_errors: dict[int, float] = {}  # by the number of checked uploads
+
+    def _check_uploads(self) -> list[_CheckedUpload]:
+        growth = _growth((self._times - self._uploads).astype(float))
+        checked, first = [], 0
+        for stop in (np.flatnonzero(np.diff(self._uploads)) + 1).tolist():
+            rows = slice(first, stop)
+            error = math.sqrt(np.sum(self._errors[rows] ** 2) / np.sum(growth[rows] ** 2))
+            checked.append(_CheckedUpload(int(self._times[stop]), error))
+            first = stop
+        return checked
+
+    def _hourly_error(self, known_until: int) -> float:
+        """In m, per unit of `_growth`."""
+        past = [upload for upload in self._checked if upload.checked_at <= known_until]
+        if not past:
+            altitudes, errors = zip(*_FIRST_ERRORS.items(), strict=True)
+            return float(np.interp(self._altitude, altitudes, errors))
+        if len(past) not in self._hourly_errors:
+            recent = [
+                each.error for each in past if past[-1].checked_at - each.checked_at < _MEMORY
+            ]
+            doubt = 1 + 1 / len(recent)  # a few uploads say little of the next
+            self._hourly_errors[len(past)] = doubt * float(np.quantile(recent, _UPLOAD_QUANTILE))
+        return self._hourly_errors[len(past)]
+
+    def _seen_bounds(self, upload: int, known_until: int, ages: Floats) -> Floats:
+        """What an upload's latest errors would grow to at these ages; zero if none is known."""
+        last = self._times.searchsorted(known_until, side="right") - 1
+        if last < 0 or self._uploads[last] != upload:
+            return np.zeros_like(ages)
+        rows = rows_within(self._times, (self._times[last] - _WATCHED, self._times[last]))
+        seen = float(self._errors[rows][self._uploads[rows] == upload].max())
+        seen_age = np.array(float(self._times[last] - upload))
+        return _WATCH_MARGIN * seen * _growth(ages) / _growth(seen_age)
+
+    def _orbit_bounds(self, ephemeris: ParameterSet, known_until: int, times: Floats) -> Floats:
+        upload = self._sets.origins[ephemeris].newest_sample
+        ages = times - upload
+        predicted = self._hourly_error(known_until) * _growth(ages)
+        fitted = self._sets.residuals[ephemeris].integers
+        wander = self._attitudes[ephemeris].wander if self._attitudes else 0.0
+        # SISRE has about a third of the variance in 3D.
+        of_input = math.hypot(self._noise.orbit, wander) / math.sqrt(3)
+        sigmas = np.hypot(np.maximum(predicted, fitted), of_input)
+        return np.maximum(_ORBIT_SIGMAS * sigmas, self._seen_bounds(upload, known_until, ages))
+
+    def _ephemeris_at(self, time: int) -> ParameterSet | None:
+        valid = np.flatnonzero((self._valid_from <= time) & (time <= self._valid_until))
+        (chosen,) = ephemeris_in_use([self._ephemerides[i] for i in valid], np.array([time]))
+        return None if chosen == NO_SET else self._ephemerides[valid[chosen]]
+
+    def bounds(self, parameter_set: ParameterSet) -> tuple[float, float]:
+        """In m, at the start and at the end of an ephemeris's or a clock set's validity.
+
+        NaN for a clock set with no clock, or with no orbit to go with it.
+        """
+        origin = self._sets.origins[parameter_set]
+        first, last = parameter_set.valid_span
+        ephemeris = self._ephemeris_at(first) if parameter_set.is_clock else parameter_set
+        if ephemeris is None or (parameter_set.is_clock and not parameter_set.has_clock):
+            return math.nan, math.nan
+        bounds = self._orbit_bounds(ephemeris, origin.known_until, np.array([first, last], float))
+        if parameter_set.has_clock:
+            sigmas = SPEED_OF_LIGHT * np.hypot(origin.clock_sigmas, self._noise.clock)
+            bounds = np.hypot(bounds, _CLOCK_SIGMAS * sigmas)
+        at_start, at_end = bounds.tolist()
+        return at_start, at_end
