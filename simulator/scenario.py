@@ -20,10 +20,12 @@ from navmsg.fitting.windows import Schedule
 from navmsg.geo.frames import site_axes
 from navmsg.geo.time import SECOND
 from navmsg.models.registry import MODELS
+from navmsg.provider.clock_sets import clock_timing
 from navmsg.provider.further_sets import warn_of_strangers
 from navmsg.provider.given_values import read_values
+from navmsg.provider.operation import Operation, parse_latency
 from navmsg.provider.request import FitRequest
-from navmsg.provider.uploads import ARC
+from navmsg.provider.upload_plan import ARC
 
 from .attitude import SCENARIOS
 from .clocks import CLOCKS
@@ -43,8 +45,9 @@ from .task_file import KEY_DIGITS
 from .truth import Physics
 
 _SATELLITE_TABLES = ("walker", "satellite", "orbit_files", "manoeuvre")
+_OPERATION_KEYS = ("predict", "upload", "clock_update", "latency")
 _BIT_RATES = (0.1, 1e5)  # bit/s
-_TASK_VERSION = 3  # rises when a task's results change, so that stored ones are done again
+_TASK_VERSION = 4  # rises when a task's results change, so that stored ones are done again
 
 
 @dataclass(frozen=True)
@@ -91,13 +94,18 @@ class Setting:
     spec: Spec
     schedule: Schedule
     values: dict[str, Any] | None  # of the sets and fields that no orbit gives
-    predict: bool  # whether sets are fitted to a predicted orbit
+    operation: Operation
     quantise: bool
     last_upload: int  # the operator gets no orbit of a later time
     antenna: Antenna | None
     attitude: str | None  # a scenario of Wang et al. (2024), drawn anew for each satellite
     link: Link
     users: tuple[User, ...]
+
+    @property
+    def predict(self) -> bool:
+        """Whether sets are fitted to a predicted orbit."""
+        return self.operation.predict
 
     @property
     def model_predicts(self) -> bool:
@@ -194,7 +202,7 @@ def _link(table: TomlTable, spec: Spec) -> Link:
 
 
 def _spec_and_schedule(message: TomlTable, folder: Path) -> tuple[Spec, Schedule]:
-    message.allow(("spec", "fit", "update", "predict", "quantise", "uploads_for", "values"))
+    message.allow(("spec", "fit", "update", *_OPERATION_KEYS, "quantise", "uploads_for", "values"))
     name = message.get("spec", str)
     window = message.get("fit", str, None)
     update = message.get("update", str, None)
@@ -207,6 +215,25 @@ def _spec_and_schedule(message: TomlTable, folder: Path) -> tuple[Spec, Schedule
     if message.get("predict", bool, False) and MODELS[spec.model].predicts:
         message.fail(f"{spec.name} is a prediction already", "predict")
     return spec, schedule
+
+
+def _operation(message: TomlTable, spec: Spec) -> Operation:
+    predict = message.get("predict", bool, False)
+    for key in ("upload", "latency"):
+        if key in message and not predict:
+            message.fail(f"a fit with hindsight has no {key}; add predict = true", key)
+    latency_text = message.get("latency", str, "0s")
+    with message.blame("latency"):
+        latency = parse_latency(latency_text)
+    operation = Operation(
+        predict=predict,
+        upload=duration(message, "upload") if "upload" in message else None,
+        clock_update=duration(message, "clock_update") if "clock_update" in message else None,
+        latency=latency,
+    )
+    with message.blame("clock_update"):
+        clock_timing(FitRequest(spec, operation=operation))
+    return operation
 
 
 def _values(message: TomlTable, folder: Path, spec: Spec) -> dict[str, Any] | None:
@@ -238,7 +265,7 @@ def _setting(root: TomlTable, folder: Path) -> Setting:
         spec=spec,
         schedule=schedule,
         values=_values(message, folder, spec),
-        predict=message.get("predict", bool, False),
+        operation=_operation(message, spec),
         quantise=message.get("quantise", bool, True),
         last_upload=start + duration(message, "uploads_for", default=beyond_the_truth),
         antenna=antenna,

@@ -93,9 +93,12 @@ def _provide(
         window=schedule.window / SECOND,
         update=schedule.update / SECOND,
         values=setting.values,
+        operation=setting.operation,
     )
     if setting.predict:
-        sets = fit_uploads(known_to_operator(centre_of_mass), request, antenna)
+        sets = fit_uploads(
+            known_to_operator(centre_of_mass), request, antenna, setting.physics.files
+        )
     else:
         sets = fit_orbits(known_to_operator(truth), request)
     return sets, further_sets(known_to_operator(truth), sets, request, setting.predict), truth

@@ -52,12 +52,20 @@ class _Satellite(NamedTuple):
     first_clock: float  # GPS ns of the first sample with a clock; infinite if no clock is sent
 
 
-def fit_uploads(orbits: Orbits, request: FitRequest, antenna: Antenna | None = None) -> FittedSets:
-    """Ephemerides and clock sets from predictions of the orbits, or of the antenna's centre."""
+def fit_uploads(
+    orbits: Orbits,
+    request: FitRequest,
+    antenna: Antenna | None = None,
+    forces: ForceFiles | None = None,
+) -> FittedSets:
+    """Ephemerides and clock sets from predictions of the orbits, or of the antenna's centre.
+
+    forces: in place of the files that the request names.
+    """
     orbits = chosen_orbits(orbits, request)
     schedule, operation = request.schedule, request.operation
     clock_timing(request)  # refuses now what no clock set could state
-    forces = read_forces(operation.tides, operation.gravity, operation.space_weather)
+    forces = forces or read_forces(operation.tides, operation.gravity, operation.space_weather)
     log = UploadLog(orbits.source)
     operator = _Operator(replace(request, satellites=None, progress=silent), forces, antenna, log)
     plans = {
