@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,9 +14,9 @@ from navmsg.codec.spec_data import SpecData
 from navmsg.errors import NavmsgError, warn
 from navmsg.geo.names import select_names
 from navmsg.geo.orbits import Orbits, Track, TrackWithAccuracy
-from navmsg.geo.time import SECOND, as_times
-from navmsg.models.clock import clock_offsets
-from navmsg.models.registry import MODELS, model_of
+from navmsg.geo.time import as_times
+from navmsg.models.registry import MODELS
+from navmsg.models.set_states import track_of_sets
 from navmsg.receiver import notices
 from navmsg.receiver.clock_sets import NO_SET, HeldClocks
 from navmsg.receiver.health import Span, Verdict, judge
@@ -178,28 +179,14 @@ def _propagate_one_spec(
 ) -> Track:
     """The sets at `indices` are all that `chosen` names, and go to their model as one batch."""
     batch = [held[index] for index in indices]
-    spec = batch[0].set.spec
     place_in_batch = np.zeros(len(held), dtype=np.int64)
     place_in_batch[indices] = np.arange(len(batch))
     sets = place_in_batch[chosen]
 
-    values_by_set = [member.values for member in batch]
-    names = set(values_by_set[0]).intersection(*values_by_set)
-    columns = {name: np.array([values[name] for values in values_by_set]) for name in names}
-    validities = [values.get("validity", spec.validity_s) for values in values_by_set]
-    columns["validity"] = np.array(validities, dtype=float)
-
-    references = np.array([member.set.reference_time for member in batch])
-    elapsed = (times - references[sets]) / SECOND
-    model = model_of(spec)
-    with np.errstate(all="ignore"):
-        positions, velocities = model.states(columns, sets, elapsed)
-        if (clocks := batch[0].clocks) is not None:
-            return Track(times, positions, velocities, clocks.offsets(times))
-        track = Track(times, positions, velocities, clock_offsets(columns, sets, elapsed))
-        if model.clock_has_relativity:
-            return Track(times, positions, velocities, track.clocks - track.relativity)
-    return track
+    ephemerides = [member.set for member in batch]
+    track = track_of_sets(ephemerides, [member.values for member in batch], sets, times)
+    clocks = batch[0].clocks
+    return track if clocks is None else replace(track, clocks=clocks.offsets(times))
 
 
 def _count_withheld(verdicts: list[Verdict], chosen: Ints, times: Ints) -> dict[str, int]:
