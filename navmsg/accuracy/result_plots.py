@@ -53,7 +53,7 @@ def _by_age(budget: Budget, unit: LengthUnit) -> Figure:
     curves: dict[str, AgeCurve] = {"orbit-only SISRE": budget.by_orbit_age}
     if budget.has_clock:
         curves["clock error"] = budget.by_clock_age
-    figure, panels = new_figure(columns=len(curves), height=3.4)
+    figure, panels = new_figure(columns=len(curves), height=3.8)
     for panel, (quantity, curve) in zip(panels, curves.items(), strict=True):
         in_minutes = max(curve.age_s) > _LONGEST_AGE_IN_SECONDS
         age_unit, seconds_per_unit = ("min", 60) if in_minutes else ("s", 1)
@@ -64,7 +64,7 @@ def _by_age(budget: Budget, unit: LengthUnit) -> Figure:
                 panel.plot(ages, errors, style, color=colour, label=cause.replace("_", " "))
         panel.set(xlabel=f"age of data ({age_unit})", ylabel=f"{quantity}, RMS ({unit.name})")
         panel.set(xlim=(0, None), ylim=(0, None))
-        panel.legend(loc="upper left", frameon=False)
+        panel.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False)
     return figure
 
 

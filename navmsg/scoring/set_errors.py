@@ -19,6 +19,7 @@ from navmsg.fitting.windows import Schedule
 from navmsg.geo.orbits import Orbits, Track
 from navmsg.models.registry import MODELS
 from navmsg.progress import Progress
+from navmsg.receiver.clock_sets import HeldClocks
 from navmsg.receiver.evaluation import NO_SET, Held, choose_sets, propagate
 
 FloatsBySet = Mapping[ParameterSet, Mapping[str, float]]
@@ -123,7 +124,11 @@ def _change_time(old: ParameterSet, new: ParameterSet) -> int:
 
 
 def jumps(held: list[Held]) -> RangeErrors:
-    """The new set less the old where a user changes over, if both are valid then."""
+    """The new set less the old where a user changes over, if both are valid then.
+
+    A clock that is sent apart does not change with them, and is left out.
+    """
+    held = [held_set._replace(clocks=held_set.clocks and HeldClocks([])) for held_set in held]
     old_sets, change_times = [], []
     for index, (old, new) in enumerate(pairwise(held)):
         time = _change_time(old.set, new.set)
