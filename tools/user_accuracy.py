@@ -28,7 +28,6 @@ PLOT = Path(__file__).parents[1] / "docs/clock-update.png"
 HEADLINE = {"upload": "1h", "clock_update": "30s", "latency": "10s", "tides": TIDES}
 CLOCK_UPDATES_S = (10, 30, 60, 120, 300, 600)
 BIT_RATES = (25, 50, 100, 300, 1000)
-SEEDS = range(3)
 
 
 def trip(orbits: navmsg.Orbits, **changes: object) -> RoundTrip:
@@ -40,38 +39,29 @@ def print_row(*cells: str) -> None:
     print("| " + " | ".join(cells) + " |", flush=True)
 
 
-def print_case(name: str, case: str, trips: list[RoundTrip]) -> None:
-    """In cm, as the RMS over the trips."""
-
-    def cm(figures: list[float | None]) -> str:
-        return f"{100 * np.sqrt(np.mean(np.square(np.array(figures, dtype=float)))):.1f}"
-
+def print_case(name: str, case: str, result: RoundTrip) -> None:
     schedule = navmsg.load_spec("leo-pnt").schedule
-    assert schedule is not None
-    own_rate = 1 + BIT_RATES.index(int(schedule.bit_rate))
-    causes = ("orbit_prediction", "clock_prediction", "fit", "quantisation")
-    print_row(
-        name,
-        case,
-        cm([each.service_sisre_with_clock for each in trips]),
-        *(cm([each.budget.sisre[cause] for each in trips if each.budget]) for cause in causes),
-        cm([each.deliveries[own_rate].sisre_with_clock_m for each in trips]),
-        f"{np.mean([each.deliveries[0].time_with_orbit_and_clock for each in trips]):.1%}",
-    )
+    assert schedule is not None and result.budget is not None
+    at_once, *waiting = result.deliveries
+    (at_own_rate,) = [each for each in waiting if each.bit_rate == schedule.bit_rate]
+    causes = [sisre for cause, sisre in result.budget.sisre.items() if cause != "total"]
+    metres = [at_once.sisre_with_clock_m, at_own_rate.sisre_with_clock_m, *causes]
+    cells = [f"{100 * (figure or np.nan):.1f}" for figure in metres]
+    print_row(name, case, *cells, f"{at_once.time_with_orbit_and_clock:.1%}")
 
 
 def print_cases() -> None:
     print_row(
-        *("Satellite", "Input", "SISRE", "Orbit prediction", "Clock prediction", "Fit"),
-        *("Quantisation", "SISRE after the wait", "Time with service"),
+        *("Satellite", "Input", "At once", "After the wait", "Orbit prediction"),
+        *("Clock prediction", "Fit", "Quantisation", "Time with service"),
     )
     for name, path in FILES.items():
         orbits = navmsg.read_orbits(path)
-        print_case(name, "post-processed", [trip(orbits)])
+        print_case(name, "post-processed", trip(orbits))
         for case, correlation in (("with noise", "10min"), ("with white noise", 0)):
-            noises = [navmsg.InputNoise(0.03, 0.1e-9, correlation, seed) for seed in SEEDS]
-            print_case(name, case, [trip(orbits, noise=noise) for noise in noises])
-        print_case(name, "post-processed, no tides", [trip(orbits, tides=None)])
+            noise = navmsg.InputNoise(orbit=0.03, clock=0.1e-9, correlation=correlation)
+            print_case(name, case, trip(orbits, noise=noise))
+        print_case(name, "post-processed, no tides", trip(orbits, tides=None))
 
 
 def plot_curves() -> None:

@@ -15,7 +15,6 @@ from navmsg.provider.request import FitRequest
 from navmsg.provider.upload_plan import service_start, upload_interval
 from navmsg.receiver.health import Span
 
-
 _FEWEST_STEPS = 3  # of the input in a clock update, to see how a set's error grows
 
 
