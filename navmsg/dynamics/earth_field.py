@@ -15,22 +15,24 @@ from navmsg.geo.series import J2000
 from navmsg.geo.time import DAY
 
 
-def earth_field(files: ForceFiles, time: int, degree: int) -> Floats:
+def earth_field(files: ForceFiles, time: int, degree: int, order: int | None = None) -> Floats:
     """Prepared for `gravity`, as it is at noon of the day of a GPS time in nanoseconds."""
     if not (files.gravity or files.tides):
-        return gravity_field(degree)
+        return gravity_field(degree, order)
     if not 0 <= degree <= MAX_DEGREE:
         raise NavmsgError(
             f"the gravity field's degree must be from 0 to {MAX_DEGREE}, not {degree}"
         )
-    return _field_at(files.gravity, time // DAY * DAY + DAY // 2, degree)
+    return _field_at(
+        files.gravity, time // DAY * DAY + DAY // 2, degree, degree if order is None else order
+    )
 
 
-@lru_cache(maxsize=4)
-def _field_at(model: GravityModel | None, time: int, degree: int) -> Floats:
+@lru_cache(maxsize=64)  # a search for a simpler field tries some thirty
+def _field_at(model: GravityModel | None, time: int, degree: int, order: int) -> Floats:
     cosine, sine = model.coefficients(time) if model else egm2008_about_secular_pole(time)
     degree = min(degree, len(cosine) - 1)
-    return prepared_field(cosine, sine, degree, degree)
+    return prepared_field(cosine, sine, degree, min(order, degree))
 
 
 def egm2008_about_secular_pole(time: int) -> Floats:

@@ -1,6 +1,7 @@
 """The models of forces that a user brings. This module loads no compiler."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from navmsg.dynamics.gravity_model import GravityModel
 from navmsg.dynamics.ocean_tides import OceanTides
@@ -24,15 +25,19 @@ class ForceFiles:
 
     def notes(self) -> list[str]:
         """For a report: which models were used, and what it costs to have no ocean tides."""
-        used = [f"the gravity field of {self.gravity.source}" if self.gravity else "EGM2008"]
+        used = [f"the gravity field of {_name(self.gravity)}" if self.gravity else "EGM2008"]
         if self.tides:
-            used.append(f"the ocean tides of {self.tides.source}")
+            used.append(f"the ocean tides of {_name(self.tides)}")
         if self.space_weather:
-            used.append(f"the space weather of {self.space_weather.source}")
+            used.append(f"the space weather of {_name(self.space_weather)}")
         else:
             used.append("a fixed, moderate solar activity")
         models = f"forces: {', '.join(used)}"
         return [models] if self.tides else [models, without_tides()]
+
+
+def _name(model: OceanTides | GravityModel | SpaceWeather) -> str:
+    return Path(model.source).name
 
 
 def without_tides() -> str:

@@ -1,11 +1,11 @@
 """The forces on a satellite of unknown build, with parameters to be estimated."""
 
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from navmsg.arrays import Floats
+from navmsg.arrays import Floats, Mask
 from navmsg.dynamics.atmosphere import density_table
 from navmsg.dynamics.earth_field import earth_field
 from navmsg.dynamics.force_files import BUILT_IN, ForceFiles
@@ -18,6 +18,7 @@ from navmsg.geo.sky import Sky
 
 LOW_ORBIT = 2500e3  # m of altitude
 _FULL_FIELD_BELOW = 1000e3  # m of altitude
+_ROUGH_DEGREE = 4
 _LONG_STEPS_ABOVE = 30_000e3  # m of altitude
 
 # A low orbit's drag and radiation parameters are corrections to these, which are also their sigmas.
@@ -30,6 +31,7 @@ _ECOM_SIGMA = 3e-8
 _CYCLIC_SIGMA = 2e-8
 _KNOT_SIGMA = 1e-8
 
+_PHYSICAL_TERMS = 2  # drag and radiation
 _TERMS = 9  # constant, cosine and sine along three axes
 
 
@@ -50,6 +52,18 @@ def _as_matrix(terms: Floats) -> Matrix:
     return cast(Matrix, tuple(map(tuple, terms.reshape(3, 3).tolist())))
 
 
+class Simplification(NamedTuple):
+    """The forces of a simulated low orbit: a field that is cut short, and no ocean tides."""
+
+    degree: int
+    order: int
+    sun_and_moon: bool
+
+    def __str__(self) -> str:
+        bodies = "with" if self.sun_and_moon else "without"
+        return f"a gravity field of {self.degree}×{self.order}, {bodies} Sun and Moon"
+
+
 @dataclass(frozen=True)
 class ForceModel:
     """For a high orbit, the nine ECOM terms. For a low one, drag, radiation and empirical terms.
@@ -63,10 +77,27 @@ class ForceModel:
     span: tuple[float, float]  # s from the sky's epoch
     spacing: float | None = None
     files: ForceFiles = BUILT_IN
+    simplification: Simplification | None = None
 
     @property
     def is_low(self) -> bool:
         return self.altitude < LOW_ORBIT
+
+    @property
+    def degree(self) -> int:
+        """To which the gravity field matters."""
+        if not self.is_low:
+            return 12
+        return 120 if self.altitude < _FULL_FIELD_BELOW else 70
+
+    def field(self, degree: int, order: int | None = None) -> Floats:
+        """The Earth's, cut at a degree and order."""
+        return earth_field(self.files, self.sky.epoch, degree, order)
+
+    @property
+    def is_empirical(self) -> Mask:
+        """For each parameter of a low orbit, whether it is neither drag nor radiation."""
+        return np.arange(len(self.sigmas)) >= _PHYSICAL_TERMS
 
     @property
     def sigmas(self) -> Floats:
@@ -90,14 +121,16 @@ class ForceModel:
     def rough(self, parameters: Floats) -> Integrator:
         """A cheaper integrator, good enough for partials."""
         fine = self.integrator(parameters)
-        return replace(fine, field=gravity_field(degree=4), step=max(fine.step, 60.0), tides=None)
+        degree, order, _ = self.simplification or (_ROUGH_DEGREE, _ROUGH_DEGREE, True)
+        field = gravity_field(min(degree, _ROUGH_DEGREE), min(order, _ROUGH_DEGREE))
+        return replace(fine, field=field, step=max(fine.step, 60.0), tides=None)
 
     def _high_orbit(self, parameters: Floats) -> Integrator:
         forces = Forces(LOVE_K2, relativity=True, estimated=True, ecom=_as_matrix(parameters))
         step = 300.0 if self.altitude > _LONG_STEPS_ABOVE else 60.0
         return Integrator(
             self.sky,
-            earth_field(self.files, self.sky.epoch, degree=12),
+            self.field(self.degree),
             forces,
             step,
             boundaries=True,
@@ -106,8 +139,11 @@ class ForceModel:
         )
 
     def _low_orbit(self, parameters: Floats) -> Integrator:
-        (ballistic, radiation), cyclic, knots = np.split(parameters, [2, 2 + _TERMS])
+        (ballistic, radiation), cyclic, knots = np.split(
+            parameters, [_PHYSICAL_TERMS, _PHYSICAL_TERMS + _TERMS]
+        )
         first_knot, _ = self.span
+        degree, order, sun_and_moon = self.simplification or (self.degree, self.degree, True)
         forces = Forces(
             LOVE_K2,
             box_wing=(0.0, 0.0, _NOMINAL_RADIATION + radiation),  # a panel that faces the Sun
@@ -116,16 +152,16 @@ class ForceModel:
             estimated=True,
             cyclic=_as_matrix(cyclic),
             knot_times=(float(first_knot), float(self.spacing or 1)),
+            bodies_attract=sun_and_moon,
         )
-        degree = 120 if self.altitude < _FULL_FIELD_BELOW else 70
         return Integrator(
             self.sky,
-            earth_field(self.files, self.sky.epoch, degree),
+            self.field(degree, order),
             forces,
             step=15.0,
             air=density_table(self.sky.epoch, self.files.activity(self.sky.epoch)),
             knots=knots.reshape(-1, 3).copy(),
-            tides=self.files.tides,
+            tides=None if self.simplification else self.files.tides,
             tide_degree=tide_degree(self.altitude),
         )
 

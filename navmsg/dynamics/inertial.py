@@ -52,6 +52,7 @@ class Forces(NamedTuple):
     ecom: Matrix = _NO_TERMS  # constant, cosine and sine of the Sun's lead, each along D, Y and B
     cyclic: Matrix = _NO_TERMS  # the same of the argument of latitude, each radial, along and cross
     knot_times: tuple[float, float] = (0.0, 1.0)  # s: the first, and the spacing
+    bodies_attract: bool = True  # if not, of the Sun only its light is left
 
 
 class _Environment(NamedTuple):
@@ -81,9 +82,10 @@ def _derivative(
     if len(environment.tides):
         tidal = tidal_acceleration(environment.tides, time - environment.tides_start, x, y, z)
         acceleration = add(acceleration, transposed_times(axes, tidal))
-    if forces.bodies:
+    if forces.bodies and forces.bodies_attract:
         acceleration = add(acceleration, third_body(position, sun, SUN_GM, forces.love))
         acceleration = add(acceleration, third_body(position, moon, MOON_GM, forces.love))
+    if forces.bodies:
         radiation = radiation_pressure(position, velocity, sun, forces.box_wing, forces.empirical)
         if forces.estimated:
             radiation = add(radiation, ecom(position, velocity, sun, forces.ecom))

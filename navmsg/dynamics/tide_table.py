@@ -26,6 +26,8 @@ from navmsg.geo.time import SECOND
 
 NO_TIDES = np.empty((0, 0, 0, 0))
 _NODE_STEP = 900.0  # s: a line between nodes errs by 0.2% of a semidiurnal wave
+_SHORT_SKY = 14  # rows
+_SPARE_ROWS = 2  # at each end of a sky
 _CUBIC = 4  # nodes under the polynomial that interpolates the sky
 _GMST_LESS_ERA = 4612.16 * ARCSECOND  # a century: Petit and Luzum (2010), Eq. 5.32
 
@@ -59,6 +61,8 @@ def tide_table(
     ocean: OceanTides, degree: int, sky: Sky, span: tuple[float, float]
 ) -> tuple[float, Floats]:
     """The time of the first node, and the prepared field of each, to cover a span of seconds."""
+    if len(sky.table) <= _SHORT_SKY:  # one table then serves a fit and its prediction
+        span = min(*span, sky.elapsed[_SPARE_ROWS]), max(*span, sky.elapsed[-1 - _SPARE_ROWS])
     first, last = math.floor(min(span) / _NODE_STEP), math.floor(max(span) / _NODE_STEP) + 1
     return first * _NODE_STEP, _prepared_nodes(ocean, degree, sky, first, last)
 

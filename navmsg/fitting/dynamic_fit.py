@@ -21,7 +21,7 @@ FORCE_PARAMETERS = slice(STATE_SIZE, None)
 
 STATE_STEPS = (1.0, 1.0, 1.0, 1e-4, 1e-4, 1e-4)  # m and m/s: of the finite differences
 _MAX_ITERATIONS = 8
-_CONVERGED = 3e-4  # m RMS that the next correction would move the orbit
+CONVERGED = 3e-4  # m RMS that the next correction would move the orbit
 _STILL_LINEAR = 1e3  # m: after a smaller correction the partials need no renewal
 
 IntegratorFor = Callable[[Floats], Integrator]
@@ -38,6 +38,7 @@ class ArcFit:
     covariance: Floats  # for independent errors of 1 m
     end_state: Floats  # inertial, at the sky's epoch
     end_partials: Floats  # (6, unknowns)
+    position_partials: Floats  # (n, 3, unknowns), inertial
 
     def at_epoch(self, change: Floats) -> Floats:
         """The state at the epoch and the force parameters, after a small change of the unknowns."""
@@ -86,12 +87,14 @@ def fit_arc(
     steps: Floats,
     position_sigma: float = 0.0,
     rough: IntegratorFor | None = None,
+    tolerance: float = CONVERGED,
 ) -> ArcFit | None:
     """Batch least squares on the positions before the sky's epoch; None if it does not converge.
 
     The force parameters start from zero, and `steps` are the changes of them that move the orbit
     by metres. With a `position_sigma` in metres they are also the sigmas of a prior on zero.
-    `rough` is a cheaper integrator for the partials.
+    `rough` is a cheaper integrator for the partials. The fit ends when the next correction would
+    move the orbit by less than `tolerance` metres RMS.
     """
     elapsed = (track.times - sky.epoch) / SECOND
     start = elapsed[0]
@@ -117,9 +120,17 @@ def fit_arc(
         prior_residuals = -prior_rows @ (unknowns / scales)
         correction = pseudo_inverse @ np.concatenate([residuals.ravel(), prior_residuals])
         correction_rms = np.sqrt(np.mean((design_matrix @ correction) ** 2))
-        if correction_rms < _CONVERGED:
+        if correction_rms < tolerance:
             covariance = pseudo_inverse @ pseudo_inverse.T * np.outer(scales, scales)
-            end_partials = partials[at_epoch] / scales
-            return ArcFit(start, unknowns, residuals, covariance, states[at_epoch], end_partials)
+            per_unit = partials / scales
+            return ArcFit(
+                start,
+                unknowns,
+                residuals,
+                covariance,
+                states[at_epoch],
+                end_partials=per_unit[at_epoch],
+                position_partials=per_unit[at_samples, POSITION],
+            )
         unknowns = unknowns + correction * scales
     return None

@@ -1,16 +1,22 @@
 """Predicting an orbit from its last hours, as in Wang et al. (2024)."""
 
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
 from navmsg.arrays import Floats, Ints
 from navmsg.dynamics.force_files import BUILT_IN, ForceFiles
-from navmsg.dynamics.force_model import ForceModel, mean_altitude
+from navmsg.dynamics.force_model import LOW_ORBIT, ForceModel, mean_altitude
 from navmsg.dynamics.rotation import to_fixed
-from navmsg.errors import FitError
-from navmsg.fitting.dynamic_fit import fit_arc
+from navmsg.errors import FitError, warn
+from navmsg.fitting.arc_weights import reweighted
+from navmsg.fitting.dynamic_fit import CONVERGED, fit_arc
+from navmsg.fitting.simpler_field import find_simplification
 from navmsg.geo.earth_orientation import OrientationTable
 from navmsg.geo.interpolation import POINTS
-from navmsg.geo.obstacles import find_obstacles, smooth_arcs
+from navmsg.geo.obstacles import GAP, Obstacle, find_obstacles, smooth_arcs
 from navmsg.geo.orbits import Track
 from navmsg.geo.precise_sky import precise_sky
 from navmsg.geo.time import SECOND, format_duration, format_time
@@ -21,7 +27,16 @@ SHORTEST_ARC = 5400 * SECOND  # about a low orbit's revolution
 _FIT_SPACING = 60 * SECOND  # denser samples are thinned to this
 _BRIDGED_GAP = 600 * SECOND  # a shorter gap does not end the arc
 _KNOT_SPACING = 900.0  # s, of the piecewise linear empirical accelerations
-_POSITION_SIGMA = 0.01  # m
+_POSITION_SIGMA = 0.01  # m; a low orbit is then weighted anew, by the noise that it shows
+_LINEAR_WITHIN = 0.02  # m RMS: so small a correction is left to that second, linear solution
+_LEAST_SIGMA = 0.003  # m: with less, the fit follows what the forces lack, and predicts it
+_LEAST_SIGMA_WITHOUT_TIDES = 0.008  # m
+_QUIET_SIGMA = 0.05  # m in each coordinate
+
+
+class _Prediction(NamedTuple):
+    states: Floats  # (times, 6), Earth-fixed, in m and m/s
+    is_quiet: bool  # whether the arc shows neither unusual forces nor unusual noise
 
 
 def predict_track(
@@ -49,21 +64,35 @@ def predict_states(
 ) -> Floats:
     """As `predict_track`, but the Earth-fixed states (times, 6) alone, in m and m/s."""
     end = int(track.times[-1])
-    smooth = _last_smooth_arc(track[track.times >= end - arc])
-    return _predicted_states(smooth, times, orientation.known_at(end), forces)
+    recent = track[track.times >= end - arc]
+    known = orientation.known_at(end)
+    obstacles = find_obstacles(recent, _BRIDGED_GAP)
+    smooth = smooth_arcs(recent, obstacles)[-1]
+    if end - smooth.times[0] >= SHORTEST_ARC and len(smooth) > POINTS:
+        return _prediction(smooth, times, known, forces).states
+
+    # The forces carry a low orbit over a gap, unless a manoeuvre hides in it.
+    with_gaps = smooth_arcs(recent, [one for one in obstacles if one.cause != GAP])[-1]
+    if _can_be_bridged(with_gaps):
+        with suppress(FitError):
+            bridged = _prediction(with_gaps, times, known, forces)
+            if bridged.is_quiet:
+                return bridged.states
+    raise _too_short(smooth, obstacles)
 
 
-def _last_smooth_arc(track: Track) -> Track:
-    """The samples after the last gap or manoeuvre. It is an error if they are too few."""
-    end = int(track.times[-1])
-    obstacles = find_obstacles(track, _BRIDGED_GAP)
-    arc = smooth_arcs(track, obstacles)[-1]
-    length = end - arc.times[0]
-    if length >= SHORTEST_ARC and len(arc) > POINTS:
-        return arc
+def _can_be_bridged(arc: Track) -> bool:
+    steps = np.diff(arc.times)
+    sampled = steps[steps <= _BRIDGED_GAP].sum()
+    is_low = mean_altitude(arc.positions) < LOW_ORBIT
+    return bool(is_low and sampled >= SHORTEST_ARC and len(arc) > POINTS)
+
+
+def _too_short(arc: Track, obstacles: list[Obstacle]) -> FitError:
+    end = int(arc.times[-1])
     message = (
         f"a prediction needs {format_duration(SHORTEST_ARC)} of orbit without a gap or manoeuvre"
-        f" before {format_time(end)}, and there is {format_duration(length)}"
+        f" before {format_time(end)}, and there is {format_duration(end - arc.times[0])}"
     )
     if obstacles:
         latest = max(obstacles, key=lambda obstacle: obstacle.before)
@@ -71,7 +100,7 @@ def _last_smooth_arc(track: Track) -> Track:
             f": a {latest.cause} lies between {format_time(latest.after)} and"
             f" {format_time(latest.before)}"
         )
-    raise FitError(message)
+    return FitError(message)
 
 
 def _thinned(arc: Track) -> Track:
@@ -81,26 +110,41 @@ def _thinned(arc: Track) -> Track:
     return arc[first::stride]
 
 
-def _predicted_states(
+def _prediction(
     arc: Track, times: Ints, orientation: OrientationTable, forces: ForceFiles
-) -> Floats:
-    """Earth-fixed states (times, 6) in m and m/s, from a dynamic fit to the arc."""
+) -> _Prediction:
+    """By a dynamic fit to the arc."""
     epoch = int(arc.times[-1])
     arc_start = (arc.times[0] - epoch) / SECOND
     arc_span = (arc_start, 0.0)
     elapsed = (times - epoch) / SECOND
     sky = precise_sky(epoch, arc_start, elapsed.max(), orientation.at)
-    altitude = mean_altitude(arc.positions)
-
-    model = ForceModel(sky, altitude, arc_span, _KNOT_SPACING, forces)
-    fit = fit_arc(_thinned(arc), sky, model.integrator, model.sigmas, _POSITION_SIGMA, model.rough)
-    if fit is None:
-        raise FitError(f"the orbit before {format_time(epoch)} does not follow the laws of motion")
+    samples = _thinned(arc)
+    model = ForceModel(sky, mean_altitude(arc.positions), arc_span, _KNOT_SPACING, forces)
+    if model.is_low and (simplification := find_simplification(samples, model)):
+        warn(f"the orbit seems to be simulated in {simplification}, and is predicted in the same")
+        model = replace(model, simplification=simplification)
+    unknowns, is_quiet = _fitted(samples, model)
+    state, force_parameters = np.split(unknowns, [len(STATE)])
 
     # The accelerations at the knots, which are the last parameters, took up what the force model
     # lacks. That is not known in advance, so the prediction has none.
-    force_parameters = fit.unknowns[len(STATE) :]
-    model_without_knots = ForceModel(sky, altitude, arc_span)
-    lasting_parameters = force_parameters[: len(model_without_knots.sigmas)]
-    inertial = model.integrator(lasting_parameters).states(0, fit.end_state, elapsed)
-    return to_fixed(sky, elapsed, inertial)
+    lasting_parameters = force_parameters[: len(replace(model, spacing=None).sigmas)]
+    inertial = model.integrator(lasting_parameters).states(0, state, elapsed)
+    return _Prediction(to_fixed(sky, elapsed, inertial), is_quiet)
+
+
+def _fitted(samples: Track, model: ForceModel) -> tuple[Floats, bool]:
+    """The inertial state at the last sample with the force parameters, and whether it is quiet."""
+    sky, priors = model.sky, model.sigmas
+    tolerance = _LINEAR_WITHIN if model.is_low else CONVERGED
+    fit = fit_arc(samples, sky, model.integrator, priors, _POSITION_SIGMA, model.rough, tolerance)
+    if fit is None:
+        end = format_time(sky.epoch)
+        raise FitError(f"the orbit before {end} does not follow the laws of motion")
+    if not model.is_low:  # its few samples cannot tell noise from forces
+        return fit.at_epoch(np.zeros_like(fit.unknowns)), False
+    elapsed = (samples.times - sky.epoch) / SECOND
+    least_sigma = _LEAST_SIGMA if model.files.tides else _LEAST_SIGMA_WITHOUT_TIDES
+    best = reweighted(fit, elapsed, priors, model.is_empirical, least_sigma)
+    return fit.at_epoch(best.change), best.prior_factor <= 1 and best.sigma <= _QUIET_SIGMA

@@ -28,6 +28,7 @@ def arc_with(y0, sigma):
         covariance=np.outer(errors, errors),
         end_state=np.zeros(6),
         end_partials=np.eye(6, 9),
+        position_partials=np.zeros((1, 3, 9)),
     )
 
 
