@@ -51,7 +51,7 @@ def line(seconds: float) -> Rival:
 
 
 def harmonics_and_line(period: float) -> Rival:
-    """Four harmonics beside a polynomial over 12 hours, then a line through 5 minutes."""
+    """Four harmonics beside a polynomial over 12 hours; the last sample; a 5-minute rate."""
 
     def predict(past: Track, times: Ints) -> Floats:
         end = past.times[-1]
@@ -67,7 +67,8 @@ def harmonics_and_line(period: float) -> Rival:
         amplitudes = np.linalg.lstsq(np.hstack([waves(arc.times), trend]), arc.clocks)[0][:8]
         recent = past[past.times >= end - 300 * SECOND]
         rest = replace(recent, clocks=recent.clocks - waves(recent.times) @ amplitudes)
-        return line(300)(rest, times) + waves(times) @ amplitudes
+        at_end, *later = line(300)(rest, np.array([end, *times]))
+        return rest.clocks[-1] + (np.array(later) - at_end) + waves(times) @ amplitudes
 
     return predict
 

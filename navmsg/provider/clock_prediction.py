@@ -110,7 +110,7 @@ class ClockPredictor:
                 self._end += 1
 
     def _young_follower(self) -> "_Follower | None":
-        """One that has read all samples, from the first three that lie on a line.
+        """One that has read all samples so far; None if they are too rough to trust.
 
         The first guess of the noise is a median, so a fault among the first samples leaves no mark.
         """
@@ -118,9 +118,8 @@ class ClockPredictor:
         roughness = max(robust_sigma(departures), RESOLUTION)
         if roughness > _ROUGHEST_START and self._end - self._start < _YOUNG_SAMPLES:
             return None
-        first = self._start + int(np.argmax(departures <= _AGREEMENT_SIGMAS * roughness))
-        follower = _Follower(self._samples, first, roughness)
-        for row in range(first + 2, self._end):
+        follower = _Follower(self._samples, self._start, roughness)
+        for row in range(self._start + 2, self._end):
             follower.read(row)
         return follower
 
