@@ -1,14 +1,15 @@
 """How large a predicted set's range error may become, from what its operator knew at the time.
 
-Each part has a standard deviation: the clock's from its predictor, the orbit's from the errors
-of earlier uploads at the same age, that of fit and quantisation from the set's residuals, that of
-a held attitude from its past, and that of the input as the user states it.
+The bound is the root sum of squares of three:
 
-The bound is a multiple of their root sum of squares. It is raised where the orbit on the air is
-already seen to err by more, as it does after a burn.
+- the orbit's, from the errors of earlier uploads at the same age and the set's residuals, or, if
+  that is more, from what the orbit on the air is already seen to err by;
+- the clock's, from its predictor's sigma;
+- that of what the operator cannot see: the noise of its input, and an attitude that it holds.
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,15 +17,15 @@ from typing import NamedTuple
 import numpy as np
 
 from navmsg.accuracy.range_errors import RangeErrors
-from navmsg.arrays import Floats, Ints
+from navmsg.arrays import Floats, Ints, Mask
 from navmsg.codec.sets import ParameterSet
-from navmsg.fitting.results import FittedSets
+from navmsg.fitting.results import FittedSets, Origin
 from navmsg.geo.antenna import shifted
 from navmsg.geo.constants import EARTH_RADIUS, SPEED_OF_LIGHT
 from navmsg.geo.orbits import Track
 from navmsg.geo.time import DAY, SECOND
 from navmsg.provider.held_attitude import HeldAttitude
-from navmsg.provider.operation import InputNoise
+from navmsg.provider.operation import InputNoise, parse_delay
 from navmsg.provider.own_errors import (
     NO_SET,
     ephemeris_in_use,
@@ -35,8 +36,11 @@ from navmsg.provider.own_errors import (
 _HOUR = 3600 * SECOND
 
 # Tuned on Sentinel-6A and Swarm-A, and on the first half of GRACE-FO's clock.
-_ORBIT_SIGMAS = 2.4
-_CLOCK_SIGMAS = 3.0
+_CLOCK_SIGMAS = 3.8  # an oscillator's errors have long tails
+_NOISE_SIGMAS = 2.6  # 99% of a normal error
+_ORBIT_SIGMAS = 2.4  # a SISRE has three components, and so shorter tails
+_WATCHED_ORBIT_SIGMAS = 1.2  # an orbit's error is smooth, so a large one is seen coming
+_WATCH_HOLDS = 180 * SECOND  # after the last sample
 _YOUNG_SHARE = 0.25  # of the error after an hour, that a fresh prediction has
 _GROWTH_POWER = 1.25
 _MEMORY = DAY  # of earlier uploads
@@ -116,7 +120,7 @@ class AccuracyForecast:
 
     def _hourly_error(self, known_until: int) -> float:
         """In m, per unit of `_growth`."""
-        past = [upload for upload in self._checked if upload.checked_at <= known_until]
+        past = self._checked[: bisect_right(self._checked, (known_until, math.inf))]
         if not past:
             altitudes, errors = zip(*_FIRST_ERRORS.items(), strict=True)
             return float(np.interp(self._altitude, altitudes, errors))
@@ -128,26 +132,44 @@ class AccuracyForecast:
             self._hourly_errors[len(past)] = doubt * float(np.quantile(recent, _UPLOAD_QUANTILE))
         return self._hourly_errors[len(past)]
 
-    def _seen_bounds(self, upload: int, known_until: int, ages: Floats) -> Floats:
-        """What an upload's latest errors would grow to at these ages; zero if none is known."""
+    def _watch(self, upload: int, known_until: int, times: Floats) -> tuple[Floats, Mask]:
+        """What an upload's latest errors would grow to, and at which times they are fresh."""
         last = self._times.searchsorted(known_until, side="right") - 1
         if last < 0 or self._uploads[last] != upload:
-            return np.zeros_like(ages)
-        rows = rows_within(self._times, (self._times[last] - _WATCHED, self._times[last]))
+            return np.zeros_like(times), np.zeros_like(times, dtype=bool)
+        seen_at = self._times[last]
+        rows = rows_within(self._times, (seen_at - _WATCHED, seen_at))
         seen = float(self._errors[rows][self._uploads[rows] == upload].max())
-        seen_age = np.array(float(self._times[last] - upload))
-        return _WATCH_MARGIN * seen * _growth(ages) / _growth(seen_age)
+        grown = seen * _growth(times - upload) / _growth(np.array(float(seen_at - upload)))
+        return grown, times - seen_at <= _WATCH_HOLDS
 
     def _orbit_bounds(self, ephemeris: ParameterSet, known_until: int, times: Floats) -> Floats:
         upload = self._sets.origins[ephemeris].newest_sample
-        ages = times - upload
-        predicted = self._hourly_error(known_until) * _growth(ages)
-        fitted = self._sets.residuals[ephemeris].integers
+        seen, is_watched = self._watch(upload, known_until, times)
+        sigmas = self._hourly_error(known_until) * _growth(times - upload)
+        expected = np.hypot(
+            np.where(is_watched, _WATCHED_ORBIT_SIGMAS, _ORBIT_SIGMAS) * sigmas,
+            _ORBIT_SIGMAS * self._sets.residuals[ephemeris].integers,
+        )
         wander = self._attitudes[ephemeris].wander if self._attitudes else 0.0
         # SISRE has about a third of the variance in 3D.
-        of_input = math.hypot(self._noise.orbit, wander) / math.sqrt(3)
-        sigmas = np.hypot(np.maximum(predicted, fitted), of_input)
-        return np.maximum(_ORBIT_SIGMAS * sigmas, self._seen_bounds(upload, known_until, ages))
+        unseen = _ORBIT_SIGMAS * math.hypot(self._noise.orbit, wander) / math.sqrt(3)
+        return np.hypot(np.maximum(expected, _WATCH_MARGIN * seen), unseen)
+
+    def _clock_bounds(self, origin: Origin, times: Floats) -> Floats:
+        """The predictor's sigma is against the input, and the bound against the true clock.
+
+        With noise n of correlation ρ over the age, the two variances differ by (2ρ − 1)·n²: the
+        prediction inherits slow noise unseen, while white noise only seems to be its error.
+        """
+        correlation = parse_delay(self._noise.correlation)
+        ages = times - origin.newest_sample
+        rho = np.exp(-ages / correlation) if correlation else np.zeros_like(ages)
+        excess = (2 * rho - 1) * self._noise.clock**2
+        against_input = np.square(origin.clock_sigmas)
+        seen = np.maximum(against_input + np.minimum(excess, 0), against_input / 4)
+        unseen = np.maximum(excess, 0)
+        return SPEED_OF_LIGHT * np.sqrt(_CLOCK_SIGMAS**2 * seen + _NOISE_SIGMAS**2 * unseen)
 
     def _ephemeris_at(self, time: int) -> ParameterSet | None:
         valid = np.flatnonzero((self._valid_from <= time) & (time <= self._valid_until))
@@ -164,9 +186,9 @@ class AccuracyForecast:
         ephemeris = self._ephemeris_at(first) if parameter_set.is_clock else parameter_set
         if ephemeris is None or (parameter_set.is_clock and not parameter_set.has_clock):
             return math.nan, math.nan
-        bounds = self._orbit_bounds(ephemeris, origin.known_until, np.array([first, last], float))
+        times = np.array([first, last], dtype=float)
+        bounds = self._orbit_bounds(ephemeris, origin.known_until, times)
         if parameter_set.has_clock:
-            sigmas = SPEED_OF_LIGHT * np.hypot(origin.clock_sigmas, self._noise.clock)
-            bounds = np.hypot(bounds, _CLOCK_SIGMAS * sigmas)
+            bounds = np.hypot(bounds, self._clock_bounds(origin, times))
         at_start, at_end = bounds.tolist()
         return at_start, at_end
