@@ -1,5 +1,6 @@
 """CRCs and parities: their values, and the errors that they catch."""
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -49,12 +50,24 @@ def unchecked_bits(spec):
     return unchecked
 
 
+def has_ephemeris(decoded):
+    return any(found.kind == "ephemeris" for found in decoded)  # other kinds share its frames
+
+
 @every_framed_spec
 def test_every_single_bit_error_is_caught(spec):
-    bits = to_bits(spec.encode([random_set(spec)]))
-    for flipped in set(range(spec.frame_bits)) - unchecked_bits(spec):
-        damaged = bits.copy()
-        damaged[flipped] ^= 1
-        decoded = spec.decode(to_bytes(damaged), near="2024-01-01")
-        assert "ephemeris" not in {found.kind for found in decoded}  # other kinds share its frames
-        assert decoded.counts.skipped_bits > 0
+    """Each stream damages one frame alone, so that its copies cannot complete one another."""
+    intact = to_bits(spec.encode([random_set(spec)]))[: spec.frame_bits]
+    unchecked = unchecked_bits(spec)
+    frame_start = 0
+    for message in spec.layouts["ephemeris"].messages:
+        flipped = sorted(set(range(frame_start, frame_start + message.bits)) - unchecked)
+        frame_start += message.bits
+        copies = np.tile(intact, (len(flipped), 1))
+        copies[np.arange(len(flipped)), flipped] ^= 1
+        decoded = spec.decode(to_bytes(copies.ravel()), near="2024-01-01")
+        assert not has_ephemeris(decoded)
+        assert decoded.counts.skipped_bits >= len(flipped) * message.bits
+        # A copy that passes its checks does come out from among damaged ones.
+        control = to_bytes(*copies[:3], intact, *copies[-3:])
+        assert has_ephemeris(spec.decode(control, near="2024-01-01"))
