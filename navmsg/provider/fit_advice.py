@@ -4,6 +4,8 @@ import warnings
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from navmsg.catalog import builtin_specs
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, NavmsgWarning, advice
@@ -20,6 +22,7 @@ from navmsg.progress import silent
 
 _TRIED_WINDOWS = 24  # about so many, spread over the input
 _TOLERATED_REFUSALS = 0.1  # of the windows: they may hold a thrust, which no spec would carry
+_LEAST_GNSS_RADIUS = 20_000e3  # m
 
 
 class _Trial(NamedTuple):
@@ -53,11 +56,8 @@ class Adviser:
         return self.schedule.window / SECOND
 
     def _remedy(self, satellite: str) -> str:
-        for spec in self._similar_specs():
-            if self._carries(spec, satellite, self._window):
-                return f"{spec.name} will do"
-        for spec in self._signal_specs():
-            if satellite.startswith(spec.system) and self._carries(spec, satellite):
+        for spec, window in self._candidates(satellite):
+            if self._carries(spec, satellite, window):
                 return f"{spec.name} will do"
         remedy = f"no built-in spec will do for {satellite}: see navmsg design"
         if len(self.orbits) > 1:
@@ -68,11 +68,28 @@ class Adviser:
             )
         return remedy + self._other_system(satellite)
 
+    def _candidates(self, satellite: str) -> list[tuple[Spec, float | None]]:
+        """The specs to try, each with its window. A trial that fails takes about a second."""
+        similar = [(spec, self._window) for spec in self._similar_specs()]
+        own_signals = [
+            (spec, None)
+            for spec in self._signal_specs()
+            if satellite.startswith(spec.system) and self._has_same_purpose(spec)
+        ]
+        radii = np.linalg.norm(self.orbits[satellite].positions, axis=1)
+        if not self.failed.by_channel and (radii > _LEAST_GNSS_RADIUS).any():
+            return [*own_signals, *similar]
+        return [*similar, *own_signals]
+
     def _other_system(self, satellite: str) -> str:
         """The end of a message that names another system of the input, and a spec for it."""
         signals = [spec for spec in self._signal_specs() if not satellite.startswith(spec.system)]
         with_failed_spec = [_Trial(self.failed, signal.system, self._window) for signal in signals]
-        with_own_signal = [_Trial(signal, signal.system, None) for signal in signals]
+        with_own_signal = [
+            _Trial(signal, signal.system, None)
+            for signal in signals
+            if self._has_same_purpose(signal)
+        ]
         for spec, system, window in with_failed_spec + with_own_signal:
             members = [name for name in self.orbits if name.startswith(system)]
             if members and self._carries(spec, members[0], window):
@@ -100,13 +117,16 @@ class Adviser:
         specs = [s for s in builtin_specs() if may_lack_epoch or not s.time.epoch_is_outside]
         return sorted((spec for spec in specs if spec != self.failed), key=order)
 
+    def _has_same_purpose(self, spec: Spec) -> bool:
+        """A set for its own fit window is no stand-in for one that predicts for weeks."""
+        return MODELS[spec.model].predicts == MODELS[self.failed.model].predicts
+
     def _similar_specs(self) -> list[Spec]:
-        """Those that name their satellite, and predict or not, as the failed one does."""
-        predicts = MODELS[self.failed.model].predicts
+        """Those of the same purpose that name their satellite, or not, as the failed one does."""
         return [
             spec
             for spec in self._other_specs()
-            if spec.by_channel == self.failed.by_channel and MODELS[spec.model].predicts == predicts
+            if spec.by_channel == self.failed.by_channel and self._has_same_purpose(spec)
         ]
 
     def _signal_specs(self) -> list[Spec]:

@@ -57,7 +57,7 @@ def test_real_gps_and_geo(data):
     assert day_14(galileo_days("G"), "longterm-gps", STARTS[0])["orbit_sisre"] < 8
     with pytest.raises(navmsg.RangeError, match=r"G0.*'d0' cannot hold.*longterm-gps will do"):
         navmsg.fit(galileo_days("G04", slice(2)), "longterm")
-    with pytest.raises(navmsg.RangeError, match=r"C01.*field 'x' cannot hold.*--sat"):
+    with pytest.raises(navmsg.RangeError, match=r"C01.*field 'x' cannot hold.*no built-in.*--sat"):
         navmsg.fit(galileo_days("C", slice(2)), "longterm")
 
 
