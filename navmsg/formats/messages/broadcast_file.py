@@ -176,3 +176,17 @@ class Broadcast:
         unremarked = {EPHEMERIS, OTHER, *self.spec.optional_kinds}
         if missing := sorted(wanted - broadcaster.sent_kinds - unremarked):
             warn(f"there is no set of {', '.join(missing)} to send; filler stands in")
+        held = {upload.set.kind for upload in self._uploads}
+        if omitted := sorted(held - self._scheduled_kinds()):
+            warn(f"the schedule has no turn for {', '.join(omitted)}, so these sets are not sent")
+
+    def _scheduled_kinds(self) -> set[str]:
+        """Those of the messages that have a turn, or that stand in for one."""
+        schedule = self._timetable.schedule
+        names = set()
+        for turn in (*schedule.turns, schedule.filler):
+            while turn:
+                names.add(turn.message)
+                turn = turn.otherwise
+        scheduled = (message for message in self.spec.messages if message.name in names)
+        return {kind for message in scheduled for kind, _ in message.feeds}

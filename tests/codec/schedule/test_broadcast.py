@@ -84,6 +84,12 @@ def test_what_is_missing_or_stale_is_filler_and_is_told():
     assert "no set of neighbour, news, weather" in str(caught[1].message)
 
 
+def test_sets_of_a_kind_that_the_schedule_omits_are_told():
+    spec = paged_spec('["orbit1", "orbit2", "news"]', "bit_rate = 50")
+    with pytest.warns(navmsg.NavmsgWarning, match="no turn for neighbour, weather, so"):
+        sent_bits(all_sets(spec), START, 30)
+
+
 def test_a_turn_has_its_own_stand_in_before_the_filler():
     slots = """["orbit1", "orbit2", { message = "almanac", about = 4, otherwise = "weather" },
         { message = "almanac", about = 5 },
