@@ -48,6 +48,8 @@ def test_the_commands_print_what_the_page_shows(cli):
             _, *words = shlex.split(command)
             done = cli(*(argument for word in words for argument in expanded(word)))
             printed += done.out + done.err
+        for design_note in re.findall(r"(?m)^  note +(.*)", printed):
+            assert printed.count(design_note) == 1
         for line in shown.replace("...\n", "").splitlines():
             assert comparable(line) in comparable(printed)
     assert navmsg.load_spec("aurora.toml") == navmsg.load_spec(FOLDER / "aurora.toml")
@@ -98,6 +100,7 @@ def test_a_frame_list_is_read_back_and_a_bad_line_costs_only_itself(cli):
     Path("list.txt").write_text(FRAME_LIST + "2025-01-01T01:00:02\tL02\tclock\tb382\n")
     done = cli("decode", "list.txt", "--spec", FOLDER / "aurora.toml", "-o", "sets.json")
     assert "2 sets from 2 frames, 0 of other types, 1 rejected" in done.err
+    assert "; by kind: ephemeris 1, status 1" in done.err
     sets = {each.kind: each for each in navmsg.read_sets("sets.json")}
     assert sets["status"].values["power"] == -1.5
     assert sets["ephemeris"].satellite == "L02"

@@ -4,7 +4,7 @@ import json
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any, TextIO, cast
@@ -30,6 +30,13 @@ def note(message: str) -> None:
     line = _CONTROL_CHARACTER.sub(_escaped, message)
     with suppress(OSError):  # there is nowhere else to say it
         print(line, file=sys.stderr, flush=True)
+
+
+def by_kind(sets: Mapping[str, int]) -> str:
+    """The end of a summary that counts the sets of each kind. Ephemerides alone need none."""
+    if set(sets) <= {"ephemeris"}:
+        return ""
+    return "; by kind: " + ", ".join(f"{kind} {number}" for kind, number in sorted(sets.items()))
 
 
 def flush_or_discard(stream: TextIO) -> None:

@@ -10,7 +10,7 @@ from typer import Option
 import navmsg
 from navmsg.cli import inputs
 from navmsg.cli import options as opt
-from navmsg.cli.console import note, progress_bar, refuse_overwrite
+from navmsg.cli.console import by_kind, note, progress_bar, refuse_overwrite
 from navmsg.errors import count
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def _summary(reader: "SetReader") -> str:
         )
     if counts.repeated_sets:
         summary += f"; {count(counts.repeated_sets, 'repeat')} left out"
-    return summary
+    return summary + by_kind(reader.kept_by_kind)
 
 
 def decode(

@@ -1,6 +1,9 @@
 """navmsg design: the bits of a message, for a range error or a budget."""
 
 import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -45,6 +48,19 @@ def _spec_name(output: Path) -> str:
     """The file's name, less what a spec's name cannot hold or begin with."""
     name = re.sub(r"^[^A-Za-z]+|[^A-Za-z0-9_.-]", "", output.stem)
     return name[:_LONGEST_NAME] or "designed"
+
+
+@contextmanager
+def _warnings_held_back() -> Iterator[set[str]]:
+    """Warnings come at the end, but for those whose text is put into the set by then."""
+    shown_elsewhere: set[str] = set()
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            yield shown_elsewhere
+    finally:
+        for warning in caught:
+            if str(warning.message) not in shown_elsewhere:
+                warnings.warn(warning.message, stacklevel=1)
 
 
 def design(
@@ -113,7 +129,7 @@ def design(
             data = sweep_phases(*envelope, span=_simulated_span(lengths, base, keep_frame))
     else:
         data = inputs.read_orbits(orbits or [], eop=None, columns=columns).select(satellites)
-    with progress_bar("Designing") as progress:
+    with _warnings_held_back() as in_table, progress_bar("Designing") as progress:
         result = navmsg.design(
             data,
             base,
@@ -131,6 +147,8 @@ def design(
             clock_limits=limits,
             progress=progress,
         )
+        if not as_json:
+            in_table.update(result.notes)
     write_file(output, result.spec.text)
     show_with_report(result, out, as_json)
     if not result.passed:

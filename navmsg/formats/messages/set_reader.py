@@ -1,6 +1,7 @@
 """The sets of a file of any form, one by one. Streams and logs are never held whole."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from importlib import import_module
@@ -86,6 +87,7 @@ class SetReader:
         self._epochs = load_epochs(epoch)
         self.kept = 0
         """The sets of the chosen satellites so far, not counting frames that pass through."""
+        self.kept_by_kind = Counter[str]()
 
     @property
     def counts(self) -> DecodeCounts:
@@ -110,6 +112,7 @@ class SetReader:
                     unnumbered[satellite] = None
                 if is_chosen:
                     self.kept += 1
+                    self.kept_by_kind[parameter_set.kind] += 1
             if is_chosen:
                 yield parameter_set
         if not senders:
