@@ -1,6 +1,8 @@
 """The ranking of terms, against the published one."""
 
 import json
+import re
+from pathlib import Path
 
 import pytest
 
@@ -21,9 +23,10 @@ XIE = {
 
 
 def test_search_reproduces_xies_tables(cli):
-    found = json.loads(
-        cli("search", "--altitude", "600,1000", "--fit", "20min,30min", "--json").out
-    )
+    """With the manual's example, which is too slow to be run a second time with the others."""
+    manual = (Path(__file__).parents[2] / "docs/design.md").read_text()
+    (example,) = re.findall(r"(?m)^navmsg (search --altitude 600,1000 .*)", manual)
+    found = json.loads(cli(*example.split(), "--json").out)
     assert next(row["terms"] for row in found["ranking"] if row["added"] == 2) == ["crc3", "crs3"]
     ours = {
         (frozenset(row["terms"]), round(row["altitude_m"], -5), row["window_s"]): row["sisre_m"]
