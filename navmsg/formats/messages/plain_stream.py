@@ -1,5 +1,6 @@
 """Plain streams: frames back to back, whose specs are told from the stream's start."""
 
+import warnings
 from collections.abc import Iterable
 from itertools import chain
 from typing import Any
@@ -11,10 +12,11 @@ from navmsg.codec.channel.beidou_words import INTERLEAVED_SIGNALS
 from navmsg.codec.decoder import Decoder, PagePassingDecoder
 from navmsg.codec.gnss.channel_codes import SIGNAL_CODES
 from navmsg.codec.gnss.full_specs import signal_name
+from navmsg.codec.gnss.signals import sends_instead
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
-from navmsg.errors import NavmsgError, advice
+from navmsg.errors import NavmsgError, NavmsgWarning, advice
 from navmsg.formats.messages.signal_specs import whole_message_spec
 
 _PROBED = 1 << 13  # bytes searched for frames that have no sync word
@@ -64,7 +66,20 @@ def _spec_of_symbols(start: bytes, satellite: str | None, symbols: str) -> Spec:
             f"as {symbols} symbols, its start holds no frame of a built-in spec"
             + advice("--spec", "give --spec", library="give spec=")
         )
-    return max(frames, key=lambda spec: frames[spec])
+    best = max(frames, key=lambda spec: frames[spec])
+    if best.name in INTERLEAVED_SIGNALS:
+        return builtin_spec(_beidou_signal(start, satellite, symbols))
+    return best
+
+
+def _beidou_signal(start: bytes, satellite: str | None, symbols: str | None = None) -> str:
+    """No single frame tells D1 from D2. A whole ephemeris does, or else the satellite's number."""
+    with warnings.catch_warnings(action="ignore", category=NavmsgWarning):
+        for name in INTERLEAVED_SIGNALS[::-1]:  # D2 first: its ten pages are the surer sign
+            found = builtin_spec(name).decode(start[:_PROBED], near=0, symbols=symbols)
+            if any(parameter_set.kind == EPHEMERIS for parameter_set in found):
+                return name
+    return sends_instead("beidou-d1", str(satellite or "")) or "beidou-d1"
 
 
 def _specs_of_stream(start: bytes, satellite: str | None, all_kinds: bool) -> list[Spec]:
@@ -75,6 +90,8 @@ def _specs_of_stream(start: bytes, satellite: str | None, all_kinds: bool) -> li
     load = whole_message_spec if all_kinds else builtin_spec
     findable = (spec for spec in map(load, names) if not spec.back_to_back)
     specs = _own_system_first(findable, satellite)
+    unsent = set(INTERLEAVED_SIGNALS) - {_beidou_signal(start, satellite)}
+    specs = [spec for spec in specs if spec.name not in unsent]
     with_sync = [spec for spec in specs if spec.sync.bits >= _LEAST_SYNC_BITS]
     each_without_sync = [[spec] for spec in specs if spec not in with_sync]
     for group in [with_sync, *each_without_sync]:

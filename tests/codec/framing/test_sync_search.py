@@ -1,6 +1,7 @@
 """Finding frames at any bit offset, in either polarity and in any chunks."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -35,6 +36,15 @@ def test_polarity_may_flip_between_frames_and_a_cut_end_is_counted(sets):
     assert decoded.counts.rejected_frames == 1
 
 
-def test_a_stream_of_several_builtin_specs_decodes_unaided():
-    sets = [random_set(spec) for spec in navmsg.builtin_specs() if spec.sync.bits > 8]
+@pytest.mark.parametrize("absent", ["beidou-d1", "beidou-d2"])
+def test_a_stream_of_several_builtin_specs_decodes_unaided(absent):
+    """D1 and D2 have the same frame, so a stream is of one or the other."""
+    specs = [spec for spec in navmsg.builtin_specs() if spec.sync.bits > 8]
+    sets = [random_set(spec) for spec in specs if spec.name != absent]
     assert navmsg.decode(navmsg.encode(sets)) == sets
+
+
+@pytest.mark.parametrize("name", ["beidou-d1", "beidou-d2"])
+def test_symbols_of_d1_and_d2_are_told_apart(name):
+    sets = [random_set(navmsg.load_spec(name))]
+    assert navmsg.decode(navmsg.encode(sets, symbols="hard"), symbols="hard") == sets
