@@ -1,12 +1,13 @@
 """navmsg fit: from orbits to parameter sets."""
 
+from collections import Counter
 from typing import TYPE_CHECKING
 
 import navmsg
 from navmsg.cli import force_options, inputs
 from navmsg.cli import operator_options as operator
 from navmsg.cli import options as opt
-from navmsg.cli.console import note, progress_bar, refuse_overwrite
+from navmsg.cli.console import by_kind, note, progress_bar, refuse_overwrite
 from navmsg.errors import count
 
 if TYPE_CHECKING:
@@ -86,4 +87,5 @@ def fit(
     _print_losses(sets)
     for text in sets.force_notes:
         note(text)
-    note(f"{output}: {count(len(sets), 'set')} of {count(len(sets.truth), 'satellite')}")
+    kinds = by_kind(Counter(parameter_set.kind for parameter_set in sets))
+    note(f"{output}: {count(len(sets), 'set')} of {count(len(sets.truth), 'satellite')}{kinds}")
