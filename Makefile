@@ -2,13 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test firmware-test lint mutations bench fuzz clean
+.PHONY: demo test warm firmware-test lint mutations bench fuzz clean
 
 demo: $(VENV)/installed
 	$(BIN)/navmsg demo
 
-test: lint
-	$(BIN)/pytest --numprocesses auto
+# Some tests run make themselves, and must not inherit this one's flags.
+test: lint warm
+	MAKEFLAGS= $(BIN)/pytest --numprocesses auto --dist worksteal
+
+# Compiles once what each of the tests' processes would otherwise compile for itself.
+warm: $(VENV)/installed-dev
+	$(BIN)/python -m compileall -q navmsg simulator tools
+	$(BIN)/navmsg demo --out build/demo >/dev/null
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -41,7 +47,9 @@ $(VENV)/installed: pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
+	@# pip would compile on one core, and the packages' own tests too. Like pip, pass over faults.
+	$(BIN)/python -m compileall -qq -j 0 -x /tests/ $(VENV)/lib || true
 	touch $@ $(VENV)/installed
 
 $(VENV)/installed-bench: $(VENV)/installed-dev

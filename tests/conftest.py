@@ -1,3 +1,4 @@
+import gc
 import math
 import os
 from types import SimpleNamespace
@@ -20,6 +21,19 @@ settings.register_profile(
     phases=(Phase.explicit, Phase.generate),  # shrinking a set of sixty fields takes minutes
 )
 settings.load_profile("seeded")
+
+LONGEST_FILES = ("test_package.py", "test_term_search.py", "test_worked_example.py")
+
+
+def pytest_collection_modifyitems(items):
+    """Long tests go first, or one worker would end with them while the others stand idle."""
+    items.sort(key=lambda item: item.path.name not in LONGEST_FILES)
+
+
+def pytest_collection_finish():
+    """By default a tenth of the time goes to searching the loaded modules for garbage."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")
