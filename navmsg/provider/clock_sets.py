@@ -47,6 +47,7 @@ def clock_timing(request: FitRequest) -> ClockTiming | None:
             f" only with its orbit{remedy}"
         )
     layout = spec.layouts[spec.clock_kind]
+    assert spec.clock_update_s is not None  # every spec with a clock set has one
     update = update or parse_duration(spec.clock_update_s)
     toc_step = round(layout.carriers["time_of_week"].step * SECOND)
     if toc_step and update % toc_step:

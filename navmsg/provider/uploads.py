@@ -39,8 +39,6 @@ UNPREDICTABLE = "no smooth arc to predict from"
 NO_ORIENTATION = "no Earth orientation"
 NOT_FITTED = "the prediction cannot be fitted"
 
-__all__ = ["ARC", "fit_uploads"]
-
 _CLOCK_NODES = 7  # times of a clock set's turn, at which its polynomial follows the prediction
 
 

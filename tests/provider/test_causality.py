@@ -73,6 +73,14 @@ def test_an_input_that_ends_early_gives_the_start_of_the_same_stream(track, sets
     assert navmsg.encode(operate(track[track.times <= end])) == stream_until(sets, SECOND_UPLOAD)
 
 
+def test_the_first_almanac_keeps_the_latency_too(track, sets):
+    first_upload = START + 4 * HOUR
+    short = track[track.times <= first_upload]
+    later = short.times > first_upload - LATENCY
+    changed = replace(short, positions=short.positions + np.where(later[:, None], 5e4, 0.0))
+    assert stream_until(operate(changed), first_upload) == stream_until(sets, first_upload)
+
+
 def test_sets_come_in_the_order_of_sending_and_leave_no_hole(sets, track):
     sent = [each.transmit_time for each in sets]
     assert sent == sorted(sent)

@@ -69,7 +69,7 @@ def weather_with(field):
 def provided(spec, kind, values=None):
     """The sets of one kind for an hour."""
     request = SimpleNamespace(spec=spec, given_values=read_values(spec, values))
-    maker = _Maker(request, None, ["L07"], START, START + HOUR, False)
+    maker = _Maker(request, None, ["L07"], START, START + HOUR, False, {})
     return [issued.set for issued in maker.sets_of(kind)]
 
 
@@ -121,7 +121,7 @@ def test_a_reference_time_of_day_is_one_that_its_field_can_state():
 def test_a_round_trip_in_glonass_time_hears_the_further_sets():
     spec = edited(*BY_DAYS)
     fitted = [build_set(spec, {"sqrt_a": 2700 << 19}, "L07", START, reference=START)]
-    heard = _decode(spec, fitted, provided(spec, "weather"), b"")
+    heard = _decode(spec, fitted, [*fitted, *provided(spec, "weather")], b"")
     assert [each.kind for each in heard] == ["ephemeris", "weather"]
 
 
