@@ -91,3 +91,12 @@ def test_gfz_has_removed_the_term(data):
 def test_another_word_is_refused(oscillator):
     with pytest.raises(navmsg.NavmsgError, match="must be 'removed' or 'included', not 'yes'"):
         converted(oscillator, "yes")
+
+
+def test_a_receiver_gets_proper_time_from_a_fit_of_it(track):
+    moving = track.at(track.times)
+    proper = replace(moving, clocks=1e-5 + moving.relativity)
+    sets = navmsg.fit(navmsg.Orbits({"L01": proper}), "leo-kepler16", clock_relativity="included")
+    (received,) = navmsg.evaluate(sets, proper.times[10:-10]).values()
+    assert abs(proper.relativity).max() > 5e-10
+    assert received.clocks + received.relativity == pytest.approx(proper.clocks[10:-10], abs=1e-10)
