@@ -20,10 +20,6 @@ from navmsg.groups import robust_sigma
 REMOVED = "removed"
 INCLUDED = "included"
 CLOCK_RELATIVITY = (REMOVED, INCLUDED)
-CLOCK_RELATIVITY_HELP = (
-    "whether the input's clocks hold the periodic relativistic term -2 r.v/c^2: removed, as in"
-    " IGS products (default), or included, as an oscillator shows it"
-)
 
 _J2 = 1.08263e-3
 _POINTS = 6  # of the polynomial that gives a missing radial velocity
