@@ -181,11 +181,11 @@ class AccuracyForecast:
 
         NaN for a clock set with no clock, or with no orbit to go with it.
         """
-        origin = self._sets.origins[parameter_set]
         first, last = parameter_set.valid_span
         ephemeris = self._ephemeris_at(first) if parameter_set.is_clock else parameter_set
         if ephemeris is None or (parameter_set.is_clock and not parameter_set.has_clock):
             return math.nan, math.nan
+        origin = self._sets.origins[parameter_set]
         times = np.array([first, last], dtype=float)
         bounds = self._orbit_bounds(ephemeris, origin.known_until, times)
         if parameter_set.has_clock:
