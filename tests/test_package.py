@@ -100,15 +100,17 @@ def test_with_nowhere_to_cache_it_says_that_it_compiles_and_works(orbit, tmp_pat
 def test_decoding_a_longer_stream_takes_no_more_memory(sets, cli, monkeypatch):
     monkeypatch.setattr("navmsg.files.io.CHUNK", 1 << 12)
     monkeypatch.setattr("navmsg.formats.messages.set_reader.CHUNK", 1 << 12)
+    Path("s.bin").write_bytes(navmsg.encode(sets) * 100)
+    cli("decode", "s.bin", "-o", "s.json")  # loads all that is needed, which is slow if traced
     peaks = []
-    for copies in (100, 3, 30):  # the first run loads all that the others need
+    for copies in (3, 30):
         Path("s.bin").write_bytes(navmsg.encode(sets) * copies)
         tracemalloc.start()
         cli("decode", "s.bin", "-o", "s.json")
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert navmsg.read_sets("s.json") == sets
-    assert peaks[2] < 1.3 * peaks[1]
+    assert peaks[1] < 1.3 * peaks[0]
 
 
 def test_an_interrupted_output_leaves_the_old_file(tmp_path):
