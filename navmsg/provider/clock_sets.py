@@ -108,13 +108,12 @@ class ClockSets:
         return sorted({reference_up_to(spec, kind, time) for run in runs for time in run})
 
     def add(self, toc: int, times: Ints, clocks: Floats, degree: int = 2) -> ParameterSet | None:
-        """The set whose polynomial follows `clocks`, in s. None if its fields cannot hold that."""
+        """The set whose polynomial follows `clocks`, in s. If its fields cannot, as `lose`."""
         try:
             floats, raw = self._polynomial((times - toc) / SECOND, clocks, degree)
             self._last = self._issue(toc, raw | self._flag("has_clock", 1), floats)
         except (UnfitValue, RangeError) as error:
-            self.lose(toc, CLOCK_OUT_OF_RANGE, str(error))
-            return None
+            return self.lose(toc, CLOCK_OUT_OF_RANGE, str(error))
         return self._last
 
     def lose(self, toc: int, cause: str, detail: str = "") -> ParameterSet | None:

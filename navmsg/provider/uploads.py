@@ -203,10 +203,12 @@ class _Operator:
             if known_until < satellite.first_clock:
                 continue
             forecast = satellite.clock.forecast(known_until)
-            if forecast.cause or forecast.last_sample is None:
-                maker.lose(toc, str(forecast.cause))
-            elif made := maker.add(toc, toc + nodes, forecast.clocks(toc + nodes)):
-                sigmas = _sigmas(forecast, made)
-                sets.origins[made] = Origin(
-                    toc, known_until, forecast.last_sample, until, sigmas, forecast.clocks
-                )
+            if forecast.cause:
+                made = maker.lose(toc, forecast.cause)
+            else:
+                made = maker.add(toc, toc + nodes, forecast.clocks(toc + nodes))
+            if made is None:
+                continue
+            newest = known_until if forecast.last_sample is None else forecast.last_sample
+            sigmas = _sigmas(forecast, made)
+            sets.origins[made] = Origin(toc, known_until, newest, until, sigmas, forecast.clocks)

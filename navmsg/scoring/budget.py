@@ -70,8 +70,8 @@ def _predicted_clocks(
     offsets, ages = np.full((2, len(times)), np.nan)
     chosen = clocks.choose(times)
     for index in np.unique(chosen[chosen != NO_SET]).tolist():
-        origin = origins.get(clocks.sets[index])
-        if origin and origin.clocks:  # a set that withdraws the clock has none
+        origin = origins[clocks.sets[index]]
+        if origin.clocks and clocks.sets[index].has_clock:
             rows = chosen == index
             offsets[rows] = origin.clocks(times[rows])
             ages[rows] = (times[rows] - origin.newest_sample) / SECOND

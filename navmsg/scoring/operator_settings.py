@@ -52,6 +52,10 @@ def operator_settings(request: FitRequest, fitted: FittedSets) -> OperatorSettin
     notes = list(fitted.force_notes)
     if any(each.has_clock for each in fitted):
         notes.append(basis_of_clocks(operation.clock_relativity))
+        if operation.predict:
+            from navmsg.provider.clock_prediction import PREDICTED_CLOCK_BASIS  # loads numba
+
+            notes.append(PREDICTED_CLOCK_BASIS)
         if timing and (step := _longest_clock_step(fitted.truth)) * _FEWEST_STEPS > timing.update:
             notes.append(
                 f"The input has a clock only every {format_duration(step)}, so the error of a"
