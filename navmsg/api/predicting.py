@@ -10,6 +10,7 @@ from navmsg.geo.orbits import Orbits
 from navmsg.geo.time import Duration, parse_duration
 from navmsg.progress import Progress, silent
 from navmsg.provider import attitude
+from navmsg.provider.clock_relativity import in_navmsg_convention
 from navmsg.provider.prediction import predict_orbits, prediction_times
 
 
@@ -21,6 +22,7 @@ def predict(
     arc: Duration = "4h",
     satellites: str | Iterable[str] | None = None,
     eop: Iterable[PathLike] | PathLike = (),
+    clock_relativity: str = "removed",
     tides: PathLike | None = None,
     gravity: PathLike | None = None,
     space_weather: PathLike | None = None,
@@ -39,6 +41,8 @@ def predict(
         satellites: Names or system letters. By default all.
         eop: Earth-orientation files in place of astropy-iers-data's table. Either way, nothing
             that was observed after a satellite's last sample is used.
+        clock_relativity: "included" if the input's clocks hold the periodic relativistic term. The
+            result's never do.
         tides: A file of ocean tides in the IERS format, such as FES2004. With it come the pole
             tides and the finer solid ones.
         gravity: An ICGEM gravity field, in place of EGM2008.
@@ -51,7 +55,7 @@ def predict(
     """
     elapsed = prediction_times(parse_duration(span), parse_duration(step))
     return predict_orbits(
-        orbits.select(satellites),
+        in_navmsg_convention(orbits.select(satellites), clock_relativity),
         elapsed,
         parse_duration(arc),
         read_orientation(as_paths(eop)),

@@ -8,6 +8,7 @@ import navmsg
 from navmsg.cli import options as opt
 from navmsg.cli.console import note, progress_bar, refuse_overwrite
 from navmsg.cli.force_options import Gravity, SpaceWeather, Tides, given
+from navmsg.cli.operator_options import ClockRelativity
 from navmsg.dynamics.force_files import without_tides
 from navmsg.errors import count
 
@@ -22,6 +23,7 @@ def predict(
     ] = "4h",
     satellites: opt.Satellites = None,
     eop: opt.EopFiles = None,
+    clock_relativity: ClockRelativity = "removed",
     tides: Tides = None,
     gravity: Gravity = None,
     space_weather: SpaceWeather = None,
@@ -38,6 +40,7 @@ def predict(
             arc=arc,
             satellites=satellites,
             eop=eop or (),
+            clock_relativity=clock_relativity,
             tides=tides,
             gravity=gravity,
             space_weather=space_weather,

@@ -53,6 +53,7 @@ def process_observations(
         failed_arcs=failed_arcs,
         codes=observations.code_counts(),
         antex=str(options.antex) if options.antex else None,
+        forces=options.forces.models(),
     )
 
 

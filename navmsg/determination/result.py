@@ -60,6 +60,8 @@ class Determination(Report):
     """The number of observations by system and code, such as "G C1C+C2W"."""
     antex: str | None = None
     """The file that gave the transmitters' antenna offsets."""
+    forces: list[str] = field(default_factory=list)
+    """The models of gravity, ocean tides and solar activity that were used."""
 
     def headings(self) -> tuple[str, str]:
         return "Orbit determination", self.source
@@ -70,6 +72,7 @@ class Determination(Report):
             "failed_arcs": [arc.to_dict() for arc in self.failed_arcs],
             "codes": self.codes,
             "antex": self.antex,
+            "forces": self.forces,
             "observations": len(self.signals.times),
             "cycle_slips": self.cycle_slips,
             "outliers": self.outliers,
@@ -90,6 +93,7 @@ class Determination(Report):
             ["observations", str(len(self.signals))],
             *([f"  with code {code}", str(number)] for code, number in self.codes.items()),
             ["transmitters' antenna offsets", "from ANTEX" if self.antex else "none applied"],
+            *(["force model", model] for model in self.forces),
             ["cycle slips found", str(self.cycle_slips)],
             ["code outliers left out", str(self.outliers)],
         ]

@@ -23,16 +23,18 @@ class ForceFiles:
             return self.space_weather.known_at(time)
         return default or SolarActivity()
 
+    def models(self) -> list[str]:
+        """The gravity field, the ocean tides and the solar activity, each in a few words."""
+        weather = self.space_weather
+        return [
+            f"the gravity field of {_name(self.gravity)}" if self.gravity else "EGM2008",
+            f"the ocean tides of {_name(self.tides)}" if self.tides else "no ocean tides",
+            f"the space weather of {_name(weather)}" if weather else "a fixed solar activity",
+        ]
+
     def notes(self) -> list[str]:
-        """For a report: which models were used, and what it costs to have no ocean tides."""
-        used = [f"the gravity field of {_name(self.gravity)}" if self.gravity else "EGM2008"]
-        if self.tides:
-            used.append(f"the ocean tides of {_name(self.tides)}")
-        if self.space_weather:
-            used.append(f"the space weather of {_name(self.space_weather)}")
-        else:
-            used.append("a fixed, moderate solar activity")
-        models = f"forces: {', '.join(used)}"
+        """For a report on predictions: the models, and what it costs to have no ocean tides."""
+        models = f"forces: {', '.join(self.models())}"
         return [models] if self.tides else [models, without_tides()]
 
 

@@ -69,7 +69,8 @@ def tide_table(
 
 @lru_cache(maxsize=5)  # the legs of a 30-hour arc, over which a fit goes many times
 def _prepared_nodes(ocean: OceanTides, degree: int, sky: Sky, first: int, last: int) -> Floats:
-    changes = tidal_coefficients(ocean, sky, _NODE_STEP * np.arange(first, last + 1), degree)
+    elapsed = np.arange(first, last + 1, dtype=np.float64) * _NODE_STEP
+    changes = tidal_coefficients(ocean, sky, elapsed, degree)
     cosine, sine = changes.swapaxes(0, 1)
     return prepared_field(cosine, sine, degree, degree)
 

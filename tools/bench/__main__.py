@@ -6,7 +6,16 @@ from importlib import import_module
 
 from tools.doc_tables import print_header, print_row
 
-BENCHMARKS = ("fitting", "kshana", "positions", "reading", "long_term", "truth", "decoding")
+BENCHMARKS = (
+    "fitting",
+    "kshana",
+    "positions",
+    "reading",
+    "long_term",
+    "truth",
+    "decoding",
+    "prediction",
+)
 
 
 def _duration(seconds: float) -> str:

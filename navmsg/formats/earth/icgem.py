@@ -88,7 +88,7 @@ def read_gravity(path: PathLike) -> GravityModel:
 
 def _header(lines: list[str]) -> _Header:
     """A keyword's last line counts, since free text may come before."""
-    entries = {}
+    entries: dict[str, tuple[int, list[str]]] = {}  # by keyword: its line, and its words
     for line_number, line in enumerate(lines, start=1):
         keyword, *words = line.lower().split() or [""]
         if keyword.startswith("begin_of_head"):
@@ -183,9 +183,9 @@ def _with_times(row: _Row, rest: list[str], header: _Header) -> _Row:
     if _KINDS[row.key] in (COSINE, SINE):
         names.append("period")
     sigmas = len(cells) - len(names)
+    if not header.has_intervals and sum(bool(_DATE.fullmatch(cell)) for cell in cells) > 1:
+        raise NavmsgError("the row has a span of time, but the header lacks 'format icgem2.0'")
     if not names:
-        if any(_DATE.fullmatch(cell) for cell in cells[-2:-1]):
-            raise NavmsgError("the row has a span of time, but the header lacks 'format icgem2.0'")
         return row
     if sigmas not in (0, 2, 4):
         version = "2.0" if header.has_intervals else "1.0"
@@ -210,6 +210,8 @@ def _time(cell: str) -> int:
     if not date:
         raise NavmsgError(f"{cell[:20]!r} is not a date as yyyymmdd or yyyymmdd.hhmm")
     year, month, day = map(int, date.groups()[:3])
+    if month > 12:
+        raise NavmsgError(f"{year}-{month}-{day} is not a date")
     hour, minute = divmod(int((date[4] or "").ljust(4, "0")), 100)
     return from_calendar(year, month, day, hour, minute, "0")
 
