@@ -60,7 +60,7 @@ def _plot(points: dict[str, Point], ntn_points: NtnPoints) -> None:
         panel.plot(rac.orbit_bits, rac.sisre_cm[mission], "x", color=colour, mew=1.5, zorder=3)
     for name in (*_KEPLER, *others):
         orbit_bits, sisre_cm = points[name]
-        if name == "leo-kepler22-compact":  # below its points, clear of the line
+        if name in ("leo-kepler22-compact", "leo-pnt"):  # below its points, clear of others
             place, shift = (orbit_bits, min(sisre_cm.values())), (0, -16)
         elif name == "leo-kepler22":  # beyond the line's end
             place, shift = (orbit_bits, max(sisre_cm.values())), (42, -3)

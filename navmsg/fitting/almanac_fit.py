@@ -6,6 +6,7 @@ from navmsg.arrays import Floats
 from navmsg.codec.layout import Field, SetLayout, UnfitValue
 from navmsg.errors import FitError
 from navmsg.fitting.quantiser.rounding import raw_within
+from navmsg.geo.constants import EARTH_RADIUS
 from navmsg.geo.frames import spin_velocity, unit
 from navmsg.geo.orbits import Track
 from navmsg.geo.time import SECOND
@@ -22,9 +23,10 @@ _LEAST_SINGULAR_VALUE = 1e-7  # of the largest; the numerical partials are no be
 _WORST_RMS_M = 100e3
 _WORST_RMS_STEPS = 10  # of its coarsest field, so that a reduced almanac passes
 _NUDGE_M = 10.0  # by which a term moves the satellite, for its partial derivative
-# The most that the daily terms of gravity bend an arc, as on Sentinel-6A and Swarm-A.
+# About the most that the daily terms of gravity bend an arc, as on Sentinel-6A and Swarm-A.
 _BEND_OF_A_DAY_M = 500.0
 _BEND_OF_HOURS_M = 1500.0
+_HIGHEST_DRAG_M = 700e3  # above, drag bends it by less
 _NEARLY_A_DAY_S = 20 * 3600
 _TURNING = ("node0", "perigee", "m0", "u0")  # whole turns make no difference
 
@@ -147,10 +149,12 @@ class AlmanacFit:
         return raw
 
     def _shows_drag(self) -> bool:
-        """Whether n_dot bends the arc by more than the terms of gravity that no almanac has."""
+        """Whether the satellite speeds up by more than the gravity that no almanac has explains."""
         length = self._t[-1] - self._t[0]
         radius = np.linalg.norm(self._positions[0])
-        bend = radius * abs(self._terms["n_dot"] - self._unsent["n_dot"]) * length**2 / 8
+        if radius > EARTH_RADIUS + _HIGHEST_DRAG_M:
+            return False
+        bend = radius * (self._terms["n_dot"] - self._unsent["n_dot"]) * length**2 / 8
         return bool(bend > (_BEND_OF_A_DAY_M if length > _NEARLY_A_DAY_S else _BEND_OF_HOURS_M))
 
     def solve(self, to_predict: bool = False) -> dict[str, int]:

@@ -48,6 +48,8 @@ _UPLOAD_QUANTILE = 0.75  # unlike a mean, it forgets a burn at once
 _WATCHED = 60 * SECOND  # the latest stretch, in which the orbit on the air is checked
 _WATCH_MARGIN = 1.4
 
+_LEAST_INPUT_ERROR = 0.02  # m in 3D: not even a precise orbit is the true one
+
 # Before any upload has been checked: the SISRE in m after an hour, by the altitude in m.
 _FIRST_ERRORS = {400e3: 0.25, 800e3: 0.12, 1300e3: 0.07}
 
@@ -152,8 +154,9 @@ class AccuracyForecast:
             _ORBIT_SIGMAS * self._sets.residuals[ephemeris].integers,
         )
         wander = self._attitudes[ephemeris].wander if self._attitudes else 0.0
+        of_input = max(self._noise.orbit, _LEAST_INPUT_ERROR)
         # SISRE has about a third of the variance in 3D.
-        unseen = _ORBIT_SIGMAS * math.hypot(self._noise.orbit, wander) / math.sqrt(3)
+        unseen = _ORBIT_SIGMAS * math.hypot(of_input, wander) / math.sqrt(3)
         return np.hypot(np.maximum(expected, _WATCH_MARGIN * seen), unseen)
 
     def _clock_bounds(self, origin: Origin, times: Floats) -> Floats:

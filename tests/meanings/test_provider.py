@@ -67,9 +67,8 @@ def test_a_file_changes_values_in_time_and_kinds_without_values_are_left_out(cli
 
 
 def test_unknown_delay_and_accuracy_are_not_sent_as_zero(orbit):
-    with pytest.warns(navmsg.NavmsgWarning, match="so the sets state no accuracy"):
-        first, *_ = fit(orbit, VALUES | {"ephemeris": {}})
-    assert math.isnan(navmsg.range_accuracy(first))
+    first, *_ = fit(orbit, VALUES | {"ephemeris": {}})
+    assert navmsg.range_accuracy(first) > 0  # from the fit's residuals
     assert math.isnan(navmsg.group_delay(first, "S"))
 
 
