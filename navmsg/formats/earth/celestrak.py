@@ -17,6 +17,8 @@ from navmsg.geo.time import DAY, from_calendar
 
 _CSV_AP = [f"AP{k}" for k in range(1, AP_A_DAY + 1)]
 _CSV_COLUMNS = ["DATE", "F10.7_OBS", "F10.7_OBS_LAST81", *_CSV_AP]
+_HEADER = re.compile(r'(^|[,;\t])[" ]*DATE[" ]*[,;\t]|[,;\t][" ]*DATE[" ]*$', re.IGNORECASE)
+_ROW = re.compile(r"\W*\d|.*\d{4}-\d\d-\d\d")
 _DATE = re.compile(r"(\d{4})[- ]([ \d]\d)[- ]([ \d]\d)", re.ASCII)
 # The text's rows are (I4,I3,I3,I5,I3,8I3,I4,8I4,I4,F4.1,I2,I4,F6.1,I2,5F6.1).
 _TEXT_DATE, _TEXT_FLUX, _TEXT_MEAN = slice(0, 10), slice(112, 118), slice(124, 130)
@@ -41,7 +43,7 @@ def read_space_weather(path: PathLike) -> SpaceWeather:
     rows: dict[int, _Row] = {}
     damage = Damage(str(path), "row")
     for line_number, line in enumerate(lines[first_row:], start=first_row + 1):
-        if line.lstrip('" ')[:1].isdigit():
+        if _ROW.match(line) and not line.startswith("#"):
             try:
                 if row := _row(*cells_of(line)):
                     rows.setdefault(row.day, row)
@@ -59,29 +61,30 @@ def _layout(lines: list[str]) -> tuple[int, Callable[[str], list[str]]]:
     for index, line in enumerate(lines):
         if line.strip().upper().startswith("BEGIN OBSERVED"):
             return index + 1, _text_cells
-        if line.lstrip('" ').upper().startswith("DATE") and "," in line:
-            names = [name.upper() for name in _split(line)]
+        if _HEADER.search(line) and not line.startswith("#"):
+            delimiter = max(",;\t", key=line.count)
+            names = [name.upper() for name in _split(line, delimiter)]
             if missing := [name for name in _CSV_COLUMNS if name not in names]:
                 raise NavmsgError(f"line {index + 1}: the column {missing[0]} is missing")
-            return index + 1, _csv_reader(names)
+            return index + 1, _csv_reader(names, delimiter)
     raise NavmsgError(
-        "this is no space-weather file of CelesTrak: it has neither a header that starts with DATE"
+        "this is no space-weather file of CelesTrak: it has neither a header with a column DATE"
         " nor BEGIN OBSERVED"
     )
 
 
-def _split(line: str) -> list[str]:
+def _split(line: str, delimiter: str) -> list[str]:
     try:
-        return [cell.strip() for cell in next(csv.reader([line]))]
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter))]
     except csv.Error as error:
         raise NavmsgError(str(error)) from None
 
 
-def _csv_reader(names: list[str]) -> Callable[[str], list[str]]:
+def _csv_reader(names: list[str], delimiter: str) -> Callable[[str], list[str]]:
     columns = [names.index(name) for name in _CSV_COLUMNS]
 
     def cells_of(line: str) -> list[str]:
-        cells = _split(line)
+        cells = _split(line, delimiter)
         if len(cells) < len(names):
             raise NavmsgError(f"the row has {len(cells)} cells, and the header {len(names)}")
         return [cells[column] for column in columns]
@@ -99,7 +102,7 @@ def _row(date: str, flux: str, mean_flux: str, *ap: str) -> _Row | None:
     """None for a day before GPS time."""
     parts = _DATE.fullmatch(date)
     if not parts:
-        raise NavmsgError(f"{date[:20]!r} is not a date")
+        raise NavmsgError(f"{date[:20]!r} is not a date as 2024-02-28")
     year, month, day = map(int, parts.groups())
     if year < _FIRST_YEAR:
         return None
