@@ -70,7 +70,7 @@ def _cases() -> Iterator[tuple[str, navmsg.Orbits, str]]:
     yield "eccentricity 0.02", _usual_orbit(eccentricity=0.02), "20min"
     yield "antenna 2 m above the centre of mass", with_offset(usual, (2, 0, 0)), "20min"
     yield "steady thrust of 10⁻⁵ m/s²", with_thrust(usual, lambda t: 1e-5), "20min"
-    yield "steady thrust of 10⁻⁴ m/s²", with_thrust(usual, lambda t: 1e-4), "20min"
+    yield "steady thrust of 1.2·10⁻⁴ m/s²", with_thrust(usual, lambda t: 1.2e-4), "20min"
     switched = with_thrust(usual, lambda t: 1e-5 if t % 5000 < 2500 else 0.0)
     yield "10⁻⁵ m/s², switched every 2,500 s", switched, "20min"
     yield "gravity of a point mass", _usual_orbit(degree=0), "20min"
