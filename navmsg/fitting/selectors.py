@@ -31,9 +31,9 @@ def fit_floats(model: ShortArcModel, samples: Samples, ranges: Ranges) -> FloatF
     prior = range_prior(model, samples, ranges)
     free = solve_free(model, samples, prior)
     selectors = {}
-    if (name := model.variant_selector) in ranges:
+    if (name := model.variant_selector) and name in ranges:
         selectors[name], free = _VariantSearch(model, ranges, prior, name).best(samples, free)
-    if (name := model.scale_selector) in ranges:
+    if (name := model.scale_selector) and name in ranges:
         scales = _least_scales(model, ranges, free.unknowns, _highest_value(model, ranges, name))
         unknowns = free.unknowns.copy()
         unknowns[:, _correction_columns(model)] /= np.exp2(scales)[:, None]
@@ -84,7 +84,7 @@ class _VariantSearch:
         if len(poor) == 0:
             return chosen, best
         partials = self._partials(samples[poor], first.unknowns[poor])
-        inverses = np.linalg.pinv(partials)
+        inverses = np.asarray(np.linalg.pinv(partials), dtype=float)
         for variant in range(1, _highest_value(self.model, self.ranges, self.selector) + 1):
             trial = replace(samples[poor], selectors={self.selector: np.full(len(poor), variant)})
             estimate = self._one_step(trial, best.unknowns[poor], partials, inverses)

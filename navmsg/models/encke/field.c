@@ -13,8 +13,8 @@ static const struct harmonic { float c, s; } HARMONICS[] = {
 {% endfor %}
 };
 
-/* The acceleration in m/s^2 at the radius r in the direction of the unit vector e, in the form of Pines
- * (1973), which has no singularity at the poles. A(n, m) is the m-th derivative of Legendre's polynomial
+/* The acceleration in m/s^2 at the radius r in the direction of the unit vector e, in direction cosines,
+ * which have no singularity at the poles. A(n, m) is the m-th derivative of Legendre's polynomial
  * of degree n at e[Z], over (2m - 1)!!, and A' is its derivative. */
 static void remaining_gravity(int degree, int order, float r, const float e[3], float acceleration[3])
 {
