@@ -1,6 +1,7 @@
 """The models of forces that a user brings. This module loads no compiler."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from navmsg.dynamics.gravity_model import GravityModel
@@ -20,7 +21,7 @@ class ForceFiles:
     def activity(self, time: int, default: SolarActivity | None = None) -> SolarActivity:
         """As known at a GPS time in nanoseconds."""
         if self.space_weather:
-            return self.space_weather.known_at(time)
+            return _known_at(self.space_weather, time)
         return default or SolarActivity()
 
     def models(self) -> list[str]:
@@ -38,6 +39,11 @@ class ForceFiles:
         return [models] if self.tides else [models, without_tides()]
 
 
+@lru_cache(maxsize=4)  # a fit asks for each of its partials
+def _known_at(weather: SpaceWeather, time: int) -> SolarActivity:
+    return weather.known_at(time)
+
+
 def _name(model: OceanTides | GravityModel | SpaceWeather) -> str:
     return Path(model.source).name
 
@@ -45,8 +51,8 @@ def _name(model: OceanTides | GravityModel | SpaceWeather) -> str:
 def without_tides() -> str:
     """What it costs to have no ocean tides, as docs/forces.md measures it."""
     return (
-        "no ocean tides: an hour ahead, a real orbit at 800 to 1400 km is then off by 8 to 17 cm of"
-        " SISRE, about three times as much as with them"
+        "no ocean tides: an hour ahead, a real orbit at 800 to 1400 km is then off by 7 to 13 cm of"
+        " SISRE, three to five times as much as with them"
     ) + advice("--tides", "give FES2004 with --tides", library="give FES2004 with tides=")
 
 

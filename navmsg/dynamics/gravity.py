@@ -68,8 +68,9 @@ def prepared_field(cosine: Floats, sine: Floats, degree: int, order: int) -> Flo
         orders = slice(min(n, order) + 1)
         _add_accelerations(by_degree[n + 1], n, cosine[..., n, orders], sine[..., n, orders])
     by_order = np.zeros((*several, size, size, _SLOTS))
+    slots_last = np.moveaxis(by_degree, (-1, 0, 1), (-3, -2, -1))
     for m in range(size):
-        by_order[..., m, : size - m, :] = np.moveaxis(by_degree[m:, ..., m], (0, 1), (-2, -1))
+        by_order[..., m, : size - m, :] = slots_last[..., m, m:, :]
     return by_order
 
 

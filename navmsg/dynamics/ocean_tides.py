@@ -65,8 +65,8 @@ class OceanTides:
         all_multipliers, shares = self._spectrum
         theta = (all_multipliers @ arguments).T
         kept = np.s_[..., : degree + 1, : degree + 1]
-        in_phase = np.einsum("tw,wknm->tknm", np.cos(theta) @ shares, self.with_cosine[kept])
-        return in_phase + np.einsum("tw,wknm->tknm", np.sin(theta) @ shares, self.with_sine[kept])
+        in_phase = np.tensordot(np.cos(theta) @ shares, self.with_cosine[kept], axes=1)
+        return in_phase + np.tensordot(np.sin(theta) @ shares, self.with_sine[kept], axes=1)
 
     @cached_property
     def _spectrum(self) -> tuple[Floats, Floats]:

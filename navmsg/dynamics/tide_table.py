@@ -62,7 +62,8 @@ def tide_table(
 ) -> tuple[float, Floats]:
     """The time of the first node, and the prepared field of each, to cover a span of seconds."""
     if len(sky.table) <= _SHORT_SKY:  # one table then serves a fit and its prediction
-        span = min(*span, sky.elapsed[_SPARE_ROWS]), max(*span, sky.elapsed[-1 - _SPARE_ROWS])
+        first_needed, last_needed = sky.elapsed[[_SPARE_ROWS, -1 - _SPARE_ROWS]]
+        span = min(*span, first_needed - _NODE_STEP), max(*span, last_needed)  # a step overshoots
     first, last = math.floor(min(span) / _NODE_STEP), math.floor(max(span) / _NODE_STEP) + 1
     return first * _NODE_STEP, _prepared_nodes(ocean, degree, sky, first, last)
 
