@@ -175,7 +175,7 @@ class AccuracyForecast:
         return SPEED_OF_LIGHT * np.sqrt(_CLOCK_SIGMAS**2 * seen + _NOISE_SIGMAS**2 * unseen)
 
     def _ephemeris_at(self, time: int) -> ParameterSet | None:
-        valid = np.flatnonzero((self._valid_from <= time) & (time <= self._valid_until))
+        valid = np.flatnonzero((self._valid_from <= time) & (time <= self._valid_until)).tolist()
         (chosen,) = ephemeris_in_use([self._ephemerides[i] for i in valid], np.array([time]))
         return None if chosen == NO_SET else self._ephemerides[valid[chosen]]
 
