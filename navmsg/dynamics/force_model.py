@@ -30,9 +30,12 @@ _ECOM_D0_SIGMA = 1e-6
 _ECOM_SIGMA = 3e-8
 _CYCLIC_SIGMA = 2e-8
 _KNOT_SIGMA = 1e-8
+_THRUST_SIGMA = 2e-6  # so wide that the fit follows a hundred times as much
 
 _PHYSICAL_TERMS = 2  # drag and radiation
 _TERMS = 9  # constant, cosine and sine along three axes
+_CONSTANT_TERMS = slice(_PHYSICAL_TERMS, _PHYSICAL_TERMS + 3)
+_LEAST_THRUST = 5  # times the sigma that a constant term has without thrust
 
 
 def _sigma_factor(altitude: float) -> float:
@@ -58,10 +61,12 @@ class Simplification(NamedTuple):
     degree: int
     order: int
     sun_and_moon: bool
+    steady_spin: bool = False  # the Earth turns about z, with no polar motion or precession
 
     def __str__(self) -> str:
         bodies = "with" if self.sun_and_moon else "without"
-        return f"a gravity field of {self.degree}×{self.order}, {bodies} Sun and Moon"
+        spin = ", on an Earth without polar motion" if self.steady_spin else ""
+        return f"a gravity field of {self.degree}×{self.order}, {bodies} Sun and Moon{spin}"
 
 
 @dataclass(frozen=True)
@@ -69,7 +74,8 @@ class ForceModel:
     """For a high orbit, the nine ECOM terms. For a low one, drag, radiation and empirical terms.
 
     Those are constant and once a revolution in radial, along and cross; and if `spacing` is given,
-    a further acceleration at knots that many seconds apart, with lines in between.
+    a further acceleration at knots that many seconds apart, with lines in between. With
+    `thrust`, the constant ones are as good as free.
     """
 
     sky: Sky
@@ -78,6 +84,7 @@ class ForceModel:
     spacing: float | None = None
     files: ForceFiles = BUILT_IN
     simplification: Simplification | None = None
+    thrust: bool = False
 
     @property
     def is_low(self) -> bool:
@@ -96,8 +103,14 @@ class ForceModel:
 
     @property
     def is_empirical(self) -> Mask:
-        """For each parameter of a low orbit, whether it is neither drag nor radiation."""
-        return np.arange(len(self.sigmas)) >= _PHYSICAL_TERMS
+        """For each parameter of a low orbit, whether it is neither drag, radiation nor thrust."""
+        first = _CONSTANT_TERMS.stop if self.thrust else _PHYSICAL_TERMS
+        return np.arange(len(self.sigmas)) >= first
+
+    def shows_thrust(self, parameters: Floats) -> bool:
+        """Whether a low orbit's constant acceleration is more than the models may leave out."""
+        least = _LEAST_THRUST * _CYCLIC_SIGMA * _sigma_factor(self.altitude)
+        return bool(np.linalg.norm(parameters[_CONSTANT_TERMS]) > least)
 
     @property
     def sigmas(self) -> Floats:
@@ -106,13 +119,16 @@ class ForceModel:
             return np.array([_ECOM_D0_SIGMA] + [_ECOM_SIGMA] * (_TERMS - 1))
         factor = _sigma_factor(self.altitude)
         knots = int(np.ptp(self.span) // self.spacing) + 2 if self.spacing else 0
-        return np.concatenate(
+        sigmas = np.concatenate(
             [
                 [_NOMINAL_BALLISTIC, _NOMINAL_RADIATION],
                 np.full(_TERMS, _CYCLIC_SIGMA * factor),
                 np.full(3 * knots, _KNOT_SIGMA * factor),
             ]
         )
+        if self.thrust:
+            sigmas[_CONSTANT_TERMS] = _THRUST_SIGMA
+        return sigmas
 
     def integrator(self, parameters: Floats) -> Integrator:
         """With parameters in the order of `sigmas`."""
@@ -121,7 +137,7 @@ class ForceModel:
     def rough(self, parameters: Floats) -> Integrator:
         """A cheaper integrator, good enough for partials."""
         fine = self.integrator(parameters)
-        degree, order, _ = self.simplification or (_ROUGH_DEGREE, _ROUGH_DEGREE, True)
+        degree, order, *_ = self.simplification or (_ROUGH_DEGREE, _ROUGH_DEGREE, True)
         field = gravity_field(min(degree, _ROUGH_DEGREE), min(order, _ROUGH_DEGREE))
         return replace(fine, field=field, step=max(fine.step, 60.0), tides=None)
 
@@ -143,7 +159,8 @@ class ForceModel:
             parameters, [_PHYSICAL_TERMS, _PHYSICAL_TERMS + _TERMS]
         )
         first_knot, _ = self.span
-        degree, order, sun_and_moon = self.simplification or (self.degree, self.degree, True)
+        whole = Simplification(self.degree, self.degree, sun_and_moon=True)
+        degree, order, sun_and_moon, _ = self.simplification or whole
         forces = Forces(
             LOVE_K2,
             box_wing=(0.0, 0.0, _NOMINAL_RADIATION + radiation),  # a panel that faces the Sun

@@ -83,18 +83,25 @@ class _Path:
 
         self.steps = np.diff(times)[:, None] / SECOND
         self.velocity_changes = np.diff(np.diff(samples, axis=0) / self.steps, axis=0)
+        chords = samples[2:] - samples[:-2]
+        self.ahead = chords / np.linalg.norm(chords, axis=1, keepdims=True)
 
     def gravity(self, field: Floats) -> Floats:
         return _field_along(field, self.axes, self.positions)
 
     def misfit(self, accelerations: Floats) -> float:
-        """The RMS in m/s² of what these leave unexplained. A gap or a burn counts little."""
+        """The RMS in m/s² of what these leave unexplained.
+
+        A gap or a burn counts little, and a steady drag or thrust along the track not at all.
+        """
         by_interval = accelerations.reshape(-1, _GAUSS_NODES, 3)
         rising = self.steps * ((self.weights * self.fractions) @ by_interval)
         falling = self.steps * ((self.weights * (1 - self.fractions)) @ by_interval)
         unexplained = self.velocity_changes - rising[:-1] - falling[1:]
         mean_steps = (self.steps[:-1] + self.steps[1:]) / 2
-        sizes = np.linalg.norm(unexplained / mean_steps, axis=1)
+        lacking = unexplained / mean_steps
+        steady = np.median(np.sum(lacking * self.ahead, axis=1))
+        sizes = np.linalg.norm(lacking - steady * self.ahead, axis=1)
         return float(np.sqrt(np.mean(np.minimum(sizes, _OUTLYING * np.median(sizes)) ** 2)))
 
 
@@ -107,6 +114,17 @@ def find_simplification(arc: Track, model: ForceModel) -> Simplification | None:
     whole = path.misfit(path.gravity(model.field(model.degree)) + path.bodies)
     if not whole > _PLAUSIBLE:
         return None
+    best, misfit = _best_cut(path, model, whole)
+    steady = _Path(arc, model.sky.with_steady_spin())
+    steady_misfit = min(_misfits(steady, model, [(best.degree, best.order)]).values())
+    if steady_misfit < _CLEARLY_BETTER * misfit:
+        best, misfit = _best_cut(steady, model, whole)
+        best = best._replace(steady_spin=True)
+    return best if misfit < _CLEARLY_BETTER * whole else None
+
+
+def _best_cut(path: _Path, model: ForceModel, whole: float) -> tuple[Simplification, float]:
+    """With its misfit in m/s². `whole` is that of the whole field."""
     degrees = [degree for degree in _DEGREES if degree < model.degree] + [model.degree]
     misfits = _misfits(path, model, [(degree, 0) for degree in _ZONAL_DEGREES])
     misfits |= _misfits(path, model, [(degree, degree) for degree in degrees])
@@ -116,7 +134,7 @@ def find_simplification(arc: Track, model: ForceModel) -> Simplification | None:
         above = min((degree for degree in degrees if degree > best.degree), default=best.degree)
         misfits |= _misfits(path, model, [(degree, degree) for degree in range(below + 1, above)])
         best = min(misfits, key=misfits.__getitem__)
-    return best if misfits[best] < _CLEARLY_BETTER * whole else None
+    return best, misfits[best]
 
 
 def _misfits(

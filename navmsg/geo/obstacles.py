@@ -14,6 +14,7 @@ from navmsg.geo.interpolation import (
     extrapolation_residuals,
     gap_after,
     leave_one_out,
+    polynomial_at_zero,
     sample_rates,
 )
 from navmsg.geo.orbits import Track, rows_after_manoeuvres, unbroken_runs
@@ -33,6 +34,7 @@ _KINK_OVER_SURROUNDINGS = 10  # times that of the samples around
 _SURROUNDINGS = 15  # samples on each side, of which a kink disturbs 5
 _KINK_STEP = 30 * SECOND  # denser samples hide small and slow burns in their rounding
 _KINK_CORE = 0.5  # of the peak: the samples between which the event lies
+_USUAL_WEIGHTS = 4  # the norm of the Lagrange weights: 1.4 for even steps, more by a missing sample
 _WILD_RATIO = 20  # without a wild sample, the residuals around it are this many times smaller
 
 # The outermost samples barely move the polynomials above, so they are held against extrapolation.
@@ -76,9 +78,19 @@ def _suspects(arc: Track, residuals: Floats) -> Ints:
     rows = []
     for row in np.flatnonzero(residuals > limit):
         surroundings = residuals[max(row - _SURROUNDINGS, 0) : row + _SURROUNDINGS]
-        if residuals[row] > _KINK_OVER_SURROUNDINGS * np.median(surroundings):
+        least = max(limit[row], _KINK_OVER_SURROUNDINGS * np.median(surroundings))
+        if residuals[row] > least * _magnification(arc.times, row):
             rows.append(row)
     return np.array(rows, dtype=np.int64)
+
+
+def _magnification(times: Ints, row: int) -> float:
+    """Of the noise in a row's residual where the sampling changes, and 1 where it does not."""
+    half = POINTS // 2
+    centre = min(max(row, half), len(times) - half - 1)
+    nodes = (np.delete(times[centre - half : centre + half + 1], half) - times[centre]) / SECOND
+    weights, _ = polynomial_at_zero(nodes[:, None], np.eye(POINTS)[:, None])
+    return max(float(np.linalg.norm(weights)) / _USUAL_WEIGHTS, 1.0)
 
 
 def _kinks(arc: Track) -> list[Obstacle]:
@@ -137,6 +149,20 @@ def find_obstacles(track: Track, tolerated_gap: int) -> list[Obstacle]:
     return sorted(found)
 
 
+def thinned(arc: Track, spacing: int) -> Track:
+    """About one sample in `spacing` ns, from the first on. A sparser stretch keeps all of its own.
+
+    The times may also fall.
+    """
+    usual_step = int(np.median(np.abs(np.diff(arc.times))))
+    stride = spacing // usual_step
+    if stride <= 1:
+        return arc
+    steps_from_first = np.rint(np.abs(arc.times - arc.times[0]) / usual_step)
+    _, rows = np.unique(steps_from_first // stride, return_index=True)
+    return arc[rows]
+
+
 def _unflagged_manoeuvres(arc: Track) -> list[Obstacle]:
     """Kinks, and what only the ends or a coarser sampling show."""
     kinks = _kinks(arc)
@@ -144,9 +170,8 @@ def _unflagged_manoeuvres(arc: Track) -> list[Obstacle]:
     for at_end in _end_obstacles(arc):
         if not any(at_end.lies_within(kink) for kink in kinks):
             found.append(at_end)
-    stride = _KINK_STEP // int(np.median(np.diff(arc.times))) if len(arc) > POINTS else 0
-    if stride > 1:
-        for coarse in _kinks(arc[::stride]):
+    if len(arc) > POINTS and len(sparser := thinned(arc, _KINK_STEP)) < len(arc):
+        for coarse in _kinks(sparser):
             if not any(kink.lies_within(coarse) for kink in kinks):
                 found.append(coarse)
     return found

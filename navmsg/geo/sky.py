@@ -14,7 +14,7 @@ and 1980, as in Eq. 5 of Montenbruck et al. (2021).
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -85,6 +85,13 @@ class Sky:
     def times(self) -> Ints:
         """The GPS nanoseconds of each row."""
         return self.epoch + self.elapsed.astype(np.int64) * SECOND
+
+    def with_steady_spin(self) -> "Sky":
+        """As simple simulators have it: the Earth turns at SPIN_RATE about a fixed z axis."""
+        table = self.table.copy()
+        table[:, TO_DATE:XP] = table[0, TO_DATE:XP]
+        table[:, XP:SUN] = 0
+        return replace(self, table=table)
 
 
 def rotation(axis: int, angles: Any) -> Any:

@@ -16,7 +16,7 @@ from navmsg.fitting.dynamic_fit import CONVERGED, fit_arc
 from navmsg.fitting.simpler_field import find_simplification
 from navmsg.geo.earth_orientation import OrientationTable
 from navmsg.geo.interpolation import POINTS
-from navmsg.geo.obstacles import GAP, Obstacle, find_obstacles, smooth_arcs
+from navmsg.geo.obstacles import GAP, Obstacle, find_obstacles, smooth_arcs, thinned, wild_samples
 from navmsg.geo.orbits import Track
 from navmsg.geo.precise_sky import precise_sky
 from navmsg.geo.time import SECOND, format_duration, format_time
@@ -64,11 +64,11 @@ def predict_states(
 ) -> Floats:
     """As `predict_track`, but the Earth-fixed states (times, 6) alone, in m and m/s."""
     end = int(track.times[-1])
-    recent = track[track.times >= end - arc]
+    recent = _without_wild_samples(track[track.times >= end - arc])
     known = orientation.known_at(end)
     obstacles = find_obstacles(recent, _BRIDGED_GAP)
     smooth = smooth_arcs(recent, obstacles)[-1]
-    if end - smooth.times[0] >= SHORTEST_ARC and len(smooth) > POINTS:
+    if smooth.times[-1] - smooth.times[0] >= SHORTEST_ARC and len(smooth) > POINTS:
         return _prediction(smooth, times, known, forces).states
 
     # The forces carry a low orbit over a gap, unless a manoeuvre hides in it.
@@ -79,6 +79,14 @@ def predict_states(
             if bridged.is_quiet:
                 return bridged.states
     raise _too_short(smooth, obstacles)
+
+
+def _without_wild_samples(arc: Track) -> Track:
+    """Each would else end the arc, as a manoeuvre does."""
+    wild = wild_samples(arc)
+    for time in wild.tolist():
+        warn(f"the position at {format_time(time)} is far off the orbit, and is not predicted from")
+    return arc[~np.isin(arc.times, wild)]
 
 
 def _can_be_bridged(arc: Track) -> bool:
@@ -105,9 +113,7 @@ def _too_short(arc: Track, obstacles: list[Obstacle]) -> FitError:
 
 def _thinned(arc: Track) -> Track:
     """About one sample in `_FIT_SPACING`, the last among them."""
-    stride = max(_FIT_SPACING // int(np.median(np.diff(arc.times))), 1)
-    first = (len(arc) - 1) % stride
-    return arc[first::stride]
+    return thinned(arc[::-1], _FIT_SPACING)[::-1]
 
 
 def _prediction(
@@ -123,8 +129,12 @@ def _prediction(
     model = ForceModel(sky, mean_altitude(arc.positions), arc_span, _KNOT_SPACING, forces)
     if model.is_low and (simplification := find_simplification(samples, model)):
         warn(f"the orbit seems to be simulated in {simplification}, and is predicted in the same")
-        model = replace(model, simplification=simplification)
+        sky = sky.with_steady_spin() if simplification.steady_spin else sky
+        model = replace(model, sky=sky, simplification=simplification)
     unknowns, is_quiet = _fitted(samples, model)
+    if model.is_low and not is_quiet and (with_thrust := _fitted_with_thrust(samples, model)):
+        warn("the orbit shows a steady thrust or the like, which is predicted to go on")
+        model, unknowns = with_thrust
     state, force_parameters = np.split(unknowns, [len(STATE)])
 
     # The accelerations at the knots, which are the last parameters, took up what the force model
@@ -148,3 +158,18 @@ def _fitted(samples: Track, model: ForceModel) -> tuple[Floats, bool]:
     least_sigma = _LEAST_SIGMA if model.files.tides else _LEAST_SIGMA_WITHOUT_TIDES
     best = reweighted(fit, elapsed, priors, model.is_empirical, least_sigma)
     return fit.at_epoch(best.change), best.prior_factor <= 1 and best.sigma <= _QUIET_SIGMA
+
+
+def _fitted_with_thrust(samples: Track, model: ForceModel) -> tuple[ForceModel, Floats] | None:
+    """If a constant thrust explains the arc, or else its last revolution."""
+    last_revolution = samples[samples.times >= model.sky.epoch - SHORTEST_ARC]
+    for arc in (samples, last_revolution):
+        if len(arc) <= POINTS:
+            continue
+        span = ((arc.times[0] - model.sky.epoch) / SECOND, 0.0)
+        thrusting = replace(model, span=span, thrust=True)
+        with suppress(FitError):
+            unknowns, is_quiet = _fitted(arc, thrusting)
+            if is_quiet and thrusting.shows_thrust(unknowns[len(STATE) :]):
+                return thrusting, unknowns
+    return None
