@@ -64,11 +64,14 @@ def predict_states(
 ) -> Floats:
     """As `predict_track`, but the Earth-fixed states (times, 6) alone, in m and m/s."""
     end = int(track.times[-1])
-    recent = _without_wild_samples(track[track.times >= end - arc])
+    recent = track[track.times >= end - arc]
     known = orientation.known_at(end)
     obstacles = find_obstacles(recent, _BRIDGED_GAP)
+    if obstacles:
+        recent = _without_wild_samples(recent)
+        obstacles = find_obstacles(recent, _BRIDGED_GAP)
     smooth = smooth_arcs(recent, obstacles)[-1]
-    if smooth.times[-1] - smooth.times[0] >= SHORTEST_ARC and len(smooth) > POINTS:
+    if end - smooth.times[0] >= SHORTEST_ARC and len(smooth) > POINTS:
         return _prediction(smooth, times, known, forces).states
 
     # The forces carry a low orbit over a gap, unless a manoeuvre hides in it.
@@ -82,8 +85,8 @@ def predict_states(
 
 
 def _without_wild_samples(arc: Track) -> Track:
-    """Each would else end the arc, as a manoeuvre does."""
-    wild = wild_samples(arc)
+    """Each would else end the arc, as a manoeuvre does. A wild last one may be the start of that."""
+    wild = np.setdiff1d(wild_samples(arc), arc.times[-1:])
     for time in wild.tolist():
         warn(f"the position at {format_time(time)} is far off the orbit, and is not predicted from")
     return arc[~np.isin(arc.times, wild)]

@@ -60,7 +60,7 @@ def test_a_steady_thrust_is_predicted_to_go_on(thrust_from):
         assert error_after_an_hour(simple_orbit(2e-6, thrust_from)) < 0.1  # it moves 20 m
 
 
-@pytest.mark.parametrize("age", [0, 1800])
+@pytest.mark.parametrize("age", [10, 1800])
 def test_a_wild_position_costs_only_itself(coasting, age):
     positions = coasting.positions.copy()
     positions[SECONDS == NOW - age] += 30
