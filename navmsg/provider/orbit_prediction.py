@@ -88,7 +88,7 @@ def _without_wild_samples(arc: Track) -> Track:
     """Each would else end the arc, as a manoeuvre does. A wild last one may be the start of that."""
     wild = np.setdiff1d(wild_samples(arc), arc.times[-1:])
     for time in wild.tolist():
-        warn(f"the position at {format_time(time)} is far off the orbit, and is not predicted from")
+        warn(f"the position at {format_time(time)} is far off the orbit, and is left out")
     return arc[~np.isin(arc.times, wild)]
 
 

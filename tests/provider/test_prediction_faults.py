@@ -63,7 +63,7 @@ def test_a_steady_thrust_is_predicted_to_go_on(thrust_from):
 @pytest.mark.parametrize("age", [10, 1800])
 def test_a_wild_position_costs_only_itself(coasting, age):
     positions = coasting.positions.copy()
-    positions[SECONDS == NOW - age] += 30
+    positions[np.searchsorted(SECONDS, NOW - age)] += 30
     with pytest.warns(navmsg.NavmsgWarning, match="far off the orbit"):
         assert error_after_an_hour(coasting, replace(coasting, positions=positions)) < 0.1
 
