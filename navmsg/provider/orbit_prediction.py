@@ -85,7 +85,7 @@ def predict_states(
 
 
 def _without_wild_samples(arc: Track) -> Track:
-    """Each would else end the arc, as a manoeuvre does. A wild last one may be the start of that."""
+    """Each would else end the arc. A wild last one stays, since a burn may start with it."""
     wild = np.setdiff1d(wild_samples(arc), arc.times[-1:])
     for time in wild.tolist():
         warn(f"the position at {format_time(time)} is far off the orbit, and is left out")
