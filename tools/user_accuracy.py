@@ -12,6 +12,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 
 import navmsg
 from navmsg.accuracy.plots import BLUE, GREEN, GREY, ORANGE, new_figure
@@ -27,7 +28,8 @@ TIDES = DATA / "forces/fes2004_Cnm-Snm.dat.gz"
 PLOT = Path(__file__).parents[1] / "docs/clock-update.png"
 HEADLINE = {"upload": "1h", "clock_update": "30s", "latency": "10s", "tides": TIDES}
 CLOCK_UPDATES_S = (10, 30, 60, 120, 300, 600)
-BIT_RATES = (25, 50, 100, 300, 1000)
+BIT_RATES = (5, 10, 25, 50, 100, 300, 1000)
+LEAST_SERVICE = 0.95  # share of the time: a figure with less would look too good
 
 
 def trip(orbits: navmsg.Orbits, **changes: object) -> RoundTrip:
@@ -64,30 +66,46 @@ def print_cases() -> None:
         print_case(name, "post-processed, no tides", trip(orbits, tides=None))
 
 
+def curve_cm(name: str, orbits: navmsg.Orbits, update_s: int) -> list[float]:
+    """The SISRE with each set at once, and then at each bit rate. NaN with too little service."""
+    figures = []
+    cells = []
+    for delivery in trip(orbits, clock_update=update_s).deliveries:
+        cm, share = (
+            100 * (delivery.sisre_with_clock_m or np.nan),
+            delivery.time_with_orbit_and_clock,
+        )
+        figures.append(cm if share >= LEAST_SERVICE else np.nan)
+        cells.append(f"{cm:.1f} ({share:.0%})")
+    print_row(name, f"{update_s} s", *cells)
+    return figures
+
+
+def finish_panel(panel: Axes, label: str, ticks: tuple[int, ...]) -> None:
+    panel.set(xlabel=label, ylabel="SISRE with clock, RMS (cm)", ylim=(0, None), xscale="log")
+    panel.set_xticks(ticks, [str(tick) for tick in ticks])
+    panel.set_xticks([], minor=True)
+
+
 def plot_curves() -> None:
-    figure, panels = new_figure(columns=len(FILES), height=3.6)
-    colours = (ORANGE, "#cc79a7", GREEN, BLUE, "#56b4e9")
-    for panel, (name, path) in zip(panels, FILES.items(), strict=True):
+    figure, panels = new_figure(rows=2, columns=len(FILES), height=6)
+    top, bottom = panels.reshape(2, -1)
+    for by_update, by_rate, (name, path) in zip(top, bottom, FILES.items(), strict=True):
         orbits = navmsg.read_orbits(path)
-        rows = []
-        for update in CLOCK_UPDATES_S:
-            deliveries = trip(orbits, clock_update=update).deliveries
-            rows.append([100 * (each.sisre_with_clock_m or np.nan) for each in deliveries])
-            shares = [each.time_with_orbit_and_clock for each in deliveries]
-            cells = [f"{cm:.1f} ({share:.0%})" for cm, share in zip(rows[-1], shares, strict=True)]
-            print_row(name, f"{update} s", *cells)
-            # A rate at which the sets expire before the next arrive would look too good.
-            rows[-1] = np.where(np.array(shares) > 0.95 * shares[0], rows[-1], np.nan).tolist()
-        at_once, *by_rate = np.array(rows).T
-        for rate, sisre, colour in zip(BIT_RATES, by_rate, colours, strict=True):
-            panel.loglog(CLOCK_UPDATES_S, sisre, ".-", color=colour, label=f"{rate} bit/s")
-        panel.loglog(CLOCK_UPDATES_S, at_once, "o--", color=GREY, ms=3, label="no wait")
-        panel.set(title=name, xlabel="clock update (s)", ylabel="SISRE with clock, RMS (cm)")
-        panel.set_xticks(CLOCK_UPDATES_S, map(str, CLOCK_UPDATES_S))
-        panel.set_xticks([], minor=True)
-        panel.yaxis.set_major_formatter("{x:g}")
-        panel.yaxis.set_minor_formatter(lambda cm, _: f"{cm:g}" if f"{cm:g}"[0] in "235" else "")
-    figure.legend(*panels[0].get_legend_handles_labels(), frameon=False, loc="outside right")
+        table = np.array([curve_cm(name, orbits, update) for update in CLOCK_UPDATES_S])
+        at_once, waiting = table[:, 0], table[:, 1:]
+        for rate, colour in ((25, ORANGE), (300, BLUE)):
+            sisre = waiting[:, BIT_RATES.index(rate)]
+            by_update.plot(CLOCK_UPDATES_S, sisre, ".-", color=colour, label=f"{rate} bit/s")
+        by_update.plot(CLOCK_UPDATES_S, at_once, ".--", color=GREY, label="no wait")
+        by_update.set_title(name)
+        finish_panel(by_update, "clock update (s)", CLOCK_UPDATES_S)
+        for update, colour in ((300, GREEN), (120, ORANGE), (30, BLUE)):
+            sisre = waiting[CLOCK_UPDATES_S.index(update)]
+            by_rate.plot(BIT_RATES, sisre, ".-", color=colour, label=f"clock every {update} s")
+        finish_panel(by_rate, "bit rate (bit/s)", BIT_RATES)
+    top[0].legend(frameon=False, loc="upper left")
+    bottom[0].legend(frameon=False, loc="lower right")
     figure.savefig(PLOT, dpi=100)
 
 
