@@ -5,7 +5,12 @@ from navmsg.accuracy.comparison_tables import comparison_tables, statistics_tabl
 from navmsg.accuracy.loss_tables import flag_table, loss_tables
 from navmsg.accuracy.range_errors import RangeErrors, rms
 from navmsg.accuracy.round_trip_data import RoundTripData
-from navmsg.accuracy.service_tables import budget_table, delivery_table, settings_rows
+from navmsg.accuracy.service_tables import (
+    budget_table,
+    delivery_table,
+    settings_rows,
+    swamping_rows,
+)
 from navmsg.accuracy.tables import LengthUnit, Table
 from navmsg.errors import count
 from navmsg.geo.time import format_duration
@@ -65,6 +70,7 @@ def _message_table(result: RoundTripData) -> Table:
         rows.append(["bits an epoch", f"{result.constellation_bits} of {kinds}"])
     if result.operator:
         rows += settings_rows(result.operator)
+        rows += swamping_rows(result.service.errors, LengthUnit.suiting(result.service.errors))
     shares_with_clock = result.shares_with_clock
     if result.budget is None:  # which has a table of its own
         rows.append(["error budget, orbit only", _percentages(result.shares)])

@@ -2,9 +2,16 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from navmsg.accuracy.range_errors import RangeErrors, rms
 from navmsg.accuracy.service_budget import Budget, Delivery, OperatorSettings
 from navmsg.accuracy.tables import LengthUnit, Table
-from navmsg.geo.time import SECOND, format_duration
+from navmsg.geo.time import SECOND, format_duration, format_time
+
+# An RMS is swamped if at most this share of the epochs holds that share of the squares.
+_FEW_EPOCHS = 0.01
+_MOST_OF_THE_SQUARES = 0.9
 
 
 def _duration(seconds: float) -> str:
@@ -27,6 +34,29 @@ def settings_rows(settings: OperatorSettings) -> list[list[str]]:
     elif settings.upload_s is not None:
         rows.append(["noise on the input", "none; a post-processed input flatters the figures"])
     return rows + [["note", note] for note in settings.notes]
+
+
+def swamping_rows(errors: RangeErrors, unit: LengthUnit) -> list[list[str]]:
+    """A note if a few epochs make up nearly all the SISRE, as those after a clock's reset do."""
+    clocked = errors.with_known_clock()
+    times, sisre = (
+        (clocked.times, clocked.sisre) if len(clocked) else (errors.times, errors.orbit_sisre)
+    )
+    worst_first = np.argsort(-sisre)
+    squares = np.cumsum(sisre[worst_first] ** 2)
+    most = int(_FEW_EPOCHS * len(sisre))
+    if most == 0 or squares[most - 1] <= _MOST_OF_THE_SQUARES * squares[-1]:
+        return []
+    # Those that each exceed all the ordinary epochs together.
+    ordinary = np.sum(sisre[worst_first[most:]] ** 2)
+    few = int(np.count_nonzero(sisre**2 > ordinary)) or most
+    worst, others = worst_first[:few], worst_first[few:]
+    text = (
+        f"{few} of {len(sisre)} epochs in service, the first at {format_time(times[worst].min())},"
+        f" hold {squares[few - 1] / squares[-1]:.0%} of the squares; the others have a SISRE of"
+        f" {unit(rms(sisre[others]))} {unit.name}"
+    )
+    return [["note", text]]
 
 
 def budget_table(budget: Budget, unit: LengthUnit) -> Table:

@@ -88,4 +88,5 @@ def fit(
     for text in sets.force_notes:
         note(text)
     kinds = by_kind(Counter(parameter_set.kind for parameter_set in sets))
-    note(f"{output}: {count(len(sets), 'set')} of {count(len(sets.truth), 'satellite')}{kinds}")
+    served = {each.satellite for each in sets if each.kind == "ephemeris"}
+    note(f"{output}: {count(len(sets), 'set')} of {count(len(served), 'satellite')}{kinds}")

@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 import navmsg
+from navmsg.accuracy.range_errors import RangeErrors
+from navmsg.accuracy.service_tables import swamping_rows
+from navmsg.accuracy.tables import LengthUnit
 from navmsg.geo.constants import SPEED_OF_LIGHT
 from navmsg.geo.time import SECOND
 from simulator import simulate_orbit
@@ -73,6 +76,16 @@ def test_a_slow_signal_keeps_a_wrong_clock_for_longer(reset):
     assert quick.sisre_with_clock_m == pytest.approx(
         at_once.sisre_with_clock_m * 1.5**0.5, rel=0.02
     )
+
+
+def test_the_few_epochs_that_swamp_a_figure_are_named():
+    times, zeros = START + np.arange(500) * SECOND, np.zeros(500)
+    errors = RangeErrors(times, zeros + 7e6, zeros, zeros, zeros, clock=zeros + 0.02)
+    assert swamping_rows(errors, LengthUnit("cm", 100)) == []
+    errors.clock[[7, 8]] = 4e6
+    ((_, text),) = swamping_rows(errors, LengthUnit("cm", 100))
+    assert text.startswith("2 of 500 epochs")
+    assert text.endswith(":07, hold 100% of the squares; the others have a SISRE of 2.00 cm")
 
 
 def test_with_hindsight_a_reset_costs_one_clock_update(track):
