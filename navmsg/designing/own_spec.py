@@ -36,7 +36,9 @@ def _is_builtin(spec: Spec) -> bool:
 
 
 def has_own_frame(spec: Spec) -> bool:
-    """Whether it is neither a built-in spec nor just what a design from one would write."""
+    """Whether it has a schedule, or is neither built in nor just what a design from one writes."""
+    if spec.schedule:
+        return True
     validity = spec.carriers.get("validity")
     longest_window_s = validity.range[-1] if validity else 0.0
     orbit = list(spec.orbit_fields.values())

@@ -171,7 +171,8 @@ def test_another_window_keeps_the_overlap():
 
 
 def test_only_a_changed_frame_is_a_users_own():
-    assert not any(map(has_own_frame, builtin_specs()))
+    whole_messages = [spec for spec in builtin_specs() if spec.schedule]
+    assert list(filter(has_own_frame, builtin_specs())) == whole_messages
     renamed = navmsg.load_spec("leo-kepler20").text.replace("leo-kepler20", "mine")
     assert not has_own_frame(spec_from_text(renamed, "mine"))
     assert has_own_frame(spec_from_text(renamed.replace("0xE4", "0xE5"), "mine"))
