@@ -18,7 +18,7 @@ _UNIT = re.compile(r"unit\w*\s*[=:]?\s*(?:10\s*(?:\^|\*\*)|1(?:\.0*)?[ed])\s*[({
 _USUAL_UNIT = 1e-11
 _CELLS = 8
 _MOST_WAVES = 500
-_M2 = "255.555"
+_N2, _M2, _S2 = "245.655", "255.555", "273.555"  # in the order of the files
 _M2_SIZES = (2e-10, 2e-9)  # the largest coefficient of M2; FES2004 has 6e-10
 _LARGEST = 1e-8  # of any coefficient
 
@@ -112,6 +112,9 @@ def _check_main_wave(tides: OceanTides) -> None:
     """M2 is well known, so it shows a wrong unit, and its absence a file that is cut short."""
     if _M2 not in tides.waves:
         warn(f"{tides.source}: the largest tide, M2, is missing; is the file cut short?")
+        return
+    if _N2 in tides.waves and _S2 not in tides.waves:
+        warn(f"{tides.source}: it has N2, but not the larger S2; is the file cut short?")
         return
     size = np.abs(tides.with_cosine[tides.waves.index(_M2)]).max()
     least, most = _M2_SIZES
