@@ -5,38 +5,10 @@ from dataclasses import dataclass
 
 from navmsg.codec.encoder import frames_of
 from navmsg.codec.sets import ParameterSet
+from navmsg.firmware.requirements import NUMBERED
 
 OK, REJECT, UNSUPPORTED = "ok", "reject", "unsupported"
-REQUIREMENTS = {
-    "unpack": "Frames unpack to the right integers",
-    "pack": "Integers pack to the right frames",
-    "checks": "Damaged and truncated frames are rejected",
-    "scaling": "Integers scale to the right values",
-    "rounding": "Values round to the nearest integer, ties away from zero",
-    "ranges": "Values out of range are refused",
-    "synchronisation": "Frames are found at any offset and polarity, and after damage",
-    "assembly": "Sets never mix issues of data",
-    "kinds": "Each kind of set is assembled on its own, also from shared frames",
-    "pages": "Pages tell the messages of one type apart",
-    "subjects": "Sets never mix the satellites that they are about",
-    "following": "A frame that follows another joins only that one",
-    "dummies": "Dummies and filler make no set",
-    "splitting": "Fields that span several messages are joined",
-    "position": "Position and velocity follow the user algorithm",
-    "clock": "The clock follows its polynomial, and its absence is told",
-    "clock-set": "A clock set serves only its own satellite, within its span",
-    "rollover": "Times hold across the ends of weeks",
-    "validity": "Sets are not used when unhealthy or outside their span",
-    "ionosphere": "The ionospheric delay follows Klobuchar's model",
-    "utc": "UTC is right, also across a leap second",
-    "time-offset": "Offsets to other time systems follow their polynomials",
-    "almanac": "Almanacs give position, velocity and clock",
-    "group-delay": "Each signal has its group delay",
-    "accuracy": "Accuracy indices give their metres",
-    "coding": "Blocks encode to the right symbols",
-    "correction": "Blocks decode, and wrong symbols are corrected",
-    "soft-decision": "Soft symbols count by their size",
-}
+REQUIREMENTS = {key: requirement.title for key, requirement in NUMBERED.items()}
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from navmsg.firmware.cases import Case
 from navmsg.firmware.channel_cases import channel_cases
 from navmsg.firmware.frame_cases import frame_cases, rounding_cases, scaling_cases
 from navmsg.firmware.meaning_cases import meaning_cases
+from navmsg.firmware.requirements import NUMBERED, Requirement
 from navmsg.firmware.set_cases import set_cases
 from navmsg.firmware.set_shapes import shapes_of
 from navmsg.firmware.state_cases import state_cases
@@ -33,6 +34,12 @@ def make_cases(spec: Spec) -> list[Case]:
     if spec.channel:
         cases += channel_cases(spec.channel)
     return cases
+
+
+def requirements_of(spec: Spec) -> list[Requirement]:
+    """Those that apply to the spec, in the order of their numbers. Each has a case."""
+    tested = {case.requirement for case in make_cases(spec)}
+    return [requirement for key, requirement in NUMBERED.items() if key in tested]
 
 
 def format_vectors(spec: Spec) -> str:
