@@ -1,0 +1,1 @@
+"""Measures the conformance kit by automatic mutation. See docs/kit-mutation.md."""
