@@ -76,7 +76,7 @@ def _suspects(arc: Track, residuals: Floats) -> Ints:
     """The rows whose residual stands out from both the arc and its surroundings."""
     limit = np.maximum(_kink_floor(arc), _KINK_OVER_TRACK * np.median(residuals))
     rows = []
-    for row in np.flatnonzero(residuals > limit):
+    for row in np.flatnonzero(residuals > limit).tolist():
         surroundings = residuals[max(row - _SURROUNDINGS, 0) : row + _SURROUNDINGS]
         least = max(limit[row], _KINK_OVER_SURROUNDINGS * np.median(surroundings))
         if residuals[row] > least * _magnification(arc.times, row):
