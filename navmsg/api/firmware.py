@@ -1,16 +1,26 @@
 """From a spec to C, its document and its vectors, and the judging of an implementation."""
 
+import shlex
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
+from navmsg.api.set_files import read_sets
 from navmsg.catalog import SpecLike, load_spec
+from navmsg.codec.sets import ParameterSet
+from navmsg.errors import NavmsgError
 from navmsg.files.io import PathLike, content_suffix, write_file
+from navmsg.firmware.board import Board, SerialSettings
 from navmsg.firmware.c_code import c_files, vector_header
 from navmsg.firmware.compiler import build_driver
-from navmsg.firmware.conformance import Conformance, check_program
+from navmsg.firmware.conformance import Conformance, run_cases
 from navmsg.firmware.document import html_document, markdown_document
-from navmsg.firmware.vectors import format_vectors
+from navmsg.firmware.profiles import Profile
+from navmsg.firmware.program import Link, Program
+from navmsg.firmware.random_cases import random_cases
+from navmsg.firmware.recorded_cases import recorded_cases
+from navmsg.firmware.vectors import format_vectors, make_cases
 from navmsg.progress import Progress, silent
 
 
@@ -68,23 +78,76 @@ def conform(
     *,
     timeout: float = 10.0,
     progress: Progress | None = None,
+    profile: str = "full",
+    random: int = 0,
+    seed: int = 0,
+    recordings: Sequence[PathLike] | Mapping[str, Iterable[ParameterSet]] = (),
+    serial: PathLike | None = None,
+    baud: int = 115_200,
+    line_end: str = "lf",
+    rtscts: bool = False,
+    longest_request: int | None = None,
 ) -> Conformance:
-    """Test a program over the line protocol of the interface document.
+    """Test a program or a board over the line protocol of the interface document.
 
     spec: a built-in spec's name, a spec file, or a `Spec`.
-    command: the program and its arguments. Without one, our own C is built and tested.
-    timeout: the seconds to wait for each reply.
+    command: the program and its arguments. Without one or `serial`, our own C is built and tested.
+    timeout: the seconds to wait for each reply, and for a board to start.
     progress: called with the share of the cases that is done, from 0 to 1.
+    profile: the requests that must be answered: "full", "receiver", "position-only",
+        "decode-only", "encode-only", "integers-only" or "no-channel-code". Several with commas
+        between narrow each other.
+    random: so many rounds of random cases are added, each with a frame, field, stream and orbit.
+    seed: of those rounds.
+    recordings: files that `read_sets` reads, whose sets make further cases; or sets by any name.
+    serial: the serial port of a board, such as "/dev/ttyUSB0" or "COM3".
+    baud: its bits a second.
+    line_end: what ends a request on that port: "lf", "cr" or "crlf".
+    rtscts: whether that port has hardware flow control.
+    longest_request: the characters that the board can take in a line. Longer cases are not run.
 
-    Returns the outcome of each requirement. For example:
+    Returns the outcome of each requirement. Its `verdict` is "pass", "fail", or "incomplete" if a
+    case of the profile was not run. For example:
 
-        result = navmsg.conform("leo-kepler20", ["./receiver", "--test"])
+        result = navmsg.conform("leo-kepler20", ["./receiver", "--test"], profile="receiver")
+        Path("report.html").write_text(result.to_html(), encoding="utf-8")
         assert result.passed, str(result)
     """
-    loaded = load_spec(spec)
-    report = progress or silent
-    if command:
-        return check_program(loaded, command, timeout, report)
+    loaded, chosen = load_spec(spec), Profile(profile)
+    if command and serial:
+        raise NavmsgError("give either a command or a serial port")
+    if random < 0:
+        raise NavmsgError(f"the number of random rounds cannot be {random}")
+    if isinstance(recordings, str | Path):
+        recordings = [recordings]
+    if not isinstance(recordings, Mapping):
+        recordings = {str(path): read_sets(path, loaded) for path in recordings}
+
+    cases = [*make_cases(loaded), *random_cases(loaded, random, seed)]
+    recorded_sets = {}
+    for source, sets in recordings.items():
+        further_cases, recorded_sets[source] = recorded_cases(loaded, source, sets)
+        cases += further_cases
+
+    connect: Callable[[], Link]
     with tempfile.TemporaryDirectory() as folder:
-        generate_c(loaded, folder)
-        return check_program(loaded, [str(build_driver(folder))], timeout, report)
+        if serial:
+            settings = SerialSettings(str(serial), baud, line_end, rtscts, longest_request)
+            name, connect = f"{serial} at {baud} baud", partial(Board, settings, timeout)
+        elif command:
+            name, connect = shlex.join(map(str, command)), partial(Program, command, timeout)
+        else:
+            generate_c(loaded, folder)
+            driver = str(build_driver(folder))
+            name, connect = "the generated C", partial(Program, [driver], timeout)
+        outcomes = run_cases(loaded, cases, connect, chosen, progress or silent)
+    return Conformance(
+        loaded.name,
+        outcomes,
+        fingerprint=loaded.fingerprint,
+        profile=chosen.name,
+        implementation=name,
+        random_rounds=random,
+        seed=seed if random else None,
+        recordings=recorded_sets,
+    )

@@ -5,7 +5,7 @@ import subprocess
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import IO
+from typing import IO, Protocol
 
 from navmsg.errors import NavmsgError
 
@@ -15,6 +15,18 @@ _END = b""  # of the requests, or of the replies
 
 class NoReply(Exception):
     """The program ended, or was silent for too long."""
+
+
+class NotSent(Exception):
+    """The request could not be put, so its case is not run."""
+
+
+class Link(Protocol):
+    """The way to an implementation."""
+
+    def ask(self, request: str) -> str: ...
+
+    def close(self) -> None: ...
 
 
 class Program:
