@@ -148,14 +148,15 @@ class Conformance:
     def to_junit(self) -> str:
         """JUnit XML, with a test for each requirement.
 
-        One that is incomplete is a failure, since a build server takes a skipped test for good.
+        One that is incomplete is an error, since a build server takes a skipped test for good.
         """
         verdicts = Counter(outcome.verdict for outcome in self.outcomes.values())
         suite = ElementTree.Element(
             "testsuite",
             name=self.spec,
             tests=str(verdicts.total()),
-            failures=str(verdicts[FAIL] + verdicts[INCOMPLETE]),
+            failures=str(verdicts[FAIL]),
+            errors=str(verdicts[INCOMPLETE]),
             skipped=str(verdicts[LEFT_OUT]),
         )
         properties = ElementTree.SubElement(suite, "properties")
@@ -171,7 +172,7 @@ class Conformance:
                 failure.text = "\n".join(f"{f['case']}: {f['cause']}" for f in outcome.causes())
             elif outcome.skipped:
                 message = f"{INCOMPLETE}: {remarks}"
-                ElementTree.SubElement(test, "failure", type=INCOMPLETE, message=message)
+                ElementTree.SubElement(test, "error", type=INCOMPLETE, message=message)
             elif not outcome.passed:
                 ElementTree.SubElement(test, "skipped", message=remarks)
         return ElementTree.tostring(suite, encoding="unicode", xml_declaration=True) + "\n"

@@ -47,11 +47,11 @@ def test_cases_not_run_make_it_incomplete_unless_a_profile_leaves_them_out(cli, 
     report = json.loads(cli(*options, "--json", "--", *no_encoder, status=1).out)
     assert (report["verdict"], report["passed"]) == ("incomplete", False)
     assert report["requirements"]["pack"]["verdict"] == "incomplete"
-    assert ElementTree.parse("j.xml").find("testcase[@name='pack']/failure") is not None
+    assert ElementTree.parse("j.xml").find("testcase[@name='pack']/error") is not None
 
     text = cli(*options, "--profile", "receiver", "--", *no_encoder).out
     assert "conforms, profile receiver" in text
-    assert ElementTree.parse("j.xml").find("testcase/failure") is None
+    assert ElementTree.parse("j.xml").find("testcase/error") is None
     assert not navmsg.conform(SPEC, no_encoder, profile="integers-only").passed
     assert navmsg.conform(SPEC, no_encoder, profile="integers-only,receiver").passed
 
