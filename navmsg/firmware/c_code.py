@@ -17,6 +17,7 @@ _PROGRAMS = (
     "selftest.c",
     "fuzz.c",
     "Makefile",
+    "CMakeLists.txt",
 )
 # A header of one of these names would hide one that the programs, or the C library itself, include.
 _TAKEN_HEADERS = (

@@ -27,9 +27,10 @@ GCC = ("arm-none-eabi-gcc", "-mcpu=cortex-m4", "-mthumb", "-Os")
 LINK = ("--specs=rdimon.specs", f"-T{HERE / 'board.ld'}", "-Wl,--no-warn-rwx-segments", "-lm")
 QEMU = ("qemu-system-arm", "-M", "mps2-an386", "-display", "none", "-nic", "none", "-semihosting")
 WHOLE_MESSAGE_FLASH_BYTES = 16 * 1024  # for further messages, sets and their algorithms
+SELF_TEST_RAM_BYTES = 16 * 1024
 M4F_INSTRUCTIONS_A_SET = 10_000_000
 M4F_DIFFERENCE_M = 0.001
-COLUMNS = ("Spec", "Vectors", "Flash", "RAM, decoder", "RAM, a set", "Stack")
+COLUMNS = ("Spec", "RAM, self-test", "Flash", "RAM, decoder", "RAM, a set", "Stack")
 INSTRUCTION_COLUMNS = ("Once a set", "A position")
 M4F_COLUMNS = ("On a Cortex-M4F", "`prepare`", "Longest step", *INSTRUCTION_COLUMNS, "From Python")
 
@@ -107,11 +108,15 @@ def link(folder: Path, processor: Processor, program: str, *sources: str) -> Non
     run(folder, *GCC, *processor.flags, "-I.", *inputs, *LINK, "-o", program)
 
 
-def run_vectors(folder: Path, processor: Processor) -> str:
-    """How many there are. If one does not agree, the program fails."""
-    link(folder, processor, "selftest", "programs/selftest.c", "programs/protocol.c")
-    (agreed,) = re.findall(r"(\d+) of \d+ vectors", run(folder, *QEMU, "-kernel", "selftest"))
-    return agreed
+def run_vectors(folder: Path, processor: Processor) -> int:
+    """The self-test's bytes of RAM. It fails if a vector does not agree."""
+    sources = ("programs/selftest.c", "programs/protocol.c", str(HERE / "ram.c"))
+    link(folder, processor, "selftest", *sources, "-Wl,--wrap=main")
+    printed = run(folder, *QEMU, "-kernel", "selftest")
+    (ram,) = re.findall(r"RAM (\d+)", printed)
+    if int(ram) > SELF_TEST_RAM_BYTES:
+        sys.exit(f"{folder.name}: the self-test takes too much RAM\n{printed}")
+    return int(ram)
 
 
 def measure(folder: Path, processor: Processor) -> Costs:
@@ -139,11 +144,11 @@ def table(columns: tuple[str, ...], lines: list[str]) -> str:
 
 def spec_line(spec: navmsg.Spec, folder: Path) -> str:
     flash = build_library(spec, folder, M4)
-    vectors = run_vectors(folder, M4)
+    self_test_ram = run_vectors(folder, M4)
     costs = measure(folder, M4)
-    sizes = flash, costs.decoder_ram, costs.set_ram, costs.stack
+    sizes = self_test_ram, flash, costs.decoder_ram, costs.set_ram, costs.stack
     cells = (f"{cost:,}" for cost in (*sizes, costs.once_a_set, costs.a_position))
-    return table_line(f"`{spec.name}`", vectors, *cells)
+    return table_line(f"`{spec.name}`", *cells)
 
 
 def m4f_line(spec: navmsg.Spec, folder: Path) -> str:

@@ -7,6 +7,8 @@
 #pragma GCC diagnostic ignored "-Woverlength-strings"
 #endif
 
+#define {{ P }}_LONGEST_REPLY {{ cases | map(attribute="reply") | map("length") | max }} /* characters */
+
 typedef struct {
     const char *request, *reply;
     const double *tolerances; /* for each number of the reply; without them it must be equal */

@@ -5,9 +5,9 @@
 
 int main(void)
 {
-    static char request[LINE_SIZE];
+    static char request[LINE_SIZE], reply[LINE_SIZE];
     while (fgets(request, sizeof request, stdin)) {
-        puts(answer(request));
+        puts(answer_within(request, reply, sizeof reply));
         fflush(stdout);
     }
     return 0;

@@ -1,13 +1,10 @@
 {% if families %}
 
-/* Decodes the hex that is left, and gives its last set of a kind; or one of no kind, which all refuse. */
 static const {{ p }}_set *last_set_of(int kind)
 {
-    static const {{ p }}_set not_received = { .kind = NONE };
-    if (kind == NONE) return &not_received;
-    latest[kind].kind = NONE;
-    decode_rest(keep_as_latest);
-    return &latest[kind];
+    static {{ p }}_set last;
+    find_last(kind, &last);
+    return &last;
 }
 {% endif %}
 {% if "klobuchar" in families %}

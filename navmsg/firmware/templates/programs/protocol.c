@@ -24,7 +24,8 @@ static const int PLACES[][{{ P }}_MAX_FIELDS + 1] = {
 {% endfor %}
 };
 
-static char reply[LINE_SIZE];
+static char *reply;
+static size_t reply_size;
 static size_t written;     /* characters of the reply */
 static const char *cursor; /* what is left of the request */
 
@@ -32,7 +33,7 @@ static void say(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    if (written < sizeof reply) written += (size_t)vsnprintf(reply + written, sizeof reply - written, format, arguments);
+    if (written < reply_size) written += (size_t)vsnprintf(reply + written, reply_size - written, format, arguments);
     va_end(arguments);
 }
 
@@ -174,11 +175,23 @@ static int decode(void)
     return 1;
 }
 
-static {{ p }}_set latest[{{ P }}_KINDS];
+static {{ p }}_set *wanted;
+static int wanted_kind;
 
-static void keep_as_latest(const {{ p }}_set *set)
+static void keep_if_wanted(const {{ p }}_set *set)
 {
-    latest[set->kind] = *set;
+    if (set->kind == wanted_kind) *wanted = *set;
+}
+
+/* The last set of a kind in the hex that is left; or one of no kind, which all functions refuse. */
+static void find_last(int kind, {{ p }}_set *set)
+{
+    const char *const hex = cursor;
+    wanted = set;
+    wanted_kind = kind;
+    set->kind = NONE;
+    decode_rest(keep_if_wanted);
+    cursor = hex;
 }
 
 {% include "programs/state_request.c" %}
@@ -188,9 +201,11 @@ static void keep_as_latest(const {{ p }}_set *set)
 {% include "programs/channel_requests.c" %}
 
 {% endif %}
-const char *answer(const char *request)
+const char *answer_within(const char *request, char *buffer, size_t size)
 {
     int accepted;
+    reply = buffer;
+    reply_size = size;
     cursor = request;
     written = 0;
     say("ok");
@@ -207,5 +222,13 @@ const char *answer(const char *request)
 {% include "programs/time_dispatch.c" ignore missing %}
 {% include "programs/meaning_dispatch.c" ignore missing %}
     else return "unsupported";
-    return accepted ? reply : "reject";
+    if (!accepted) return "reject";
+    return written < reply_size ? reply : "error: the reply is too long";
+}
+
+const char *answer(const char *request)
+{
+    static char *line; /* from the heap, so that it takes no RAM in a program that never comes here */
+    if (!line) line = malloc(LINE_SIZE);
+    return line ? answer_within(request, line, LINE_SIZE) : "error: no memory for the reply";
 }

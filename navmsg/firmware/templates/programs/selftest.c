@@ -8,6 +8,7 @@
 #include "protocol.h"
 
 #define SHOWN_FAILURES 5
+#define SPARE_CHARACTERS 256 /* numbers may be printed with more digits than the vectors have */
 
 static int starts_with(const char *text, const char *start)
 {
@@ -31,11 +32,12 @@ static int agrees(const char *reply, const {{ p }}_vector *vector)
 
 int main(void)
 {
+    static char buffer[{{ P }}_LONGEST_REPLY + SPARE_CHARACTERS];
     const int total = (int)(sizeof {{ P }}_VECTORS / sizeof *{{ P }}_VECTORS);
     int failed = 0;
     for (int k = 0; k < total; k++) {
         const {{ p }}_vector *vector = &{{ P }}_VECTORS[k];
-        const char *reply = answer(vector->request);
+        const char *reply = answer_within(vector->request, buffer, sizeof buffer);
         if (agrees(reply, vector)) continue;
         failed++;
         if (failed <= SHOWN_FAILURES) printf("%s\n  got      %s\n  expected %s\n", vector->request, reply, vector->reply);

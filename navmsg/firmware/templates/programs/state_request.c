@@ -8,15 +8,18 @@ static int state(void)
     const double epoch_time_of_week = next_number();
 {% endif %}
     {{ p }}_state found;
-    for (int kind = 0; kind < {{ P }}_KINDS; kind++) latest[kind].kind = NONE;
-    decode_rest(keep_as_latest);
+    static {{ p }}_set ephemeris;
+    find_last({{ P }}_SET_ephemeris, &ephemeris);
 
 {% if needs %}
-    const {{ p }}_set needed[] = { {% for kind in needs %}latest[{{ P }}_SET_{{ kind.name }}], {% endfor %}};
+    static {{ p }}_set needed[{{ needs | length }}];
+{% for kind in needs %}
+    find_last({{ P }}_SET_{{ kind.name }}, &needed[{{ loop.index0 }}]);
+{% endfor %}
 {% else %}
     const {{ p }}_set *needed = NULL;
 {% endif %}
-    if ({{ p }}_prepare(&latest[{{ P }}_SET_ephemeris], needed, week, &orbit) != {{ P }}_OK) return 0;
+    if ({{ p }}_prepare(&ephemeris, needed, week, &orbit) != {{ P }}_OK) return 0;
 {% if spec.time.epoch_is_outside %}
     {{ p }}_set_epoch(&orbit, epoch_week, epoch_time_of_week, orbit.validity);
 {% endif %}
@@ -26,8 +29,9 @@ static int state(void)
 {% endif %}
     if ({{ p }}_evaluate(&orbit, week, time_of_week, &found) != {{ P }}_OK) return 0;
 {% if spec.clock_kind %}
-    const {{ p }}_set *clock = &latest[{{ P }}_SET_{{ spec.clock_kind }}];
-    if ({{ p }}_join_clock(&latest[{{ P }}_SET_ephemeris], clock, week, time_of_week, &found) != {{ P }}_OK) return 0;
+    static {{ p }}_set clock;
+    find_last({{ P }}_SET_{{ spec.clock_kind }}, &clock);
+    if ({{ p }}_join_clock(&ephemeris, &clock, week, time_of_week, &found) != {{ P }}_OK) return 0;
 {% endif %}
 
     for (int axis = 0; axis < 3; axis++) say(" %.17g", found.position[axis]);
