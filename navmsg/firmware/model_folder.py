@@ -19,12 +19,15 @@ Two files are required, for `generate-c` and for `icd`. Both are Jinja templates
 `chapter.md`
     The interface document's section "User algorithm". Its own headings start with ###.
 
-Two are optional:
+These are optional:
 
 `members.h`
     Further members of the orbit struct.
 `tables.md`
     Long tables, for the end of the document.
+`preparation.c` and `preparation.h`, or `evaluation.c` and `evaluation.h`
+    The work of `precompute`, or of `motion_at`, in short steps, and the members of its working
+    memory. They count only beside algorithm.c. templates/c/steps.c says what they define.
 
 A template may include other files of the folder, and the building blocks in templates/blocks/, as
 in `{% include "blocks/cross_product.c" %}`. It can use:
@@ -94,6 +97,11 @@ class ModelFolder:
 
     def has(self, file: str) -> bool:
         return any((path / file).is_file() for path in self.paths)
+
+    def has_beside_algorithm(self, file: str) -> bool:
+        """For a file that builds on algorithm.c, and is not inherited where that is replaced."""
+        homes = [path for path in self.paths if (path / "algorithm.c").is_file()]
+        return bool(homes) and (homes[0] / file).is_file()
 
 
 def _packages(model: type[Model]) -> dict[Path, str]:

@@ -149,6 +149,8 @@ def spec_context(spec: SpecData) -> dict[str, Any]:
         "schedule_table": schedule_table,
         "precomputes": folder.precomputes,
         "advances": folder.advances,
+        "prepares_in_steps": folder.has_beside_algorithm("preparation.c"),
+        "evaluates_in_steps": folder.has_beside_algorithm("evaluation.c"),
         **meaning_context(spec),
         **folder.template_context(spec),
     }

@@ -74,6 +74,7 @@ def write_sources(spec: navmsg.Spec, folder: Path) -> None:
     """The generated C, and the sample.h that measure.c includes."""
     header, *_ = navmsg.generate_c(spec, folder)
     prefix = identifier(spec.name).lower()
+    model = folder_of(spec)
     stream = ", ".join(map(str, spec.encode(sample_sets(spec))))
     (folder / "sample.h").write_text(
         f'#include "{header.name}"\n'
@@ -81,6 +82,8 @@ def write_sources(spec: navmsg.Spec, folder: Path) -> None:
         f"#define CONSTANT(x) {prefix.upper()}_##x\n"
         f"#define EPOCH_IS_OUTSIDE {int(spec.time.epoch_is_outside)}\n"
         f"#define IN_STEPS {int(is_in_steps(spec))}\n"
+        f"#define PREPARES_IN_STEPS {int(model.has_beside_algorithm('preparation.c'))}\n"
+        f"#define EVALUATES_IN_STEPS {int(model.has_beside_algorithm('evaluation.c'))}\n"
         f"static const uint8_t STREAM[] = {{{stream}}};\n"
     )
 
@@ -148,7 +151,8 @@ def spec_line(spec: navmsg.Spec, folder: Path) -> str:
     costs = measure(folder, M4)
     sizes = self_test_ram, flash, costs.decoder_ram, costs.set_ram, costs.stack
     cells = (f"{cost:,}" for cost in (*sizes, costs.once_a_set, costs.a_position))
-    return table_line(f"`{spec.name}`", *cells)
+    step = f"{costs.longest_step:,}" if costs.longest_step else ""
+    return table_line(f"`{spec.name}`", *cells, step)
 
 
 def m4f_line(spec: navmsg.Spec, folder: Path) -> str:
@@ -171,7 +175,8 @@ def main() -> None:
         folders = [Path(root, spec.name) for spec in specs]
         for spec, folder in zip(specs, folders, strict=True):
             write_sources(spec, folder)
-        print(table(COLUMNS + INSTRUCTION_COLUMNS, list(pool.map(spec_line, specs, folders))))
+        columns = (*COLUMNS, *INSTRUCTION_COLUMNS, "Longest step")
+        print(table(columns, list(pool.map(spec_line, specs, folders))))
         in_steps = [spec for spec in specs if is_in_steps(spec)]
         if in_steps:
             lines = [m4f_line(spec, Path(root, spec.name)) for spec in in_steps]

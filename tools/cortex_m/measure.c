@@ -1,7 +1,9 @@
-/* Prints RAM, stack, and instructions: once a set, for a position, for prepare alone, and for the longest step.
+/* Prints RAM, stack, and instructions: once a set, for a position, for prepare alone, and for the longest step
+ * (of advance, continue_prepare or continue_evaluate).
  * sample.h gives the spec's header and a stream; NAME(x) and CONSTANT(x) put the spec's prefix before x. */
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "sample.h"
 
@@ -40,6 +42,12 @@ static void decode_sample(void)
     }
 }
 
+static unsigned long longest_since(uint32_t start, unsigned long longest)
+{
+    const unsigned long instructions = INSTRUCTIONS_SINCE(start);
+    return instructions > longest ? instructions : longest;
+}
+
 #if IN_STEPS
 /* Takes the steps to both ends of the span one by one, and returns the instructions of the longest. */
 static unsigned long take_all_steps(NAME(orbit) *orbit)
@@ -51,8 +59,7 @@ static unsigned long take_all_steps(NAME(orbit) *orbit)
         while (status == CONSTANT(WAIT)) {
             const uint32_t start = TIMER->value;
             status = NAME(advance)(orbit, orbit->week, end, 1);
-            const unsigned long instructions = INSTRUCTIONS_SINCE(start);
-            if (instructions > longest) longest = instructions;
+            longest = longest_since(start, longest);
         }
         if (status != CONSTANT(OK)) exit(1);
     }
@@ -60,6 +67,45 @@ static unsigned long take_all_steps(NAME(orbit) *orbit)
 }
 #else
 #define take_all_steps(orbit) 0ul
+#endif
+
+#if PREPARES_IN_STEPS
+/* Fails unless the steps give the same orbit as prepare did. */
+static unsigned long longest_step_to_prepare(const NAME(orbit) *expected)
+{
+    static NAME(orbit) orbit;
+    static NAME(preparation) work;
+    uint32_t start = TIMER->value;
+    NAME(status) status = NAME(begin_prepare)(&ephemeris, needed, NEAR_WEEK, &orbit, &work);
+    unsigned long longest = INSTRUCTIONS_SINCE(start);
+    while (status == CONSTANT(WAIT)) {
+        start = TIMER->value;
+        status = NAME(continue_prepare)(&orbit, &work, 1);
+        longest = longest_since(start, longest);
+    }
+#if EPOCH_IS_OUTSIDE
+    NAME(set_epoch)(&orbit, NEAR_WEEK, 0.0, orbit.validity);
+#endif
+    if (status != CONSTANT(OK) || memcmp(&orbit, expected, sizeof orbit) != 0) exit(1);
+    return longest;
+}
+#endif
+
+#if EVALUATES_IN_STEPS
+static unsigned long longest_step_to_evaluate(NAME(orbit) *orbit)
+{
+    static NAME(evaluation) work;
+    static NAME(state) state;
+    unsigned long longest = 0;
+    NAME(status) status = NAME(begin_evaluate)(orbit, orbit->week, orbit->time_of_week + 100, &work);
+    while (status == CONSTANT(WAIT)) {
+        const uint32_t start = TIMER->value;
+        status = NAME(continue_evaluate)(orbit, &work, 1, &state);
+        longest = longest_since(start, longest);
+    }
+    if (status != CONSTANT(OK)) exit(1);
+    return longest;
+}
 #endif
 
 int main(void)
@@ -81,8 +127,13 @@ int main(void)
     NAME(set_epoch)(&orbit, NEAR_WEEK, 0.0, orbit.validity);
 #endif
     const unsigned long to_prepare = INSTRUCTIONS_SINCE(start);
-    const unsigned long longest_step = take_all_steps(&orbit);
+    unsigned long longest_step = take_all_steps(&orbit);
     const unsigned long once_a_set = INSTRUCTIONS_SINCE(start);
+#if PREPARES_IN_STEPS
+    longest_step = longest_step_to_prepare(&orbit);
+#elif EVALUATES_IN_STEPS
+    longest_step = longest_step_to_evaluate(&orbit);
+#endif
 
     start = TIMER->value;
     for (int k = 0; k < POSITIONS; k++)

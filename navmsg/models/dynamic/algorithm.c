@@ -15,17 +15,22 @@
 enum { ACCELERATION = STATE_SIZE }; /* in a node it follows the state */
 enum { RADIAL, ALONG, CROSS };
 
-/* Gravity, with the centrifugal and Coriolis accelerations: Montenbruck et al. (2021), Eq. 4. */
-static void state_derivative({{ p }}_orbit *orbit, double t, const double state[STATE_SIZE], double derivative[STATE_SIZE])
+/* Adds to gravity the centrifugal and Coriolis accelerations: Montenbruck et al. (2021), Eq. 4. */
+static void complete_derivative(const double state[STATE_SIZE], double derivative[STATE_SIZE])
 {
     const double *r = &state[POSITION], *v = &state[VELOCITY];
     double *acceleration = &derivative[VELOCITY];
-    (void)orbit;
-    (void)t;
     for (int i = 0; i < 3; i++) derivative[POSITION + i] = v[i];
-    gravity(r, acceleration);
     acceleration[X] += EARTH_RATE * (EARTH_RATE * r[X] + 2 * v[Y]);
     acceleration[Y] += EARTH_RATE * (EARTH_RATE * r[Y] - 2 * v[X]);
+}
+
+static void state_derivative({{ p }}_orbit *orbit, double t, const double state[STATE_SIZE], double derivative[STATE_SIZE])
+{
+    (void)orbit;
+    (void)t;
+    gravity(&state[POSITION], &derivative[VELOCITY]);
+    complete_derivative(state, derivative);
 }
 
 /* Fills the nodes from the middle one to an end. `direction` is 1 for forwards and -1 for backwards. */
@@ -55,10 +60,15 @@ static void set_axes({{ p }}_orbit *orbit)
     cross(orbit->axes[CROSS], orbit->axes[RADIAL], orbit->axes[ALONG]);
 }
 
-static void precompute({{ p }}_orbit *orbit)
+static void set_middle_node({{ p }}_orbit *orbit)
 {
     const double state[STATE_SIZE] = { orbit->x, orbit->y, orbit->z, orbit->vx, orbit->vy, orbit->vz };
     for (int i = 0; i < STATE_SIZE; i++) orbit->nodes[STEPS][i] = state[i];
+}
+
+static void precompute({{ p }}_orbit *orbit)
+{
+    set_middle_node(orbit);
     integrate_half(orbit, -1);
     integrate_half(orbit, 1);
     set_axes(orbit);

@@ -34,16 +34,38 @@ static void runge_kutta_step(const double lunisolar[3], double h, double state[S
     for (int i = 0; i < STATE_SIZE; i++) state[i] += h / 6 * (k1[i] + 2 * k2[i] + 2 * k3[i] + k4[i]);
 }
 
-static void motion_at(const {{ p }}_orbit *orbit, double t, double position[3], double velocity[3])
+static void read_initial_conditions(const {{ p }}_orbit *orbit, double state[STATE_SIZE])
+{
+    const double initial[STATE_SIZE] = { orbit->x, orbit->y, orbit->z, orbit->vx, orbit->vy, orbit->vz };
+    for (int i = 0; i < STATE_SIZE; i++) state[i] = initial[i];
+}
+
+/* One step through the seconds that remain. If it is the last, writes position and velocity and returns 1. */
+static int take_step(const {{ p }}_orbit *orbit, double *remaining, double state[STATE_SIZE], double position[3],
+    double velocity[3])
 {
     const double lunisolar[3] = { {% for name in ("ax", "ay", "az") %}{{ parameter(name) if name in parameters else "0.0" }}{{ "" if loop.last else "," }} {% endfor %}};
-    double state[STATE_SIZE] = { orbit->x, orbit->y, orbit->z, orbit->vx, orbit->vy, orbit->vz };
-    const double h = t < 0.0 ? -STEP : STEP;
-    double remaining = t;
-    for (; fabs(remaining) > STEP; remaining -= h) runge_kutta_step(lunisolar, h, state);
-    runge_kutta_step(lunisolar, remaining, state);
+{% if not ("ax" in parameters or "ay" in parameters or "az" in parameters) %}
+    (void)orbit;
+{% endif %}
+    if (fabs(*remaining) > STEP) {
+        const double h = copysign(STEP, *remaining);
+        runge_kutta_step(lunisolar, h, state);
+        *remaining -= h;
+        return 0;
+    }
+    runge_kutta_step(lunisolar, *remaining, state);
     for (int i = 0; i < 3; i++) {
         position[i] = state[POSITION + i];
         velocity[i] = state[VELOCITY + i];
     }
+    return 1;
+}
+
+static void motion_at(const {{ p }}_orbit *orbit, double t, double position[3], double velocity[3])
+{
+    double state[STATE_SIZE];
+    double remaining = t;
+    read_initial_conditions(orbit, state);
+    while (take_step(orbit, &remaining, state, position, velocity) == 0) {}
 }

@@ -43,13 +43,17 @@ static void state_derivative({{ p }}_orbit *orbit, double t, const double state[
     add_radiation_pressure(orbit, state, &sky[SUN], &sky[MOON], acceleration);
 }
 
+static void forget_hours({{ p }}_orbit *orbit)
+{
+    for (int k = 0; k < KEPT_HOURS; k++) orbit->hours[k] = INT32_MAX;
+}
+
 /* Starts at the reference time, with the broadcast state made inertial. */
-static void precompute({{ p }}_orbit *orbit)
+static void start_integration({{ p }}_orbit *orbit)
 {
     const double position[3] = { orbit->x, orbit->y, orbit->z };
     const double velocity[3] = { orbit->vx, orbit->vy, orbit->vz };
     double sky[COLUMNS], U[3][3], pole_cross_r[3];
-    for (int k = 0; k < KEPT_HOURS; k++) orbit->hours[k] = INT32_MAX; /* none is computed yet */
     orbit->reached = 0.0;
 
     sky_at(orbit, 0.0, sky, U);
@@ -57,6 +61,12 @@ static void precompute({{ p }}_orbit *orbit)
     to_inertial(U, velocity, &orbit->state[VELOCITY]);
     cross(&sky[POLE], &orbit->state[POSITION], pole_cross_r);
     for (int i = 0; i < 3; i++) orbit->state[VELOCITY + i] += EARTH_RATE * pole_cross_r[i];
+}
+
+static void precompute({{ p }}_orbit *orbit)
+{
+    forget_hours(orbit);
+    start_integration(orbit);
 }
 
 /* Takes at most so many steps, and returns whether the step that holds the time is reached. */

@@ -24,19 +24,22 @@ static void add_coefficients(harmonic_sum *sum, int n, int m, double weight)
     sum->s += weight * (double)HARMONICS[row].s;
 }
 
-/* The acceleration in m/s^2 at a position, both Earth-fixed, by the recursions of Cunningham (1970).
+/* Some orders of the acceleration in m/s^2 at a position, both Earth-fixed, by the recursions of Cunningham (1970).
  * His solid harmonics V and W of order m and degree n + 1 are the sectorial ones, V_mm and W_mm, times
- * a factor. They enter the acceleration with the coefficients of degree n and order m - 1, m and m + 1. */
-static void gravity(const double position[3], double acceleration[3])
+ * a factor. They enter the acceleration with the coefficients of degree n and order m - 1, m and m + 1.
+ * Order 0 starts afresh. Any other goes on from the acceleration, V_mm and W_mm that the order before it left. */
+static void sum_orders(const double position[3], int first, int last, double *V_mm, double *W_mm, double acceleration[3])
 {
     const double scale = FIELD_RADIUS / dot(position, position); /* R / r^2 */
     const double rho = FIELD_RADIUS * scale;                     /* (R / r)^2 */
     const double x = position[X] * scale, y = position[Y] * scale, z = position[Z] * scale;
-    double V = sqrt(rho) * EARTH_GM / (FIELD_RADIUS * FIELD_RADIUS); /* V_00, times GM / R^2 */
-    double W = 0.0;
-
-    acceleration[X] = acceleration[Y] = acceleration[Z] = 0.0;
-    for (int m = 0; m <= DEGREE + 1; m++) {
+    if (first == 0) {
+        *V_mm = sqrt(rho) * EARTH_GM / (FIELD_RADIUS * FIELD_RADIUS); /* V_00, times GM / R^2 */
+        *W_mm = 0.0;
+        for (int i = 0; i < 3; i++) acceleration[i] = 0.0;
+    }
+    for (int m = first; m <= last; m++) {
+        const double V = *V_mm, W = *W_mm;
         harmonic_sum lower = { 0.0, 0.0 }, same = { 0.0, 0.0 }, higher = { 0.0, 0.0 };
         double factor = 1.0, previous_factor = 0.0;
         for (int n = m - 1; n <= DEGREE; n++) {
@@ -55,8 +58,13 @@ static void gravity(const double position[3], double acceleration[3])
         acceleration[Y] += higher_weight * (higher.s * V - higher.c * W) + lower_weight * (lower.s * V - lower.c * W);
         acceleration[Z] -= same.c * V + same.s * W;
 
-        const double next_V = x * V - y * W;
-        W = x * W + y * V;
-        V = next_V;
+        *V_mm = x * V - y * W;
+        *W_mm = x * W + y * V;
     }
+}
+
+static void gravity(const double position[3], double acceleration[3])
+{
+    double V_mm, W_mm;
+    sum_orders(position, 0, DEGREE + 1, &V_mm, &W_mm, acceleration);
 }

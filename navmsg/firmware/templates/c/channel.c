@@ -2,7 +2,7 @@
 #define CODE_MEMORY {{ channel.memory }}
 #define CODE_STATES (1u << CODE_MEMORY)
 #define CODE_OUTPUTS {{ channel.symbols_per_bit }}
-#define CODED_BITS {{ channel_block.coded_bits }}
+#define CODED_BITS {{ channel_block.coded_bits }}u
 {% if not channel.is_continuous %}
 #define UNREACHED (-(INT32_C(1) << 30)) /* a metric that no path makes up for */
 
@@ -76,39 +76,82 @@ static int32_t path_metric(const int32_t *before, unsigned held, size_t bit, con
     return metric;
 }
 
+static void start_paths({{ p }}_viterbi *work)
+{
+    for (unsigned state = 0; state < CODE_STATES; state++) work->metrics[0][state] = {{ "0" if channel.is_continuous else "(state == 0u) ? 0 : UNREACHED" }};
+}
+
+/* Takes the best path into each state one bit further. */
+static void extend_paths({{ p }}_viterbi *work, size_t bit, const int8_t *symbols)
+{
+    const int32_t *before = work->metrics[bit % 2u];
+    int32_t *after = work->metrics[(bit + 1u) % 2u];
+    for (size_t k = 0; k < sizeof work->oldest_bits[bit]; k++) work->oldest_bits[bit][k] = 0;
+    for (unsigned state = 0; state < CODE_STATES; state++) {
+        const int32_t with_zero = path_metric(before, 2u * state, bit, symbols);
+        const int32_t with_one = path_metric(before, 2u * state + 1u, bit, symbols);
+        if (with_one > with_zero) toggle_bits(work->oldest_bits[bit], state, 1, 1);
+        after[state] = with_one > with_zero ? with_one : with_zero;
+    }
+}
+
+/* Gives the state in which the best path ends, and returns that path's correlation. */
+static int32_t best_ending(const {{ p }}_viterbi *work, const int8_t *symbols, unsigned *state)
+{
+    const int32_t *last = work->metrics[CODED_BITS % 2u];
+{% if channel.is_continuous %}
+    (void)symbols;
+    *state = 0;
+    for (unsigned other = 1; other < CODE_STATES; other++)
+        if (last[other] > last[*state]) *state = other;
+    return last[*state];
+{% else %}
+    *state = 0; /* in which the tail leaves the encoder */
+    int32_t correlation = last[*state];
+    for (size_t k = 0; k < sizeof BLOCK_SYNC; k++) correlation += symbol_agreement(BLOCK_SYNC[k], symbols[k]);
+    return correlation;
+{% endif %}
+}
+
+/* Writes the bit that led into a state, and returns the state before it. */
+static unsigned trace_back(const {{ p }}_viterbi *work, size_t bit, unsigned state, uint8_t *bytes, size_t first_bit)
+{
+    const unsigned held = 2u * state + bit_at(work->oldest_bits[bit], state);
+    const unsigned value = held >> CODE_MEMORY;
+    if (bit < (size_t){{ P }}_BLOCK_BITS && value != bit_at(bytes, first_bit + bit)) toggle_bits(bytes, first_bit + bit, 1, 1);
+    return held % CODE_STATES;
+}
+
 int32_t {{ p }}_decode_block({{ p }}_viterbi *work, const int8_t symbols[{{ P }}_BLOCK_SYMBOLS], uint8_t *bytes,
     size_t first_bit)
 {
-    for (unsigned state = 0; state < CODE_STATES; state++) work->metrics[0][state] = {{ "0" if channel.is_continuous else "state == 0 ? 0 : UNREACHED" }};
-    for (size_t bit = 0; bit < CODED_BITS; bit++) {
-        const int32_t *before = work->metrics[bit % 2];
-        int32_t *after = work->metrics[(bit + 1) % 2];
-        for (size_t k = 0; k < sizeof work->oldest_bits[bit]; k++) work->oldest_bits[bit][k] = 0;
-        for (unsigned state = 0; state < CODE_STATES; state++) {
-            const int32_t with_zero = path_metric(before, 2 * state, bit, symbols);
-            const int32_t with_one = path_metric(before, 2 * state + 1, bit, symbols);
-            if (with_one > with_zero) toggle_bits(work->oldest_bits[bit], state, 1, 1);
-            after[state] = with_one > with_zero ? with_one : with_zero;
+    unsigned state;
+    start_paths(work);
+    for (size_t bit = 0; bit < CODED_BITS; bit++) extend_paths(work, bit, symbols);
+    const int32_t correlation = best_ending(work, symbols, &state);
+    for (size_t left = CODED_BITS; left > 0u; left--) state = trace_back(work, left - 1u, state, bytes, first_bit);
+    return correlation;
+}
+
+void {{ p }}_begin_decode({{ p }}_decoding *work)
+{
+    start_paths(&work->paths);
+    work->bits_out = 0;
+    work->bits_back = 0;
+}
+
+{{ p }}_status {{ p }}_continue_decode({{ p }}_decoding *work, const int8_t symbols[{{ P }}_BLOCK_SYMBOLS], uint8_t *bytes,
+    size_t first_bit, uint32_t steps)
+{
+    for (uint32_t done = 0; done < steps && work->bits_back < CODED_BITS; done++) {
+        if (work->bits_out < CODED_BITS) {
+            extend_paths(&work->paths, work->bits_out, symbols);
+            work->bits_out++;
+            if (work->bits_out == CODED_BITS) work->correlation = best_ending(&work->paths, symbols, &work->state);
+        } else {
+            work->bits_back++;
+            work->state = trace_back(&work->paths, CODED_BITS - work->bits_back, work->state, bytes, first_bit);
         }
     }
-
-    const int32_t *last = work->metrics[CODED_BITS % 2];
-{% if channel.is_continuous %}
-    unsigned state = 0;
-    for (unsigned other = 1; other < CODE_STATES; other++)
-        if (last[other] > last[state]) state = other;
-    const int32_t correlation = last[state];
-{% else %}
-    unsigned state = 0; /* in which the tail leaves the encoder */
-    int32_t correlation = last[state];
-    for (size_t k = 0; k < sizeof BLOCK_SYNC; k++) correlation += symbol_agreement(BLOCK_SYNC[k], symbols[k]);
-{% endif %}
-    for (size_t left = CODED_BITS; left > 0; left--) {
-        const size_t bit = left - 1;
-        const unsigned held = 2 * state + bit_at(work->oldest_bits[bit], state);
-        const unsigned value = held >> CODE_MEMORY;
-        if (bit < {{ P }}_BLOCK_BITS && value != bit_at(bytes, first_bit + bit)) toggle_bits(bytes, first_bit + bit, 1, 1);
-        state = held % CODE_STATES;
-    }
-    return correlation;
+    return work->bits_back == CODED_BITS ? {{ P }}_OK : {{ P }}_WAIT;
 }

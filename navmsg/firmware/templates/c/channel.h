@@ -27,3 +27,17 @@ typedef struct {
 {% endif %}
 int32_t {{ p }}_decode_block({{ p }}_viterbi *work, const int8_t symbols[{{ P }}_BLOCK_SYMBOLS], uint8_t *bytes,
     size_t first_bit);
+
+/* decode_block in short steps: call begin_decode, and then continue_decode with the same symbols, bytes and
+ * first_bit until it says OK. A step is one bit, on the way out or back: {{ 2 * channel_block.coded_bits }} in all. */
+typedef struct {
+    {{ p }}_viterbi paths;
+    size_t bits_out;
+    size_t bits_back;
+    unsigned state;      /* on the way back */
+    int32_t correlation; /* at the end, what decode_block returns */
+} {{ p }}_decoding;
+
+void {{ p }}_begin_decode({{ p }}_decoding *work);
+{{ p }}_status {{ p }}_continue_decode({{ p }}_decoding *work, const int8_t symbols[{{ P }}_BLOCK_SYMBOLS], uint8_t *bytes,
+    size_t first_bit, uint32_t steps);

@@ -105,7 +105,8 @@ static int read_{{ kind.name }}_values(const {{ p }}_set *set, const {{ p }}_set
 }
 {% endfor %}
 
-{{ p }}_status {{ p }}_prepare(const {{ p }}_set *set, const {{ p }}_set *needed, int32_t near_week,
+/* All that a set says, in SI. */
+static {{ p }}_status read_values(const {{ p }}_set *set, const {{ p }}_set *needed, int32_t near_week,
     {{ p }}_orbit *orbit)
 {
     if (set->kind != {{ P }}_SET_ephemeris) return {{ P }}_UNUSABLE;
@@ -141,10 +142,19 @@ static int read_{{ kind.name }}_values(const {{ p }}_set *set, const {{ p }}_set
 {% else %}
     (void)needed;
 {% endfor %}
-{% if precomputes %}
-    precompute(orbit);
-{% endif %}
     return {{ P }}_OK;
+}
+
+{{ p }}_status {{ p }}_prepare(const {{ p }}_set *set, const {{ p }}_set *needed, int32_t near_week,
+    {{ p }}_orbit *orbit)
+{
+{% if precomputes %}
+    const {{ p }}_status status = read_values(set, needed, near_week, orbit);
+    if (status == {{ P }}_OK) precompute(orbit);
+    return status;
+{% else %}
+    return read_values(set, needed, near_week, orbit);
+{% endif %}
 }
 
 /* The seconds t from the reference time. Returns 0 if they are outside the set's span. */
@@ -177,12 +187,9 @@ static int time_in_span({{ "const " if not settles_day }}{{ p }}_orbit *orbit, i
 }
 {% endif %}
 
-{{ p }}_status {{ p }}_evaluate({{ p }}_orbit *orbit, int32_t week, double time_of_week, {{ p }}_state *state)
+/* Completes a state that has its position and velocity. */
+static {{ p }}_status add_clock_terms(const {{ p }}_orbit *orbit, double t, {{ p }}_state *state)
 {
-    double t;
-    if (!time_in_span(orbit, week, time_of_week, &t)) return {{ P }}_NOT_VALID;
-    motion_at(orbit, t, state->position, state->velocity);
-
     const double since_toc = t + orbit->clock_lead;
     state->has_clock = orbit->has_clock;
     state->clock = orbit->has_clock ? orbit->af0 + since_toc * (orbit->af1 + since_toc * orbit->af2) : 0.0;
@@ -193,3 +200,12 @@ static int time_in_span({{ "const " if not settles_day }}{{ p }}_orbit *orbit, i
 {% endif %}
     return isfinite(state->relativity) ? {{ P }}_OK : {{ P }}_UNUSABLE;
 }
+
+{{ p }}_status {{ p }}_evaluate({{ p }}_orbit *orbit, int32_t week, double time_of_week, {{ p }}_state *state)
+{
+    double t;
+    if (!time_in_span(orbit, week, time_of_week, &t)) return {{ P }}_NOT_VALID;
+    motion_at(orbit, t, state->position, state->velocity);
+    return add_clock_terms(orbit, t, state);
+}
+{% include "c/steps.c" %}

@@ -57,3 +57,4 @@ void {{ p }}_set_epoch({{ p }}_orbit *orbit, int32_t week, double time_of_week, 
 /* Takes at most so many steps towards a time, and says WAIT until evaluate needs just one more. */
 {{ p }}_status {{ p }}_advance({{ p }}_orbit *orbit, int32_t week, double time_of_week, uint32_t steps);
 {% endif %}
+{% include "c/steps.h" %}

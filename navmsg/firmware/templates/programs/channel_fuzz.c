@@ -6,7 +6,14 @@ static void decode_symbols(const uint8_t *data, size_t size)
     uint8_t bytes[({{ P }}_BLOCK_BITS + 7) / 8] = { 0 }, again[sizeof bytes] = { 0 };
     uint8_t sent[({{ P }}_BLOCK_SYMBOLS + 7) / 8];
     for (size_t k = 0; k < sizeof received; k++) received[k] = (int8_t)(data[k % size] - 128);
-    {{ p }}_decode_block(&work, received, bytes, 0);
+    const int32_t correlation = {{ p }}_decode_block(&work, received, bytes, 0);
+    if (data[0] % 8 == 0) { /* in steps it must give the same */
+        static {{ p }}_decoding decoding;
+        {{ p }}_begin_decode(&decoding);
+        while ({{ p }}_continue_decode(&decoding, received, again, 0, 7) == {{ P }}_WAIT) {}
+        if (decoding.correlation != correlation || memcmp(bytes, again, sizeof bytes) != 0) abort();
+        memset(again, 0, sizeof again);
+    }
 {% if channel.is_continuous %}
     unsigned memory = 0;
     {{ p }}_encode_bits(bytes, {{ P }}_BLOCK_BITS, &memory, sent);

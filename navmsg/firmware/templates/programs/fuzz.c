@@ -20,6 +20,7 @@ static const struct { int message, place, bits, is_signed; } FIELDS[] = {
 
 {% include "programs/needed_sets.c" %}
 
+{% include "programs/steps_fuzz.c" %}
 static void receive(const uint8_t *data, size_t size)
 {
     static {{ p }}_assembler assembler;
@@ -40,11 +41,18 @@ static void receive(const uint8_t *data, size_t size)
                 if (set.kind == {{ P }}_SET_ephemeris) ephemeris = set;
                 {{ p }}_join_clock(&ephemeris, &set, NEAR_WEEK, elapsed, &state);
 {% endif %}
+{% if prepares_in_steps %}
+                static unsigned sets_seen;
+                if (sets_seen++ % 7 == 0) prepare_both_ways(&set); /* not all, for it is slow */
+{% endif %}
                 if ({{ p }}_prepare(&set, needed_sets(&set), NEAR_WEEK, &orbit) != {{ P }}_OK) continue;
 {% if spec.time.epoch_is_outside %}
                 {{ p }}_set_epoch(&orbit, NEAR_WEEK, 0.0, orbit.validity);
 {% endif %}
                 {{ p }}_evaluate(&orbit, orbit.week, orbit.time_of_week + elapsed, &state);
+{% if evaluates_in_steps %}
+                evaluate_both_ways(&orbit, orbit.time_of_week + elapsed);
+{% endif %}
             }
         }
     }

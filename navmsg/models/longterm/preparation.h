@@ -1,0 +1,1 @@
+    int32_t hours_done; /* a step is Earth rotation, Sun and Moon at one hour */

@@ -1,0 +1,1 @@
+{% include "j2_steps.c" %}
