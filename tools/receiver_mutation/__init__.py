@@ -1,0 +1,1 @@
+"""Measure the conformance kit by mutation of the independent Python receiver."""
