@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
 Row = dict[str, str]
 
@@ -32,6 +33,11 @@ class Message:
     constants: list[Field]
     checks: list[Field]
     data: list[Field]
+
+    @cached_property
+    def preamble(self) -> str:
+        """The bits of the first constant, with which every frame starts."""
+        return "".join(format(first.constant, f"0{first.width}b") for first in self.constants[:1])
 
 
 @dataclass

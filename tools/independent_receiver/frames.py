@@ -46,11 +46,10 @@ def pack(document: Document, message: Message, raws: list[int]) -> str:
 def unpack(document: Document, bits: str) -> tuple[Message, Raws] | None:
     """The good upright frame with which the bits start."""
     for message in document.messages.values():
+        if not bits.startswith(message.preamble):
+            continue
         sent = bits[: message.bits]
         if len(sent) < message.bits:
-            continue
-        # Nothing inverts a frame's first bits, so most places are ruled out at little cost.
-        if any(fields.read(field, sent) != field.constant for field in message.constants[:1]):
             continue
         frame = checks.plain(message, sent)
         if any(fields.read(field, frame) != field.constant for field in message.constants[1:]):

@@ -43,6 +43,10 @@ def glonass() -> Signal:
     return replace(signal, in_order=True, clock_holds_relativity=True)
 
 
+def leo_pnt() -> Signal:
+    return Signal(deviation.deviation)
+
+
 def ntn(model: Model) -> Signal:
     return Signal(model, None, 240, marked=False)
 
@@ -67,7 +71,7 @@ SIGNALS: dict[str, Callable[[], Signal]] = {
     "leo-chebyshev": partial(Signal, chebyshev.chebyshev),
     "leo-dynamic": partial(Signal, dynamic.dynamic_full),
     "leo-dynamic-lite": partial(Signal, dynamic.dynamic_lite),
-    "leo-pnt": partial(Signal, deviation.deviation),
+    "leo-pnt": leo_pnt,
 }
 
 

@@ -8,7 +8,9 @@ from dataclasses import replace
 from tools.independent_receiver import frames
 from tools.independent_receiver.document import Document, Field, Message
 from tools.independent_receiver.fields import RejectError
+from tools.independent_receiver.protocol import set_in
 from tools.independent_receiver.signals import signal_of
+from tools.independent_receiver.timing import WEEK
 
 _WITH_A_STREAM = ("decode", "state", "ionosphere", "utc", "almanac", "clock", "delay", "accuracy")
 # What decides whether and when a set is used, as against the shape of the orbit.
@@ -33,14 +35,13 @@ def _wrong_constants(rng: random.Random, document: Document, message: Message) -
 
 
 def _altered_stream(rng: random.Random, document: Document, stream: str) -> str:
-    """One field of a rule is changed, and the frames may be left out, repeated or kept too."""
+    """Fields of the rules are changed, and the frames may be left out, repeated or kept too."""
     read = frames.marked_frames if signal_of(document.name).marked else frames.unmarked_frames
     found = [(message, raws) for _, message, raws in read(document, frames.bits_of(stream))]
     fields = [field for message, _ in found for field in message.data]
     rules = [field for field in fields if any(word in field.carries for word in _RULES)]
     changes = {}
-    if rules:
-        field = rng.choice(rules)
+    for field in rng.sample(rules, min(len(rules), rng.choice((0, 1, 1, 3)))):
         old = next(raws[field.name] for _, raws in found if field.name in raws)
         one_bit = 1 << rng.randrange(field.width)
         changes[field.name] = rng.choice((old + 1, old - 1, one_bit, _any_integer(rng, field)))
@@ -52,6 +53,20 @@ def _altered_stream(rng: random.Random, document: Document, stream: str) -> str:
     mixed = rng.choices(before + after, k=2 * len(found))
     streams = (after, after, after, before + after, after + before, after + after[-1:], mixed)
     return frames.hex_of("".join(rng.choice((*streams, after[1:]))) or "0")
+
+
+def _aimed(rng: random.Random, document: Document, request: str) -> str:
+    """A request for a state, moved to a time within the set's span or next to an end of it."""
+    _, week, seconds, *_, stream = request.split()
+    signal = signal_of(document.name)
+    if signal.since_reference is None or "ephemeris" not in dict(frames.decode(document, stream)):
+        return request
+    p = set_in(document, stream, "ephemeris")
+    share, beyond = rng.choice(((1, -0.01), (1, 0.01), (rng.random(), 0), (rng.random(), 0)))
+    t = rng.choice((-1, 1)) * (share * (signal.validity or p["validity"]) / 2 + beyond)
+    later = t - signal.since_reference(p, int(week), float(seconds))
+    weeks, moved = divmod(float(seconds) + later, WEEK)
+    return f"state {int(week) + int(weeks)} {moved:.9f} {stream}"
 
 
 def altered_requests(document: Document, requests: list[str], seed: int, rounds: int) -> list[str]:
@@ -67,5 +82,6 @@ def altered_requests(document: Document, requests: list[str], seed: int, rounds:
         for request in rng.choices(of_verb, k=2 * rounds) if of_verb else []:
             head, _, stream = request.rpartition(" ")
             with suppress(RejectError):  # the changed integer is out of range
-                altered.append(f"{head} {_altered_stream(rng, document, stream)}")
+                changed = f"{head} {_altered_stream(rng, document, stream)}"
+                altered.append(_aimed(rng, document, changed) if verb == "state" else changed)
     return altered

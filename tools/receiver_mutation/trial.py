@@ -15,7 +15,7 @@ from unittest.mock import patch
 
 from navmsg.firmware.cases import Case, agrees
 from tools.independent_receiver import protocol
-from tools.independent_receiver.document import Document
+from tools.independent_receiver.document import Document, Message
 from tools.kit_mutation.score import Fate, Result
 from tools.receiver_mutation.operators import HELPERS, Mutant, mutants_of
 
@@ -29,17 +29,16 @@ _MODULES = {
     if path.stem != "document"
 }
 _FILES = {module.__file__: name for name, module in _MODULES.items()}
-_TRACED_BY_CALL = (
-    "gravity",
-    "vectors",
-    "channel",
-)  # too slow by line, and a call runs all their lines
+# Too slow to trace by line, so a call counts as reaching all the lines of its function.
+_TRACED_BY_CALL = ("gravity", "vectors", "channel", "deviation")
 _ORBIT = {"deviation", "dynamic", "gravity", "vectors", "state_vector"}
 # Slow functions, whose results are kept for the mutants of other modules than those that they use.
 _REMEMBERED = {
     ("frames", "decode"): {"frames", "fields", "checks", "signals"},
+    ("checks", "seal"): {"checks", "fields"},
     ("gravity", "harmonic_gravity"): {"gravity"},
     ("dynamic", "dynamic"): _ORBIT,
+    ("deviation", "deviation"): _ORBIT,
 }
 
 
@@ -51,7 +50,7 @@ def _interrupt(*_: object) -> None:
     raise _TooSlow
 
 
-@dataclass
+@dataclass(eq=False)
 class Probe:
     """A case, with the places that the original reaches on it and the CPU time that this takes."""
 
@@ -88,15 +87,15 @@ def traced(document: Document, request: str) -> tuple[str, set[Place], float]:
     return reply, places, time.process_time() - start
 
 
-def _reaches(places: set[Place], mutant: Mutant) -> bool:
+def _places_of(mutant: Mutant) -> set[Place]:
     if isinstance(mutant.definition, ast.Assign):
-        return ("", ast.unparse(mutant.definition.targets[0])) in places
-    return any((mutant.module, line) in places for line in mutant.lines)
+        return {("", ast.unparse(mutant.definition.targets[0]))}
+    return {(mutant.module, line) for line in mutant.lines}
 
 
 def _remembering(function: Callable[..., Any], results: dict[str, Any]) -> Callable[..., Any]:
     def remembered(document: Document, *arguments: object) -> Any:
-        key = repr(arguments)
+        key = repr([each.name if isinstance(each, Message) else each for each in arguments])
         if key not in results:
             results[key] = function(document, *arguments)
         return results[key]
@@ -123,7 +122,9 @@ class Trial:
             for name in _MODULES
             if name in used
         )
-        return [mutant for of_module in every for mutant in of_module if _reaches(places, mutant)]
+        return [
+            mutant for of_module in every for mutant in of_module if places & _places_of(mutant)
+        ]
 
     @contextmanager
     def _applied(self, mutant: Mutant) -> Iterator[None]:
@@ -150,8 +151,9 @@ class Trial:
             yield
 
     def _first_failure(self, probes: list[Probe], mutant: Mutant) -> tuple[Fate, Case, str] | None:
+        places = _places_of(mutant)
         for probe in probes:
-            if not _reaches(probe.places, mutant):
+            if places.isdisjoint(probe.places):
                 continue
             try:
                 signal.setitimer(signal.ITIMER_VIRTUAL, 0.2 + 3 * probe.seconds)
