@@ -72,6 +72,11 @@ def write_icd(spec: SpecLike, path: PathLike) -> None:
     write_file(path, document(load_spec(spec)))
 
 
+def _printable(name: str) -> str:
+    """A file's name may hold what XML and UTF-8 cannot."""
+    return "".join(character if character.isprintable() else "?" for character in name)
+
+
 def conform(
     spec: SpecLike,
     command: Sequence[str] | None = None,
@@ -126,7 +131,8 @@ def conform(
     cases = [*make_cases(loaded), *random_cases(loaded, random, seed)]
     recorded_sets = {}
     for source, sets in recordings.items():
-        further_cases, recorded_sets[source] = recorded_cases(loaded, source, sets)
+        label = _printable(source)
+        further_cases, recorded_sets[label] = recorded_cases(loaded, label, sets)
         cases += further_cases
 
     connect: Callable[[], Link]
@@ -146,7 +152,7 @@ def conform(
         outcomes,
         fingerprint=loaded.fingerprint,
         profile=chosen.name,
-        implementation=name,
+        implementation=_printable(name),
         random_rounds=random,
         seed=seed if random else None,
         recordings=recorded_sets,

@@ -19,7 +19,8 @@ _LONGEST_LINE = 1 << 20  # bytes
 _POLL_S = 0.02
 _GREETING = "hello"  # no request of the protocol, so the reply is known
 _GREETING_INTERVAL_S = 0.5
-_QUIET_S = 0.25  # after which no more replies to greetings are awaited
+_QUIET_S = 0.15  # at least, after which no more replies to greetings are awaited
+_MOST_TIME_OUTS = 10  # for all those replies
 _SHOWN_CHARACTERS = 60
 
 _REPLY = re.compile(rf"{OK}( |$)|({REJECT}|{UNSUPPORTED})$", re.IGNORECASE)
@@ -113,20 +114,27 @@ class Board:
                 return True
         return False
 
-    def _await_start(self) -> None:
-        """Opening a port resets many boards, and what is sent while they boot is lost."""
-        deadline = time.monotonic() + self._timeout_s
+    def _greet(self) -> None:
+        """Until it answers, and then until it can have no more greetings to answer."""
+        start = time.monotonic()
         self._send(_GREETING)
         while not self._is_greeted_within(_GREETING_INTERVAL_S):
-            if time.monotonic() > deadline:
+            if time.monotonic() > start + self._timeout_s:
                 raise NoReply(
                     f"no `{UNSUPPORTED}` in reply to `{_GREETING}` within {self._timeout_s:g} s"
                     f" ({self._what_was_heard()}); check the baud rate and the end of a line"
                 )
             self._send(_GREETING)
-        deadline = time.monotonic() + self._timeout_s
-        while self._is_greeted_within(_QUIET_S) and time.monotonic() < deadline:
-            pass  # replies to earlier greetings, or a late one to a request
+        answered = time.monotonic()
+        quiet_s = _QUIET_S + answered - start  # a slow board may take as long for the next
+        while self._is_greeted_within(quiet_s):
+            if time.monotonic() > answered + _MOST_TIME_OUTS * self._timeout_s:
+                raise NoReply("it keeps replying without being asked")
+
+    def _await_start(self) -> None:
+        """Opening a port resets many boards, and what is sent while they boot is lost."""
+        self._greet()
+        self._greet()  # the first answer may have been a boot message, or a late reply
         self._prompt = _text(self._unfinished)
 
     def _what_was_heard(self) -> str:

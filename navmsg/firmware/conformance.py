@@ -51,7 +51,7 @@ def _count_failure(outcome: Outcome, spec: Spec, case: Case, reply: str, cause: 
 
 def _count_reply(outcome: Outcome, spec: Spec, case: Case, reply: str) -> None:
     if reply.lower() == UNSUPPORTED:
-        outcome.skip(f"the reply to `{request_word(case)}` is `{UNSUPPORTED}`")
+        outcome.skip(f"the request '{request_word(case)}' is {UNSUPPORTED}")
     elif agrees(case, reply):
         outcome.passed += 1
     else:

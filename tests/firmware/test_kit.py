@@ -79,12 +79,13 @@ def test_a_profile_must_exist_and_leave_cases(profile, error):
 
 def test_the_page_tells_what_was_tested_and_keeps_replies_as_text(cli):
     options = ("--spec", SPEC, "--html", "r.html", "--random", "1", "--seed", "4711")
-    cli("conform", *options, "--", *always("<script>x"), status=1)
+    cli("conform", *options, "--junit", "j.xml", "--", *always("<script>x/;s/\x01/"), status=1)
     tags, texts, parser = [], [], HTMLParser()
     parser.handle_starttag = lambda tag, _: tags.append(tag)
     parser.handle_data = texts.append
     parser.feed(Path("r.html").read_text())
     assert "script" not in tags
+    assert ElementTree.parse("j.xml").find("*/property[@name='seed']").get("value") == "4711"
     fingerprint = navmsg.load_spec(SPEC).fingerprint
     assert {"<script>x", "R301", "fail", "full", "1, seed 4711", fingerprint} <= set(texts)
 
@@ -124,14 +125,13 @@ def board(driver, deaf_to=b"?", line_end=b"\n"):
     ended = threading.Event()
 
     def serve(program):
-        pending, is_booting = b"", True
+        pending, boot_messages = b"", [b"\xff\x00\xfeboot\r\nFPU unsupported\r\n", b"ok flash\r\n"]
         while not ended.is_set():
             if not select.select([near_end], [], [], 0.02)[0]:
                 continue
             received = os.read(near_end, 4096)
-            if is_booting:
-                is_booting = False
-                os.write(near_end, b"\xff\x00\xfeboot 1.2\r\nok flash\r\n")
+            if boot_messages:  # it is deaf meanwhile
+                os.write(near_end, boot_messages.pop(0))
                 continue
             os.write(near_end, received.replace(line_end, b"\r\n"))
             *requests, pending = (pending + received).split(line_end)
