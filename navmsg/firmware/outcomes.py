@@ -69,7 +69,7 @@ def _shortened(text: str) -> str:
 
 def _report_lines(key: str, outcome: Outcome) -> list[str]:
     requirement, tally = NUMBERED[key], f"{outcome.passed}/{outcome.cases}"
-    lines = [f"{outcome.verdict:11}{requirement.number} {key:16}{tally:>10}  {requirement.title}"]
+    lines = [f"{outcome.verdict:11}{key:16}{tally:>10}  {requirement.number} {requirement.title}"]
     details = [f"{f['cause']} [{f['case']}]" for f in outcome.causes()[:_SHOWN_CAUSES]]
     if outcome.failures:
         first = outcome.failures[0]
