@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from navmsg.api.scoring import compare, roundtrip
     from navmsg.api.set_files import read_sets, write_sets
     from navmsg.api.streams import decode, encode
+    from navmsg.api.transmitters import judge_transmitter
     from navmsg.catalog import builtin_specs, load_spec
     from navmsg.codec.decoder import Decoder
     from navmsg.codec.sets import ParameterSet
@@ -60,6 +61,7 @@ _HOMES = {
     "api.scoring": ("compare", "roundtrip"),
     "api.set_files": ("read_sets", "write_sets"),
     "api.streams": ("decode", "encode"),
+    "api.transmitters": ("judge_transmitter",),
     "catalog": ("builtin_specs", "load_spec"),
     "codec.decoder": ("Decoder",),
     "codec.sets": ("ParameterSet",),
@@ -99,6 +101,7 @@ __all__ = [
     "generate_c",
     "group_delay",
     "ionospheric_delay",
+    "judge_transmitter",
     "load_spec",
     "predict",
     "range_accuracy",

@@ -14,22 +14,12 @@ from navmsg.cli import design_options as shared
 from navmsg.cli import inputs
 from navmsg.cli import options as opt
 from navmsg.cli.console import CHECK_FAILED, note, progress_bar, refuse_overwrite, show_with_report
-from navmsg.errors import NavmsgError
 
-_METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1, "": 1}
 _LONGEST_NAME = 60
 # Of each simulated orbit. Its last third, the check, then holds several of the longest window.
 _WINDOWS_PER_SPAN = 12
 _SHORTEST_SPAN = 43_200  # s
 _LONGEST_SPAN = 30 * 86_400  # s
-
-
-def _metres(option: str, text: str) -> float:
-    match = re.fullmatch(r"(\d+\.?\d*|\.\d+)\s*(mm|cm|m|)", text.strip())
-    if match is None:
-        raise NavmsgError(f"{option} {text}: give a length such as 2cm, 15mm or 0.02m")
-    number, unit = match.groups()
-    return float(number) * _METRES[unit]
 
 
 def _simulated_span(windows: list[str] | None, base: "navmsg.Spec", keep_frame: bool) -> float:
@@ -115,8 +105,8 @@ def design(
     from navmsg.files.io import write_file
 
     refuse_overwrite(output, [*(orbits or ()), *(check or ())])
-    target = None if sisre is None else _metres("--sisre", sisre)
-    clock_target = None if clock_error is None else _metres("--clock-error", clock_error)
+    target = None if sisre is None else opt.parse_length("--sisre", sisre)
+    clock_target = None if clock_error is None else opt.parse_length("--clock-error", clock_error)
     limits = None if clock_limits is None else shared.numbers("--clock-limits", clock_limits, 1)
     shared.require_one_source(orbits, altitudes)
     lengths = None if windows is None else shared.window_lengths(windows)

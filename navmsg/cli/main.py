@@ -33,6 +33,7 @@ from navmsg.cli.explain import explain
 from navmsg.cli.fit import fit
 from navmsg.cli.generate_c import generate_c
 from navmsg.cli.icd import icd
+from navmsg.cli.judge import judge
 from navmsg.cli.od import od
 from navmsg.cli.predict import predict
 from navmsg.cli.roundtrip import roundtrip
@@ -61,6 +62,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "generate-c": generate_c,
     "vectors": vectors,
     "conform": conform,
+    "judge": judge,
     "explain": explain,
 }
 

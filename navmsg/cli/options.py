@@ -1,6 +1,7 @@
 """Arguments and options that several commands share."""
 
 import math
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ import navmsg
 from navmsg.errors import NavmsgError
 
 _LONGEST_ANTENNA_OFFSET = 1e3  # m
+_METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1, "": 1}
 
 OrbitFiles = Annotated[
     list[Path],
@@ -135,6 +137,14 @@ def _numbers(text: str, size: int) -> list[float]:
     except ValueError:
         numbers = []
     return numbers if len(numbers) == size else [math.nan] * size
+
+
+def parse_length(option: str, text: str) -> float:
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+)\s*(mm|cm|m|)", text.strip())
+    if match is None:
+        raise NavmsgError(f"{option} {text}: give a length such as 2cm, 15mm or 0.02m")
+    number, unit = match.groups()
+    return float(number) * _METRES[unit]
 
 
 def parse_site(text: str | None) -> tuple[float, float] | None:

@@ -11,6 +11,7 @@ from navmsg.codec.assembly.frames import Channel, Frame
 from navmsg.codec.assembly.screening import NO_SCREENING, Screening
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.framing.scanner import Scanner
+from navmsg.codec.reception import Reception
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData
 
@@ -44,11 +45,12 @@ def decode_captures(
     near: Any,
     screening: Screening = NO_SCREENING,
     pass_pages: bool = False,
+    reception: Reception | None = None,
 ) -> Iterator[ParameterSet]:
     """Each distinct set of a log.
 
     `specs` gives the spec of a name, or None if its frames are not wanted. `pass_pages` is the
-    assembler's.
+    assembler's. A `reception` takes note of every frame.
     """
     assembler = Assembler(counts, near_time(near), screening, pass_pages=pass_pages)
     checker = _CaptureChecker(specs, counts)
@@ -59,7 +61,11 @@ def decode_captures(
             if isinstance(capture, WholeSet):
                 yield from assembler.add_set(capture.set, capture.time)
             elif index in frames:
+                if reception:
+                    reception.in_log.append(frames[index])
                 yield from assembler.add(frames[index])
+            elif reception and specs(capture.spec):
+                reception.failed.append(capture.channel)
     yield from assembler.finish()
 
 

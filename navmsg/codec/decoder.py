@@ -15,6 +15,7 @@ from navmsg.codec.framing.finder import FrameFinder
 from navmsg.codec.framing.frame_group import FrameGroup
 from navmsg.codec.layout import OTHER
 from navmsg.codec.outside_epochs import EpochGiver, as_epochs
+from navmsg.codec.reception import Heard, Reception
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec_data import SpecData, required_channel_code
 from navmsg.errors import NavmsgError
@@ -99,6 +100,7 @@ class Decoder:
         self._end_of_last_frame = 0  # in bits from the start of the stream
         self._skipped_bits = 0
         self._good_bits = 0
+        self._reception: Reception | None = None
 
     def feed(self, data: bytes) -> list[ParameterSet]:
         """The sets that these bytes complete, and any frames that pass through, of kind "other"."""
@@ -109,6 +111,8 @@ class Decoder:
         return self._sets_of_bits(self._symbols.feed(data) if self._symbols else data)
 
     def _sets_of_bits(self, data: bytes) -> Iterator[ParameterSet]:
+        if self._reception:
+            self._reception.stream += data
         for groups in self._finder.feed(data):
             yield from self._assemble(groups)
 
@@ -140,6 +144,11 @@ class Decoder:
                 by_start[start] = Frame(
                     group.spec, group.message, raw, self._channel, is_in_stream=True
                 )
+            if self._reception:
+                found = zip(group.starts.tolist(), group.inverted.tolist(), strict=True)
+                self._reception.in_stream += [
+                    Heard(by_start[start], start, bool(inverted)) for start, inverted in found
+                ]
         sets = []
         for start in sorted(by_start):
             frame = by_start[start]
@@ -162,6 +171,11 @@ class Decoder:
             for parameter_set in sets
             if parameter_set.kind != OTHER or self._repeated_frames.is_new(parameter_set)
         ]
+
+
+def keep_frames(decoder: Decoder, reception: Reception | None) -> None:
+    """Have a new decoder note every bit and frame in a reception."""
+    decoder._reception = reception
 
 
 class PagePassingDecoder(Decoder):

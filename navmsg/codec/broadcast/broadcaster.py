@@ -15,6 +15,7 @@ from navmsg.codec.layout import EPHEMERIS, OTHER, Message
 from navmsg.codec.schedule.plan import Turn
 from navmsg.codec.schedule.rounds import places_of
 from navmsg.codec.sets import ParameterSet
+from navmsg.codec.spec_data import SpecData
 from navmsg.errors import NavmsgError
 
 
@@ -22,6 +23,14 @@ class Sent(NamedTuple):
     message: str | None
     """By name. None for ones and zeros by turns, which are no frame."""
     frame: int  # as on the air, with its first bit highest
+
+
+def alternating_bits(spec: SpecData, bits: int) -> int:
+    """What fills a slot that has no frame: ones and zeros by turns."""
+    digits = ("10" * bits)[:bits]
+    if spec.messages[0].inversions:  # the next word's parity takes the last two as zeros
+        digits = digits[:-2] + "00"
+    return int(digits, 2)
 
 
 class Broadcaster:
@@ -73,13 +82,7 @@ class Broadcaster:
                     return Sent(message.name, packed_frame(message, raw))
                 self.unfilled[message.name] += 1
                 turn = turn.otherwise
-        return Sent(None, self._alternating(bits))
-
-    def _alternating(self, bits: int) -> int:
-        digits = ("10" * bits)[:bits]
-        if self._spec.messages[0].inversions:  # the next word's parity takes the last two as zeros
-            digits = digits[:-2] + "00"
-        return int(digits, 2)
+        return Sent(None, alternating_bits(self._spec, bits))
 
     def _raw(self, message: Message, turn: Turn, slot: int) -> dict[str, int] | None:
         """The integers of a frame, or None for want of a set."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from navmsg.catalog import builtin_spec
+from navmsg.codec.decoder import keep_frames
 from navmsg.codec.gnss.usage import is_gnss_signal
 from navmsg.codec.sets import ParameterSet
 from navmsg.formats.messages.message_file import MessageFile
@@ -18,6 +19,8 @@ _SURE_FRAMES = 16  # of a plain stream, after which no packets are looked for
 
 def _read_log(file: MessageFile, log: ReceiverLog, rest: Iterator[bytes]) -> Iterator[ParameterSet]:
     file.log = log.state
+    if file.reception:
+        file.reception.forget_stream()
     file.counts = log.state.counts
     return file.decoded(log.captures(rest, builtin_spec, file.near))
 
@@ -48,6 +51,7 @@ def _log_or_stream(file: MessageFile, chunks: Iterator[bytes]) -> Iterator[Param
                 all_kinds=file.all_kinds,
             )
             file.counts = decoder.counts
+            keep_frames(decoder, file.reception)
         held_sets += decoder.feed(chunk)
         if decoder.counts.frames >= _SURE_FRAMES:
             may_be_log = False

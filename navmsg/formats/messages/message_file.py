@@ -15,6 +15,7 @@ from navmsg.codec.captures import Capture, WholeSet, decode_captures
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.gnss.full_specs import FULL_SPECS, signal_name
 from navmsg.codec.layout import OTHER
+from navmsg.codec.reception import Reception
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.errors import advice, count, warn
@@ -45,6 +46,7 @@ class MessageFile:
     start: bytes = b""  # by which its form is recognised
     counts: DecodeCounts = field(default_factory=DecodeCounts)
     log: LogState | None = None  # once it has proved to be a receiver's binary log
+    reception: Reception | None = None  # if every frame is to be kept
     _is_chosen: dict[str, bool] = field(default_factory=dict)
 
     def spec_for(self, signal: str, kind: str) -> Spec | None:
@@ -112,6 +114,7 @@ class MessageFile:
             self.near,
             self.screening,
             pass_pages=self.spec is None,
+            reception=self.reception,
         )
         return sets if self.spec else map(as_basic, sets)
 

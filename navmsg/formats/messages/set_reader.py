@@ -15,6 +15,7 @@ from navmsg.codec.channel.symbols import symbol_form
 from navmsg.codec.counts import DecodeCounts
 from navmsg.codec.decoder import Decoded
 from navmsg.codec.layout import ABOUT_TRANSMITTER, OTHER
+from navmsg.codec.reception import Reception
 from navmsg.codec.sets import ParameterSet
 from navmsg.errors import NavmsgError, advice, count, naming, warn
 from navmsg.files.io import CHUNK, as_text, even_chunks
@@ -53,6 +54,7 @@ class SetReader:
     """`transmitter` is the satellite of frames that name none, and `chosen` selects among all.
 
     A GNSS signal's further kinds of set are given with `all_kinds`, or with a spec that has them.
+    A `reception` takes note of every frame, and then frames that make no set are no error.
     """
 
     def __init__(
@@ -69,6 +71,7 @@ class SetReader:
         symbols: str | None = None,
         epoch: Any = None,
         all_kinds: bool = False,
+        reception: Reception | None = None,
     ) -> None:
         self._chunks = even_chunks(chunks, CHUNK)
         self._file = MessageFile(
@@ -80,6 +83,7 @@ class SetReader:
             symbols=None if symbols is None else symbol_form(symbols),
             all_kinds=all_kinds,
             chosen=list(chosen),
+            reception=reception,
         )
         words = " ".join(self._file.chosen).replace(",", " ").split()
         self._chosen_systems = {word[0].upper() for word in words}
@@ -115,7 +119,7 @@ class SetReader:
                     self.kept_by_kind[parameter_set.kind] += 1
             if is_chosen:
                 yield parameter_set
-        if not senders:
+        if not senders and not (file.reception and file.reception.has_frames):
             raise self._no_sets()
         self._warn_of_losses(list(unnumbered))
         with naming(file.source):  # an error if a chosen satellite is not in the file
