@@ -21,24 +21,17 @@ Two files are required, for `generate-c` and for `icd`. Both are Jinja templates
     `text equations` is typeset; typesetting/equations.py gives its notation. In it,
     `{{ sent("a + a_dot·t") }}` is that sum without the terms of absent parameters.
 
-<<<<<<< ours
 These are optional:
-=======
-Three are optional:
->>>>>>> theirs
 
 `members.h`
     Further members of the orbit struct.
 `tables.md`
     Long tables, for the end of the document.
-<<<<<<< ours
 `preparation.c` and `preparation.h`, or `evaluation.c` and `evaluation.h`
     The work of `precompute`, or of `motion_at`, in short steps, and the members of its working
     memory. They count only beside algorithm.c. templates/c/steps.c says what they define.
-=======
 `parameters.toml`
     The document's description of each parameter, by its name or a regular expression.
->>>>>>> theirs
 
 A template may include other files of the folder, and the building blocks in templates/blocks/, as
 in `{% include "blocks/cross_product.c" %}`. It can use:

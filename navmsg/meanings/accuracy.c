@@ -4,7 +4,9 @@
 {{ p }}_status {{ p }}_range_accuracy(const {{ p }}_set *set, double *metres)
 {
     static const double METRES[] = { {{ scale.metres.values() | listed(", ") }} };
-    const int64_t first = {{ scale.metres | min }}, last = {{ scale.metres | max }}; /* the indices that give an accuracy */
+    /* the indices that give an accuracy */
+    const int64_t first = {{ scale.metres | min }};
+    const int64_t last = {{ scale.metres | max }};
     int field;
     switch (set->kind) {
 {% for kind in family.kinds %}
@@ -12,7 +14,9 @@
 {% endfor %}
     default: return {{ P }}_UNUSABLE;
     }
-    if (set->raw[field] < first || set->raw[field] > last || isnan(value_of(set, field))) return {{ P }}_UNUSABLE;
+    if (set->raw[field] < first || set->raw[field] > last || isnan(value_of(set, field))) {
+        return {{ P }}_UNUSABLE;
+    }
     *metres = METRES[set->raw[field] - first];
     return {{ P }}_OK;
 }

@@ -4,15 +4,32 @@
 #define ALMANAC_GM {{ almanac_earth.gm | c }} /* m^3/s^2 */
 #define ALMANAC_EARTH_RATE {{ almanac_earth.rate | c }} /* rad/s */
 
-typedef struct { double value, rate; } changing; /* a quantity, and its change per second */
+typedef struct {
+    double value;
+    double rate;
+} changing; /* a quantity, and its change per second */
 
 typedef struct {
-    double time_of_week, af0, af1, af2, a, i0, node0;
+    double time_of_week;
+    double af0;
+    double af1;
+    double af2;
+    double a;
+    double i0;
+    double node0;
 {% if "almanac" in forms %}
-    double sqrt_a, e, node_dot, perigee, m0;
+    double sqrt_a;
+    double e;
+    double node_dot;
+    double perigee;
+    double m0;
 {% endif %}
 {% if "leo_almanac" in forms %}
-    double ex, ey, u0, delta_n, n_dot;
+    double ex;
+    double ey;
+    double u0;
+    double delta_n;
+    double n_dot;
 {% endif %}
 } almanac_terms;
 
@@ -21,8 +38,9 @@ static void almanac_ellipse(double a, double e, changing mean_anomaly, changing 
 {
     const double M = mean_anomaly.value - 2.0 * PI * floor(mean_anomaly.value / (2.0 * PI));
     double E = PI; /* from there Newton's method always converges */
-    for (int k = 0; k < 12; k++) E += (M - E + e * sin(E)) / (1.0 - e * cos(E));
-    const double eta = sqrt(1.0 - e * e), r_over_a = 1.0 - e * cos(E);
+    for (int k = 0; k < 12; k++) { E += (M - E + e * sin(E)) / (1.0 - e * cos(E)); }
+    const double eta = sqrt(1.0 - e * e);
+    const double r_over_a = 1.0 - e * cos(E);
     const double E_dot = mean_anomaly.rate / r_over_a;
     *r = (changing){ a * r_over_a, a * e * sin(E) * E_dot };
     *anomaly = (changing){ atan2(eta * sin(E), cos(E) - e), eta * E_dot / r_over_a };
@@ -31,7 +49,10 @@ static void almanac_ellipse(double a, double e, changing mean_anomaly, changing 
 /* From the radius, the argument of latitude, the inclination and the longitude of the node. */
 static void almanac_earth_fixed(changing r, changing u, changing i, changing node, {{ p }}_state *state)
 {
-    const double cos_u = cos(u.value), sin_u = sin(u.value), cos_i = cos(i.value), sin_i = sin(i.value);
+    const double cos_u = cos(u.value);
+    const double sin_u = sin(u.value);
+    const double cos_i = cos(i.value);
+    const double sin_i = sin(i.value);
     const double to_node[3] = { cos(node.value), sin(node.value), 0.0 };
     const double ahead_of_node[3] = { -cos_i * to_node[Y], cos_i * to_node[X], sin_i };
     const double normal[3] = { sin_i * to_node[Y], -sin_i * to_node[X], cos_i };
@@ -49,7 +70,8 @@ static void almanac_earth_fixed(changing r, changing u, changing i, changing nod
 /* IS-GPS-200, Table 20-IV, with no corrections. */
 static void almanac_motion(const almanac_terms *terms, double t, {{ p }}_state *state)
 {
-    changing r, u;
+    changing r;
+    changing u;
     const double a = terms->a + terms->sqrt_a * terms->sqrt_a; /* a set has one of the two */
     const double n = sqrt(ALMANAC_GM / (a * a * a));
     const double node_rate = terms->node_dot - ALMANAC_EARTH_RATE;
@@ -69,17 +91,22 @@ static changing plus_wave(changing mean, double amplitude, changing wave)
 /* Mean elements, with J2's first-order terms for a nearly circular orbit. */
 static void leo_almanac_motion(const almanac_terms *terms, double t, {{ p }}_state *state)
 {
-    const double j2 = {{ almanac_j2 | c }}, earth_radius = {{ almanac_radius | c }};
-    const double a = terms->a, e = sqrt(terms->ex * terms->ex + terms->ey * terms->ey);
-    const double cos_i = cos(terms->i0), sin_i = sin(terms->i0);
-    const double n = sqrt(ALMANAC_GM / (a * a * a)), semi_latus = a * (1.0 - e * e);
+    const double j2 = {{ almanac_j2 | c }};
+    const double earth_radius = {{ almanac_radius | c }};
+    const double a = terms->a;
+    const double e = sqrt(terms->ex * terms->ex + terms->ey * terms->ey);
+    const double cos_i = cos(terms->i0);
+    const double sin_i = sin(terms->i0);
+    const double n = sqrt(ALMANAC_GM / (a * a * a));
+    const double semi_latus = a * (1.0 - e * e);
     const double k = j2 * earth_radius * earth_radius / (semi_latus * semi_latus);
     const double oblateness = 0.75 * k * sqrt(1.0 - e * e) * (3.0 * cos_i * cos_i - 1.0);
     const double perigee_rate = 0.75 * k * n * (5.0 * cos_i * cos_i - 1.0);
     const double node_rate = -1.5 * k * n * cos_i - ALMANAC_EARTH_RATE;
     const double mean_motion = n * (1.0 + oblateness) + terms->delta_n;
 
-    changing r, u;
+    changing r;
+    changing u;
     const double perigee0 = atan2(terms->ey, terms->ex);
     const double M = terms->u0 - perigee0 + (mean_motion + terms->n_dot * t / 2.0) * t;
     almanac_ellipse(a, e, (changing){ M, mean_motion + terms->n_dot * t }, &r, &u);
@@ -107,10 +134,10 @@ static void leo_almanac_motion(const almanac_terms *terms, double t, {{ p }}_sta
     case {{ P }}_SET_{{ kind.name }}:
 {% if "health" in kind.carriers %}
 {% set mask = kind.carriers.health.mask %}
-        if (((int64_t){{ value(kind, "health") }}{{ "" if mask is none else " & %d" % mask }}) != 0) return {{ P }}_UNUSABLE;
+        if (((int64_t){{ value(kind, "health") }}{{ "" if mask is none else " & %d" % mask }}) != 0) { return {{ P }}_UNUSABLE; }
 {% endif %}
 {{ read_terms(kind) }}        t = {{ elapsed(kind) }};
-        if (!(fabs(t) <= {{ value(kind, "validity", kind.validity_s) }} / 2.0)) return {{ P }}_NOT_VALID;
+        if (!(fabs(t) <= {{ value(kind, "validity", kind.validity_s) }} / 2.0)) { return {{ P }}_NOT_VALID; }
         state->has_clock = {{ value(kind, "has_clock") ~ " != 0.0" if "has_clock" in kind.carriers else ("af0" in kind.carriers) | int }};
         {{ kind.meaning }}_motion(&terms, t, state);
         break;

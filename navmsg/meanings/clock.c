@@ -30,14 +30,15 @@ static int is_healthy_clock(const {{ p }}_set *set)
 {{ p }}_status {{ p }}_clock_offset(const {{ p }}_set *set, int32_t week, double time_of_week, double *seconds)
 {
     double t;
-    if (set->kind != {{ P }}_SET_{{ kind.name }}) return {{ P }}_UNUSABLE;
-    for (int k = 0; k < {{ P }}_COUNT_{{ kind.name }}; k++)
-        if (!fits(&FIELDS[FIRST_FIELD[set->kind] + k], set->raw[k])) return {{ P }}_OUT_OF_RANGE;
-    if (!is_healthy_clock(set)) return {{ P }}_UNUSABLE;
+    if (set->kind != {{ P }}_SET_{{ kind.name }}) { return {{ P }}_UNUSABLE; }
+    for (int k = 0; k < {{ P }}_COUNT_{{ kind.name }}; k++) {
+        if (!fits(&FIELDS[FIRST_FIELD[set->kind] + k], set->raw[k])) { return {{ P }}_OUT_OF_RANGE; }
+    }
+    if (!is_healthy_clock(set)) { return {{ P }}_UNUSABLE; }
 {% if "has_clock" in kind.carriers %}
-    if ({{ value(kind, "has_clock") }} == 0.0) return {{ P }}_UNUSABLE;
+    if ({{ value(kind, "has_clock") }} == 0.0) { return {{ P }}_UNUSABLE; }
 {% endif %}
-    if (!time_in_clock_span(set, week, time_of_week, &t)) return {{ P }}_NOT_VALID;
+    if (!time_in_clock_span(set, week, time_of_week, &t)) { return {{ P }}_NOT_VALID; }
     const double af0 = {{ value(kind, "af0") }};
     const double af1 = {{ value(kind, "af1") }};
     const double af2 = {{ value(kind, "af2") }};
@@ -50,13 +51,13 @@ static int is_healthy_clock(const {{ p }}_set *set)
 {
     state->has_clock = 0;
     state->clock = 0.0;
-    if (ephemeris->kind != {{ P }}_SET_ephemeris) return {{ P }}_UNUSABLE;
-    if (!set || set->kind != {{ P }}_SET_{{ kind.name }}) return {{ P }}_OK;
+    if (ephemeris->kind != {{ P }}_SET_ephemeris) { return {{ P }}_UNUSABLE; }
+    if (!set || set->kind != {{ P }}_SET_{{ kind.name }}) { return {{ P }}_OK; }
 {% for name in ("satellite_system", "satellite_number") if name in kind.carriers and name in spec.carriers %}
-    if ({{ value(kind, name) }} != value_of(ephemeris, {{ P }}_F_{{ spec.carriers[name].name }})) return {{ P }}_OK;
+    if ({{ value(kind, name) }} != value_of(ephemeris, {{ P }}_F_{{ spec.carriers[name].name }})) { return {{ P }}_OK; }
 {% endfor %}
     const {{ p }}_status status = {{ p }}_clock_offset(set, week, time_of_week, &state->clock);
-    if (status == {{ P }}_OUT_OF_RANGE) return status;
+    if (status == {{ P }}_OUT_OF_RANGE) { return status; }
     state->has_clock = status == {{ P }}_OK;
     return is_healthy_clock(set) ? {{ P }}_OK : {{ P }}_UNUSABLE;
 }
@@ -65,16 +66,18 @@ static int is_healthy_clock(const {{ p }}_set *set)
 {{ p }}_status {{ p }}_clock_accuracy(const {{ p }}_set *set, int32_t week, double time_of_week, double *metres)
 {
     double t;
-    if (set->kind != {{ P }}_SET_{{ kind.name }}) return {{ P }}_UNUSABLE;
-    if (!time_in_clock_span(set, week, time_of_week, &t)) return {{ P }}_NOT_VALID;
+    if (set->kind != {{ P }}_SET_{{ kind.name }}) { return {{ P }}_UNUSABLE; }
+    if (!time_in_clock_span(set, week, time_of_week, &t)) { return {{ P }}_NOT_VALID; }
 {% if "final_accuracy_index" in kind.carriers %}
     const double validity = {{ value(kind, "validity", kind.validity_s) }};
-    double first, last;
+    double first;
+    double last;
     {{ p }}_set at_end = *set; /* both indices have one scale */
     at_end.raw[{{ index_of(kind, kind.scale.field) }}] = set->raw[{{ index_of(kind, kind.carriers.final_accuracy_index.name) }}];
-    if (isnan({{ value(kind, "final_accuracy_index") }})) return {{ P }}_UNUSABLE;
-    if ({{ p }}_range_accuracy(set, &first) != {{ P }}_OK || {{ p }}_range_accuracy(&at_end, &last) != {{ P }}_OK)
+    if (isnan({{ value(kind, "final_accuracy_index") }})) { return {{ P }}_UNUSABLE; }
+    if ({{ p }}_range_accuracy(set, &first) != {{ P }}_OK || {{ p }}_range_accuracy(&at_end, &last) != {{ P }}_OK) {
         return {{ P }}_UNUSABLE;
+    }
     *metres = t > 0.0 ? first + (last - first) * t / validity : first;
     return {{ P }}_OK;
 {% else %}

@@ -6,7 +6,14 @@
 #define PEAK_TIME 50400.0 /* s: 14:00 local time */
 
 typedef struct {
-    double alpha0, alpha1, alpha2, alpha3, beta0, beta1, beta2, beta3; /* s/rad^n */
+    double alpha0; /* s/rad^n */
+    double alpha1; /* s/rad^n */
+    double alpha2; /* s/rad^n */
+    double alpha3; /* s/rad^n */
+    double beta0; /* s/rad^n */
+    double beta1; /* s/rad^n */
+    double beta2; /* s/rad^n */
+    double beta3; /* s/rad^n */
 } klobuchar_terms;
 
 /* The amplitude and the period are in s, at a latitude in rad. */
@@ -67,7 +74,7 @@ static double beidou_klobuchar_delay(const klobuchar_terms *k, double time_of_we
     const {{ p }}_line_of_sight *sight, double *metres)
 {
     klobuchar_terms terms;
-    if (sight->elevation < 0.0) return {{ P }}_NOT_VALID;
+    if (sight->elevation < 0.0) { return {{ P }}_NOT_VALID; }
     switch (set->kind) {
 {% for kind in family.kinds %}
     case {{ P }}_SET_{{ kind.name }}:

@@ -2,7 +2,11 @@
 
 {{ p }}_status {{ p }}_time_offset(const {{ p }}_set *set, int32_t week, double time_of_week, double *seconds)
 {
-    struct { double a0, a1, a2; } terms;
+    struct {
+        double a0;
+        double a1;
+        double a2;
+    } terms;
     double t;
     (void)week; /* not every set has one */
     switch (set->kind) {

@@ -3,8 +3,16 @@
 /* IS-GPS-200, 20.3.3.5.2.4. */
 {{ p }}_status {{ p }}_utc_offset(const {{ p }}_set *set, int32_t week, double time_of_week, {{ p }}_utc *utc)
 {
-    struct { double a0, a1, a2, leap_seconds, leap_seconds_after; } terms;
-    double t, since_leap_day; /* s since the reference time, and since the end of the leap day */
+    struct {
+        double a0;
+        double a1;
+        double a2;
+        double leap_seconds;
+        double leap_seconds_after;
+    } terms;
+    /* s since the reference time, and since the end of the leap day */
+    double t;
+    double since_leap_day;
     (void)week; /* not every set has one */
     switch (set->kind) {
 {% for kind in family.kinds %}
@@ -22,7 +30,7 @@
         return {{ P }}_UNUSABLE;
     }
     const double fraction = terms.a0 + t * (terms.a1 + t * terms.a2);
-    const int is_after = since_leap_day - fraction >= terms.leap_seconds_after;
+    const _Bool is_after = since_leap_day - fraction >= terms.leap_seconds_after;
     utc->offset = (is_after ? terms.leap_seconds_after : terms.leap_seconds) + fraction;
     utc->in_leap_second = !is_after && since_leap_day - fraction >= terms.leap_seconds;
     return isfinite(utc->offset) ? {{ P }}_OK : {{ P }}_UNUSABLE;

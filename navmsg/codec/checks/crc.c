@@ -1,7 +1,11 @@
 /* A CRC by its parameters (Williams 1993). The polynomial lacks its highest term. */
 typedef struct {
-    uint64_t polynomial, initial, final_xor;
-    uint8_t width, reflect_in, reflect_out;
+    uint64_t polynomial;
+    uint64_t initial;
+    uint64_t final_xor;
+    uint8_t width;
+    uint8_t reflect_in;
+    uint8_t reflect_out;
 } crc_entry;
 
 static const crc_entry CRCS[] = {
@@ -13,14 +17,14 @@ static const crc_entry CRCS[] = {
 static uint64_t reflected(uint64_t value, unsigned bits)
 {
     uint64_t mirror = 0;
-    for (unsigned k = 0; k < bits; k++) mirror = (mirror << 1) | ((value >> k) & 1u);
+    for (unsigned k = 0; k < bits; k++) { mirror = (mirror << 1) | ((value >> k) & 1u); }
     return mirror;
 }
 
 /* The register after one more bit. What lies above its width has no meaning. */
 static uint64_t crc_step(const crc_entry *crc, uint64_t remainder, unsigned bit)
 {
-    const uint64_t feedback = ((remainder >> (crc->width - 1)) ^ bit) & 1u;
+    const uint64_t feedback = ((remainder >> (crc->width - 1u)) ^ bit) & 1u;
     return feedback ? (remainder << 1) ^ crc->polynomial : remainder << 1;
 }
 
@@ -29,13 +33,15 @@ static uint64_t check_crc(covered_bits *covered, unsigned code)
     const crc_entry *crc = &CRCS[code];
     const unsigned group_bits = crc->reflect_in ? 8 : 1; /* a group enters with its last bit first */
     uint64_t remainder = crc->initial;
-    unsigned bit, group = 0, held = 0;
-    while (take_bit(covered, &bit)) {
+    unsigned bit;
+    unsigned group = 0;
+    unsigned held = 0;
+    while (take_bit(covered, &bit) != 0) {
         group = (group << 1) | bit;
-        if (++held < group_bits) continue;
-        for (; held > 0; held--, group >>= 1) remainder = crc_step(crc, remainder, group & 1u);
+        if (++held < group_bits) { continue; }
+        for (; held > 0u; held--, group >>= 1) { remainder = crc_step(crc, remainder, group & 1u); }
     }
-    remainder &= UINT64_MAX >> (64 - crc->width);
-    if (crc->reflect_out) remainder = reflected(remainder, crc->width);
+    remainder &= UINT64_MAX >> (64u - crc->width);
+    if (crc->reflect_out != 0u) { remainder = reflected(remainder, crc->width); }
     return remainder ^ crc->final_xor;
 }

@@ -3,6 +3,6 @@ static uint32_t check_even_parity(covered_bits *covered)
 {
     uint32_t parity = 0;
     unsigned bit;
-    while (take_bit(covered, &bit)) parity ^= bit;
+    while (take_bit(covered, &bit) != 0) { parity ^= bit; }
     return parity;
 }

@@ -5,7 +5,7 @@ static uint32_t take_word(covered_bits *covered)
 {
     uint32_t word = 0;
     unsigned bit;
-    while (take_bit(covered, &bit)) word = (word << 1) | bit;
+    while (take_bit(covered, &bit) != 0) { word = (word << 1) | bit; }
     return word;
 }
 
@@ -23,7 +23,7 @@ static uint32_t gps_parity(uint32_t word)
     uint32_t parity = 0;
     for (int k = 0; k < 6; k++) {
         uint32_t sum = word & SUMMED_BITS[k];
-        for (unsigned half = 16; half > 0; half /= 2) sum ^= sum >> half; /* all bits into the lowest */
+        for (unsigned half = 16; half > 0u; half /= 2u) { sum ^= sum >> half; } /* all bits into the lowest */
         parity = (parity << 1) | (sum & 1u);
     }
     return parity;

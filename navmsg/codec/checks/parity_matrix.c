@@ -9,7 +9,10 @@ static uint64_t check_parity_matrix(covered_bits *covered, unsigned first_column
 {
     uint64_t parity = 0;
     unsigned bit;
-    for (unsigned column = first_column; take_bit(covered, &bit); column++)
-        if (bit) parity ^= PARITY_COLUMNS[column];
+    unsigned column = first_column;
+    while (take_bit(covered, &bit) != 0) {
+        if (bit != 0u) { parity ^= PARITY_COLUMNS[column]; }
+        column++;
+    }
     return parity;
 }

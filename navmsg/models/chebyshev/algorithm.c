@@ -10,7 +10,8 @@ static void motion_at(const {{ p }}_orbit *orbit, double t, double position[3], 
     };
     const double half_window = orbit->validity / 2;
     const double s = t / half_window;
-    double T[CHEBYSHEV_DEGREE + 1], dT_ds[CHEBYSHEV_DEGREE + 1];
+    double T[CHEBYSHEV_DEGREE + 1];
+    double dT_ds[CHEBYSHEV_DEGREE + 1];
 
     T[0] = 1.0;
     T[1] = s;
@@ -21,7 +22,8 @@ static void motion_at(const {{ p }}_orbit *orbit, double t, double position[3], 
         dT_ds[n] = 2 * T[n - 1] + 2 * s * dT_ds[n - 1] - dT_ds[n - 2];
     }
     for (int i = X; i <= Z; i++) {
-        double sum = 0.0, sum_by_s = 0.0;
+        double sum = 0.0;
+        double sum_by_s = 0.0;
         for (int n = CHEBYSHEV_DEGREE; n >= 0; n--) { /* the small terms first */
             sum += c[n][i] * T[n];
             sum_by_s += c[n][i] * dT_ds[n];

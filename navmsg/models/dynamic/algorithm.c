@@ -18,9 +18,10 @@ enum { RADIAL, ALONG, CROSS };
 /* Adds to gravity the centrifugal and Coriolis accelerations: Montenbruck et al. (2021), Eq. 4. */
 static void complete_derivative(const double state[STATE_SIZE], double derivative[STATE_SIZE])
 {
-    const double *r = &state[POSITION], *v = &state[VELOCITY];
+    const double *r = &state[POSITION];
+    const double *v = &state[VELOCITY];
     double *acceleration = &derivative[VELOCITY];
-    for (int i = 0; i < 3; i++) derivative[POSITION + i] = v[i];
+    for (int i = 0; i < 3; i++) { derivative[POSITION + i] = v[i]; }
     acceleration[X] += EARTH_RATE * (EARTH_RATE * r[X] + 2 * v[Y]);
     acceleration[Y] += EARTH_RATE * (EARTH_RATE * r[Y] - 2 * v[X]);
 }
@@ -41,10 +42,10 @@ static void integrate_half({{ p }}_orbit *orbit, int direction)
     state_derivative(orbit, 0.0, orbit->nodes[STEPS], k[0]);
     for (int done = 0; done <= STEPS; done++) {
         const int row = STEPS + direction * done;
-        for (int i = 0; i < 3; i++) orbit->nodes[row][ACCELERATION + i] = k[0][VELOCITY + i];
-        if (done == STEPS) break;
+        for (int i = 0; i < 3; i++) { orbit->nodes[row][ACCELERATION + i] = k[0][VELOCITY + i]; }
+        if (done == STEPS) { break; }
         runge_kutta_step(orbit, 0.0, h, orbit->nodes[row], k, orbit->nodes[row + direction]);
-        for (int i = 0; i < STATE_SIZE; i++) k[0][i] = k[LAST_STAGE][i];
+        for (int i = 0; i < STATE_SIZE; i++) { k[0][i] = k[LAST_STAGE][i]; }
     }
 }
 
@@ -53,17 +54,17 @@ static void set_axes({{ p }}_orbit *orbit)
 {
     const double r[3] = { orbit->x, orbit->y, orbit->z };
     const double inertial_velocity[3] = { orbit->vx - EARTH_RATE * r[Y], orbit->vy + EARTH_RATE * r[X], orbit->vz };
-    for (int i = 0; i < 3; i++) orbit->axes[RADIAL][i] = r[i];
-    normalise(orbit->axes[RADIAL]);
+    for (int i = 0; i < 3; i++) { orbit->axes[RADIAL][i] = r[i]; }
+    (void)normalise(orbit->axes[RADIAL]);
     cross(r, inertial_velocity, orbit->axes[CROSS]);
-    normalise(orbit->axes[CROSS]);
+    (void)normalise(orbit->axes[CROSS]);
     cross(orbit->axes[CROSS], orbit->axes[RADIAL], orbit->axes[ALONG]);
 }
 
 static void set_middle_node({{ p }}_orbit *orbit)
 {
     const double state[STATE_SIZE] = { orbit->x, orbit->y, orbit->z, orbit->vx, orbit->vy, orbit->vz };
-    for (int i = 0; i < STATE_SIZE; i++) orbit->nodes[STEPS][i] = state[i];
+    for (int i = 0; i < STATE_SIZE; i++) { orbit->nodes[STEPS][i] = state[i]; }
 }
 
 static void precompute({{ p }}_orbit *orbit)
@@ -80,7 +81,8 @@ static void interpolate_nodes(const {{ p }}_orbit *orbit, double t, double posit
     const double h = orbit->validity / (2 * STEPS);
     const double steps_from_start = t / h + STEPS;
     const int row = steps_from_start > 0.0 ? (int)fmin(steps_from_start, 2 * STEPS - 1) : 0;
-    const double *before = orbit->nodes[row], *after = orbit->nodes[row + 1];
+    const double *before = orbit->nodes[row];
+    const double *after = orbit->nodes[row + 1];
     const double x = steps_from_start - row; /* 0 at the one node, 1 at the other */
 
     for (int i = 0; i < 3; i++) {
@@ -102,14 +104,21 @@ static void interpolate_nodes(const {{ p }}_orbit *orbit, double t, double posit
 
 static void add_corrections(const {{ p }}_orbit *orbit, double t, double position[3], double velocity[3])
 {
-    const struct { double radial, along, cross; } terms[LEGENDRE_DEGREE + 1] = { /* m, by degree */
+    const struct {
+        double radial;
+        double along;
+        double cross;
+    } terms[LEGENDRE_DEGREE + 1] = { /* m, by degree */
 {% for degree, names in corrections.items() %}
         [{{ degree }}] = { {% for name in names %}{{ parameter(name) }}, {% endfor %}},
 {% endfor %}
     };
     const double half_window = orbit->validity / 2;
     const double s = t / half_window;
-    double P = s, previous_P = 1.0, dP_ds = 1.0; /* Legendre's polynomial, at first of degree 1 */
+    /* Legendre's polynomial, at first of degree 1 */
+    double P = s;
+    double previous_P = 1.0;
+    double dP_ds = 1.0;
 
     for (int n = 2; n <= LEGENDRE_DEGREE; n++) {
         const double next_P = ((2 * n - 1) * s * P - (n - 1) * previous_P) / n; /* Bonnet's recursion */

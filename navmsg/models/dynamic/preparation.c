@@ -4,7 +4,7 @@ static void start_half(const {{ p }}_orbit *orbit, int direction, {{ p }}_prepar
     work->nodes_done = 0;
     work->stage = 0;
     work->order = 0;
-    for (int i = 0; i < STATE_SIZE; i++) work->state[i] = orbit->nodes[STEPS][i];
+    for (int i = 0; i < STATE_SIZE; i++) { work->state[i] = orbit->nodes[STEPS][i]; }
 }
 
 static void start_preparation({{ p }}_orbit *orbit, {{ p }}_preparation *work)
@@ -36,17 +36,17 @@ static void keep_node({{ p }}_orbit *orbit, {{ p }}_preparation *work)
         node[i] = work->state[i];
         work->k[0][i] = work->k[work->stage][i];
     }
-    for (int i = 0; i < 3; i++) node[ACCELERATION + i] = work->k[0][VELOCITY + i];
+    for (int i = 0; i < 3; i++) { node[ACCELERATION + i] = work->k[0][VELOCITY + i]; }
     work->nodes_done++;
     work->stage = 0;
 }
 
 static int preparation_step({{ p }}_orbit *orbit, {{ p }}_preparation *work)
 {
-    if (derivative_step(work) == 0) return 0;
-    if (work->stage == 0 || work->stage == LAST_STAGE) keep_node(orbit, work);
+    if (derivative_step(work) == 0) { return 0; }
+    if (work->stage == 0 || work->stage == LAST_STAGE) { keep_node(orbit, work); }
     if (work->nodes_done > STEPS) {
-        if (work->direction == 1) return 1;
+        if (work->direction == 1) { return 1; }
         start_half(orbit, 1, work);
     } else {
         const double h = work->direction * orbit->validity / (2 * STEPS);

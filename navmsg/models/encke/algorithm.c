@@ -20,12 +20,19 @@ enum { BACKWARDS, FORWARDS };
 
 static void precompute({{ p }}_orbit *orbit)
 {
-    static const struct { uint8_t degree, order; } TRUNCATIONS[] = { /* by gravity_field */
+    static const struct {
+        uint8_t degree;
+        uint8_t order;
+    } TRUNCATIONS[] = { /* by gravity_field */
 {% for field in truncations %}
         { {{ field.degree }}, {{ field.order }} },
 {% endfor %}
     };
-    const struct { double radial, along, cross; } terms[TERM_DEGREES] = {
+    const struct {
+        double radial;
+        double along;
+        double cross;
+    } terms[TERM_DEGREES] = {
 {% for names in terms %}
         { {% for name in names %}{{ parameter(name) }}, {% endfor %}},
 {% endfor %}
@@ -38,12 +45,12 @@ static void precompute({{ p }}_orbit *orbit)
     }
 
     const double number = {{ parameter("gravity_field") }};
-    const int names_a_field = number >= 0.0 && number < {{ truncations | length }}.0 && number == floor(number);
+    const _Bool names_a_field = number >= 0.0 && number < {{ truncations | length }}.0 && number == floor(number);
     const int row = names_a_field ? (int)number : 0;
     orbit->degree = TRUNCATIONS[row].degree;
     orbit->order = TRUNCATIONS[row].order;
     double K = orbit->degree >= 2 ? 1.5 * J2 * EARTH_GM * FIELD_RADIUS * FIELD_RADIUS : 0.0;
-    if (!names_a_field) K = (double)NAN; /* so that the set gives no position */
+    if (!names_a_field) { K = (double)NAN; } /* so that the set gives no position */
     orbit->oblateness = (float)K;
 
     start_path(orbit);
@@ -54,7 +61,7 @@ static void precompute({{ p }}_orbit *orbit)
 static void motion_at({{ p }}_orbit *orbit, double t, double position[3], double velocity[3])
 {
     float deviation[STATE_SIZE];
-    step_towards(orbit, t, STEPS);
+    (void)step_towards(orbit, t, STEPS);
     deviation_at(orbit, t, deviation);
     path_at(orbit, t, position, velocity);
     for (int i = 0; i < 3; i++) {

@@ -18,18 +18,30 @@ static const struct harmonic { float c, s; } HARMONICS[] = {
  * of degree n at e[Z], over (2m - 1)!!, and A' is its derivative. */
 static void remaining_gravity(int degree, int order, float r, const float e[3], float acceleration[3])
 {
-    const float u = e[Z], ratio = (float)FIELD_RADIUS / r;
+    const float u = e[Z];
+    const float ratio = (float)FIELD_RADIUS / r;
     const struct harmonic *column = HARMONICS;
     float ratio_to_m = 1.0f;
-    float re = 1.0f, im = 0.0f, previous_re = 0.0f, previous_im = 0.0f; /* of (e[X] + i e[Y])^m, and of m - 1 */
-    float sum[3] = { 0.0f, 0.0f, 0.0f }, inwards = 0.0f;
+    /* of (e[X] + i e[Y])^m, and of m - 1 */
+    float re = 1.0f;
+    float im = 0.0f;
+    float previous_re = 0.0f;
+    float previous_im = 0.0f;
+    float sum[3] = { 0.0f, 0.0f, 0.0f };
+    float inwards = 0.0f;
 
     for (int m = 0; m <= order; m++) {
         /* Over the degrees, (R / r)^n times C and S, weighted by A(n, m), A'(n, m) and A'(n + 1, m) */
-        struct harmonic by_A = { 0.0f, 0.0f }, by_slope = { 0.0f, 0.0f }, by_next_slope = { 0.0f, 0.0f };
-        float A = 1.0f, previous_A = 0.0f, slope = 0.0f, ratio_to_n = ratio_to_m;
+        struct harmonic by_A = { 0.0f, 0.0f };
+        struct harmonic by_slope = { 0.0f, 0.0f };
+        struct harmonic by_next_slope = { 0.0f, 0.0f };
+        float A = 1.0f;
+        float previous_A = 0.0f;
+        float slope = 0.0f;
+        float ratio_to_n = ratio_to_m;
         for (int n = m; n <= degree; n++) {
-            const float c = ratio_to_n * column[n - m].c, s = ratio_to_n * column[n - m].s;
+            const float c = ratio_to_n * column[n - m].c;
+            const float s = ratio_to_n * column[n - m].s;
             const float next_slope = (float)(n + m + 1) * A + u * slope;
             const float next_A = ((float)(2 * n + 1) * u * A - (float)(n + m) * previous_A) / (float)(n - m + 1);
             by_A.c += A * c;
@@ -53,7 +65,7 @@ static void remaining_gravity(int degree, int order, float r, const float e[3], 
         re = e[X] * previous_re - e[Y] * previous_im;
         im = e[X] * previous_im + e[Y] * previous_re;
         ratio_to_m *= ratio;
-        column += DEGREE - m + 1;
+        column = &column[DEGREE - m + 1];
     }
-    for (int i = 0; i < 3; i++) acceleration[i] = (float)EARTH_GM / (r * r) * (sum[i] - inwards * e[i]);
+    for (int i = 0; i < 3; i++) { acceleration[i] = (float)EARTH_GM / (r * r) * (sum[i] - inwards * e[i]); }
 }

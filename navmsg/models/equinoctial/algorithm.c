@@ -21,7 +21,8 @@ static void motion_in_orbital_axes(const {{ p }}_orbit *orbit, double t, double 
     const double e = hypot(orbit->ex, orbit->ey);
     const double perigee = atan2(orbit->ey, orbit->ex);
     const quantity M = { .value = orbit->lambda0 - perigee + n.value * t, .rate = n.value + n.rate * t };
-    quantity r, true_anomaly;
+    quantity r;
+    quantity true_anomaly;
     point_of_ellipse(&a, e, &M, &r, &true_anomaly);
     const quantity f0 = { .value = perigee + true_anomaly.value, .rate = true_anomaly.rate };
 
@@ -32,7 +33,8 @@ static void motion_in_orbital_axes(const {{ p }}_orbit *orbit, double t, double 
     /* Eq. 14 */
     position[X] = r.value;
     velocity[X] = r.rate;
-    position[Y] = velocity[Y] = 0.0;
+    position[Y] = 0.0;
+    velocity[Y] = 0.0;
     position[Z] = N.value;
     velocity[Z] = N.rate;
     rotate(position, velocity, X, Y, &f);
@@ -40,13 +42,16 @@ static void motion_in_orbital_axes(const {{ p }}_orbit *orbit, double t, double 
 
 static void motion_at(const {{ p }}_orbit *orbit, double t, double position[3], double velocity[3])
 {
-    double r[3], v[3], v_of_axes[3];
+    double r[3];
+    double v[3];
+    double v_of_axes[3];
     motion_in_orbital_axes(orbit, t, r, v);
 
     /* Eq. 25 and 26: the inclination vector. With w = cos(i/2), the plane's quaternion is (w, ix, iy, 0). */
     const quantity ix = {{ with_rates("orbit->ix0", "ix") }};
     const quantity iy = {{ with_rates("orbit->iy0", "iy") }};
-    const double x = ix.value, y = iy.value;
+    const double x = ix.value;
+    const double y = iy.value;
     const double w = sqrt(1.0 - x * x - y * y);
     const double w_rate = -(x * ix.rate + y * iy.rate) / w;
 
@@ -57,7 +62,7 @@ static void motion_at(const {{ p }}_orbit *orbit, double t, double position[3], 
         2 * (y * ix.rate - x * iy.rate),
     };
     cross(angular_velocity, r, v_of_axes);
-    for (int k = 0; k < 3; k++) v[k] += v_of_axes[k];
+    for (int k = 0; k < 3; k++) { v[k] += v_of_axes[k]; }
 
     /* Eq. 15, transposed, and with 1 - 2 ix^2 in the middle, where the paper slips */
     const double to_inertial[3][3] = {

@@ -8,36 +8,41 @@ enum { POSITION = 0, VELOCITY = 3, STATE_SIZE = 6 }; /* where each starts in a s
 
 static void state_derivative(const double lunisolar[3], const double state[STATE_SIZE], double derivative[STATE_SIZE])
 {
-    const double *r = &state[POSITION], *v = &state[VELOCITY];
+    const double *r = &state[POSITION];
+    const double *v = &state[VELOCITY];
     double *acceleration = &derivative[VELOCITY];
     const double r_squared = dot(r, r);
     const double A = GM / (r_squared * sqrt(r_squared));
     const double B = 1.5 * J2 * A * EARTH_RADIUS * EARTH_RADIUS / r_squared;
-    const double C = 5 * r[Z] * r[Z] / r_squared;
-    for (int i = 0; i < 3; i++) derivative[POSITION + i] = v[i];
-    acceleration[X] = -(A + B * (1 - C)) * r[X] + EARTH_RATE * (EARTH_RATE * r[X] + 2 * v[Y]) + lunisolar[X];
-    acceleration[Y] = -(A + B * (1 - C)) * r[Y] + EARTH_RATE * (EARTH_RATE * r[Y] - 2 * v[X]) + lunisolar[Y];
-    acceleration[Z] = -(A + B * (3 - C)) * r[Z] + lunisolar[Z];
+    const double C = 5.0 * r[Z] * r[Z] / r_squared;
+    for (int i = 0; i < 3; i++) { derivative[POSITION + i] = v[i]; }
+    acceleration[X] = -(A + B * (1.0 - C)) * r[X] + EARTH_RATE * (EARTH_RATE * r[X] + 2.0 * v[Y]) + lunisolar[X];
+    acceleration[Y] = -(A + B * (1.0 - C)) * r[Y] + EARTH_RATE * (EARTH_RATE * r[Y] - 2.0 * v[X]) + lunisolar[Y];
+    acceleration[Z] = -(A + B * (3.0 - C)) * r[Z] + lunisolar[Z];
 }
 
 /* Moves the state on by h seconds, with the classical method of order 4. */
 static void runge_kutta_step(const double lunisolar[3], double h, double state[STATE_SIZE])
 {
-    double k1[STATE_SIZE], k2[STATE_SIZE], k3[STATE_SIZE], k4[STATE_SIZE], trial[STATE_SIZE];
+    double k1[STATE_SIZE];
+    double k2[STATE_SIZE];
+    double k3[STATE_SIZE];
+    double k4[STATE_SIZE];
+    double trial[STATE_SIZE];
     state_derivative(lunisolar, state, k1);
-    for (int i = 0; i < STATE_SIZE; i++) trial[i] = state[i] + h / 2 * k1[i];
+    for (int i = 0; i < STATE_SIZE; i++) { trial[i] = state[i] + h / 2.0 * k1[i]; }
     state_derivative(lunisolar, trial, k2);
-    for (int i = 0; i < STATE_SIZE; i++) trial[i] = state[i] + h / 2 * k2[i];
+    for (int i = 0; i < STATE_SIZE; i++) { trial[i] = state[i] + h / 2.0 * k2[i]; }
     state_derivative(lunisolar, trial, k3);
-    for (int i = 0; i < STATE_SIZE; i++) trial[i] = state[i] + h * k3[i];
+    for (int i = 0; i < STATE_SIZE; i++) { trial[i] = state[i] + h * k3[i]; }
     state_derivative(lunisolar, trial, k4);
-    for (int i = 0; i < STATE_SIZE; i++) state[i] += h / 6 * (k1[i] + 2 * k2[i] + 2 * k3[i] + k4[i]);
+    for (int i = 0; i < STATE_SIZE; i++) { state[i] += h / 6.0 * (k1[i] + 2.0 * k2[i] + 2.0 * k3[i] + k4[i]); }
 }
 
 static void read_initial_conditions(const {{ p }}_orbit *orbit, double state[STATE_SIZE])
 {
     const double initial[STATE_SIZE] = { orbit->x, orbit->y, orbit->z, orbit->vx, orbit->vy, orbit->vz };
-    for (int i = 0; i < STATE_SIZE; i++) state[i] = initial[i];
+    for (int i = 0; i < STATE_SIZE; i++) { state[i] = initial[i]; }
 }
 
 /* One step through the seconds that remain. If it is the last, writes position and velocity and returns 1. */

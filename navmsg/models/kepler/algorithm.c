@@ -21,7 +21,10 @@ static void motion_at(const {{ p }}_orbit *orbit, double t, double position[3], 
     /* Eq. 12: from the orbital plane to the Earth-fixed frame */
     position[X] = r.value;
     velocity[X] = r.rate;
-    position[Y] = position[Z] = velocity[Y] = velocity[Z] = 0.0;
+    position[Y] = 0.0;
+    position[Z] = 0.0;
+    velocity[Y] = 0.0;
+    velocity[Z] = 0.0;
     rotate(position, velocity, X, Y, &u);
     rotate(position, velocity, Y, Z, &i);
     rotate(position, velocity, X, Y, &node);

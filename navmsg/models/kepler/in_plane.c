@@ -8,6 +8,7 @@
 
     /* Eq. 5 to 8: the mean anomaly, and the argument of latitude before its correction */
     const quantity M = { .value = orbit->m0 + n.value * t, .rate = n.value + n.rate * t };
-    quantity r, true_anomaly;
+    quantity r;
+    quantity true_anomaly;
     point_of_ellipse(&a, orbit->e, &M, &r, &true_anomaly);
     const quantity u_bar = { .value = orbit->perigee + true_anomaly.value, .rate = true_anomaly.rate };

@@ -16,9 +16,15 @@ static void corrections_at(const {{ p }}_orbit *orbit, double t, double offset[3
     };
     const double half_window = orbit->validity / 2;
     const double s = t / half_window;
-    double P = s, previous_P = 1.0, dP_ds = 1.0; /* Legendre's polynomial, at first of degree 1 */
+    /* Legendre's polynomial, at first of degree 1 */
+    double P = s;
+    double previous_P = 1.0;
+    double dP_ds = 1.0;
 
-    for (int axis = X; axis <= Z; axis++) offset[axis] = rate[axis] = 0.0;
+    for (int axis = X; axis <= Z; axis++) {
+        offset[axis] = 0.0;
+        rate[axis] = 0.0;
+    }
     for (int k = 2; k <= LEGENDRE_DEGREE; k++) {
         const double next_P = ((2 * k - 1) * s * P - (k - 1) * previous_P) / k; /* Bonnet's recursion */
         dP_ds = k * P + s * dP_ds;
@@ -29,7 +35,7 @@ static void corrections_at(const {{ p }}_orbit *orbit, double t, double offset[3
             rate[axis] += terms[k][axis] * dP_ds;
         }
     }
-    for (int axis = X; axis <= Z; axis++) rate[axis] /= half_window; /* so far it was by s */
+    for (int axis = X; axis <= Z; axis++) { rate[axis] /= half_window; } /* so far it was by s */
 }
 
 static void motion_at(const {{ p }}_orbit *orbit, double t, double position[3], double velocity[3])

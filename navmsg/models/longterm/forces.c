@@ -24,9 +24,10 @@ static void add_third_body(const double position[3], const double body[3], doubl
     const double cos_angle = dot(position, body) / (r * s);
     const double rho = FIELD_RADIUS * FIELD_RADIUS / (r * r);
     const double tide = LOVE_K2 * indirect * FIELD_RADIUS * rho * rho / 2;
-    for (int k = 0; k < 3; k++)
+    for (int k = 0; k < 3; k++) {
         acceleration[k] += direct * to_body[k] - indirect * body[k]
             + tide * ((3 - 15 * cos_angle * cos_angle) * position[k] / r + 6 * cos_angle * body[k] / s);
+    }
 }
 
 /* The shadow function: the share of the Sun's disc that a body leaves free, with both as flat discs.
@@ -37,12 +38,12 @@ static double shadow_function(const double sun_direction[3], double sun_distance
     const double sin_b = fmin(body_radius / normalise(to_body), 1.0);
     const double cos_separation = dot(sun_direction, to_body);
     const double cos_a_plus_b = sqrt((1 - sin_a * sin_a) * (1 - sin_b * sin_b)) - sin_a * sin_b;
-    if (cos_separation <= cos_a_plus_b) return 1.0;
+    if (cos_separation <= cos_a_plus_b) { return 1.0; }
 
     const double a = asin(sin_a); /* the angular radius of the Sun */
     const double b = asin(sin_b); /* and of the body */
     const double separation = acos(fmin(cos_separation, 1.0));
-    if (separation <= fabs(b - a)) return fmax(1 - b * b / (a * a), 0.0); /* total or annular */
+    if (separation <= fabs(b - a)) { return fmax(1 - b * b / (a * a), 0.0); } /* total or annular */
 
     /* The discs' common chord lies q from the Sun's centre, and is 2w long. */
     const double q = (separation * separation + a * a - b * b) / (2 * separation);
@@ -56,8 +57,8 @@ static double cos_orbit_angle(const double radial[3], const double velocity[3], 
 {
     const double radial_speed = dot(velocity, radial);
     double along_track[3];
-    for (int k = 0; k < 3; k++) along_track[k] = velocity[k] - radial_speed * radial[k];
-    normalise(along_track);
+    for (int k = 0; k < 3; k++) { along_track[k] = velocity[k] - radial_speed * radial[k]; }
+    (void)normalise(along_track);
     const double towards_midnight = -dot(sun, radial);
     return towards_midnight / hypot(towards_midnight, dot(sun, along_track));
 }
@@ -67,14 +68,19 @@ static void add_radiation_pressure(const {{ p }}_orbit *orbit, const double stat
     const double moon[3], double acceleration[3])
 {
     const double *position = &state[POSITION];
-    double radial[3], e_D[3], e_Y[3], e_B[3], to_earth[3], to_moon[3];
+    double radial[3];
+    double e_D[3];
+    double e_Y[3];
+    double e_B[3];
+    double to_earth[3];
+    double to_moon[3];
     for (int k = 0; k < 3; k++) {
         radial[k] = position[k];
         e_D[k] = sun[k] - position[k];
         to_earth[k] = -position[k];
         to_moon[k] = moon[k] - position[k];
     }
-    normalise(radial);
+    (void)normalise(radial);
     const double sun_distance = normalise(e_D);
     cross(e_D, radial, e_Y);
     const double sin_eps = normalise(e_Y); /* eps is the angle between Sun and Earth, seen from the satellite */
@@ -89,5 +95,7 @@ static void add_radiation_pressure(const {{ p }}_orbit *orbit, const double stat
     const double sunlit = shadow_function(e_D, sun_distance, to_earth, EARTH_RADIUS)
         * shadow_function(e_D, sun_distance, to_moon, MOON_RADIUS);
     const double relative_flux = sunlit * (ASTRONOMICAL_UNIT * ASTRONOMICAL_UNIT / (sun_distance * sun_distance));
-    for (int k = 0; k < 3; k++) acceleration[k] += relative_flux * (a_D * e_D[k] + a_Y * e_Y[k] + a_B * e_B[k]);
+    for (int k = 0; k < 3; k++) {
+        acceleration[k] += relative_flux * (a_D * e_D[k] + a_Y * e_Y[k] + a_B * e_B[k]);
+    }
 }

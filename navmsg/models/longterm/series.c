@@ -7,8 +7,10 @@ enum { MOON_ANOMALY, SUN_ANOMALY, LATITUDE_ARGUMENT, ELONGATION, MOON_NODE, VENU
 
 /* T^power (sine sin(phase) + cosine cos(phase)), where the phase sums the multiples of the arguments. */
 typedef struct {
-    int8_t multiples[ARGUMENT_COUNT], power;
-    double sine, cosine;
+    int8_t multiples[ARGUMENT_COUNT];
+    int8_t power;
+    double sine;
+    double cosine;
 } series_term;
 
 {% for name, quantities in series.items() %}
@@ -39,8 +41,9 @@ static void set_series_epoch(series_epoch *epoch, double T)
 {% endfor %}
     };
     epoch->T = T;
-    for (int k = 0; k < ARGUMENT_COUNT; k++)
+    for (int k = 0; k < ARGUMENT_COUNT; k++) {
         epoch->arguments[k] = fmod(cubic(ARGUMENTS[k], T), ARCSECONDS_A_TURN) * ARCSECOND;
+    }
 }
 
 static double sum_terms(const series_term *terms, size_t count, const series_epoch *epoch, double added_phase)
@@ -48,10 +51,11 @@ static double sum_terms(const series_term *terms, size_t count, const series_epo
     double sum = 0.0;
     for (const series_term *term = terms; term < terms + count; term++) {
         double phase = added_phase;
-        for (int k = 0; k < ARGUMENT_COUNT; k++)
-            if (term->multiples[k] != 0) phase += term->multiples[k] * epoch->arguments[k];
+        for (int k = 0; k < ARGUMENT_COUNT; k++) {
+            if (term->multiples[k] != 0) { phase += term->multiples[k] * epoch->arguments[k]; }
+        }
         double value = term->sine * sin(phase) + term->cosine * cos(phase);
-        for (int k = 0; k < term->power; k++) value *= epoch->T;
+        for (int k = 0; k < term->power; k++) { value *= epoch->T; }
         sum += value;
     }
     return sum;

@@ -28,9 +28,11 @@ static void rotate_axes(double matrix[9], int axis, double angle)
 {
     double *first_row = &matrix[3 * ((axis + 1) % 3)];
     double *second_row = &matrix[3 * ((axis + 2) % 3)];
-    const double cosine = cos(angle), sine = sin(angle);
+    const double cosine = cos(angle);
+    const double sine = sin(angle);
     for (int k = 0; k < 3; k++) {
-        const double first = first_row[k], second = second_row[k];
+        const double first = first_row[k];
+        const double second = second_row[k];
         first_row[k] = cosine * first + sine * second;
         second_row[k] = cosine * second - sine * first;
     }
@@ -43,8 +45,9 @@ static void set_precession(double T, double matrix[9])
     static const double ZETA_A[4] = { {{ precession.zeta | listed(", ") }} };
     static const double THETA_A[4] = { {{ precession.theta | listed(", ") }} };
     static const double Z_A[4] = { {{ precession.z | listed(", ") }} };
-    for (int row = 0; row < 3; row++)
-        for (int column = 0; column < 3; column++) matrix[3 * row + column] = row == column ? 1.0 : 0.0;
+    for (int row = 0; row < 3; row++) {
+        for (int column = 0; column < 3; column++) { matrix[3 * row + column] = row == column ? 1.0 : 0.0; }
+    }
     rotate_axes(matrix, Z, -cubic(ZETA_A, T) * ARCSECOND);
     rotate_axes(matrix, Y, cubic(THETA_A, T) * ARCSECOND);
     rotate_axes(matrix, Z, -cubic(Z_A, T) * ARCSECOND);
@@ -54,7 +57,9 @@ static void set_precession(double T, double matrix[9])
 static void from_ecliptic(const double to_ecliptic[9], double longitude, double latitude, double distance_km,
     double position[3])
 {
-    const double *x_axis = &to_ecliptic[3 * X], *y_axis = &to_ecliptic[3 * Y], *z_axis = &to_ecliptic[3 * Z];
+    const double *x_axis = &to_ecliptic[3 * X];
+    const double *y_axis = &to_ecliptic[3 * Y];
+    const double *z_axis = &to_ecliptic[3 * Z];
     for (int k = 0; k < 3; k++) {
         const double in_ecliptic = cos(longitude) * x_axis[k] + sin(longitude) * y_axis[k];
         position[k] = 1e3 * distance_km * (cos(latitude) * in_ecliptic + sin(latitude) * z_axis[k]);
@@ -149,11 +154,12 @@ static void interpolate_hours({{ p }}_orbit *orbit, double t, double row[COLUMNS
     /* The sidereal angle jumps by a turn each day, so it is interpolated as its change from the first hour. */
     const double first_angle = row_of_hour(orbit, hour - 1)[SIDEREAL];
 
-    for (int k = 0; k < COLUMNS; k++) row[k] = 0.0;
+    for (int k = 0; k < COLUMNS; k++) { row[k] = 0.0; }
     for (int node = 0; node < KEPT_HOURS; node++) {
         const double *known = row_of_hour(orbit, hour - 1 + node);
-        for (int k = 0; k < COLUMNS; k++)
+        for (int k = 0; k < COLUMNS; k++) {
             row[k] += weights[node] * (k == SIDEREAL ? remainder(known[k] - first_angle, 2 * PI) : known[k]);
+        }
     }
     row[SIDEREAL] += first_angle;
 }
@@ -161,7 +167,7 @@ static void interpolate_hours({{ p }}_orbit *orbit, double t, double row[COLUMNS
 static double ocean_tide(const double amplitudes[AMPLITUDES], const double harmonics[AMPLITUDES])
 {
     double sum = 0.0;
-    for (int k = 0; k < AMPLITUDES; k++) sum += amplitudes[k] * harmonics[k];
+    for (int k = 0; k < AMPLITUDES; k++) { sum += amplitudes[k] * harmonics[k]; }
     return sum;
 }
 
@@ -170,7 +176,8 @@ static void sky_at({{ p }}_orbit *orbit, double t, double row[COLUMNS], double U
 {
     interpolate_hours(orbit, t, row);
     const double theta = row[SIDEREAL] + EARTH_RATE * t;
-    const double sin_theta = sin(theta), cos_theta = cos(theta);
+    const double sin_theta = sin(theta);
+    const double cos_theta = cos(theta);
     const double harmonics[AMPLITUDES] = {
         [SIN_THETA] = sin_theta,
         [COS_THETA] = cos_theta,
@@ -185,7 +192,9 @@ static void sky_at({{ p }}_orbit *orbit, double t, double row[COLUMNS], double U
     const double sine = sin_theta + delta_theta * cos_theta;
     const double cosine = cos_theta - delta_theta * sin_theta;
 
-    const double *true_x = &row[TO_TRUE_OF_DATE + 3 * X], *true_y = &row[TO_TRUE_OF_DATE + 3 * Y], *pole = &row[POLE];
+    const double *true_x = &row[TO_TRUE_OF_DATE + 3 * X];
+    const double *true_y = &row[TO_TRUE_OF_DATE + 3 * Y];
+    const double *pole = &row[POLE];
     for (int k = 0; k < 3; k++) {
         const double turned_x = cosine * true_x[k] + sine * true_y[k];
         const double turned_y = cosine * true_y[k] - sine * true_x[k];

@@ -7,14 +7,17 @@
 static void precompute({{ p }}_orbit *orbit)
 {
     const double mean_motion = sqrt(GM / (orbit->a * orbit->a * orbit->a));
-    const quantity a = { .value = orbit->a }, inclination = { .value = orbit->i0 };
+    const quantity a = { .value = orbit->a };
+    const quantity inclination = { .value = orbit->i0 };
     const quantity M = quadratic(orbit->m0, mean_motion, 0.0, 0.0);
     const quantity node = { .value = orbit->node0, .rate = -EARTH_RATE };
-    quantity radius, u;
+    quantity radius;
+    quantity u;
     point_of_ellipse(&a, orbit->e, &M, &radius, &u);
     u.value += orbit->perigee;
 
-    double position[3] = { radius.value, 0.0, 0.0 }, velocity[3] = { radius.rate, 0.0, 0.0 };
+    double position[3] = { radius.value, 0.0, 0.0 };
+    double velocity[3] = { radius.rate, 0.0, 0.0 };
     rotate(position, velocity, X, Y, &u);
     rotate(position, velocity, Y, Z, &inclination);
     rotate(position, velocity, X, Y, &node);

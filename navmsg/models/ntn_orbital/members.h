@@ -1,1 +1,7 @@
-    double x, y, z, vx, vy, vz; /* m and m/s: the Earth-fixed state at the epoch */
+    /* m and m/s: the Earth-fixed state at the epoch */
+    double x;
+    double y;
+    double z;
+    double vx;
+    double vy;
+    double vz;

@@ -6,7 +6,10 @@
 
 /* EGM2008 by degree n and order m: the unnormalised C and S, times (2m - 1)!!, so that they fit a float
  * and the recursion needs no roots. C20 needs more digits than a float has, and stands apart. */
-static const struct { {{ geopotential.c_type }} c, s; } HARMONICS[] = {
+static const struct {
+    {{ geopotential.c_type }} c;
+    {{ geopotential.c_type }} s;
+} HARMONICS[] = {
 {% for harmonic in geopotential.harmonics %}
     { {{ geopotential.c_literal(harmonic.scaled_cosine) }}, {{ geopotential.c_literal(harmonic.scaled_sine) }} }, /* {{ harmonic.n }}, {{ harmonic.m }} */
 {% endfor %}
@@ -14,7 +17,8 @@ static const struct { {{ geopotential.c_type }} c, s; } HARMONICS[] = {
 
 /* Weighted sums of the coefficients C and S of one order, over the degrees. */
 typedef struct {
-    double c, s;
+    double c;
+    double s;
 } harmonic_sum;
 
 static void add_coefficients(harmonic_sum *sum, int n, int m, double weight)
@@ -32,20 +36,26 @@ static void sum_orders(const double position[3], int first, int last, double *V_
 {
     const double scale = FIELD_RADIUS / dot(position, position); /* R / r^2 */
     const double rho = FIELD_RADIUS * scale;                     /* (R / r)^2 */
-    const double x = position[X] * scale, y = position[Y] * scale, z = position[Z] * scale;
+    const double x = position[X] * scale;
+    const double y = position[Y] * scale;
+    const double z = position[Z] * scale;
     if (first == 0) {
         *V_mm = sqrt(rho) * EARTH_GM / (FIELD_RADIUS * FIELD_RADIUS); /* V_00, times GM / R^2 */
         *W_mm = 0.0;
-        for (int i = 0; i < 3; i++) acceleration[i] = 0.0;
+        for (int i = 0; i < 3; i++) { acceleration[i] = 0.0; }
     }
     for (int m = first; m <= last; m++) {
-        const double V = *V_mm, W = *W_mm;
-        harmonic_sum lower = { 0.0, 0.0 }, same = { 0.0, 0.0 }, higher = { 0.0, 0.0 };
-        double factor = 1.0, previous_factor = 0.0;
+        const double V = *V_mm;
+        const double W = *W_mm;
+        harmonic_sum lower = { 0.0, 0.0 };
+        harmonic_sum same = { 0.0, 0.0 };
+        harmonic_sum higher = { 0.0, 0.0 };
+        double factor = 1.0;
+        double previous_factor = 0.0;
         for (int n = m - 1; n <= DEGREE; n++) {
-            if (m > 0) add_coefficients(&lower, n, m - 1, factor);
-            if (m <= n) add_coefficients(&same, n, m, factor * (n - m + 1));
-            if (m < n) add_coefficients(&higher, n, m + 1, factor * ((n - m) * (n - m + 1)));
+            if (m > 0) { add_coefficients(&lower, n, m - 1, factor); }
+            if (m <= n) { add_coefficients(&same, n, m, factor * (n - m + 1)); }
+            if (m < n) { add_coefficients(&higher, n, m + 1, factor * ((n - m) * (n - m + 1))); }
             const double next_factor = ((2 * n + 3) * z * factor - (n + m + 1) * rho * previous_factor) / (n - m + 2);
             previous_factor = factor;
             factor = next_factor;
@@ -65,6 +75,7 @@ static void sum_orders(const double position[3], int first, int last, double *V_
 
 static void gravity(const double position[3], double acceleration[3])
 {
-    double V_mm, W_mm;
+    double V_mm;
+    double W_mm;
     sum_orders(position, 0, DEGREE + 1, &V_mm, &W_mm, acceleration);
 }

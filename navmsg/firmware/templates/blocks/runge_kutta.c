@@ -16,7 +16,7 @@ static void state_at_stage(int stage, double h, const double start[STATE_SIZE], 
     };
     for (int i = 0; i < STATE_SIZE; i++) {
         double sum = 0.0;
-        for (int earlier = 0; earlier < stage; earlier++) sum += WEIGHTS[stage][earlier] * k[earlier][i];
+        for (int earlier = 0; earlier < stage; earlier++) { sum += WEIGHTS[stage][earlier] * k[earlier][i]; }
         state[i] = start[i] + h * sum;
     }
 }

@@ -1,7 +1,8 @@
 {# A check's C lies beside its Python, in navmsg/codec/checks/: see firmware/rendering.py. #}
 {% if checks %}
 typedef struct {
-    uint16_t start, bits;
+    uint16_t start;
+    uint16_t bits;
 } bit_run;
 
 /* What each check covers. A run of no bits ends a check's list. */
@@ -21,7 +22,7 @@ typedef struct {
 /* Gives the next covered bit, or returns 0 if none is left. */
 static int take_bit(covered_bits *covered, unsigned *bit)
 {
-    if (covered->run->bits == 0) return 0;
+    if (covered->run->bits == 0u) { return 0; }
     *bit = bit_at(covered->bytes, covered->run->start + covered->taken);
     covered->taken++;
     if (covered->taken == covered->run->bits) {
@@ -43,7 +44,7 @@ static uint64_t expected_bits(const slot_entry *slot, const uint8_t *bytes)
     if (slot->role != CONSTANT) {
         covered_bits covered = { .bytes = bytes, .run = &COVERED_RUNS[slot->index], .taken = 0 };
 {% for check in checks %}
-        if (slot->role == CHECK_{{ check | upper }}) return check_{{ check }}(&covered{{ ", slot->code" if check in ("crc", "parity_matrix") else "" }});
+        if (slot->role == CHECK_{{ check | upper }}) { return check_{{ check }}(&covered{{ ", slot->code" if check in ("crc", "parity_matrix") else "" }}); }
 {% endfor %}
     }
 {% else %}

@@ -3,7 +3,13 @@
 {% if frame_clocks %}
 
 /* The messages that say when they were sent. That time repeats after a period. */
-static const struct { uint16_t message, frame_index; int64_t step_ns, offset_ns, period_ns; } FRAME_CLOCKS[] = {
+static const struct {
+    uint16_t message;
+    uint16_t frame_index;
+    int64_t step_ns;
+    int64_t offset_ns;
+    int64_t period_ns;
+} FRAME_CLOCKS[] = {
 {% for clock in frame_clocks %}
     { {{ P }}_MESSAGE_{{ messages[clock.message].identifier }}, {{ clock.in_frame }}, INT64_C({{ clock.step_ns }}), INT64_C({{ clock.offset_ns }}), INT64_C({{ clock.period_ns }}) },
 {% endfor %}
@@ -18,7 +24,7 @@ static {{ p }}_arrival arrival_of(const {{ p }}_frame *frame)
     arrival.received_ns = frame->received_ns;
 {% if frame_clocks %}
     for (size_t k = 0; k < sizeof FRAME_CLOCKS / sizeof *FRAME_CLOCKS; k++) {
-        if (FRAME_CLOCKS[k].message != frame->message) continue;
+        if ((int)FRAME_CLOCKS[k].message != frame->message) { continue; }
         arrival.sent_ns = frame->raw[FRAME_CLOCKS[k].frame_index] * FRAME_CLOCKS[k].step_ns + FRAME_CLOCKS[k].offset_ns;
         arrival.period_ns = FRAME_CLOCKS[k].period_ns;
     }
@@ -32,7 +38,7 @@ static int follows(const {{ p }}_assembler *assembler, int index, const {{ p }}_
     const part_entry *part = &PARTS[index];
     const {{ p }}_arrival *last = &assembler->last[PLACES[part->place].chain];
     const {{ p }}_arrival now = arrival_of(frame);
-    if (!assembler->held[index - 1] || last->message != PARTS[index - 1].message) return 0;
+    if (!assembler->held[index - 1] || last->message != (int)PARTS[index - 1].message) { return 0; }
     if (now.period_ns && last->period_ns) {
         const int64_t period = now.period_ns < last->period_ns ? now.period_ns : last->period_ns;
         const int64_t later = ((now.sent_ns - last->sent_ns) % period + period) % period;
@@ -49,6 +55,6 @@ static void remember({{ p }}_assembler *assembler, const {{ p }}_frame *frame)
 {
     for (const part_entry *part = PARTS; part < PARTS + PART_COUNT; part++) {
         const int chain = PLACES[part->place].chain;
-        if (part->message == frame->message && chain >= 0) assembler->last[chain] = arrival_of(frame);
+        if ((int)part->message == frame->message && chain >= 0) { assembler->last[chain] = arrival_of(frame); }
     }
 }

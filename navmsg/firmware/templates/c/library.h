@@ -107,7 +107,8 @@ typedef struct {
 typedef struct {
     int message;
     uint32_t skipped_bits;
-    int64_t received_ns, sent_ns;
+    int64_t received_ns;
+    int64_t sent_ns;
     int64_t period_ns; /* of sent_ns, or 0 if the frame does not say when it was sent */
 } {{ p }}_arrival;
 

@@ -1,13 +1,14 @@
 {{ p }}_status {{ p }}_push({{ p }}_stream *stream, uint8_t byte)
 {
-    const size_t used_bytes = stream->place / 8;
-    if (used_bytes > 0) {
-        for (size_t k = used_bytes; k < stream->size; k++) stream->held[k - used_bytes] = stream->held[k];
+    const size_t used_bytes = stream->place / 8u;
+    if (used_bytes > 0u) {
+        for (size_t k = used_bytes; k < stream->size; k++) { stream->held[k - used_bytes] = stream->held[k]; }
         stream->size -= used_bytes;
-        stream->place -= 8 * used_bytes;
+        stream->place -= 8u * used_bytes;
     }
-    if (stream->size == sizeof stream->held) return {{ P }}_WAIT; /* next was not called */
-    stream->held[stream->size++] = byte;
+    if (stream->size == sizeof stream->held) { return {{ P }}_WAIT; } /* next was not called */
+    stream->held[stream->size] = byte;
+    stream->size++;
     return {{ P }}_OK;
 }
 
@@ -16,16 +17,16 @@
 {% if spec.back_to_back %}
     const uint16_t frame_bits = MESSAGES[0].bits;
     (void)ended;
-    while (stream->place + frame_bits <= 8 * stream->size) {
+    while (stream->place + frame_bits <= 8u * stream->size) {
         const {{ p }}_status status = frame_at(stream->held, stream->place, frame_bits, 0, frame);
         stream->place += frame_bits;
-        if (status == {{ P }}_OK) return {{ P }}_OK;
+        if (status == {{ P }}_OK) { return {{ P }}_OK; }
         stream->skipped_bits += frame_bits;
     }
 {% else %}
-    while (stream->place < 8 * stream->size) {
-        const size_t available = 8 * stream->size - stream->place;
-        for (unsigned inverted = 0; inverted <= 1; inverted++) {
+    while (stream->place < 8u * stream->size) {
+        const size_t available = 8u * stream->size - stream->place;
+        for (unsigned inverted = 0; inverted <= 1u; inverted++) {
             const {{ p }}_status status = frame_at(stream->held, stream->place, available, inverted, frame);
             if (status == {{ P }}_OK) {
                 stream->place += MESSAGES[frame->message].bits;
@@ -34,7 +35,7 @@
 {% endif %}
                 return {{ P }}_OK;
             }
-            if (status == {{ P }}_WAIT && !ended) return {{ P }}_WAIT;
+            if (status == {{ P }}_WAIT && !ended) { return {{ P }}_WAIT; }
         }
         stream->place++;
         stream->skipped_bits++;

@@ -1,5 +1,6 @@
 typedef struct {
-    uint8_t bits, is_signed;
+    uint8_t bits;
+    uint8_t is_signed;
 {% if has_sign_magnitude %}
     uint8_t is_sign_magnitude;
 {% endif %}
@@ -60,11 +61,16 @@ static const slot_entry SLOTS[] = {
 
 typedef struct {
     int64_t type;
-    uint16_t bits, first_slot, slots;
+    uint16_t bits;
+    uint16_t first_slot;
+    uint16_t slots;
     uint16_t first_field; /* the entry of FIELDS for its frames' raw[0] */
 {% if page_runs %}
-    uint16_t first_page_run, page_runs; /* none, if its type alone tells it */
-    uint16_t page_start, page_bits;
+    /* none, if its type alone tells it */
+    uint16_t first_page_run;
+    uint16_t page_runs;
+    uint16_t page_start;
+    uint16_t page_bits;
 {% if has_inversions %}
     uint16_t page_word; /* the first bit of the word with the page, if that may be sent inverted */
 {% endif %}
@@ -79,7 +85,10 @@ static const message_entry MESSAGES[] = {
 };
 {% if page_runs %}
 
-static const struct { uint64_t first, last; } PAGE_RUNS[] = {
+static const struct {
+    uint64_t first;
+    uint64_t last;
+} PAGE_RUNS[] = {
 {% for first, last in page_runs %}
     { {{ first }}u, {{ last }}u },
 {% endfor %}

@@ -29,12 +29,13 @@ static void set_reference_time({{ p }}_orbit *orbit, double seconds)
 
 static void read_reference_time(const {{ p }}_set *set, int32_t near_week, {{ p }}_orbit *orbit)
 {
-    const double day = {{ value("day") }}, four_year = {{ value("four_year") }}; /* 0 if not told */
-    const double near_days = 7.0 * near_week;
+    const double day = {{ value("day") }}; /* 0 if not told */
+    const double four_year = {{ value("four_year") }}; /* likewise */
+    const double near_days = 7.0 * (double)near_week;
     double time_of_day = {{ value("time_of_day") }};
     double days = near_days;
     orbit->has_date = day >= 1.0 && day <= DAYS_OF_FOUR_YEARS;
-    if (orbit->has_date) {
+    if (orbit->has_date != 0) {
         days = FIRST_DAY_OF_1996 + day - 1.0;
         days += DAYS_OF_FOUR_YEARS * (four_year >= 1.0 ? four_year - 1.0 : round((near_days - days) / DAYS_OF_FOUR_YEARS));
     }
@@ -54,7 +55,7 @@ static double reference_week(const {{ p }}_set *set, int32_t near_week)
     (void)near_week;
 {% else %}
     const double rollover = {{ 2 ** ephemeris.week_field.bits }}.0; /* weeks */
-    week += rollover * fmax(round((near_week - week) / rollover), 0.0);
+    week += rollover * fmax(round(((double)near_week - week) / rollover), 0.0);
 {% endif %}
 {% if "week" not in spec.carriers %}
     /* The reference time is the one within half a week of the transmit time. */
@@ -90,12 +91,12 @@ static void read_clock(const {{ p }}_set *set, {{ p }}_orbit *orbit)
 /* Takes the values of the set {{ kind.name }}. Returns 0 unless it is of the same reference time and issue. */
 static int read_{{ kind.name }}_values(const {{ p }}_set *set, const {{ p }}_set *needed, {{ p }}_orbit *orbit)
 {
-    if (needed->kind != {{ P }}_SET_{{ kind.name }}) return 0;
+    if (needed->kind != {{ P }}_SET_{{ kind.name }}) { return 0; }
 {% for name in ("week", "time_of_week", "issue") if name in layout.carriers and name in spec.carriers %}
 {% if name == "week" and not (ephemeris.week_is_sure and layout.week_is_sure) %}
-    if (fmod({{ needed_value("week") }} - orbit->week, {{ 2 ** layout.carriers.week.bits }}.0) != 0.0) return 0; /* it rolls over */
+    if (fmod({{ needed_value("week") }} - orbit->week, {{ 2 ** layout.carriers.week.bits }}.0) != 0.0) { return 0; } /* it rolls over */
 {% else %}
-    if ({{ needed_value(name) }} != {{ value(name) }}) return 0;
+    if ({{ needed_value(name) }} != {{ value(name) }}) { return 0; }
 {% endif %}
 {% endfor %}
 {% for name in kind.parameters %}
@@ -109,13 +110,14 @@ static int read_{{ kind.name }}_values(const {{ p }}_set *set, const {{ p }}_set
 static {{ p }}_status read_values(const {{ p }}_set *set, const {{ p }}_set *needed, int32_t near_week,
     {{ p }}_orbit *orbit)
 {
-    if (set->kind != {{ P }}_SET_ephemeris) return {{ P }}_UNUSABLE;
-    for (int k = 0; k < {{ P }}_COUNT_ephemeris; k++)
-        if (!fits(&FIELDS[FIRST_FIELD[set->kind] + k], set->raw[k])) return {{ P }}_OUT_OF_RANGE;
+    if (set->kind != {{ P }}_SET_ephemeris) { return {{ P }}_UNUSABLE; }
+    for (int k = 0; k < {{ P }}_COUNT_ephemeris; k++) {
+        if (!fits(&FIELDS[(int)FIRST_FIELD[set->kind] + k], set->raw[k])) { return {{ P }}_OUT_OF_RANGE; }
+    }
 {% if "health" in spec.carriers %}
 {% set mask = spec.carriers.health.mask %}
     const int64_t health = (int64_t){{ value("health") }};
-    if ({{ "health" if mask is none else "(health & %d)" % mask }} != 0) return {{ P }}_UNUSABLE;
+    if ({{ "health" if mask is none else "(health & %d)" % mask }} != 0) { return {{ P }}_UNUSABLE; }
 {% endif %}
 
 {% if spec.time.epoch_is_outside %}
@@ -127,8 +129,8 @@ static {{ p }}_status read_values(const {{ p }}_set *set, const {{ p }}_set *nee
     read_reference_time(set, near_week, orbit);
 {% else %}
     const double week = reference_week(set, near_week);
-    const int fits_int32 = fabs(week) < 1e9;
-    if (!fits_int32) return {{ P }}_OUT_OF_RANGE;
+    const _Bool fits_int32 = fabs(week) < 1e9;
+    if (!fits_int32) { return {{ P }}_OUT_OF_RANGE; }
     orbit->week = (int32_t)week;
     orbit->time_of_week = {{ value("time_of_week") }};
 {% endif %}
@@ -138,7 +140,7 @@ static {{ p }}_status read_values(const {{ p }}_set *set, const {{ p }}_set *nee
     orbit->{{ name }} = {{ value(name) }};
 {% endfor %}
 {% for kind in needs %}
-    if (!needed || !read_{{ kind.name }}_values(set, &needed[{{ loop.index0 }}], orbit)) return {{ P }}_UNUSABLE;
+    if (!needed || !read_{{ kind.name }}_values(set, &needed[{{ loop.index0 }}], orbit)) { return {{ P }}_UNUSABLE; }
 {% else %}
     (void)needed;
 {% endfor %}
@@ -150,7 +152,7 @@ static {{ p }}_status read_values(const {{ p }}_set *set, const {{ p }}_set *nee
 {
 {% if precomputes %}
     const {{ p }}_status status = read_values(set, needed, near_week, orbit);
-    if (status == {{ P }}_OK) precompute(orbit);
+    if (status == {{ P }}_OK) { precompute(orbit); }
     return status;
 {% else %}
     return read_values(set, needed, near_week, orbit);
@@ -163,18 +165,18 @@ static int time_in_span({{ "const " if not settles_day }}{{ p }}_orbit *orbit, i
 {% if settles_day %}
     if (!orbit->has_date) { /* it is of the day that brings it nearest */
         const double seconds = time_of_week + remainder(orbit->time_of_week - time_of_week, DAY_S);
-        if (!isfinite(seconds)) return 0;
-        set_reference_time(orbit, week * WEEK + seconds);
+        if (!isfinite(seconds)) { return 0; }
+        set_reference_time(orbit, (double)week * WEEK + seconds);
     }
 {% endif %}
-    *t = ((double)week - orbit->week) * WEEK + (time_of_week - orbit->time_of_week);
+    *t = ((double)week - (double)orbit->week) * WEEK + (time_of_week - orbit->time_of_week);
 {% if spec.time.epoch_is_outside %}
-    if (!orbit->has_epoch) return 0;
+    if (!orbit->has_epoch) { return 0; }
 {% endif %}
 {% if spec.time.valid_from_reference %}
     return *t >= 0.0 && *t <= orbit->validity;
 {% else %}
-    return fabs(*t) <= orbit->validity / 2;
+    return fabs(*t) <= orbit->validity / 2.0;
 {% endif %}
 }
 {% if advances %}
@@ -182,7 +184,7 @@ static int time_in_span({{ "const " if not settles_day }}{{ p }}_orbit *orbit, i
 {{ p }}_status {{ p }}_advance({{ p }}_orbit *orbit, int32_t week, double time_of_week, uint32_t steps)
 {
     double t;
-    if (!time_in_span(orbit, week, time_of_week, &t)) return {{ P }}_NOT_VALID;
+    if (!time_in_span(orbit, week, time_of_week, &t)) { return {{ P }}_NOT_VALID; }
     return step_towards(orbit, t, steps) ? {{ P }}_OK : {{ P }}_WAIT;
 }
 {% endif %}
@@ -196,7 +198,7 @@ static {{ p }}_status add_clock_terms(const {{ p }}_orbit *orbit, double t, {{ p
     /* IS-GPS-200, 20.3.3.3.3.1. It is finite only if position and velocity are. */
     state->relativity = -2.0 * dot(state->position, state->velocity) / (SPEED_OF_LIGHT * SPEED_OF_LIGHT);
 {% if clock_has_relativity %}
-    if (orbit->has_clock) state->clock -= state->relativity; /* the broadcast polynomial holds it */
+    if (orbit->has_clock != 0) { state->clock -= state->relativity; } /* the broadcast polynomial holds it */
 {% endif %}
     return isfinite(state->relativity) ? {{ P }}_OK : {{ P }}_UNUSABLE;
 }
@@ -204,7 +206,7 @@ static {{ p }}_status add_clock_terms(const {{ p }}_orbit *orbit, double t, {{ p
 {{ p }}_status {{ p }}_evaluate({{ p }}_orbit *orbit, int32_t week, double time_of_week, {{ p }}_state *state)
 {
     double t;
-    if (!time_in_span(orbit, week, time_of_week, &t)) return {{ P }}_NOT_VALID;
+    if (!time_in_span(orbit, week, time_of_week, &t)) { return {{ P }}_NOT_VALID; }
     motion_at(orbit, t, state->position, state->velocity);
     return add_clock_terms(orbit, t, state);
 }

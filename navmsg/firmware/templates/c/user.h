@@ -17,7 +17,9 @@ typedef struct {
     double time_of_week; /* s, of the reference time */
     double validity;     /* s: the span, {{ "from" if spec.time.valid_from_reference else "centred on" }} the reference time */
     double clock_lead;   /* s from the clock's reference time to the orbit's */
-    double af0, af1, af2;
+    double af0;
+    double af1;
+    double af2;
 {% for name, unit in orbit_members.items() %}
     double {{ name }};{% if unit != "1" %} /* {{ unit }} */{% endif %}
 
@@ -26,7 +28,9 @@ typedef struct {
 } {{ p }}_orbit;
 
 typedef struct {
-    double position[3], velocity[3]; /* Earth-fixed, m and m/s */
+    /* Earth-fixed, m and m/s */
+    double position[3];
+    double velocity[3];
     int has_clock;
     double clock;      /* s, without the periodic relativistic term */
     double relativity; /* that term, which a receiver adds */
