@@ -74,7 +74,7 @@ static int is_healthy_clock(const {{ p }}_set *set)
     double last;
     {{ p }}_set at_end = *set; /* both indices have one scale */
     at_end.raw[{{ index_of(kind, kind.scale.field) }}] = set->raw[{{ index_of(kind, kind.carriers.final_accuracy_index.name) }}];
-    if (isnan({{ value(kind, "final_accuracy_index") }})) { return {{ P }}_UNUSABLE; }
+    if (isnan({{ value(kind, "final_accuracy_index") }}) != 0) { return {{ P }}_UNUSABLE; }
     if ({{ p }}_range_accuracy(set, &first) != {{ P }}_OK || {{ p }}_range_accuracy(&at_end, &last) != {{ P }}_OK) {
         return {{ P }}_UNUSABLE;
     }

@@ -108,7 +108,8 @@ static void start_deviation({{ p }}_orbit *orbit)
 static void take_step({{ p }}_orbit *orbit, int side)
 {
     static const struct { int half_steps; float weight; } STAGES[] = { { 0, 1 }, { 1, 2 }, { 1, 2 }, { 2, 1 } };
-    const int sign = side == FORWARDS ? 1 : -1;
+    static const int SIGNS[2] = { [BACKWARDS] = -1, [FORWARDS] = 1 };
+    const int sign = SIGNS[side];
     const int first_knot = sign * orbit->steps_taken[side];
     const float h = (float)sign * (float)orbit->validity / (2 * STEPS);
     const float *start = orbit->knots[STEPS + first_knot];

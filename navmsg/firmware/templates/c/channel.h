@@ -40,5 +40,4 @@ typedef struct {
 
 void {{ p }}_begin_decode({{ p }}_decoding *work);
 {{ p }}_status {{ p }}_continue_decode({{ p }}_decoding *work, const int8_t symbols[{{ P }}_BLOCK_SYMBOLS], uint8_t *bytes,
-    size_t first_bit;
-    size_t uint32_t steps);
+    size_t first_bit, uint32_t steps);

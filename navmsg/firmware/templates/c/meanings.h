@@ -46,8 +46,7 @@ typedef struct {
  * has_clock stays 0 if the set is missing, of another satellite or not valid then; there is then no range.
  * UNUSABLE if it marks the satellite unhealthy: then the position must not be used either. */
 {{ p }}_status {{ p }}_join_clock(const {{ p }}_set *ephemeris, const {{ p }}_set *set, int32_t week,
-    double time_of_week;
-    double {{ p }}_state *state);
+    double time_of_week, {{ p }}_state *state);
 {% if families.clock.kinds[0].scale %}
 
 /* The accuracy of the range at a time in the clock's span. UNUSABLE if it predicts none. */
