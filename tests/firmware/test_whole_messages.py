@@ -106,13 +106,13 @@ FAULTS = {
     ),
     "waits for every kind": (
         "galileo-fnav-full",
-        "if (!assembler->held[index]) return 0;",
-        "if (!assembler->held[index] || (!place->kind && !assembler->last[0].message)) return 0;",
+        "if (!assembler->held[index])",
+        "if (!assembler->held[index] || (!place->kind && !assembler->last[0].message))",
         "kinds",
     ),
     "mixes two satellites' almanacs": (
         "galileo-inav-full",
-        " || last->message != PARTS[index - 1].message",
+        " || last->message != (int)PARTS[index - 1].message",
         "",
         "following",
     ),
@@ -123,7 +123,7 @@ FAULTS = {
         "following",
     ),
     "joins too late": ("beidou-d1", "later <= part->follows_ns;", "later >= 0;", "following"),
-    "delivers dummies": ("galileo-fnav-full", "if (all_match) return 1;", "", "dummies"),
+    "delivers dummies": ("galileo-fnav-full", "all_match != 0", "0", "dummies"),
     "leaves a split field unsigned": (
         "galileo-fnav-full",
         "split->is_signed &&",

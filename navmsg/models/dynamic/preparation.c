@@ -7,7 +7,7 @@ static void start_half(const {{ p }}_orbit *orbit, int direction, {{ p }}_prepar
     for (int i = 0; i < STATE_SIZE; i++) { work->state[i] = orbit->nodes[STEPS][i]; }
 }
 
-static void start_preparation({{ p }}_orbit *orbit, {{ p }}_preparation *work)
+static void start_preparing({{ p }}_orbit *orbit, {{ p }}_preparation *work)
 {
     set_middle_node(orbit);
     set_axes(orbit);

@@ -1,4 +1,4 @@
-static void start_evaluation(const {{ p }}_orbit *orbit, double t, {{ p }}_evaluation *work)
+static void start_evaluating(const {{ p }}_orbit *orbit, double t, {{ p }}_evaluation *work)
 {
     read_initial_conditions(orbit, work->state);
     work->remaining = t;

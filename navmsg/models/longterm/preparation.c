@@ -1,4 +1,4 @@
-static void start_preparation({{ p }}_orbit *orbit, {{ p }}_preparation *work)
+static void start_preparing({{ p }}_orbit *orbit, {{ p }}_preparation *work)
 {
     forget_hours(orbit);
     work->hours_done = 0;

@@ -65,7 +65,7 @@ void {{ p }}_encode_block(const uint8_t *bytes, size_t first_bit, uint8_t symbol
     for (size_t k = 0; k < sizeof BLOCK_SYNC; k++) { toggle_bits(symbols, k, 1, BLOCK_SYNC[k]); }
     for (size_t bit = 0; bit < CODED_BITS; bit++) {
         const _Bool is_tail = bit >= CODED_BITS - CODE_MEMORY;
-        state = encode_bit(state, is_tail ? 0u : bit_at(bytes, first_bit + bit), bit, symbols);
+        state = encode_bit(state, is_tail ? 0 : bit_at(bytes, first_bit + bit), bit, symbols);
     }
 }
 {% endif %}

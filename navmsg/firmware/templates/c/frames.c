@@ -76,8 +76,10 @@ static {{ p }}_status read_slots(int number, const uint8_t *bytes, {{ p }}_frame
 {% if has_sign_magnitude %}
             if (is_last_part) { *raw = recoded(field, *raw); }
 {% endif %}
+        } else if (bits != expected_bits(slot, bytes)) {
+            return {{ P }}_BAD_FRAME;
         } else {
-            if (bits != expected_bits(slot, bytes)) { return {{ P }}_BAD_FRAME; }
+            /* The constant or check is right. */
         }
     }
     return {{ P }}_OK;

@@ -1,8 +1,8 @@
 {# A model's preparation.c defines
-       static void start_preparation(orbit, work)
+       static void start_preparing(orbit, work)
        static int preparation_step(orbit, work), which returns whether it was the last.
    Its evaluation.c defines
-       static void start_evaluation(orbit, t, work)
+       static void start_evaluating(orbit, t, work)
        static int evaluation_step(orbit, work, position, velocity), which writes those two if it is the last. #}
 {% if prepares_in_steps %}
 
@@ -15,7 +15,7 @@
 {
     work->status = read_values(set, needed, near_week, orbit);
     if (work->status == {{ P }}_OK) {
-        start_preparation(orbit, work);
+        start_preparing(orbit, work);
         work->validity = orbit->validity;
         orbit->validity = NO_SPAN;
         work->status = {{ P }}_WAIT;
@@ -44,7 +44,7 @@
 {
     work->status = {{ P }}_NOT_VALID;
     if (time_in_span(orbit, week, time_of_week, &work->t) != 0) {
-        start_evaluation(orbit, work->t, work);
+        start_evaluating(orbit, work->t, work);
         work->status = {{ P }}_WAIT;
     }
     return work->status;

@@ -169,7 +169,7 @@ static int time_in_span({{ "const " if not settles_day }}{{ p }}_orbit *orbit, i
         set_reference_time(orbit, (double)week * WEEK + seconds);
     }
 {% endif %}
-    *t = ((double)week - (double)orbit->week) * WEEK + (time_of_week - orbit->time_of_week);
+    *t = ((double)week - orbit->week) * WEEK + (time_of_week - orbit->time_of_week);
 {% if spec.time.epoch_is_outside %}
     if (!orbit->has_epoch) { return 0; }
 {% endif %}
