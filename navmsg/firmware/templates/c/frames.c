@@ -67,9 +67,8 @@ static {{ p }}_status read_slots(int number, const uint8_t *bytes, {{ p }}_frame
         if (slot->role == DATA) {
             const field_entry *field = &FIELDS[message->first_field + slot->index];
             const _Bool is_last_part = slot->shift == 0u;
-            const uint64_t part = bits << slot->shift;
             int64_t *raw = &frame->raw[slot->index];
-            *raw += (int64_t)part;
+            *raw += (int64_t)(bits << slot->shift);
             if (is_last_part && field->is_signed && !fits(field, *raw)) {
                 *raw -= INT64_C(1) << field->bits; /* two's complement */
             }
