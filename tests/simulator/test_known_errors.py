@@ -38,7 +38,7 @@ def channel():
     user = User("a", 0.0, 0.0, 0.0, mask=0.0, noise=0.0, restart=10**15)
     transmitter = SimpleNamespace(has_clock=lambda parameter_set: True)
     rng = np.random.default_rng(0)
-    setting = SimpleNamespace(start=START)
+    setting = SimpleNamespace(start=START, spec=navmsg.load_spec("gps-lnav"))
     return ReceiverChannel(setting, user, transmitter, OVERHEAD, False, rng, rng)
 
 
