@@ -4,6 +4,7 @@ import re
 
 from navmsg.codec.spec import Spec
 from navmsg.firmware.c_layout import layout_context
+from navmsg.firmware.c_receiver import receiver_files
 from navmsg.firmware.model_folder import folder_of
 from navmsg.firmware.rendering import identifier, render, require_files, spec_context
 from navmsg.firmware.vectors import make_cases
@@ -76,4 +77,4 @@ def c_files(spec: Spec) -> dict[str, str]:
         files[f"programs/{program}"] = render(f"programs/{program}", context)
     header_name, header = vector_header(spec)
     files[f"programs/{header_name}"] = header
-    return files
+    return files | receiver_files(spec, context)

@@ -16,10 +16,10 @@ from tests.firmware.helpers import needs_compiler
 
 
 def write_c(spec, folder, old="", new=""):
-    (folder / "programs").mkdir()
     files = c_files(spec)
     assert any(old in text for text in files.values())
     for name, text in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_text(text.replace(old, new))
 
 
