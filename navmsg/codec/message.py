@@ -84,12 +84,12 @@ class Message:
             return {Place(self.kind): {name: name for name in self.data_fields}}
         return {Place(share.kind, share.place): dict(share.names) for share in self.shares}
 
-    @property
+    @cached_property
     def page_slot(self) -> Slot | None:
         name = self.page.field if self.page else None
         return next((slot for slot in self.slots if slot.field.name == name), None)
 
-    @property
+    @cached_property
     def type_slot(self) -> Slot | None:
         return next((slot for slot in self.slots if slot.field.parameter == "message_type"), None)
 

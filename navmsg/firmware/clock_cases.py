@@ -13,7 +13,7 @@ from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import OK, REJECT, Case, frame_bits, line, to_hex
 from navmsg.firmware.reference import stated_span
 from navmsg.firmware.samples import EQUINOX, sample_sets, scattered_raw
-from navmsg.firmware.state_cases import state_case
+from navmsg.firmware.state_cases import state_case, with_stream
 from navmsg.fitting.quantiser.rounding import raw_within
 from navmsg.geo.time import SECOND, WEEK
 from navmsg.meanings.satellite_terms import known_scale, metres_at
@@ -90,8 +90,7 @@ def _state_case(name: str, sets: list[ParameterSet], time: int) -> Case:
     orbit_sets = [each for each in sets if not each.is_clock]
     ephemeris = orbit_sets[-1]
     case = state_case(CLOCK_SET, name, orbit_sets, (time - ephemeris.reference_time) / SECOND)
-    *question, _ = case.request.split()
-    case = replace(case, request=line(*question, to_hex("".join(frame_bits(sets)))))
+    case = with_stream(case, "".join(frame_bits(sets)))
     if case.reply == REJECT or clock.satellite != ephemeris.satellite:
         return case
     if not clock.healthy:

@@ -21,6 +21,10 @@ _STREAM_CAUSES = {
 }
 # By requirement.
 _SET_CAUSES = {
+    "checks": "a frame of a stream is used though its check does not hold",
+    "constants": "a frame of a stream is used though one of its constants is wrong",
+    "polarity": "inverted polarity must be tried anew for each frame",
+    "order": "frames may come in any order; the newest of a message counts, and only in one set",
     "kinds": "each kind of set is assembled on its own, from every frame that feeds it",
     "pages": "the page is ignored, or compared with the wrong numbers",
     "subjects": "frames about two satellites are joined",
@@ -30,6 +34,8 @@ _SET_CAUSES = {
 }
 _CAUSES_OF_ACCEPTING = {
     "checks": "a CRC, parity or length check is skipped",
+    "constants": "every bit of a constant must be compared, even if the checks hold",
+    "health": "a set is used though it is unhealthy",
     "pages": "a message has only the pages that it lists",
     "ranges": "the value is wrapped or clipped, not refused",
 }
@@ -37,6 +43,8 @@ _CAUSES_OF_REFUSING = {
     "unpack": "check the CRC or parity: polynomial, start value, coverage",
     "pages": "check the message's pages",
     "rollover": "the rollover of the week is not handled",
+    "validity": "both ends of the span belong to it",
+    "health": "only the bits of the health's mask count",
 }
 _FLOAT_ROUNDING = 2e-7  # relative
 _SHOWN_CHARACTERS = 60

@@ -1,10 +1,11 @@
 """Cases for single frames and fields: packing, checks, scaling and rounding."""
 
-import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from navmsg.codec.layout import NOT_AVAILABLE, OTHER, Field, Message
+import numpy as np
+
+from navmsg.codec.layout import NOT_AVAILABLE, OTHER, Field, Message, round_half_away
 from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import OK, REJECT, Case, inverted, line, to_hex
 from navmsg.firmware.number_runs import runs_of_numbers
@@ -18,13 +19,13 @@ _TOLERANCE_RELATIVE = 4e-16  # two roundings of a double
 _WIDEST_ROUNDED = 45  # bits: a double has no room for tenths of a step of a wider field
 
 
-def _data_fields(message: Message) -> dict[str, Field]:
+def free_fields(message: Message) -> dict[str, Field]:
     """Those that may hold any integer, as the page may not."""
     page = message.page.field if message.page else None
     return {name: message.fields[name] for name in message.data_fields if name != page}
 
 
-def _zeros(message: Message) -> dict[str, int]:
+def zero_integers(message: Message) -> dict[str, int]:
     """All its data fields, with its first page."""
     raw = dict.fromkeys(message.data_fields, 0)
     if message.page and message.page.field in raw:
@@ -32,9 +33,11 @@ def _zeros(message: Message) -> dict[str, int]:
     return raw
 
 
-def _mixed(message: Message, seed: int) -> dict[str, int]:
-    fields = _data_fields(message)
-    return _zeros(message) | {name: scattered_raw(field, seed) for name, field in fields.items()}
+def mixed_integers(message: Message, seed: int) -> dict[str, int]:
+    fields = free_fields(message)
+    return zero_integers(message) | {
+        name: scattered_raw(field, seed) for name, field in fields.items()
+    }
 
 
 def _extremes(field: Field) -> dict[str, int]:
@@ -49,7 +52,7 @@ def _extremes(field: Field) -> dict[str, int]:
     return {label: raw for label, raw in extremes.items() if raw != 0}
 
 
-def _unpack_and_pack(message: Message, label: str, raw: Mapping[str, int]) -> tuple[Case, Case]:
+def unpack_and_pack(message: Message, label: str, raw: Mapping[str, int]) -> tuple[Case, Case]:
     name = f"{message.name}: {label}"
     frame = to_hex(frame_text(message, raw))
     integers = line(message.name, *raw.values())
@@ -60,18 +63,18 @@ def _unpack_and_pack(message: Message, label: str, raw: Mapping[str, int]) -> tu
 
 
 def _packing_cases(message: Message, fields: Iterable[Field]) -> Iterator[Case]:
-    zeros = _zeros(message)
-    yield from _unpack_and_pack(message, "all zero", zeros)
+    zeros = zero_integers(message)
+    yield from unpack_and_pack(message, "all zero", zeros)
     for seed in range(_MIXED_FRAMES):
-        yield from _unpack_and_pack(message, f"mixed {seed}", _mixed(message, seed))
+        yield from unpack_and_pack(message, f"mixed {seed}", mixed_integers(message, seed))
     for field in fields:
         name = field.name
         for label, raw in _extremes(field).items():
-            yield from _unpack_and_pack(message, f"{name} {label}", zeros | {name: raw})
+            yield from unpack_and_pack(message, f"{name} {label}", zeros | {name: raw})
         value_bits = field.bits - 1 if field.signed else field.bits
         for bit in range(value_bits):
             walking_one = zeros | {name: 1 << bit}
-            unpack, _ = _unpack_and_pack(message, f"{name} bit {bit}", walking_one)
+            unpack, _ = unpack_and_pack(message, f"{name} bit {bit}", walking_one)
             yield unpack
 
 
@@ -80,10 +83,10 @@ def _page_cases(message: Message) -> Iterator[Case]:
     if message.page is None or message.page.field not in message.data_fields:
         return
     name, pages = message.page
-    raw = _mixed(message, seed=0)
+    raw = mixed_integers(message, seed=0)
     for first, last in runs_of_numbers(pages):
         for page in dict.fromkeys((first, last)):
-            for case in _unpack_and_pack(message, f"page {page}", raw | {name: page}):
+            for case in unpack_and_pack(message, f"page {page}", raw | {name: page}):
                 yield replace(case, requirement="pages")
         for page in (first - 1, last + 1):
             request = line("pack", message.name, *(raw | {name: page}).values())
@@ -93,13 +96,13 @@ def _page_cases(message: Message) -> Iterator[Case]:
 def _overflow_cases(message: Message, fields: Iterable[Field]) -> Iterator[Case]:
     for field in fields:
         _, highest = field.integer_range
-        raw = _zeros(message) | {field.name: highest + 1}
+        raw = zero_integers(message) | {field.name: highest + 1}
         request = line("pack", message.name, *raw.values())
         yield Case("ranges", f"{message.name}: {field.name} too high", request, REJECT)
 
 
 def _damage_cases(spec: Spec, message: Message) -> Iterator[Case]:
-    good = frame_text(message, _mixed(message, seed=0))
+    good = frame_text(message, mixed_integers(message, seed=0))
     # A page that fails as its own message passes through, if it is good as one of no set.
     last = spec.messages[-1]
     judge = last if message.page and last.type is None and last.page is None else message
@@ -128,7 +131,7 @@ def frame_cases(spec: Spec) -> Iterator[Case]:
     for message in spec.messages:
         if message.kind == OTHER and message.type is None:
             continue
-        by_position = {_position(message, field): field for field in _data_fields(message).values()}
+        by_position = {_position(message, field): field for field in free_fields(message).values()}
         fields = [field for position, field in by_position.items() if position not in tried]
         if skips_repeats:
             tried.update(by_position)
@@ -150,12 +153,18 @@ def scaling_cases(kind: str, field: Field) -> Iterator[Case]:
 
 
 def rounding_cases(kind: str, field: Field) -> Iterator[Case]:
-    if field.bits > _WIDEST_ROUNDED:
-        return
     low, high = field.raw_range
     trials = [0.4, 0.6, 0.5, 2.5, -0.5, -0.6, -2.5, high + 0.4, high + 0.6, low - 0.6]
     if field.not_available is not None:
         trials.append(field.not_available + 0.1)
+    return cases_at_steps(kind, field, trials)
+
+
+def cases_at_steps(kind: str, field: Field, trials: Iterable[float]) -> Iterator[Case]:
+    """For the request `raw`, with values of so many steps of the LSB."""
+    if field.bits > _WIDEST_ROUNDED:
+        return
+    low, high = field.raw_range
     for steps in trials:
         value = float(field.from_steps(steps))
         # A tie is one only where the arithmetic is exact.
@@ -163,7 +172,7 @@ def rounding_cases(kind: str, field: Field) -> Iterator[Case]:
         allowed_error = 0 if is_tie else 0.01  # steps
         if abs(field.to_steps(value) - steps) > allowed_error:
             continue
-        nearest = int(math.copysign(math.floor(abs(steps) + 0.5), steps))
+        nearest = int(round_half_away(np.array(steps, float)))
         name = f"{field.name} at {steps} steps"
         request = line("raw", kind, field.name, repr(value))
         if low <= nearest <= high and nearest != field.not_available:

@@ -60,7 +60,7 @@ def reference_state(
     """So many seconds after the reference time, with the spec's constants or with others."""
     batch_of_one = {name: np.array([value]) for name, value in values.items()}
     which_set = np.zeros(1, np.int64)
-    times = np.array([elapsed])
+    times = np.array([elapsed], float)
     model = MODELS[spec.model](spec.carriers, constants or spec.constants)
     with np.errstate(all="ignore"):
         (position,), (velocity,) = model.states(batch_of_one, which_set, times)

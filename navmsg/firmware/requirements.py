@@ -151,7 +151,7 @@ _TIME = _section(
         502,
         "resolution",
         "Times keep their fractions of a second",
-        "keep the time of use to a nanosecond, at any time of the week",
+        "keep enough digits of the time of use for the position to hold, at any time of the week",
     ),
     (
         503,

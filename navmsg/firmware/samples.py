@@ -46,6 +46,12 @@ def scattered_raw(field: Field, seed: object) -> int:
     return low + int(scatter(field.name, seed) * count) % count
 
 
+def with_bit_flipped(field: Field, raw: int, bit: int) -> int:
+    """Another integer of the field. Bit 0 is the least significant."""
+    low, _ = field.integer_range
+    return low + ((raw ^ (1 << bit)) - low) % (1 << field.bits)
+
+
 def _circular_state(spec: Spec) -> dict[str, float]:
     """An Earth-fixed state near the x axis, inclined by 55°, if the spec carries a state."""
     if not all(name in spec.carriers for name in _STATE):

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.outside_epochs import Epoch, with_epoch
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
@@ -98,7 +99,8 @@ def _time_and_sets(spec: Spec, request: str) -> tuple[int, list[ParameterSet]]:
     _, week, time_of_week, *epoch, stream = request.split()
     time = spec.time.at(int(week), float(time_of_week))
     with warnings.catch_warnings(action="ignore", category=NavmsgWarning):  # `near` is exact
-        *earlier, last = spec.decode(bytes.fromhex(stream), near=time)
+        sets = spec.decode(bytes.fromhex(stream), near=time)
+    *earlier, last = sorted(sets, key=lambda found: found.kind == EPHEMERIS)
     if epoch:
         last = with_epoch(last, Epoch(spec.time.at(*map(float, epoch))))
     return time, [*earlier, last]

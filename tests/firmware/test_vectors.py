@@ -7,7 +7,7 @@ import pytest
 
 import navmsg
 from navmsg.firmware.cases import Case, agrees
-from navmsg.firmware.vectors import make_cases
+from navmsg.firmware.vectors import make_cases, released_cases
 from tools.freeze_vectors import FROZEN
 
 
@@ -21,6 +21,6 @@ def test_no_released_spec_drifts(path):
     frozen = json.loads(gzip.decompress(path.read_bytes()))
     spec = navmsg.load_spec(frozen["spec"]["name"])
     assert spec.fingerprint == frozen["spec"]["fingerprint"]
-    today = {case.request: case.reply for case in make_cases(spec)}
+    today = {case.request: case.reply for case in released_cases(spec)}
     for case in (Case(**case) for case in frozen["cases"]):
         assert agrees(case, today[case.request]), case.name
