@@ -55,12 +55,27 @@ def _cut_zeros_case(spec: Spec, message: Message) -> Iterator[Case]:
         frame = flipped_under_good_checks(message, frame, place)
 
 
+def _stump_cases(spec: Spec, message: Message) -> Iterator[Case]:
+    """Frames that end within their header."""
+    frame = frame_text(message, mixed_integers(message, seed=0))
+    for length in (8, 16, 32):
+        if message_at_start(spec, frame[:length]) is None:
+            name = f"{message.name}: truncated to {length} bits"
+            yield Case("checks", name, line("unpack", to_hex(frame[:length])), REJECT)
+
+
 def _any_type_cases(spec: Spec, message: Message) -> Iterator[Case]:
     """For the message that stands for every type and page that no other has."""
-    for seed in range(_TRIALS_OF_ANY_TYPE):
-        raw = mixed_integers(message, seed)
+    trials = {f"mixed {seed}": mixed_integers(message, seed) for seed in range(_TRIALS_OF_ANY_TYPE)}
+    if slot := message.type_slot:
+        _, highest = slot.field.integer_range
+        taken = {other.type for other in spec.messages if other.page is None}
+        nearby = {0, highest, *(taken_type + 1 for taken_type in taken if taken_type is not None)}
+        for number in sorted(number for number in nearby - taken if number <= highest):
+            trials[f"type {number}"] = mixed_integers(message, number) | {slot.field.name: number}
+    for label, raw in trials.items():
         if message_at_start(spec, frame_text(message, raw)) is message:
-            yield from unpack_and_pack(message, f"mixed {seed}", raw)
+            yield from unpack_and_pack(message, label, raw)
 
 
 def bit_cases(spec: Spec) -> Iterator[Case]:
@@ -70,3 +85,4 @@ def bit_cases(spec: Spec) -> Iterator[Case]:
             yield from _any_type_cases(spec, message)
         yield from _fixed_bit_cases(spec, message, tried)
     yield from _cut_zeros_case(spec, spec.messages[0])
+    yield from _stump_cases(spec, spec.messages[0])

@@ -32,7 +32,7 @@ _LARGE_OFFSET_S = 0.03
 _CLOCK_IN_STATE = 7  # its place among the words of the reply to `state`, after "ok" and six numbers
 
 
-def _clock_set(spec: Spec, time: int, seed: int = 0, **changes: float) -> ParameterSet:
+def sample_clock(spec: Spec, time: int, seed: int = 0, **changes: float) -> ParameterSet:
     """Of the samples' satellite, with a reference time up to `time`. `changes` are SI values."""
     kind = str(spec.clock_kind)
     carriers = spec.layouts[kind].carriers
@@ -67,7 +67,7 @@ def _offset(clock: ParameterSet, time: int) -> float:
     return HeldClocks([verdict]).offsets(np.array([time])).item()
 
 
-def _clock_case(name: str, clock: ParameterSet, time: int) -> Case:
+def clock_case(name: str, clock: ParameterSet, time: int) -> Case:
     """For the request `clock`."""
     week, time_of_week = clock.spec.time.week_and_seconds(time)
     stream = to_hex("".join(frame_bits([clock])))
@@ -84,7 +84,7 @@ def _clock_case(name: str, clock: ParameterSet, time: int) -> Case:
     return Case(CLOCK_SET, name, request, reply, (tolerance, _METRE_TOLERANCE))
 
 
-def _state_case(name: str, sets: list[ParameterSet], time: int) -> Case:
+def joined_case(name: str, sets: list[ParameterSet], time: int) -> Case:
     """For the request `state`, with the sets in the order of the stream."""
     *_, clock = (each for each in sets if each.is_clock)
     orbit_sets = [each for each in sets if not each.is_clock]
@@ -108,19 +108,19 @@ def _within(clock: ParameterSet, share: float) -> int:
 
 
 def clock_example(spec: Spec) -> Case:
-    clock = _clock_set(spec, sample_sets(spec)[-1].reference_time)
-    return _clock_case("within its span", clock, _within(clock, 0.375))
+    clock = sample_clock(spec, sample_sets(spec)[-1].reference_time)
+    return clock_case("within its span", clock, _within(clock, 0.375))
 
 
 def _span_cases(spec: Spec, clock: ParameterSet) -> Iterator[Case]:
     first, last = clock.valid_span
-    yield _clock_case("at its reference time", clock, first)
-    yield _clock_case("just before it expires", clock, last - SECOND // 1000)
-    yield _clock_case("a stale clock", clock, last + SECOND // 1000)
-    yield _clock_case("a clock that is not yet valid", clock, first - SECOND // 1000)
+    yield clock_case("at its reference time", clock, first)
+    yield clock_case("just before it expires", clock, last - SECOND // 1000)
+    yield clock_case("a stale clock", clock, last + SECOND // 1000)
+    yield clock_case("a clock that is not yet valid", clock, first - SECOND // 1000)
     week = clock.layout.carriers.get("week")
     if week:
-        yield _clock_case("a clock of the week before", clock, first + WEEK)
+        yield clock_case("a clock of the week before", clock, first + WEEK)
     this_week, _ = spec.time.week_and_seconds(first)
     weeks = {"the end of a week": this_week + 1}
     if week and not clock.layout.week_is_sure:
@@ -128,8 +128,8 @@ def _span_cases(spec: Spec, clock: ParameterSet) -> Iterator[Case]:
         weeks_to_rollover = (int(first_week) - this_week - 1) % 2**week.bits + 1
         weeks["the rollover of its week number"] = this_week + weeks_to_rollover
     for name, next_week in weeks.items():
-        late = _clock_set(spec, spec.time.at(next_week, 0) - SECOND)
-        yield _clock_case(f"across {name}", late, _within(late, 0.875))
+        late = sample_clock(spec, spec.time.at(next_week, 0) - SECOND)
+        yield clock_case(f"across {name}", late, _within(late, 0.875))
 
 
 def _value_cases(spec: Spec, clock: ParameterSet) -> Iterator[Case]:
@@ -138,46 +138,46 @@ def _value_cases(spec: Spec, clock: ParameterSet) -> Iterator[Case]:
     for offset in (_LARGE_OFFSET_S, -_LARGE_OFFSET_S):
         odd = raw_within(af0, offset) | 1
         name = f"af0 of {1000 * af0.to_value(odd):.3g} ms, to its last bit"
-        yield _clock_case(name, _with_raw(clock, af0.name, odd), time)
+        yield clock_case(name, _with_raw(clock, af0.name, odd), time)
     if "has_clock" in carriers:
-        yield _clock_case("no clock", _clock_set(spec, clock.reference_time, has_clock=0), time)
+        yield clock_case("no clock", sample_clock(spec, clock.reference_time, has_clock=0), time)
     if "health" in carriers:
-        flagged = _clock_set(spec, clock.reference_time, health=math.inf)
-        yield _clock_case("every bit of health", flagged, time)
+        flagged = sample_clock(spec, clock.reference_time, health=math.inf)
+        yield clock_case("every bit of health", flagged, time)
     if final := carriers.get(FINAL_ACCURACY_INDEX):
         _, highest = final.integer_range
-        yield _clock_case("the highest final index", _with_raw(clock, final.name, highest), time)
+        yield clock_case("the highest final index", _with_raw(clock, final.name, highest), time)
 
 
 def _joining_cases(spec: Spec) -> Iterator[Case]:
     sets = sample_sets(spec, EQUINOX)
     _, orbit_ends_s = stated_span(sets[-1])
     time = sets[-1].reference_time + round(min(orbit_ends_s / 2, 60)) * SECOND
-    clock = _clock_set(spec, time - 5 * SECOND)
+    clock = sample_clock(spec, time - 5 * SECOND)
     first, last = clock.valid_span
     time = min(time, _within(clock, 0.5))
-    yield _state_case("an orbit and then a clock", [*sets, clock], time)
-    yield _state_case("a clock and then an orbit", [clock, *sets], time)
-    other = _clock_set(spec, first - SECOND, seed=1)
-    yield _state_case("the last of two clocks", [other, *sets, clock], time)
-    stale = _clock_set(spec, time - (last - first) - SECOND)
-    yield _state_case("an orbit and a stale clock", [*sets, stale], time)
-    yield _state_case("an orbit and a clock not yet valid", [*sets, clock], first - SECOND)
+    yield joined_case("an orbit and then a clock", [*sets, clock], time)
+    yield joined_case("a clock and then an orbit", [clock, *sets], time)
+    other = sample_clock(spec, first - SECOND, seed=1)
+    yield joined_case("the last of two clocks", [other, *sets, clock], time)
+    stale = sample_clock(spec, time - (last - first) - SECOND)
+    yield joined_case("an orbit and a stale clock", [*sets, stale], time)
+    yield joined_case("an orbit and a clock not yet valid", [*sets, clock], first - SECOND)
     for parameter in ("satellite_number", "satellite_system"):
         field = clock.layout.carriers.get(parameter)
         if field and parameter in spec.carriers:
             stranger = _with_raw(clock, field.name, clock.raw[field.name] ^ 1)
-            yield _state_case(f"a clock with another {parameter}", [*sets, stranger], time)
+            yield joined_case(f"a clock with another {parameter}", [*sets, stranger], time)
     if "has_clock" in clock.layout.carriers:
-        withdrawn = _clock_set(spec, first, has_clock=0)
-        yield _state_case("a clock that is withdrawn", [*sets, other, withdrawn], time)
+        withdrawn = sample_clock(spec, first, has_clock=0)
+        yield joined_case("a clock that is withdrawn", [*sets, other, withdrawn], time)
     if "health" in clock.layout.carriers:
-        flagged = _clock_set(spec, first, health=math.inf)
-        yield _state_case("an orbit and a clock with every bit of health", [*sets, flagged], time)
+        flagged = sample_clock(spec, first, health=math.inf)
+        yield joined_case("an orbit and a clock with every bit of health", [*sets, flagged], time)
 
 
 def clock_cases(spec: Spec) -> Iterator[Case]:
-    clock = _clock_set(spec, sample_sets(spec)[-1].reference_time)
+    clock = sample_clock(spec, sample_sets(spec)[-1].reference_time)
     yield clock_example(spec)
     yield from _span_cases(spec, clock)
     yield from _value_cases(spec, clock)

@@ -10,7 +10,7 @@ from navmsg.firmware.frame_cases import cases_at_steps, free_fields, scaling_cas
 from navmsg.firmware.set_shapes import shapes_of
 
 _WORD_SIZES = (8, 16, 32)  # bits
-_BEYOND_ANY_FIELD = ("inf", "-inf", "1e300", "-1e300")
+_BEYOND_ANY_FIELD = ("inf", "-inf", "1e300", "-1e300", "1.7e308")
 
 
 def _unfit_integers(field: Field, is_first_of_width: bool) -> list[int]:
@@ -65,8 +65,8 @@ def limit_cases(spec: Spec) -> Iterator[Case]:
             yield from _packing_cases(message, packed)
     rounded: set[Hashable] = set()
     for kind, shape in shapes_of(spec).items():
-        if kind == OTHER:
-            continue
+        if kind == OTHER and [m.name for m in spec.messages if m.kind == OTHER] != [OTHER]:
+            continue  # the protocol names such a set after its message
         for field in shape.fields.values():
             if field.step == 1 and field.offset == 0:  # the released cases have the others
                 yield from scaling_cases(kind, field)

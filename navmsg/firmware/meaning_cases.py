@@ -1,10 +1,11 @@
 """Cases for the built-in meanings: ionosphere, time offsets, almanacs, delays and accuracy."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from navmsg.codec.kinds.spec_tables import AccuracyScale
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
@@ -75,7 +76,7 @@ _SIGHTS = {  # the hour of the day; latitude, longitude, azimuth and elevation i
 }
 
 
-def _sample(
+def sample_of(
     spec: Spec, kind: str, time: int = EQUINOX, subject: int = _SUBJECT_NUMBER, **changes: float
 ) -> ParameterSet:
     """With a reference time up to `time`, in GPS ns. `changes` are SI values by parameter."""
@@ -127,7 +128,7 @@ def _number_case(
     return Case(requirement, name, request, line(OK, f"{number:.12e}"), (tolerance,))
 
 
-def _own_time(spec: Spec, sample: ParameterSet) -> int:
+def own_time(spec: Spec, sample: ParameterSet) -> int:
     """Its reference time, or if it has none, one that its spec can state."""
     if "time_of_week" in sample.layout.carriers:
         return sample.reference_time
@@ -138,8 +139,21 @@ def _end_of_week(spec: Spec) -> int:
     return int(spec.time.gps_time((spec.time.reading(EQUINOX) // WEEK + 1) * WEEK - _HOUR))
 
 
+def ionosphere_case(
+    name: str, sample: ParameterSet, time_of_week: float, degrees: Sequence[float]
+) -> Case:
+    """`degrees` are latitude, longitude, azimuth and elevation."""
+    angles = np.radians(degrees).round(6)
+    sight = klobuchar.LineOfSight(*angles)
+    delay = klobuchar.DELAYS[str(sample.layout.kind.meaning)]
+    seconds = delay(terms_of(sample), np.array(time_of_week), sight)
+    metres = SPEED_OF_LIGHT * float(seconds) if sight.elevation >= 0 else math.nan
+    request = _request("ionosphere", sample, time_of_week, *angles)
+    return _number_case("ionosphere", f"{sample.kind} {name}", request, metres, _METRE_TOLERANCE)
+
+
 def _ionosphere_cases(spec: Spec, kind: MeaningKind) -> Iterator[Case]:
-    usual = _sample(spec, kind.name)
+    usual = sample_of(spec, kind.name)
     samples = [(name, usual, sight) for name, sight in _SIGHTS.items()]
     extremes = {
         "a negative amplitude": {"alpha0": -2e-8},
@@ -150,44 +164,40 @@ def _ionosphere_cases(spec: Spec, kind: MeaningKind) -> Iterator[Case]:
         samples.append(
             (
                 name,
-                _sample(spec, kind.name, EQUINOX, _SUBJECT_NUMBER, **changes),
+                sample_of(spec, kind.name, EQUINOX, _SUBJECT_NUMBER, **changes),
                 (11, 20, 11, 0, 60),
             )
         )
     for name, sample, (hour, *degrees) in samples:
-        time_of_week = 3 * 86_400.0 + 3600 * hour
-        angles = np.radians(degrees).round(6)
-        sight = klobuchar.LineOfSight(*angles)
-        seconds = klobuchar.DELAYS[str(kind.meaning)](
-            terms_of(sample), np.array(time_of_week), sight
-        )
-        metres = SPEED_OF_LIGHT * float(seconds) if sight.elevation >= 0 else math.nan
-        request = _request("ionosphere", sample, time_of_week, *angles)
-        yield _number_case("ionosphere", f"{kind.name} {name}", request, metres, _METRE_TOLERANCE)
+        yield ionosphere_case(name, sample, 3 * 86_400.0 + 3600 * hour, degrees)
 
 
 def _times_of_use(spec: Spec, kind: str) -> Iterator[tuple[str, ParameterSet, int]]:
-    sample = _sample(spec, kind)
-    yield f"{kind} after its reference time", sample, _own_time(spec, sample) + 5 * _HOUR
-    yield f"{kind} before its reference time", sample, _own_time(spec, sample) - 2 * _HOUR
+    sample = sample_of(spec, kind)
+    yield f"{kind} after its reference time", sample, own_time(spec, sample) + 5 * _HOUR
+    yield f"{kind} before its reference time", sample, own_time(spec, sample) - 2 * _HOUR
     late = _end_of_week(spec)
-    yield f"{kind} in the next week", _sample(spec, kind, late), late + 2 * _HOUR
+    yield f"{kind} in the next week", sample_of(spec, kind, late), late + 2 * _HOUR
+
+
+def offset_case(name: str, sample: ParameterSet, time: int) -> Case:
+    (seconds,) = offset_polynomial(sample, np.array([time]))
+    request = _request_at("offset", sample, time)
+    return _number_case("time-offset", name, request, seconds, _TIME_TOLERANCE)
 
 
 def _offset_cases(spec: Spec, kind: MeaningKind) -> Iterator[Case]:
-    for name, sample, time in _times_of_use(spec, kind.name):
-        (seconds,) = offset_polynomial(sample, np.array([time]))
-        request = _request_at("offset", sample, time)
-        yield _number_case("time-offset", name, request, seconds, _TIME_TOLERANCE)
+    for use in _times_of_use(spec, kind.name):
+        yield offset_case(*use)
 
 
 def _leap_times(spec: Spec, kind: MeaningKind) -> Iterator[tuple[str, ParameterSet, int]]:
     """About a leap second at the end of the Thursday of the sample's week."""
-    week = spec.time.reading(_own_time(spec, _sample(spec, kind.name))) // WEEK
+    week = spec.time.reading(own_time(spec, sample_of(spec, kind.name))) // WEEK
     event = {"leap_week": week % 2 ** kind.carriers["leap_week"].bits, "leap_day": 5, "a0": 0}
     midnight = spec.time.gps_time(week * WEEK + 5 * DAY)
     for sign, after in (("inserted", 19), ("left out", 17)):
-        sample = _sample(
+        sample = sample_of(
             spec, kind.name, EQUINOX, _SUBJECT_NUMBER, leap_seconds_after=after, **event
         )
         for seconds in (-40_000, 16.5, 17.5, 18.5, 19.5, 40_000):
@@ -195,17 +205,21 @@ def _leap_times(spec: Spec, kind: MeaningKind) -> Iterator[tuple[str, ParameterS
             yield name, sample, midnight + round(seconds * SECOND)
 
 
+def utc_case(name: str, sample: ParameterSet, time: int) -> Case:
+    (whole,), (fraction,), (is_inserted,) = offset_from_utc(sample, np.array([time]))
+    reply = line(OK, f"{whole + fraction:.14f}", int(is_inserted))
+    return Case("utc", name, _request_at("utc", sample, time), reply, (_TIME_TOLERANCE, 0))
+
+
 def _utc_cases(spec: Spec, kind: MeaningKind) -> Iterator[Case]:
     uses = list(_times_of_use(spec, kind.name))
     if "leap_week" in kind.carriers:
         uses += _leap_times(spec, kind)
-    for name, sample, time in uses:
-        (whole,), (fraction,), (is_inserted,) = offset_from_utc(sample, np.array([time]))
-        reply = line(OK, f"{whole + fraction:.14f}", int(is_inserted))
-        yield Case("utc", name, _request_at("utc", sample, time), reply, (_TIME_TOLERANCE, 0))
+    for use in uses:
+        yield utc_case(*use)
 
 
-def _almanac_case(name: str, sample: ParameterSet, time: int) -> Case:
+def almanac_case(name: str, sample: ParameterSet, time: int) -> Case:
     request = _request_at("almanac", sample, time)
     track = almanac_track(sample, np.array([time]))
     (position,), (velocity,), (clock,) = track.positions, track.velocities, track.clocks
@@ -224,26 +238,26 @@ def _almanac_case(name: str, sample: ParameterSet, time: int) -> Case:
 
 def _almanac_cases(spec: Spec, kind: MeaningKind) -> Iterator[Case]:
     for use in _times_of_use(spec, kind.name):
-        yield _almanac_case(*use)
-    usual = _sample(spec, kind.name)
+        yield almanac_case(*use)
+    usual = sample_of(spec, kind.name)
     samples = {"at its reference time": usual}
     for (number, *_), _ in kind.special_constants:
-        samples[f"of satellite {number}"] = _sample(spec, kind.name, subject=number)
+        samples[f"of satellite {number}"] = sample_of(spec, kind.name, subject=number)
     if "health" in kind.carriers:
-        samples["that is unhealthy"] = _sample(spec, kind.name, health=math.inf)
+        samples["that is unhealthy"] = sample_of(spec, kind.name, health=math.inf)
     if "has_clock" in kind.carriers:
-        samples["with no clock"] = _sample(spec, kind.name, has_clock=0)
+        samples["with no clock"] = sample_of(spec, kind.name, has_clock=0)
     for name, sample in samples.items():
-        yield _almanac_case(f"{kind.name} {name}", sample, sample.reference_time)
+        yield almanac_case(f"{kind.name} {name}", sample, sample.reference_time)
     week = kind.carriers.get("week")
     if week and reach(usual) < (2**week.bits // 2 - 1) * WEEK:  # else the week is in doubt
-        yield _almanac_case(
+        yield almanac_case(
             f"{kind.name} too old", usual, usual.reference_time + reach(usual) + _HOUR
         )
 
 
 def _delay_cases(spec: Spec, kind: MeaningKind) -> Iterator[Case]:
-    usual, fields = _sample(spec, kind.name), spec.layouts[kind.name].fields
+    usual, fields = sample_of(spec, kind.name), spec.layouts[kind.name].fields
     for signal, factors in kind.delays.items():
         raws = {signal: {name: scattered_raw(fields[name], signal) for name in factors}}
         for name in factors:
@@ -257,19 +271,22 @@ def _delay_cases(spec: Spec, kind: MeaningKind) -> Iterator[Case]:
             )
 
 
+def accuracy_case(usual: ParameterSet, scale: AccuracyScale, index: int) -> Case:
+    sample = _with_raw(usual, {scale.field: index})
+    request, metres = _request("accuracy", sample), metres_of(sample, scale)
+    return _number_case("accuracy", f"index {index}", request, metres, _METRE_TOLERANCE)
+
+
 def _accuracy_cases(spec: Spec, kind: MeaningKind) -> Iterator[Case]:
     assert kind.scale is not None
-    usual = _sample(spec, kind.name)
+    usual = sample_of(spec, kind.name)
     low, high = usual.layout.fields[kind.scale.field].integer_range
     indices = {
         *np.linspace(min(kind.scale.metres), max(kind.scale.metres), 16).astype(int).tolist()
     }
     for index in sorted(indices | {low, high, max(kind.scale.metres) + 1}):
         if low <= index <= high:
-            sample = _with_raw(usual, {kind.scale.field: index})
-            metres = metres_of(sample, kind.scale)
-            request = _request("accuracy", sample)
-            yield _number_case("accuracy", f"index {index}", request, metres, _METRE_TOLERANCE)
+            yield accuracy_case(usual, kind.scale, index)
 
 
 _CASES: dict[str, Callable[[Spec, MeaningKind], Iterator[Case]]] = {

@@ -19,6 +19,7 @@ SHORT_INTERVAL_S = 7200.0
 """Most cases stay within this, so that an integration is quick."""
 
 _SECTORS = 8
+_LARGE_TERM_TRIALS = 6
 _SHARES_OF_SHAPE = (1.0, 0.7, 1.0, 0.02)  # of the range of an eccentricity or the like
 _SHARES_OF_CHANGE = (1.0, 0.5, 0.25, 0.05)  # tried in turn, until the state is one of an orbit
 _WIDEST_SELECTOR = 4  # bits
@@ -91,6 +92,7 @@ class _Cases:
 
     def all(self) -> Iterator[Case]:
         yield from self._orbit_cases()
+        yield from self._large_term_cases()
         for name, field in self._fields.items():
             if _is_selector(field, self._units[name]):
                 yield from self._selector_cases(name, field)
@@ -121,11 +123,28 @@ class _Cases:
             elapsed = self._time(_share_of_turn("time", orbit))
             yield from self._towards("orbits", f"orbit {orbit + 1}", goal, elapsed, seed=orbit)
 
+    def _range(self, name: str) -> tuple[float, float]:
+        """The field's, unless the model says that less is realistic."""
+        low, high = self._fields[name].range
+        middle, limit = (low + high) / 2, folder_of(self._spec).sample_limits.get(name, math.inf)
+        return max(low, middle - limit), min(high, middle + limit)
+
+    def _large_term_cases(self) -> Iterator[Case]:
+        """All terms at once, with many significant bits, which single precision would lose."""
+        typical = {*folder_of(self._spec).typical_values(self._spec), *STATE}
+        terms = [name for name in self._fields if name not in typical and self._units[name] != "1"]
+        for trial in range(_LARGE_TERM_TRIALS if terms else 0):
+            goal = {}
+            for name in terms:
+                low, high = self._range(name)
+                inset = 0.1 * scatter(name, "inset", trial) * (high - low)
+                goal[name] = low + inset if scatter(trial, name, trial) < 0.5 else high - inset
+            name = f"all terms are large, set {trial + 1}"
+            yield from self._towards("terms", name, goal, self._time(trial % 2))
+
     def _term_cases(self, name: str, field: Field) -> Iterator[Case]:
         """At the ends of the span, where rates count most."""
-        low, high = field.range
-        middle, limit = (low + high) / 2, folder_of(self._spec).sample_limits.get(name, math.inf)
-        lowest, highest = max(low, middle - limit), min(high, middle + limit)
+        lowest, highest = self._range(name)
         yield from self._towards("terms", f"{field.name} is low", {name: lowest}, self._time(0.04))
         yield from self._towards("terms", f"{field.name} is high", {name: highest}, self._time(1))
 

@@ -19,7 +19,7 @@ from navmsg.firmware.stream_cases import noise
 _BIT_OFFSETS = (*range(1, 10), 31, 32, 33, 64)
 _LONG_OFFSET = 1031
 _GAPS = (1, 3, 8, 37)  # bits
-_MOST_PERMUTED = 3  # frames; more are only rotated
+_MOST_PERMUTED = 3  # frames; of more, the order is only rotated, and neighbours swapped
 
 
 class _Inverted(NamedTuple):
@@ -143,7 +143,8 @@ def _order_trials(
         return
     places = range(len(frames))
     rotations = [(*places[k:], *places[:k]) for k in places]
-    for order in permutations(places) if len(frames) <= _MOST_PERMUTED else rotations:
+    swaps = [(*places[:k], k + 1, k, *places[k + 2 :]) for k in places[:-1]]
+    for order in permutations(places) if len(frames) <= _MOST_PERMUTED else rotations + swaps:
         yield f"frames in the order {order}", [frames[k] for k in order]
     for index, frame in enumerate(frames):
         name, others = frame.message.name, frames[:index] + frames[index + 1 :]
@@ -164,6 +165,17 @@ def _order_trials(
             yield f"{message.name} amid the frames", [frames[0], stranger, *frames[1:]]
 
 
+def _extreme_trials(sampler: FrameSampler, place: PlaceShape, title: str) -> _Trials:
+    """Neighbouring fields are at opposite ends, so that one that is cut or misplaced shows."""
+    layout, usual = place.layout, sampler.integers(place)
+    pages = {message.page.field for message in layout.messages if message.page}
+    names = [name for name in usual if name not in pages]
+    for turn in (0, 1):
+        ends = {name: layout.fields[name].raw_range[(k + turn) % 2] for k, name in enumerate(names)}
+        name = f"{title}: every field at an end of its range, {turn + 1} of 2"
+        yield "assembly", name, sampler.frames(place, usual | ends)
+
+
 def _trials(spec: Spec) -> _Trials:
     sampler, shapes = FrameSampler(spec), shapes_of(spec)
     old, new = (sampler.sample(shapes[EPHEMERIS].places[0], seed) for seed in (0, 1))
@@ -176,8 +188,9 @@ def _trials(spec: Spec) -> _Trials:
         if kind == OTHER:
             continue
         for place in shape.places:
+            title = f"{kind}.{place.layout.place}" if len(shape.places) > 1 else kind
+            yield from _extreme_trials(sampler, place, title)
             if len(place.layout.messages) > 1:
-                title = f"{kind}.{place.layout.place}" if len(shape.places) > 1 else kind
                 yield from _shared_field_trials(place, sampler.sample(place), title)
         first = shape.places[0]
         for name, frames in _order_trials(spec, first, sampler.sample(first)):

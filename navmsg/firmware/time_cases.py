@@ -119,7 +119,8 @@ def _date_cases(spec: Spec) -> _Cases:
                 sets = sample_sets(spec, time, sent=None, **{untold: 0})
                 early, late = _near_ends(sets)
                 name = f"about the start of {date}, with {untold} not told"
-                yield _use("rollover", name, sets, early if time == midnight else late)
+                elapsed = early if time == midnight else late
+                yield _use("rollover", name, sets, elapsed + _FRACTIONS_S[0])
 
 
 def _wrong_date_cases(spec: Spec, sets: list[ParameterSet]) -> _Cases:

@@ -19,11 +19,12 @@ from navmsg.firmware.set_shapes import shapes_of
 from navmsg.firmware.state_cases import state_cases
 from navmsg.firmware.stream_cases import stream_cases
 from navmsg.firmware.time_cases import time_cases
+from navmsg.firmware.use_cases import use_cases
 
 FORMAT = "navmsg-vectors"
 VERSION = 1
 
-_FURTHER_CASES = (bit_cases, limit_cases, reception_cases, orbit_cases, time_cases)
+_FURTHER_CASES = (bit_cases, limit_cases, reception_cases, orbit_cases, time_cases, use_cases)
 
 
 def released_cases(spec: Spec) -> list[Case]:
