@@ -67,7 +67,11 @@ def _stump_cases(spec: Spec, message: Message) -> Iterator[Case]:
 def _any_type_cases(spec: Spec, message: Message) -> Iterator[Case]:
     """For the message that stands for every type and page that no other has."""
     trials = {f"mixed {seed}": mixed_integers(message, seed) for seed in range(_TRIALS_OF_ANY_TYPE)}
-    if slot := message.type_slot:
+    type_slots = filter(None, (other.type_slot for other in spec.messages))
+    type_bits = {(slot.start, slot.bits) for slot in type_slots}
+    for slot in message.slots:
+        if (slot.start, slot.bits) not in type_bits or not slot.field.is_data:
+            continue
         _, highest = slot.field.integer_range
         taken = {other.type for other in spec.messages if other.page is None}
         nearby = {0, highest, *(taken_type + 1 for taken_type in taken if taken_type is not None)}
