@@ -109,7 +109,7 @@ class _Sampler:
         return at_end_of_span / (self.spec.validity_s / 2) ** power_of_time
 
 
-def _weeks_until_countable(spec: Spec) -> int:
+def weeks_until_countable(spec: Spec) -> int:
     """How far to put off the samples of a spec whose count of weeks starts after the equinox."""
     field = spec.layouts[EPHEMERIS].week_field
     if field is None:
@@ -152,7 +152,7 @@ def sample_sets(
     """
     reference = time - spec.time.reading(time) % WEEK % reference_step(spec)
     transmitted = reference - _TRANSMISSION_LEAD if sent is None else sent
-    delay = _weeks_until_countable(spec) * WEEK
+    delay = weeks_until_countable(spec) * WEEK
     reference += delay
     transmitted += delay
 

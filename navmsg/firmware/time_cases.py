@@ -9,7 +9,7 @@ from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import Case, frame_bits, inverted
 from navmsg.firmware.orbit_cases import SHORT_INTERVAL_S
 from navmsg.firmware.reference import stated_span
-from navmsg.firmware.samples import EQUINOX, sample_sets, with_bit_flipped
+from navmsg.firmware.samples import EQUINOX, sample_sets, weeks_until_countable, with_bit_flipped
 from navmsg.firmware.state_cases import (
     LONGEST_INTERVAL_S,
     case_in_orbit,
@@ -92,8 +92,9 @@ def _other_weeks(spec: Spec) -> list[int]:
 
 def _week_cases(spec: Spec) -> _Cases:
     layout = spec.layouts[EPHEMERIS]
+    delay = weeks_until_countable(spec)  # which the samples add
     for turn, week in enumerate(_other_weeks(spec)):
-        sets = sample_sets(spec, spec.time.at(week, 20_000 + 93_000 * turn))
+        sets = sample_sets(spec, spec.time.at(week - delay, 20_000 + 93_000 * turn))
         yield _use("rollover", f"week {week}", sets, _near_ends(sets)[turn % 2])
     if layout.week_field and not layout.week_is_sure:
         first_week, _ = layout.week_field.range
@@ -218,7 +219,7 @@ def _needed_set_cases(spec: Spec, sets: list[ParameterSet]) -> _Cases:
                 continue
             for bit in range(field.bits if parameter == "issue" else 1):
                 raw = with_bit_flipped(field, wanted.raw[field.name], bit)
-                unlike = replace(wanted, raw={**wanted.raw, field.name: raw})
+                unlike = ParameterSet(spec, {**wanted.raw, field.name: raw}, wanted.kind)
                 name = f"{wanted.kind} differs in bit {bit} of {field.name}"
                 yield refusal("assembly", name, [unlike, *others, ephemeris])
 

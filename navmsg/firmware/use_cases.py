@@ -20,7 +20,13 @@ from navmsg.firmware.meaning_cases import (
 )
 from navmsg.firmware.meaning_context import MeaningKind, families_of
 from navmsg.firmware.orbit_cases import ORBITS, varied_elements
-from navmsg.firmware.samples import EQUINOX, sample_sets, scatter, with_bit_flipped
+from navmsg.firmware.samples import (
+    EQUINOX,
+    sample_sets,
+    scatter,
+    weeks_until_countable,
+    with_bit_flipped,
+)
 from navmsg.geo.time import DAY, SECOND, WEEK
 from navmsg.meanings.almanac import reach
 from navmsg.models.clock import CLOCK_TERMS
@@ -95,7 +101,7 @@ def _about_rollover(spec: Spec, kind: MeaningKind) -> Iterator[_Use]:
             return
     for side, lead in (("before", DAY // 4), ("after", -DAY // 4)):
         boundary = spec.time.at(rollover, 0)
-        sample = sample_of(spec, kind.name, boundary - lead)
+        sample = sample_of(spec, kind.name, boundary - lead - weeks_until_countable(spec) * WEEK)
         yield f"{kind.name} from {side} the rollover of its week", sample, boundary + lead
 
 
