@@ -8,7 +8,7 @@ from navmsg.codec.spec import Spec
 from navmsg.firmware.cases import REJECT, Case
 from navmsg.firmware.model_folder import folder_of
 from navmsg.firmware.reference import merged_values, stated_span
-from navmsg.firmware.samples import sample_sets, scatter
+from navmsg.firmware.samples import EQUINOX, sample_sets, scatter
 from navmsg.firmware.state_cases import case_in_orbit, state_case
 from navmsg.geo.constants import EARTH_GM, EARTH_RATE
 from navmsg.models.base import STATE
@@ -110,7 +110,7 @@ class _Cases:
         for share in _SHARES_OF_CHANGE:
             usual = self._usual
             changes = {key: usual[key] + share * (goal[key] - usual[key]) for key in goal}
-            sets = sample_sets(self._spec, seed=seed, sent=None, **changes)
+            sets = sample_sets(self._spec, EQUINOX, seed, sent=None, **changes)
             if case := case_in_orbit(requirement, name, sets, elapsed):
                 yield case
                 return
@@ -153,7 +153,9 @@ class _Cases:
         low, high = field.raw_range
         refusals = []
         for raw in range(low, high + 1):
-            sets = sample_sets(self._spec, sent=None, **{name: field.to_value(raw)})
+            sets = sample_sets(
+                self._spec, EQUINOX, seed=0, sent=None, **{name: field.to_value(raw)}
+            )
             case = state_case("terms", f"{field.name} = {raw}", sets, self._time(0.85))
             if case.reply == REJECT:
                 refusals.append(case)

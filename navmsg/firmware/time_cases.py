@@ -117,7 +117,7 @@ def _date_cases(spec: Spec) -> _Cases:
         yield from _boundary_cases(spec, f"the start of {date}", midnight)
         for untold in sorted(spec.carriers.keys() & {"day", "four_year"}):
             for time in (midnight - reference_step(spec), midnight):
-                sets = sample_sets(spec, time, sent=None, **{untold: 0})
+                sets = sample_sets(spec, time, seed=0, sent=None, **{untold: 0})
                 early, late = _near_ends(sets)
                 name = f"about the start of {date}, with {untold} not told"
                 elapsed = early if time == midnight else late
@@ -172,7 +172,7 @@ def _clock_cases(spec: Spec, sets: list[ParameterSet]) -> _Cases:
     for name in (name for name in CLOCK_TERMS if name in spec.carriers):
         low, high = spec.carriers[name].range
         for end, value, elapsed in (("lowest", low, early or late), ("highest", high, late)):
-            changed = sample_sets(spec, sent=None, **{name: value})
+            changed = sample_sets(spec, EQUINOX, seed=0, sent=None, **{name: value})
             yield _use("clock", f"the {end} {name}", changed, elapsed + 0.5)
     if "clock_time" in spec.carriers and not spec.time.counts_days:
         next_week = week_after_equinox(spec)
