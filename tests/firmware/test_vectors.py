@@ -22,5 +22,7 @@ def test_no_released_spec_drifts(path):
     spec = navmsg.load_spec(frozen["spec"]["name"])
     assert spec.fingerprint == frozen["spec"]["fingerprint"]
     today = {case.request: case.reply for case in released_cases(spec)}
+    if any(case["request"] not in today for case in frozen["cases"]):  # frozen with further cases
+        today = {case.request: case.reply for case in make_cases(spec)}
     for case in (Case(**case) for case in frozen["cases"]):
         assert agrees(case, today[case.request]), case.name
