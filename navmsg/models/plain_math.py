@@ -3,6 +3,9 @@
 Each model's plain.py offers `state(values, constants, t)`: the Earth-fixed `State` of one set, `t`
 seconds after its reference time. `values` and `constants` are numbers in SI, by the names of
 `Model.states` and `Model.constants`. No fast version uses any of this; the tests compare the two.
+
+It may also name a function `TRACED(values, constants, t, note)`. That passes its intermediate
+values to `note`, under the symbols of the model's chapter, for the document's worked example.
 """
 
 from collections.abc import Callable, Mapping
@@ -14,6 +17,7 @@ import numpy as np
 from navmsg.arrays import Floats
 
 Numbers = Mapping[str, float]
+Note = Callable[[Mapping[str, float | Floats]], None]
 
 _KEPLER_ITERATIONS = 50  # far more than any ellipse needs
 _DIFFERENCE_STEP = 1.0  # s
@@ -22,6 +26,10 @@ _DIFFERENCE_STEP = 1.0  # s
 class State(NamedTuple):
     position: Floats  # m
     velocity: Floats  # m/s
+
+
+def ignore(_intermediates: Mapping[str, float | Floats]) -> None:
+    """The `Note` of a caller who wants only the result."""
 
 
 def R1(angle: float) -> Floats:

@@ -9,7 +9,7 @@ from math import nan
 from navmsg.arrays import Floats
 from navmsg.models.beidou_geo.plain import geo_position
 from navmsg.models.cnav import plain as cnav
-from navmsg.models.plain_math import Numbers, State, with_velocity
+from navmsg.models.plain_math import Note, ignore, Numbers, State, with_velocity
 
 GEO, IGSO, MEO = 1.0, 2.0, 3.0
 A_REF = {GEO: 42_162_200.0, IGSO: 42_162_200.0, MEO: 27_906_100.0}  # m
@@ -20,9 +20,12 @@ def state(values: Numbers, constants: Numbers, t: float) -> State:
     return with_velocity(lambda t_k: position(values, constants, t_k), t)
 
 
-def position(values: Numbers, constants: Numbers, t_k: float) -> Floats:
+def position(values: Numbers, constants: Numbers, t_k: float, note: Note = ignore) -> Floats:
     A_0 = A_REF.get(values["sat_type"], nan) + values["delta_a"]
     values = {**values, "a": A_0}
     if values["sat_type"] == GEO:
-        return geo_position(cnav.position, values, constants, t_k)
-    return cnav.position(values, constants, t_k)
+        return geo_position(cnav.position, values, constants, t_k, note)
+    return cnav.position(values, constants, t_k, note)
+
+
+TRACED = position

@@ -5,13 +5,14 @@ the Earth's rotation since the reference time.
 """
 
 from collections.abc import Callable
+from functools import partial
 from math import radians
 
 from navmsg.arrays import Floats
 from navmsg.models.kepler import plain as kepler
-from navmsg.models.plain_math import R1, R3, Numbers, State, with_velocity
+from navmsg.models.plain_math import Note, ignore, R1, R3, Numbers, State, with_velocity
 
-Algorithm = Callable[[Numbers, Numbers, float], Floats]
+Algorithm = Callable[[Numbers, Numbers, float, Note], Floats]
 
 
 def state(values: Numbers, constants: Numbers, t: float) -> State:
@@ -20,10 +21,14 @@ def state(values: Numbers, constants: Numbers, t: float) -> State:
 
 
 def geo_position(
-    of_other_orbits: Algorithm, values: Numbers, constants: Numbers, t_k: float
+    of_other_orbits: Algorithm, values: Numbers, constants: Numbers, t_k: float, note: Note = ignore
 ) -> Floats:
     Omega_e_dot = constants["earth_rate"]
     # Ω_k = Ω_0 + Ω̇·t_k − Ω̇_e·t_oe: this puts back the Ω̇_e·t_k that other orbits take off.
     with_inertial_node = {**values, "node0": values["node0"] + Omega_e_dot * t_k}
-    XYZ_GK = of_other_orbits(with_inertial_node, constants, t_k)
+    XYZ_GK = of_other_orbits(with_inertial_node, constants, t_k, note)
+    note({"x_G, y_G, z_G (m)": XYZ_GK})
     return R3(Omega_e_dot * t_k) @ R1(radians(-5)) @ XYZ_GK
+
+
+TRACED = partial(geo_position, kepler.position)

@@ -6,12 +6,12 @@ numbered here as there.
 
 import numpy as np
 
-from navmsg.models.plain_math import Numbers, State
+from navmsg.models.plain_math import Note, ignore, Numbers, State
 
 _HIGHEST_DEGREE = 13
 
 
-def state(values: Numbers, constants: Numbers, t: float) -> State:
+def state(values: Numbers, constants: Numbers, t: float, note: Note = ignore) -> State:
     """Earth-fixed, `t` seconds after the reference time, which is the middle of the window."""
     # 1. The valid span becomes -1 to 1.
     V = values["validity"]
@@ -30,4 +30,9 @@ def state(values: Numbers, constants: Numbers, t: float) -> State:
         c = np.array([values.get(f"{axis}{n}", 0.0) for axis in "xyz"])
         r += c * T[n]
         v += c * dT_ds[n] * 2 / V
+    note({"s": s, "T[2], T[3], T[4]": np.array(T[2:5])})
+    note({"T′[2], T′[3], T′[4]": np.array(dT_ds[2:5])})
     return State(r, v)
+
+
+TRACED = state

@@ -13,7 +13,7 @@ import numpy as np
 
 from navmsg.arrays import Floats
 from navmsg.models.kepler.plain import correction
-from navmsg.models.plain_math import Numbers, State, eccentric_anomaly, with_velocity
+from navmsg.models.plain_math import Note, ignore, Numbers, State, eccentric_anomaly, with_velocity
 
 
 def state(values: Numbers, constants: Numbers, t: float) -> State:
@@ -21,7 +21,7 @@ def state(values: Numbers, constants: Numbers, t: float) -> State:
     return with_velocity(lambda t_k: position(values, constants, t_k), t)
 
 
-def position(values: Numbers, constants: Numbers, t_k: float) -> Floats:
+def position(values: Numbers, constants: Numbers, t_k: float, note: Note = ignore) -> Floats:
     def change(name: str) -> float:
         """Of an element since the reference time. For GPS it is the first rate times t_k."""
         return values.get(f"{name}_dot", 0.0) * t_k + values.get(f"{name}_ddot", 0.0) * t_k**2 / 2
@@ -57,4 +57,10 @@ def position(values: Numbers, constants: Numbers, t_k: float) -> Floats:
     x_k = x_prime * cos(Omega_k) - y_prime * cos(i_k) * sin(Omega_k)  # Earth-fixed coordinates
     y_k = x_prime * sin(Omega_k) + y_prime * cos(i_k) * cos(Omega_k)
     z_k = y_prime * sin(i_k)
+    note({"A (m)": A_k, "n (rad/s)": n_A, "M (rad)": M_k, "E (rad)": E_k, "f (rad)": Phi_k})
+    note({"δr (m)": delta_r_k, "δu (rad)": delta_u_k, "δi (rad)": delta_i_k})
+    note({"R (m)": r_k, "u (rad)": u_k, "i (rad)": i_k, "Ω (rad)": Omega_k})
     return np.array([x_k, y_k, z_k])
+
+
+TRACED = position

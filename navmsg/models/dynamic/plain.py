@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import Legendre
 
 from navmsg.arrays import Floats
-from navmsg.models.plain_math import Numbers, State, unit
+from navmsg.models.plain_math import Note, ignore, Numbers, State, unit
 from navmsg.models.plain_motion import dormand_prince_step, gravity
 
 _CORRECTION_DEGREES = range(2, 11)
@@ -23,7 +23,7 @@ class Node(NamedTuple):
     a: Floats
 
 
-def state(values: Numbers, constants: Numbers, t: float) -> State:
+def state(values: Numbers, constants: Numbers, t: float, note: Note = ignore) -> State:
     """Earth-fixed, `t` seconds after the reference time, which is the middle of the window."""
     r0 = np.array([values["x"], values["y"], values["z"]])
     v0 = np.array([values["vx"], values["vy"], values["vz"]])
@@ -38,11 +38,16 @@ def state(values: Numbers, constants: Numbers, t: float) -> State:
 
     # 2. The path between the two nodes.
     r, v = quintic(before, after, h, t - (steps_taken - 1) * h)
+    note({"h (s)": h, "σ": t / h - (steps_taken - 1)})
+    for name, node in (("a", before), ("b", after)):
+        note({f"r_{name} (m)": node.r, f"v_{name} (m/s)": node.v, f"g_{name} (m/s²)": node.a})
+    note({"r_p (m)": r, "v_p (m/s)": v})
 
     # 3. The axes of mid-window.
     radial = unit(r0)
     cross = unit(np.cross(r0, v0 + np.cross(omega, r0)))
     along = np.cross(cross, radial)
+    note({"e_R": radial, "e_A": along, "e_C": cross})
 
     # 4. The corrections. One that the spec does not carry is zero.
     s = 2 * t / V
@@ -97,3 +102,6 @@ def quintic(before: Node, after: Node, h: float, tau: float) -> State:
     r = c0 + c1 * x + c2 * x**2 + c3 * x**3 + c4 * x**4 + c5 * x**5
     v = (c1 + 2 * c2 * x + 3 * c3 * x**2 + 4 * c4 * x**3 + 5 * c5 * x**4) / h
     return State(r, v)
+
+
+TRACED = state

@@ -13,14 +13,14 @@ from navmsg.arrays import Floats
 from navmsg.dynamics.gravity import REFERENCE_RADIUS, coefficients
 from navmsg.geo.constants import EARTH_GM as GM
 from navmsg.models.encke.fields import truncations
-from navmsg.models.plain_math import R2, R3, Numbers, State, norm, unit
+from navmsg.models.plain_math import Note, ignore, R2, R3, Numbers, State, norm, unit
 from navmsg.models.plain_motion import gravity
 
 _TERM_DEGREES = range(5)
 _Z_AXIS = np.array([0.0, 0.0, 1.0])
 
 
-def state(values: Numbers, constants: Numbers, t: float) -> State:
+def state(values: Numbers, constants: Numbers, t: float, note: Note = ignore) -> State:
     """Earth-fixed, `t` seconds after the reference time, which is the middle of the window."""
     omega = constants["earth_rate"] * _Z_AXIS
     H = values["validity"] / 2
@@ -71,6 +71,9 @@ def state(values: Numbers, constants: Numbers, t: float) -> State:
     steps_taken = min(max(ceil(t / h), 1), steps)
     before = y = np.zeros((2, 3))
     F_end = force(0)
+    note({"K (m⁵/s²)": K, "r₀ (m)": r0, "v₀ (m/s)": v0})
+    note({f"p[{k}] (m)": term for k, term in enumerate(np.transpose(series)) if k in (2, 3)})
+    note({"F at t = 0 (m/s²)": F_end, "h (s)": h})
     for step in range(steps_taken):
         start, middle, end = step * h, (step + 0.5) * h, (step + 1) * h
         F_start, F_middle, F_end = F_end, force(middle), force(end)
@@ -83,6 +86,8 @@ def state(values: Numbers, constants: Numbers, t: float) -> State:
     # 5. The sum.
     d, w = cubic(State(*before), State(*y), h, t - (steps_taken - 1) * h)
     r, v = path(t)
+    note({"d_a (m)": before[0], "w_a (m/s)": before[1], "d_b (m)": y[0], "w_b (m/s)": y[1]})
+    note({"d (m)": d, "w (m/s)": w, "r of the path (m)": r, "v of the path (m/s)": v})
     return State(r + d, v + w)
 
 
@@ -139,3 +144,6 @@ def cubic(before: State, after: State, h: float, tau: float) -> State:
     c0, c1, c2, c3 = np.linalg.solve(conditions, known)
     x = tau / h
     return State(c0 + c1 * x + c2 * x**2 + c3 * x**3, (c1 + 2 * c2 * x + 3 * c3 * x**2) / h)
+
+
+TRACED = state

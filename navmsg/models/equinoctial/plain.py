@@ -12,7 +12,7 @@ from math import atan2, cos, hypot, sin, sqrt
 import numpy as np
 
 from navmsg.arrays import Floats
-from navmsg.models.plain_math import R3, Numbers, State, eccentric_anomaly, with_velocity
+from navmsg.models.plain_math import Note, ignore, R3, Numbers, State, eccentric_anomaly, with_velocity
 
 
 def state(values: Numbers, constants: Numbers, t: float) -> State:
@@ -20,7 +20,7 @@ def state(values: Numbers, constants: Numbers, t: float) -> State:
     return with_velocity(lambda t_k: position(values, constants, t_k), t)
 
 
-def position(values: Numbers, constants: Numbers, t_k: float) -> Floats:
+def position(values: Numbers, constants: Numbers, t_k: float, note: Note = ignore) -> Floats:
     """The parameter `a` is the paper's A_ref + ΔA, and `lambda0` its M₀*."""
 
     def optional(name: str) -> float:
@@ -51,6 +51,9 @@ def position(values: Numbers, constants: Numbers, t_k: float) -> Floats:
     inertial = inertial_to_orbital(ix, iy).T @ in_orbital_axes
 
     theta_g = constants["earth_rate"] * t_k  # Eq. 19
+    note({"A (m)": A_k, "n (rad/s)": n, "M + ω (rad)": M, "E + ω (rad)": E, "f (rad)": f0})
+    note({"R (m)": r, "u (rad)": f, "p_x, p_y, p_z (m)": in_orbital_axes})
+    note({"X": ix, "Y": iy, "q_x, q_y, q_z (m)": inertial})
     return R3(theta_g) @ inertial
 
 
@@ -83,3 +86,6 @@ def inertial_to_orbital(ix: float, iy: float) -> Floats:
             [2 * iy * cos_half_i, -2 * ix * cos_half_i, cos_i],
         ]
     )
+
+
+TRACED = position

@@ -9,10 +9,10 @@ from math import copysign
 import numpy as np
 
 from navmsg.arrays import Floats
-from navmsg.models.plain_math import Numbers, State, norm
+from navmsg.models.plain_math import Note, ignore, Numbers, State, norm
 
 
-def state(values: Numbers, constants: Numbers, t: float) -> State:
+def state(values: Numbers, constants: Numbers, t: float, note: Note = ignore) -> State:
     """Earth-fixed, `t` seconds after the reference time tb."""
     mu, a_e, J2 = constants["gm"], constants["earth_radius"], constants["j2"]
     omega = constants["earth_rate"]
@@ -29,6 +29,7 @@ def state(values: Numbers, constants: Numbers, t: float) -> State:
         return np.array([vx, vy, vz, dvx, dvy, dvz])
 
     s = np.array([values[name] for name in ("x", "y", "z", "vx", "vy", "vz")])
+    note({"acceleration at t = 0 (m/s²)": F(s)[3:]})
     remaining = t
     while remaining != 0:
         h = copysign(min(constants["step_s"], abs(remaining)), t)
@@ -37,6 +38,12 @@ def state(values: Numbers, constants: Numbers, t: float) -> State:
         k3 = F(s + h / 2 * k2)
         k4 = F(s + h * k3)
         s = s + h / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
+        if remaining == t:
+            note({"position after the first step (m)": s[:3]})
+            note({"velocity after the first step (m/s)": s[3:]})
         remaining -= h
     position, velocity = np.split(s, 2)
     return State(position, velocity)
+
+
+TRACED = state

@@ -9,7 +9,7 @@ from math import atan, cos, sin, sqrt, tan
 import numpy as np
 
 from navmsg.arrays import Floats
-from navmsg.models.plain_math import R1, R3, Numbers, State, eccentric_anomaly, with_velocity
+from navmsg.models.plain_math import Note, ignore, R1, R3, Numbers, State, eccentric_anomaly, with_velocity
 
 
 def state(values: Numbers, constants: Numbers, t: float) -> State:
@@ -17,7 +17,7 @@ def state(values: Numbers, constants: Numbers, t: float) -> State:
     return with_velocity(lambda time: position(values, constants, time), t)
 
 
-def position(values: Numbers, constants: Numbers, t: float) -> Floats:
+def position(values: Numbers, constants: Numbers, t: float, note: Note = ignore) -> Floats:
     """`t` is the paper's t − tₑ."""
 
     def optional(name: str) -> float:
@@ -47,6 +47,9 @@ def position(values: Numbers, constants: Numbers, t: float) -> Floats:
     Omega = values["node0"] + optional("node_dot") * t + optional("node_ddot") * t**2 / 2
     lambda_Omega = Omega - Theta  # Eq. 11
 
+    note({"A (m)": a, "n (rad/s)": n, "M (rad)": M, "E (rad)": E, "f (rad)": u_bar})
+    note({"δr (m)": delta_r, "δu (rad)": delta_u, "δi (rad)": delta_i})
+    note({"R (m)": r, "u (rad)": u, "i (rad)": i, "Ω (rad)": lambda_Omega})
     return R3(-lambda_Omega) @ R1(-i) @ np.array([r * cos(u), r * sin(u), 0])  # Eq. 12
 
 
@@ -60,3 +63,6 @@ def correction(values: Numbers, C: str, u_bar: float) -> float:
         + values.get(f"{C}s3", 0.0) * sin(3 * u_bar)
         + values.get(f"{C}c3", 0.0) * cos(3 * u_bar)
     )
+
+
+TRACED = position

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import Legendre
 
 from navmsg.arrays import Floats
-from navmsg.models.plain_math import R1, R3, Numbers, State, eccentric_anomaly, with_velocity
+from navmsg.models.plain_math import Note, ignore, R1, R3, Numbers, State, eccentric_anomaly, with_velocity
 
 _CORRECTION_DEGREES = range(2, 11)
 
@@ -16,7 +16,7 @@ def state(values: Numbers, constants: Numbers, t: float) -> State:
     return with_velocity(lambda time: position(values, constants, time), t)
 
 
-def position(values: Numbers, constants: Numbers, t: float) -> Floats:
+def position(values: Numbers, constants: Numbers, t: float, note: Note = ignore) -> Floats:
     def change(name: str) -> float:
         """Of an element since the reference time."""
         return values.get(f"{name}_dot", 0.0) * t + values.get(f"{name}_ddot", 0.0) * t**2 / 2
@@ -39,6 +39,9 @@ def position(values: Numbers, constants: Numbers, t: float) -> Floats:
     radial = r + correction(values, "radial", s)
     along = correction(values, "along", s)
     cross = correction(values, "cross", s)
+    note({"s": s, "δR (m)": correction(values, "radial", s), "δA (m)": along, "δC (m)": cross})
+    note({"A (m)": A, "n (rad/s)": n, "M (rad)": M, "E (rad)": E})
+    note({"u (rad)": u, "i (rad)": i, "Ω (rad)": Omega, "R (m)": radial})
     return R3(-Omega) @ R1(-i) @ R3(-u) @ np.array([radial, along, cross])
 
 
@@ -47,3 +50,6 @@ def correction(values: Numbers, axis: str, s: float) -> float:
     return float(
         sum(values.get(f"{axis}{k}", 0.0) * Legendre.basis(k)(s) for k in _CORRECTION_DEGREES)
     )
+
+
+TRACED = position

@@ -30,7 +30,7 @@ from navmsg.geo.sky import (
     SIDEREAL_TIME,
     SPIN_RATE,
 )
-from navmsg.models.plain_math import R1, R2, R3, Numbers, State, norm, unit
+from navmsg.models.plain_math import Note, ignore, R1, R2, R3, Numbers, State, norm, unit
 from navmsg.models.plain_motion import dormand_prince_step, gravity
 
 _DAY = 86_400  # s
@@ -53,7 +53,7 @@ _DENSE_OUTPUT = (
 # Integration
 
 
-def state(values: Numbers, constants: Numbers, t: float) -> State:
+def state(values: Numbers, constants: Numbers, t: float, note: Note = ignore) -> State:
     """Earth-fixed, `t` seconds after the reference time. `values` include Earth orientation."""
     weeks, seconds = divmod(constants.get("week_zero_s", 0), _WEEK)
     in_gps_time = {"week": values["week"] + weeks, "time_of_week": values["time_of_week"] + seconds}
@@ -66,8 +66,15 @@ def state(values: Numbers, constants: Numbers, t: float) -> State:
     U, omega = earth_rotation(values, 0)
     r_i = U.T @ r
     v_i = U.T @ v + np.cross(omega, r_i)
+    sun, moon = sun_and_moon(centuries(values, 0))
+    note({"T at t = 0": centuries(values, 0)})
+    note({f"row {number} of U at t = 0": row for number, row in enumerate(U, 1)})
+    note({"Sun at t = 0 (m)": sun, "Moon at t = 0 (m)": moon})
+    note({"ri at t = 0 (m)": r_i, "vi at t = 0 (m/s)": v_i})
+    note({"inertial acceleration at t = 0 (m/s²)": acceleration(values, constants, 0, r_i, v_i)})
 
     r_i, v_i = integrate(values, constants, np.array([r_i, v_i]), t)
+    note({"ri (m)": r_i, "vi (m/s)": v_i})
 
     U, omega = earth_rotation(values, t)
     return State(U @ r_i, U @ (v_i - np.cross(omega, r_i)))
@@ -247,3 +254,6 @@ def polynomial(coefficients: Sequence[float], T: float) -> float:
 def centuries(values: Numbers, t: float) -> float:
     gps_seconds = values["week"] * _WEEK + values["time_of_week"] + t
     return (gps_seconds + _TT_MINUS_GPS - _J2000) / _CENTURY
+
+
+TRACED = state

@@ -6,10 +6,10 @@ import numpy as np
 
 from navmsg.models.base import STATE
 from navmsg.models.ntn_state import plain as ntn_state
-from navmsg.models.plain_math import R1, R3, Numbers, State, eccentric_anomaly
+from navmsg.models.plain_math import Note, ignore, R1, R3, Numbers, State, eccentric_anomaly
 
 
-def state(values: Numbers, constants: Numbers, t: float) -> State:
+def state(values: Numbers, constants: Numbers, t: float, note: Note = ignore) -> State:
     """Earth-fixed, `t` seconds after the epoch."""
     a, e = values["a"], values["e"]
     E = eccentric_anomaly(values["m0"], e)
@@ -22,4 +22,9 @@ def state(values: Numbers, constants: Numbers, t: float) -> State:
     v_inertial = R @ np.array([-a * sin(E), b * cos(E), 0]) * E_dot
     v = v_inertial - np.cross([0, 0, constants["earth_rate"]], r)
 
-    return ntn_state.state(dict(zip(STATE, [*r, *v], strict=True)), constants, t)
+    note({"E (rad)": E, "Ė (rad/s)": E_dot, "b (m)": b})
+    note({"position at t = 0 (m)": r, "velocity at t = 0 (m/s)": v})
+    return ntn_state.state(dict(zip(STATE, [*r, *v], strict=True)), constants, t, note)
+
+
+TRACED = state
