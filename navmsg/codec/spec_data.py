@@ -30,6 +30,18 @@ class Sync(NamedTuple):
     bits: int
 
 
+@dataclass(frozen=True, eq=False)
+class DocumentNotes:
+    """What a spec says only to the readers of its interface document. Empty if it does not say."""
+
+    issuer: str = ""
+    frame: str = ""
+    time_scale: str = ""
+    phase_centre: str = ""
+    fields: Mapping[str, str] = field(default_factory=dict)
+    """Descriptions, by the name of a field."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SpecData:
     """A message format: its frames, and the user algorithm that they feed."""
@@ -54,6 +66,7 @@ class SpecData:
     time: TimeSystem = field(default=GPS_TIME, repr=False)  # of its table [time]
     back_to_back: bool = False  # whether its frames follow each other from bit 0, unsearched
     meanings: MeaningTables = field(default_factory=MeaningTables, repr=False)
+    document: DocumentNotes = field(default=DocumentNotes(), repr=False)  # not in the fingerprint
     fingerprint: str = field(repr=False)
     """A hash of all that decides what the bits mean."""
     text: str = field(repr=False)

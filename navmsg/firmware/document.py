@@ -1,43 +1,36 @@
 """The interface document of a spec."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from functools import partial
 from itertools import cycle
 from string import ascii_letters, digits
 from typing import Any, NamedTuple
 
-from navmsg.codec.building import build_set
 from navmsg.codec.checks.crc import Crc
 from navmsg.codec.checks.parity_matrix import ParityMatrix, runs_of
-from navmsg.codec.gnss.signals import SIGNALS
 from navmsg.codec.language.spec_writer import spell_number
-from navmsg.codec.layout import NOT_AVAILABLE, Field, Message
-from navmsg.codec.sets import ParameterSet
+from navmsg.codec.layout import Field, Message
 from navmsg.codec.spec import Spec
 from navmsg.firmware.c_assembly import LOG_LEEWAY_S
-from navmsg.firmware.cases import frame_bits, to_hex
 from navmsg.firmware.clock_cases import clock_example
-from navmsg.firmware.explanation import bit_runs, read_fields
+from navmsg.firmware.explanation import bit_runs
+from navmsg.firmware.glossary import description_of
 from navmsg.firmware.model_folder import folder_of
 from navmsg.firmware.number_runs import spelled_numbers
-from navmsg.firmware.reference import half_validity
+from navmsg.firmware.references import references_of
 from navmsg.firmware.rendering import render, require_files, spec_context
-from navmsg.firmware.rules_of_use import rules_of_use, without_warnings
-from navmsg.firmware.samples import sample_sets
+from navmsg.firmware.rules_of_use import rules_of_use
 from navmsg.firmware.set_cases import example_cases
 from navmsg.firmware.set_chapter import destinations, set_sections, sets_fed
 from navmsg.firmware.set_shapes import is_whole_message
-from navmsg.firmware.state_cases import state_case
+from navmsg.firmware.typesetting.bit_drawing import bits_per_line, drawing
+from navmsg.firmware.typesetting.sections import with_numbered_sections
+from navmsg.firmware.vectors import requirements_of
+from navmsg.firmware.worked_example import worked_example
+from navmsg.models.registry import model_of
 
-_MAP_WIDTH = 32  # bits in a line of a bit map
-_MAP_WIDTH_OF_WORDS = 30  # for a message of GPS words
-_LATEST_EXAMPLE_S = 10_000.0  # after the reference time
 _CRC_TEST_TEXT = b"123456789"
-_RESULTS = (
-    *("x (m)", "y (m)", "z (m)"),
-    *("vx (m/s)", "vy (m/s)", "vz (m/s)"),
-    *("clock (s)", "relativistic term (s)"),
-)
 
 
 class _FieldRow(NamedTuple):
@@ -55,8 +48,9 @@ class _FieldRow(NamedTuple):
 
 
 def _plain_text(text: str) -> str:
-    """On one line, with all ASCII punctuation escaped, so that Markdown reads none as markup."""
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    """On one line, with ASCII punctuation escaped wherever Markdown could read it as markup."""
+    harmless = r"(?<=[A-Za-z])(?:[.,:;](?= |$)|['-](?=[A-Za-z]))"
+    return re.sub(rf"(?!{harmless})([!-/:-@\[-`{{-~])", r"\\\1", " ".join(text.split()))
 
 
 def _spelled_runs(runs: Iterable[tuple[int, int]]) -> str:
@@ -126,10 +120,22 @@ def _own_parameter_row(field: Field) -> list[str]:
     return [*names, _plain_text(field.description), "; ".join(meanings)]
 
 
+def _symbols(message: Message) -> dict[str, str]:
+    """By field, the letter that stands for it in the bit map."""
+    return dict(zip(message.fields, cycle(ascii_letters + digits)))
+
+
+def _sent_terms(absent: Collection[str], formula: str) -> str:
+    """A sum without the terms that name an absent parameter. Brackets must hold no such name."""
+    terms = re.split(r" (?=[+−] )", formula)
+    kept = (term for term in terms if not any(word in absent for word in re.findall(r"\w+", term)))
+    return re.sub("^− ", "−", " ".join(kept).removeprefix("+ ")) or "0"
+
+
 def _message_section(spec: Spec, message: Message) -> dict[str, Any]:
-    symbols = dict(zip(message.fields, cycle(ascii_letters + digits)))
+    symbols = _symbols(message)
     by_bit = "".join(symbols[slot.field.name] * slot.bits for slot in message.slots)
-    width = _MAP_WIDTH_OF_WORDS if message.inversions else _MAP_WIDTH
+    width = bits_per_line(message)
     starts = range(0, message.bits, width)
     own_fields = [field for field in message.fields.values() if field.is_own or field.meanings]
     rows = [list(_field_row(message, f, symbols[name])) for name, f in message.fields.items()]
@@ -144,41 +150,10 @@ def _message_section(spec: Spec, message: Message) -> dict[str, Any]:
         "bit_map": [f"{start:4d}  {by_bit[start : start + width]}" for start in starts],
         "own_rows": [_own_parameter_row(field) for field in own_fields],
         "rows": rows,
-    }
-
-
-def _as_on_the_air(sample: ParameterSet) -> ParameterSet:
-    """With its frames stamped at the signal's own rate."""
-    if sample.spec.name not in SIGNALS or "transmit_time" not in sample.layout.carriers:
-        return sample
-    return build_set(sample.spec, sample.raw, sample.satellite, sample.transmit_time, sample.kind)
-
-
-def _example_frame(message: Message, bits: str) -> dict[str, Any]:
-    rows = []
-    for reading in read_fields(message, int(bits, 2)):
-        field = message.fields[reading.name]
-        if field.is_data:
-            value = repr(float(field.to_value(reading.raw)))
-            rows.append(
-                (field.name, reading.raw, NOT_AVAILABLE if reading.value is None else value)
-            )
-    return {"name": message.name, "hex": to_hex(bits), "rows": rows}
-
-
-def _worked_example(spec: Spec) -> dict[str, Any]:
-    sets = [_as_on_the_air(without_warnings(sample)) for sample in sample_sets(spec)]
-    ephemeris = sets[-1]
-    elapsed = min(half_validity(ephemeris) / 2, _LATEST_EXAMPLE_S)
-    by_name = {message.name: message for message in spec.messages}
-    messages = [by_name[view.name] for sample in sets for view in sample.layout.messages]
-    _, *results = state_case("position", "example", sets, elapsed).reply.split()
-    return {
-        "frames": list(map(_example_frame, messages, frame_bits(sets))),
-        "week": int(ephemeris.values["week"]),
-        "time_of_week": ephemeris.values["time_of_week"],
-        "elapsed": elapsed,
-        "results": dict(zip(_RESULTS, results, strict=False)),  # none if the set gives no position
+        "descriptions": {
+            name: _plain_text(description_of(spec, message, field))
+            for name, field in message.fields.items()
+        },
     }
 
 
@@ -211,15 +186,21 @@ def markdown_document(spec: Spec) -> str:
         **_own_checks(spec),
         **_set_context(spec),
         "rules": rules_of_use(spec),
-        "example": _worked_example(spec),
+        "example": worked_example(spec),
         "clock_example": clock_example(spec) if spec.clock_kind else None,
         "has_tables": folder.has("tables.md"),
+        "references": references_of(spec),
+        "requirements": requirements_of(spec),
+        "predicts": model_of(spec).predicts,
     }
-    return render("icd/document.md", context, folder.paths)
+    context["sent"] = partial(_sent_terms, context["absent"])
+    return with_numbered_sections(render("icd/document.md", context, folder.paths))
 
 
 def html_document(spec: Spec) -> str:
-    from markdown_it import MarkdownIt
+    from navmsg.firmware.typesetting.page import html_body  # Markdown's parser loads slowly
 
-    body = MarkdownIt("commonmark", {"html": False}).enable("table").render(markdown_document(spec))
+    drawings = [drawing(message, _symbols(message)) for message in spec.messages]
+    parameters = {name for layout in spec.layouts.values() for name in layout.carriers}
+    body = html_body(markdown_document(spec), drawings, parameters)
     return render("icd/page.html", {"title": spec.name, "body": body})

@@ -25,7 +25,7 @@ def write_c(spec, folder, old="", new=""):
 
 @pytest.mark.parametrize("name", ["galileo-inav", "gps-cnav", "interleaved"])
 def test_the_documents_words_give_its_example(name):
-    section = markdown_document(coded_spec(name)).split("## Channel code")[1].split("\n## ")[0]
+    section = markdown_document(coded_spec(name)).split(" Channel code\n")[1].split("\n## ")[0]
     bits, *symbols = ("".join(text.split()) for text in re.findall("```text([^`]*)```", section))
 
     def term(text, i):

@@ -18,7 +18,9 @@ GNSS = [spec.name for spec in navmsg.builtin_specs() if spec.name.endswith("nav"
 @pytest.mark.parametrize("name", [*GNSS, "leo-dynamic-lite", "leo-equinoctial22", "longterm"])
 def test_the_documents_example_decodes_to_its_position(cli, name):
     cli("icd", "--spec", name, "-o", "icd.md")
-    (example,) = re.findall(r"(?s)## Worked example(.*)## Conformance", Path("icd.md").read_text())
+    (example,) = re.findall(
+        r"(?s)## \d+ Worked example(.*)## \d+ Conformance", Path("icd.md").read_text()
+    )
     spec = navmsg.load_spec(name)
     frames = [to_bits(bytes.fromhex(digits)) for digits in re.findall(r"```text\n(\w+)", example)]
     lengths = map(len, frame_bits(sample_sets(spec)))

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 from navmsg.codec.kinds.declaration import SetKind
 from navmsg.codec.language.channel_parser import read_channel
 from navmsg.codec.language.clock_rules import check_clock_set, read_clock_update
+from navmsg.codec.language.document_parser import read_document_notes
 from navmsg.codec.language.fingerprint import Meaning, fingerprint_of, with_spec_id
 from navmsg.codec.language.meaning_parser import MEANING_TABLES, read_meanings
 from navmsg.codec.language.message_parser import LARGEST_NUMBER, read_messages, read_name
@@ -33,7 +34,7 @@ from navmsg.geo.time import SECOND
 FORMAT = 1
 """The version of the spec language."""
 
-_TABLES = ("model", "fit", "frame", "set", "message", "time", "channel", "schedule")
+_TABLES = ("model", "fit", "frame", "set", "message", "time", "channel", "schedule", "document")
 _KEYS = ("format", "name", "version", "description", "system", "by_channel", "fallback")
 
 
@@ -121,6 +122,7 @@ def parse_spec(text: str, source: str, models: Mapping[str, ModelTerms]) -> Spec
         back_to_back=back_to_back,
         schedule=read_schedule(root, messages),
         meanings=meanings,
+        document=read_document_notes(root, messages),
         fingerprint=fingerprint,
         text=text,
     )

@@ -9,7 +9,7 @@ from math import nan
 from navmsg.arrays import Floats
 from navmsg.models.beidou_geo.plain import geo_position
 from navmsg.models.cnav import plain as cnav
-from navmsg.models.plain_math import Note, ignore, Numbers, State, with_velocity
+from navmsg.models.plain_math import Note, Numbers, State, ignore, with_velocity
 
 GEO, IGSO, MEO = 1.0, 2.0, 3.0
 A_REF = {GEO: 42_162_200.0, IGSO: 42_162_200.0, MEO: 27_906_100.0}  # m

@@ -10,7 +10,7 @@ from math import radians
 
 from navmsg.arrays import Floats
 from navmsg.models.kepler import plain as kepler
-from navmsg.models.plain_math import Note, ignore, R1, R3, Numbers, State, with_velocity
+from navmsg.models.plain_math import R1, R3, Note, Numbers, State, ignore, with_velocity
 
 Algorithm = Callable[[Numbers, Numbers, float, Note], Floats]
 

@@ -6,7 +6,7 @@ numbered here as there.
 
 import numpy as np
 
-from navmsg.models.plain_math import Note, ignore, Numbers, State
+from navmsg.models.plain_math import Note, Numbers, State, ignore
 
 _HIGHEST_DEGREE = 13
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from navmsg.arrays import Floats
 from navmsg.models.kepler.plain import correction
-from navmsg.models.plain_math import Note, ignore, Numbers, State, eccentric_anomaly, with_velocity
+from navmsg.models.plain_math import Note, Numbers, State, eccentric_anomaly, ignore, with_velocity
 
 
 def state(values: Numbers, constants: Numbers, t: float) -> State:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import Legendre
 
 from navmsg.arrays import Floats
-from navmsg.models.plain_math import Note, ignore, Numbers, State, unit
+from navmsg.models.plain_math import Note, Numbers, State, ignore, unit
 from navmsg.models.plain_motion import dormand_prince_step, gravity
 
 _CORRECTION_DEGREES = range(2, 11)

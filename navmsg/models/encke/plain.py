@@ -13,7 +13,7 @@ from navmsg.arrays import Floats
 from navmsg.dynamics.gravity import REFERENCE_RADIUS, coefficients
 from navmsg.geo.constants import EARTH_GM as GM
 from navmsg.models.encke.fields import truncations
-from navmsg.models.plain_math import Note, ignore, R2, R3, Numbers, State, norm, unit
+from navmsg.models.plain_math import R2, R3, Note, Numbers, State, ignore, norm, unit
 from navmsg.models.plain_motion import gravity
 
 _TERM_DEGREES = range(5)

@@ -12,7 +12,15 @@ from math import atan2, cos, hypot, sin, sqrt
 import numpy as np
 
 from navmsg.arrays import Floats
-from navmsg.models.plain_math import Note, ignore, R3, Numbers, State, eccentric_anomaly, with_velocity
+from navmsg.models.plain_math import (
+    R3,
+    Note,
+    Numbers,
+    State,
+    eccentric_anomaly,
+    ignore,
+    with_velocity,
+)
 
 
 def state(values: Numbers, constants: Numbers, t: float) -> State:

@@ -9,7 +9,7 @@ from math import copysign
 import numpy as np
 
 from navmsg.arrays import Floats
-from navmsg.models.plain_math import Note, ignore, Numbers, State, norm
+from navmsg.models.plain_math import Note, Numbers, State, ignore, norm
 
 
 def state(values: Numbers, constants: Numbers, t: float, note: Note = ignore) -> State:

@@ -9,7 +9,16 @@ from math import atan, cos, sin, sqrt, tan
 import numpy as np
 
 from navmsg.arrays import Floats
-from navmsg.models.plain_math import Note, ignore, R1, R3, Numbers, State, eccentric_anomaly, with_velocity
+from navmsg.models.plain_math import (
+    R1,
+    R3,
+    Note,
+    Numbers,
+    State,
+    eccentric_anomaly,
+    ignore,
+    with_velocity,
+)
 
 
 def state(values: Numbers, constants: Numbers, t: float) -> State:

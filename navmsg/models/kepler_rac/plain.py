@@ -6,7 +6,16 @@ import numpy as np
 from numpy.polynomial import Legendre
 
 from navmsg.arrays import Floats
-from navmsg.models.plain_math import Note, ignore, R1, R3, Numbers, State, eccentric_anomaly, with_velocity
+from navmsg.models.plain_math import (
+    R1,
+    R3,
+    Note,
+    Numbers,
+    State,
+    eccentric_anomaly,
+    ignore,
+    with_velocity,
+)
 
 _CORRECTION_DEGREES = range(2, 11)
 

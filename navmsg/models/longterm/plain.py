@@ -30,7 +30,7 @@ from navmsg.geo.sky import (
     SIDEREAL_TIME,
     SPIN_RATE,
 )
-from navmsg.models.plain_math import Note, ignore, R1, R2, R3, Numbers, State, norm, unit
+from navmsg.models.plain_math import R1, R2, R3, Note, Numbers, State, ignore, norm, unit
 from navmsg.models.plain_motion import dormand_prince_step, gravity
 
 _DAY = 86_400  # s

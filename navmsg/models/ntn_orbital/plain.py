@@ -6,7 +6,7 @@ import numpy as np
 
 from navmsg.models.base import STATE
 from navmsg.models.ntn_state import plain as ntn_state
-from navmsg.models.plain_math import Note, ignore, R1, R3, Numbers, State, eccentric_anomaly
+from navmsg.models.plain_math import R1, R3, Note, Numbers, State, eccentric_anomaly, ignore
 
 
 def state(values: Numbers, constants: Numbers, t: float, note: Note = ignore) -> State:

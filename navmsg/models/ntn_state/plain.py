@@ -2,7 +2,7 @@
 
 from navmsg.models.base import STATE
 from navmsg.models.glonass import plain as glonass
-from navmsg.models.plain_math import Note, ignore, Numbers, State
+from navmsg.models.plain_math import Note, Numbers, State, ignore
 
 
 def state(values: Numbers, constants: Numbers, t: float, note: Note = ignore) -> State:

@@ -1,0 +1,111 @@
+"""The HTML interface document: its equations, drawings, links and words."""
+
+import re
+from functools import cache
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+import navmsg
+from navmsg.firmware import document
+from navmsg.firmware.glossary import description_of
+from navmsg.firmware.reference import merged_values, reference_state
+from navmsg.firmware.samples import sample_sets
+from navmsg.firmware.typesetting.equations import typeset
+from navmsg.firmware.vectors import requirements_of
+from tests.firmware.printed_equations import computed
+
+ELLIPSES = ["gps-lnav", "gps-cnav", "leo-kepler22", "leo-kepler18-rates", "leo-kepler-rac"]
+ELLIPSES += ["leo-equinoctial22", "beidou-d2"]
+
+
+@cache
+def page(name):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(document, "requirements_of", lambda spec: [])  # it makes all the cases
+        return document.html_document(navmsg.load_spec(name))
+
+
+def example(name):
+    """The spec, the values, the time and the intermediate values of the worked example."""
+    spec = navmsg.load_spec(name)
+    values = merged_values(sample_sets(spec))
+    (t,) = re.findall(r"At t = (\S+) s", page(name))
+    table = page(name).split("Intermediate quantity")[1].split("</table>")[0]
+    rows = re.findall(r"<td>(.*?)(?: \(.*\))?</td>\n<td>(.*)</td>", table)
+    noted = {symbol: np.array(numbers.split(","), float) for symbol, numbers in rows}
+    return spec, values, float(t), noted
+
+
+def assert_is_state(position, velocity, spec, values, t):
+    state = reference_state(spec, values, t)
+    assert position == pytest.approx(state.position, abs=1e-4, rel=0)
+    assert velocity == pytest.approx(state.velocity, abs=1e-7, rel=0)
+
+
+@pytest.mark.parametrize("name", ELLIPSES)
+def test_the_typeset_equations_give_the_state_and_the_intermediate_values(name):
+    spec, values, t, noted = example(name)
+    constants = {"GM": spec.constants["gm"], "ωe": spec.constants["earth_rate"]}
+    found = computed(page(name), values | constants | {"t": t, "V": values["validity"]})
+    position, velocity = ([found[prefix + axis] for axis in "xyz"] for prefix in ("", "v"))
+    assert_is_state(position, velocity, spec, values, t)
+    shared = noted.keys() & found.keys()
+    assert len(shared) >= 7
+    for symbol in shared:
+        turns = (noted[symbol].item() - found[symbol]) / (2 * np.pi)
+        assert turns == pytest.approx(round(turns) if symbol in "MEfuΩ" else 0, abs=1e-8), symbol
+
+
+def test_the_typeset_quintic_and_corrections_give_the_state():
+    spec, values, t, noted = example("leo-dynamic-lite")
+    known = {symbol.replace("_", ""): value for symbol, value in noted.items()}
+    del known["rp"], known["vp"]
+    found = computed(page(spec.name), values | known | {"t": t, "V": values["validity"]})
+    assert_is_state(found["r"], found["v"], spec, values, t)
+
+
+@pytest.mark.parametrize("name", ["gps-lnav", "leo-pnt", "glonass-fdma", "ntn-orbital"])
+def test_the_page_stands_alone_and_draws_every_bit(name):
+    html, spec = page(name), navmsg.load_spec(name)
+    assert not re.search(r'src=|url\(|<script|<link|href="[^#]|<td></td><td><code>', html)
+    links = re.findall(r'href="#([^"]*)', html)
+    assert links == re.findall(r'<h[23] id="([^"]*)', html) and len(set(links)) == len(links) > 10
+    drawings = re.findall(r"(?s)<svg.*?</svg>", html)
+    for message, svg in zip(spec.messages, drawings, strict=True):
+        drawn = []
+        for title, box, *_ in ElementTree.fromstring(svg):
+            drawn += [title.text.split(":")[0]] * (int(box.get("width")) // 22)
+        assert drawn == [slot.field.name for slot in message.slots for _ in range(slot.bits)]
+
+
+def test_every_parameter_of_the_built_in_specs_is_described():
+    undescribed = {
+        (spec.name, field.name)
+        for spec in navmsg.builtin_specs()
+        for message in spec.messages
+        for field in message.fields.values()
+        if "A parameter of the user algorithm" in description_of(spec, message, field)
+    }
+    assert undescribed == set()
+
+
+def test_a_spec_states_its_references_as_text_outside_its_fingerprint(tmp_path):
+    plain = navmsg.load_spec("leo-kepler16")
+    assert "does not state which realisation" in page(plain.name)
+    notes = '[document]\nframe = "<b>ITRF</b> | *x*"\n[document.fields]\nhealth = "# a\\n```"\n'
+    (tmp_path / "a.toml").write_text(plain.text + notes)
+    spec = navmsg.load_spec(tmp_path / "a.toml")
+    assert spec.fingerprint == plain.fingerprint
+    html = document.html_document(spec)
+    assert "<td>&lt;b&gt;ITRF&lt;/b&gt; | *x*</td>" in html and "<td># a ```</td>" in html
+    assert re.findall(r"<td>(R\d+)</td>", html) == [each.number for each in requirements_of(spec)]
+
+    (tmp_path / "b.toml").write_text(plain.text + notes.replace("health", "helth"))
+    with pytest.raises(navmsg.NavmsgError, match=r"b\.toml.*helth.*health"):
+        navmsg.load_spec(tmp_path / "b.toml")
+
+
+def test_a_line_outside_the_notation_is_shown_as_it_was_written():
+    assert "<code>x = (a &amp; &lt;b&gt;</code>" in typeset("x = (a & <b>", ())
