@@ -27,7 +27,7 @@ from navmsg.firmware.set_shapes import is_whole_message
 from navmsg.firmware.typesetting.bit_drawing import bits_per_line, drawing
 from navmsg.firmware.typesetting.sections import with_numbered_sections
 from navmsg.firmware.vectors import requirements_of
-from navmsg.firmware.worked_example import worked_example
+from navmsg.firmware.worked_example import clock_steps, set_values, worked_example
 from navmsg.models.registry import model_of
 
 _CRC_TEST_TEXT = b"123456789"
@@ -132,6 +132,14 @@ def _sent_terms(absent: Collection[str], formula: str) -> str:
     return re.sub("^− ", "−", " ".join(kept).removeprefix("+ ")) or "0"
 
 
+def _descriptions(spec: Spec, message: Message) -> dict[str, list[str]]:
+    """The names of the fields, by the words that describe them."""
+    described: dict[str, list[str]] = {}
+    for name, field in message.fields.items():
+        described.setdefault(_plain_text(description_of(spec, message, field)), []).append(name)
+    return described
+
+
 def _message_section(spec: Spec, message: Message) -> dict[str, Any]:
     symbols = _symbols(message)
     by_bit = "".join(symbols[slot.field.name] * slot.bits for slot in message.slots)
@@ -150,10 +158,7 @@ def _message_section(spec: Spec, message: Message) -> dict[str, Any]:
         "bit_map": [f"{start:4d}  {by_bit[start : start + width]}" for start in starts],
         "own_rows": [_own_parameter_row(field) for field in own_fields],
         "rows": rows,
-        "descriptions": {
-            name: _plain_text(description_of(spec, message, field))
-            for name, field in message.fields.items()
-        },
+        "descriptions": _descriptions(spec, message),
     }
 
 
@@ -167,6 +172,7 @@ def _set_context(spec: Spec) -> dict[str, Any]:
         "has_followers": any(layout.followers for layout in layouts),
         "has_dummies": any(layout.absent for layout in layouts),
         "log_leeway_s": LOG_LEEWAY_S,
+        "set_values": set_values,
         "plain_text": _plain_text,
         "whole_field_row": _whole_field_row,
         "own_parameter_row": _own_parameter_row,
@@ -188,6 +194,7 @@ def markdown_document(spec: Spec) -> str:
         "rules": rules_of_use(spec),
         "example": worked_example(spec),
         "clock_example": clock_example(spec) if spec.clock_kind else None,
+        "clock_steps": partial(clock_steps, spec),
         "has_tables": folder.has("tables.md"),
         "references": references_of(spec),
         "requirements": requirements_of(spec),

@@ -1,6 +1,6 @@
 """The worked example of the interface document, with its intermediate values."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import Any
 
@@ -9,10 +9,10 @@ import numpy as np
 from navmsg.arrays import Floats
 from navmsg.codec.building import build_set
 from navmsg.codec.gnss.signals import SIGNALS
-from navmsg.codec.layout import NOT_AVAILABLE, Message
+from navmsg.codec.layout import NOT_AVAILABLE, WEEK_S, Field, Message
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
-from navmsg.firmware.cases import frame_bits, to_hex
+from navmsg.firmware.cases import Case, frame_bits, to_hex
 from navmsg.firmware.explanation import read_fields
 from navmsg.firmware.model_folder import folder_of
 from navmsg.firmware.reference import half_validity, merged_values
@@ -22,6 +22,7 @@ from navmsg.firmware.state_cases import state_case
 from navmsg.models.registry import MODELS
 
 _LATEST_EXAMPLE_S = 10_000.0  # after the reference time
+_DAY_S = 86_400
 _RESULTS = (
     *("x (m)", "y (m)", "z (m)"),
     *("vx (m/s)", "vy (m/s)", "vz (m/s)"),
@@ -34,6 +35,31 @@ def _as_on_the_air(sample: ParameterSet) -> ParameterSet:
     if sample.spec.name not in SIGNALS or "transmit_time" not in sample.layout.carriers:
         return sample
     return build_set(sample.spec, sample.raw, sample.satellite, sample.transmit_time, sample.kind)
+
+
+def _field_row(field: Field, raw: int) -> tuple[str, int, str]:
+    value = NOT_AVAILABLE if raw == field.not_available else repr(float(field.to_value(raw)))
+    return field.name, raw, value
+
+
+def set_values(fields: Sequence[Field], example: Case) -> list[tuple[str, int, str]]:
+    """The name, raw integer and value of each field of the first set that a `decode` gives."""
+    _ok, _kind, *integers = example.reply.split()
+    return [_field_row(field, int(raw)) for field, raw in zip(fields, integers, strict=False)]
+
+
+def clock_steps(spec: Spec, example: Case) -> dict[str, float]:
+    """The intermediate values of a request `clock`, in seconds."""
+    _request, kind, _week, seconds, stream = example.request.split()
+    (values,) = (each.values for each in spec.decode(bytes.fromhex(stream)) if each.kind == kind)
+    reference, cycle_s = (
+        ("time_of_day", _DAY_S) if spec.time.counts_days else ("time_of_week", WEEK_S)
+    )
+    t = (float(seconds) - values[reference]) % cycle_s
+    terms = {"af0": ("af0", 1.0), "af1": ("af1·t", t), "af2": ("af2·t²", t**2)}
+    return {reference: values[reference], "t": t} | {
+        term: values[name] * factor for name, (term, factor) in terms.items() if name in values
+    }
 
 
 def _example_frame(message: Message, bits: str) -> dict[str, Any]:

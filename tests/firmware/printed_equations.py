@@ -47,15 +47,15 @@ def python(node):
 
 def equations(html):
     """The symbol and the Python expression of each line. A recursion in k gives several."""
-    for row in re.findall(r"<tr><td><math.*</tr>", html):
-        left, right, _ = ElementTree.fromstring(row.replace("<wbr>", ""))
+    for row in re.findall(r"<div><span><math.*</div>", html):
+        left, right, *_ = ElementTree.fromstring(row.replace("<wbr>", ""))
         for k in range(1, 14) if "«" in python(left) else [0]:
 
             def index(match, k=k):
                 return str(eval(match[1], {"k": k}))
 
             symbol, formula = (re.sub("«(.*?)»", index, python(side)) for side in (left, right))
-            yield symbol, re.sub(r"\bk\b", str(k), formula)
+            yield symbol, re.sub(r"\bk\b", str(k), formula) if k else formula
 
 
 def computed(html, known):

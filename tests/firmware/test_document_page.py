@@ -14,6 +14,7 @@ from navmsg.firmware.reference import merged_values, reference_state
 from navmsg.firmware.samples import sample_sets
 from navmsg.firmware.typesetting.equations import typeset
 from navmsg.firmware.vectors import requirements_of
+from navmsg.models.encke import plain as encke
 from tests.firmware.printed_equations import computed
 
 ELLIPSES = ["gps-lnav", "gps-cnav", "leo-kepler22", "leo-kepler18-rates", "leo-kepler-rac"]
@@ -25,6 +26,10 @@ def page(name):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(document, "requirements_of", lambda spec: [])  # it makes all the cases
         return document.html_document(navmsg.load_spec(name))
+
+
+def section(name, title):
+    return page(name).split(f" {title}</h2>")[1].split("<h2")[0]
 
 
 def example(name):
@@ -48,7 +53,9 @@ def assert_is_state(position, velocity, spec, values, t):
 def test_the_typeset_equations_give_the_state_and_the_intermediate_values(name):
     spec, values, t, noted = example(name)
     constants = {"GM": spec.constants["gm"], "ωe": spec.constants["earth_rate"]}
-    found = computed(page(name), values | constants | {"t": t, "V": values["validity"]})
+    found = computed(
+        section(name, "User algorithm"), values | constants | {"t": t, "V": values["validity"]}
+    )
     position, velocity = ([found[prefix + axis] for axis in "xyz"] for prefix in ("", "v"))
     assert_is_state(position, velocity, spec, values, t)
     shared = noted.keys() & found.keys()
@@ -66,10 +73,33 @@ def test_the_typeset_quintic_and_corrections_give_the_state():
     assert_is_state(found["r"], found["v"], spec, values, t)
 
 
+def test_the_typeset_cubic_gives_the_deviation():
+    spec, _, t, noted = example("leo-pnt")
+    known = {symbol.replace("_", ""): noted[symbol] for symbol in ("d_a", "w_a", "d_b", "w_b", "h")}
+    # The example's time is at the end of a step, so a time within the step is checked too.
+    steps = section(spec.name, "User algorithm").split("The sum.")[1]
+    h = known["h"].item()
+    for share in (0.3, 1.0):
+        inner = {}
+        encke.TRACED(
+            merged_values(sample_sets(spec)), spec.constants, t - h + share * h, inner.update
+        )
+        found = computed(steps, known | {"σ": share})
+        assert found["d"] == pytest.approx(inner["d (m)"], abs=1e-9)
+        assert found["w"] == pytest.approx(inner["w (m/s)"], abs=1e-12)
+
+
+def test_the_clocks_intermediate_values_sum_to_its_example():
+    clock = section("leo-pnt", "Clock")
+    terms = re.findall(r"<td>af\d.*</td>\n<td>(.*)</td>", clock)
+    (offset,) = re.findall(r"\nok (\S+)", clock)
+    assert sum(map(float, terms)) == pytest.approx(float(offset), abs=1e-15)
+
+
 @pytest.mark.parametrize("name", ["gps-lnav", "leo-pnt", "glonass-fdma", "ntn-orbital"])
 def test_the_page_stands_alone_and_draws_every_bit(name):
     html, spec = page(name), navmsg.load_spec(name)
-    assert not re.search(r'src=|url\(|<script|<link|href="[^#]|<td></td><td><code>', html)
+    assert not re.search(r'src=|url\(|<script|<link|href="[^#]|<span><code>', html)
     links = re.findall(r'href="#([^"]*)', html)
     assert links == re.findall(r'<h[23] id="([^"]*)', html) and len(set(links)) == len(links) > 10
     drawings = re.findall(r"(?s)<svg.*?</svg>", html)

@@ -49,6 +49,7 @@ class _Formula:
 
     def __init__(self, text: str, parameters: Collection[str]) -> None:
         self.tokens = _TOKEN.findall(unicodedata.normalize("NFD", text))
+        self.tokens = ["−" if token == "-" else token for token in self.tokens]
         self.parameters = parameters
         self.closers: list[str] = []
         self.unbracketed: dict[str, str] = {}  # by the MathML of a bracket, that of its content
@@ -129,6 +130,8 @@ class _Formula:
             return f"<mn>{token}</mn>"
         if re.match(_LETTER, token):
             return self._name(token)
+        if token == "Σ":
+            return _operator(token, starts=True)
         if token in "!°":
             return f"<mi>{token}</mi>"
         raise _Unreadable
@@ -159,10 +162,10 @@ class _Formula:
         return _row([f"<mi>{prefix}</mi>", base]) if prefix else base
 
 
-def _cells(formula: str, parameters: Collection[str]) -> tuple[str, str]:
+def _sides(formula: str, parameters: Collection[str]) -> tuple[str, str]:
     """What stands before the first equals sign, and the rest."""
     left, equals, right = formula.partition(" = ")
-    sides = (left, equals + right) if equals and "," not in left.split("(")[0] else ("", formula)
+    sides = (left, equals + right) if equals else ("", formula)
     try:
         before, after = (_Formula(side, parameters).terms() for side in sides)
     except _Unreadable:  # as in the chapter of someone's own model: shown as it was written
@@ -176,6 +179,7 @@ def typeset(block: str, parameters: Collection[str]) -> str:
     rows = []
     for line in filter(str.strip, block.splitlines()):
         formula, _, remark = line.partition("#")
-        cells = (*_cells(formula, parameters), escape(remark.strip()))
-        rows.append("<tr>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>\n")
-    return f'<table class="equations">\n{"".join(rows)}</table>\n'
+        left, right = _sides(formula, parameters)
+        aside = f"<small>{escape(remark.strip())}</small>" if remark else ""
+        rows.append(f"<div><span>{left}</span><span>{right}</span>{aside}</div>\n")
+    return f'<div class="equations">\n{"".join(rows)}</div>\n'

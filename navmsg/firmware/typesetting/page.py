@@ -1,12 +1,15 @@
 """The HTML of the interface document, from its Markdown."""
 
 from collections.abc import Collection, Sequence
+from html import escape
 from itertools import pairwise
 
 from markdown_it import MarkdownIt
 
 from navmsg.firmware.typesetting.equations import typeset
 from navmsg.firmware.typesetting.sections import anchor
+
+_LONG_LISTING_LINES = 60  # a longer one is set in columns
 
 
 def html_body(markdown: str, drawings: Sequence[str], parameters: Collection[str]) -> str:
@@ -24,4 +27,7 @@ def html_body(markdown: str, drawings: Sequence[str], parameters: Collection[str
                 token.type, token.content = "html_block", typeset(token.content, parameters)
             case ["text", "bitmap", number]:
                 token.type, token.content = "html_block", drawings[int(number) - 1]
+            case _ if token.content.count("\n") > _LONG_LISTING_LINES:
+                listing = f'<pre class="long">{escape(token.content)}</pre>\n'
+                token.type, token.content = "html_block", listing
     return parser.renderer.render(tokens, parser.options, {})
