@@ -50,8 +50,9 @@ def set_values(fields: Sequence[Field], example: Case) -> list[tuple[str, int, s
 
 def clock_steps(spec: Spec, example: Case) -> dict[str, float]:
     """The intermediate values of a request `clock`, in seconds."""
-    _request, kind, _week, seconds, stream = example.request.split()
-    (values,) = (each.values for each in spec.decode(bytes.fromhex(stream)) if each.kind == kind)
+    _request, kind, week, seconds, stream = example.request.split()
+    sets = spec.decode(bytes.fromhex(stream), near=spec.time.at(int(week), float(seconds)))
+    (values,) = (each.values for each in sets if each.kind == kind)
     reference, cycle_s = (
         ("time_of_day", _DAY_S) if spec.time.counts_days else ("time_of_week", WEEK_S)
     )

@@ -14,6 +14,7 @@ from navmsg.firmware.reference import merged_values, reference_state
 from navmsg.firmware.samples import sample_sets
 from navmsg.firmware.typesetting.equations import typeset
 from navmsg.firmware.vectors import requirements_of
+from navmsg.meanings import almanac
 from navmsg.models.encke import plain as encke
 from tests.firmware.printed_equations import computed
 
@@ -37,7 +38,7 @@ def example(name):
     spec = navmsg.load_spec(name)
     values = merged_values(sample_sets(spec))
     (t,) = re.findall(r"At t = (\S+) s", page(name))
-    table = page(name).split("Intermediate quantity")[1].split("</table>")[0]
+    table = page(name).split("Intermediate quantity<")[1].split("</table>")[0]
     rows = re.findall(r"<td>(.*?)(?: \(.*\))?</td>\n<td>(.*)</td>", table)
     noted = {symbol: np.array(numbers.split(","), float) for symbol, numbers in rows}
     return spec, values, float(t), noted
@@ -87,6 +88,21 @@ def test_the_typeset_cubic_gives_the_deviation():
         found = computed(steps, known | {"σ": share})
         assert found["d"] == pytest.approx(inner["d (m)"], abs=1e-9)
         assert found["w"] == pytest.approx(inner["w (m/s)"], abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("name", "states"), [("leo-pnt", almanac.leo_states), ("gps-lnav-full", almanac.kepler_states)]
+)
+def test_the_typeset_almanac_gives_its_state(name, states):
+    terms = {"ex": 0.01, "ey": -0.02, "u0": 2.0, "delta_n": 1e-7, "n_dot": 1e-12, "e": 0.02}
+    terms |= {"i0": 1.7, "node0": -1.0, "node_dot": 1e-8, "perigee": 1.0, "m0": 4.0}
+    terms |= {"a": 7e6, "sqrt_a": 0.0} if name == "leo-pnt" else {"a": 0.0, "sqrt_a": 5153.0}
+    terms["time_of_week"] = 4096.0
+    earth, t = almanac.Earth(3.986e14, 7.292e-5), 12_345.0
+    found = computed(section(name, "Almanac"), terms | {"μ": earth.gm, "ωe": earth.rate, "t": t})
+    (position,), (velocity,) = states(terms, earth, np.array([t]))
+    assert [found[axis] for axis in "xyz"] == pytest.approx(position, abs=1e-4, rel=0)
+    assert [found["v" + axis] for axis in "xyz"] == pytest.approx(velocity, abs=1e-7, rel=0)
 
 
 def test_the_clocks_intermediate_values_sum_to_its_example():

@@ -170,7 +170,7 @@ def test_the_document_has_a_chapter_for_each_meaning(tmp_path):
     navmsg.write_icd(whole_spec(), tmp_path / "a.md")
     text = (tmp_path / "a.md").read_text()
     for chapter in ("Ionospheric delay", "UTC", "Almanac", "Group delays", "Accuracy"):
-        assert f"\n## {chapter}\n" in text
+        assert any(line.endswith(f" {chapter}") for line in text.split("\n") if line[:3] == "## ")
     assert "1 for GST, 2 for BDT" in text
     assert "| L |  2.5 · `tgd` |" in text
 

@@ -98,9 +98,11 @@ def test_the_generated_c_conforms(spec):
     assert result.passed, str(result)
 
 
-def test_the_document_names_what_is_not_sent(tmp_path):
+def test_the_document_leaves_out_what_is_not_sent(tmp_path):
     navmsg.write_icd(SPECS["almanac"](), tmp_path / "icd.md")
-    assert "are zero: delta_n, node_ddot, i_dot, i_ddot, crc," in (tmp_path / "icd.md").read_text()
+    text = (tmp_path / "icd.md").read_text()
+    assert "node0 + node_dot·t − ωₑ" in text
+    assert [name for name in ("delta_n", "node_ddot", "i_dot", "cuc") if name in text] == []
 
 
 @pytest.mark.parametrize("element", ["sqrt_a", "e", "i0", "node0", "perigee", "m0"])
