@@ -183,7 +183,7 @@ def markdown_document(spec: Spec) -> str:
     require_files(spec, "chapter.md", "interface document")
     folder = folder_of(spec)
     fields = [f.part_of or f for message in spec.messages for f in message.fields.values()]
-    context = spec_context(spec) | {
+    context: dict[str, Any] = spec_context(spec) | {
         "description": _plain_text(spec.description),
         "messages": [_message_section(spec, message) for message in spec.messages],
         "units": {field.unit: field.factor for field in fields if field.factor != 1},
