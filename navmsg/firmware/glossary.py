@@ -63,5 +63,5 @@ def description_of(spec: SpecData, message: Message, field: Field) -> str:
     words = stated.get(whole.name) or stated.get(whole.stem) or whole.description
     words = words or _own_words(spec, message, whole)
     if whole.not_available is not None:
-        words += f" The raw integer {whole.not_available} means that there is no value."
+        words = f"{words.rstrip('.')}. The raw integer {whole.not_available} means no value."
     return f"Part of {whole.name}. {words}" if field.part_of else words
