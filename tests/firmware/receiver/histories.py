@@ -40,6 +40,12 @@ def of_satellite(one, number):
     return with_values(one, **satellite_values(one.spec, f"{one.satellite[0]}{number}"))
 
 
+def sent_later(one, seconds):
+    if "transmit_time" not in one.values:
+        return one
+    return with_values(one, transmit_time=min(one.values["transmit_time"] + seconds, 604_000))
+
+
 def objecting(one, rng):
     ways = [{name: raw} for name, raw in WARNINGS.items() if name in one.raw]
     ways += [{name: 1} for name in one.raw if name.endswith("alert")]
@@ -57,7 +63,7 @@ def clock_set(ephemeris, time, **values):
     return with_values(one, **{"week": week, "time_of_week": seconds, "has_clock": 1, **values})
 
 
-def history(spec, rng, length):
+def history(spec, rng, length, repeats):
     """Each set with the time by which a receiver has it, in that order."""
     step = round(spec.validity_s / 4) * SECOND
     heard = []
@@ -71,13 +77,15 @@ def history(spec, rng, length):
             one = of_satellite(without_warnings(one), number)
             if "fit_flag" in one.raw:
                 one = edited(one, **rng.choice([{"fit_flag": 0}] * 6 + LONG_FITS))
+            sound = one
             if rng.random() < 0.3:
                 one = objecting(one, rng)
             if seed == 0 or rng.random() < 0.8:
                 heard += [(time, each) for each in needed]
             heard.append((time, one))
-            if rng.random() < 0.2 and "transmit_time" not in spec.carriers:
-                heard.append((time, objecting(one, rng) if rng.random() < 0.5 else one))
+            for repeat in range(1, rng.choice([1, 1, 3]) if repeats else 1):
+                copy = sent_later(sound, repeat * 600)
+                heard.append((time, objecting(copy, rng) if rng.random() < 0.4 else copy))
             for k in range(rng.choice([0, 1, 2, 3]) if spec.clock_kind else 0):
                 toc = one.reference_time + (k - 2) * step // 2
                 values = {"health": rng.random() < 0.25, "has_clock": rng.random() < 0.9}
@@ -98,7 +106,7 @@ def in_python(sets, times):
 
 
 def compare(receiver, sets, times, satellites):
-    """Counts the C's results. It may say UNCOVERED of a set that had to make room."""
+    """Holds the C to Python, and counts its results."""
     asked = [(name, time) for name in satellites for time in times]
     requests = [*map(receiver.keep, sets), *(receiver.request("l", *pair) for pair in asked)]
     replies = receiver.ask(requests)
@@ -121,10 +129,10 @@ def compare(receiver, sets, times, satellites):
     return counts
 
 
-def check_history(receiver, seed, length, last_only=False):
+def check_history(receiver, seed, length, last_only=False, repeats=True):
     """With `last_only`, at times from each satellite's last set on, as a receiver asks."""
     spec = receiver.spec
-    sets = [one for _, one in history(spec, random.Random(seed), length)]
+    sets = [one for _, one in history(spec, random.Random(seed), length, repeats)]
     counts = Counter()
     names = sorted({one.satellite for one in sets if one.satellite})
     for group in [[name] for name in names] if last_only else [names]:
@@ -139,7 +147,8 @@ def check_history(receiver, seed, length, last_only=False):
 
 if __name__ == "__main__":
     for each in map(navmsg.load_spec, sys.argv[1:]) if sys.argv[1:] else navmsg.builtin_specs():
+        shortened = replace(each, validity_s=min(each.validity_s, 2 * 86400))  # less to integrate
         with tempfile.TemporaryDirectory() as folder:
-            roomy = Receiver(each, Path(folder), depth=32)
+            roomy = Receiver(shortened, Path(folder), depth=32)
             total = sum((check_history(roomy, seed, 5) for seed in range(3)), Counter())
         print(each.name, dict(total), flush=True)

@@ -1,7 +1,5 @@
 """The C's choice of set beside Python's, and its range beside RTKLIB's."""
 
-from collections import Counter
-
 import numpy as np
 import pytest
 
@@ -25,9 +23,10 @@ def sample(spec, **changes):
     return without_warnings(sample_sets(spec, **changes)[-1])
 
 
-@pytest.mark.parametrize(("name", "length"), [("gps-lnav", 4), ("continuous", 2), ("leo-pnt", 1)])
+@pytest.mark.parametrize(("name", "length"), [("gps-lnav", 4), ("continuous", 4), ("leo-pnt", 1)])
 def test_three_satellites_with_outages_are_served_as_in_python(receiver_of, name, length):
-    counts = sum((check_history(receiver_of(name), seed, length) for seed in range(2)), Counter())
+    receiver = receiver_of(name)  # so few sets that none has to make room
+    counts = check_history(receiver, 0, length, repeats=False) + check_history(receiver, 1, 1)
     assert counts.keys() == {"DONE", "OUTAGE", "UNCOVERED"}
 
 

@@ -44,12 +44,13 @@ static {{ p }}_status shift_in({{ p }}_rx_bit_sync *sync, uint8_t bits, uint32_t
 /* The search tries upright first, so a frame was inverted if its bits are not that frame as they stand. */
 static uint8_t polarity_of(const {{ p }}_stream *stream, const {{ p }}_rx_found *found)
 {
-    uint8_t bytes[{{ P }}_MAX_BYTES] = { 0u };
+    uint8_t bytes[{{ P }}_MAX_BYTES] = { 0 };
     {{ p }}_frame upright;
     const size_t start = stream->place - found->length;
     for (size_t k = 0u; k < found->length; k++) {
         const size_t from = start + k;
-        const uint32_t bit = ((uint32_t)stream->held[from / 8u] >> (7u - (from % 8u))) & 1u;
+        const uint32_t after = 7u - (uint32_t)(from % 8u);
+        const uint32_t bit = ((uint32_t)stream->held[from / 8u] >> after) & 1u;
         bytes[k / 8u] |= (uint8_t)(bit << (7u - (k % 8u)));
     }
     const {{ p }}_status status = {{ p }}_unpack(bytes, sizeof(bytes), &upright);

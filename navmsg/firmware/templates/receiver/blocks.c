@@ -48,7 +48,7 @@ static _Bool is_heard(const int8_t symbols[PIECE])
 /* Whether the blocks from `start` on are one frame. Its own check decides. */
 static _Bool decodes({{ p }}_rx_symbol_sync *sync, uint32_t start, uint8_t inverted, {{ p }}_frame *frame)
 {
-    uint8_t bytes[{{ P }}_MAX_BYTES] = { 0u };
+    uint8_t bytes[{{ P }}_MAX_BYTES] = { 0 };
     uint32_t bits = 0u;
     {{ p }}_status status = {{ P }}_OK;
     for (uint32_t block = start; block < WINDOW; block += PIECE) {

@@ -38,7 +38,7 @@ static void decode_best({{ p }}_rx_symbol_sync *sync)
         const uint32_t phase = k % PER_BIT;
         const uint8_t inverted = (uint8_t)(k / PER_BIT);
         if ((phase != last_phase) || (inverted != last_inverted)) {
-            uint8_t bytes[{{ channel_block.bits // 8 }}] = { 0u };
+            uint8_t bytes[{{ channel_block.bits // 8 }}] = { 0 };
             const int32_t other = misfit(sync, phase, inverted, bytes);
             if (other < least) {
                 least = other;

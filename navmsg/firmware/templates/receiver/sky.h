@@ -37,15 +37,19 @@ typedef struct {
     {{ p }}_set set;
     {{ p }}_rx_report report;
     int64_t reference;
-    int64_t valid_from, valid_until;
-    int64_t usable_from, usable_until; /* the same, less the outages */
+    int64_t valid_from;
+    int64_t valid_until;
+    int64_t usable_from; /* the same, less the outages */
+    int64_t usable_until;
 } {{ p }}_rx_entry;
 
 typedef struct { /* one satellite's sets of one kind */
     {{ p }}_rx_entry entries[{{ P }}_RX_DEPTH];
     uint32_t count;
     /* Of the sets that had to make room: the last, and those that began and ended their last outage. */
-    {{ p }}_rx_report dropped, outage, recovery;
+    {{ p }}_rx_report dropped;
+    {{ p }}_rx_report outage;
+    {{ p }}_rx_report recovery;
     int64_t dropped_reference;
 } {{ p }}_rx_history;
 
@@ -110,7 +114,9 @@ typedef struct {
     double geometric;   /* m, from the satellite when it sent to the user at reception */
     double light_time;  /* s */
     double position[3]; /* m: the satellite when it sent, in the Earth-fixed axes of the time of reception */
-    double clock, relativity, group_delay; /* s */
+    double clock;       /* s */
+    double relativity;  /* s */
+    double group_delay; /* s */
 } {{ p }}_rx_ranging;
 
 /* The pseudorange that a user at an Earth-fixed place in m would measure with a perfect clock and no

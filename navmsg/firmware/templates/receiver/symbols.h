@@ -7,7 +7,8 @@ typedef struct {
     int8_t window[{{ channel_block.symbols + channel.symbols_per_bit - 1 }}]; /* a piece, at each of its phases */
     uint32_t waiting; /* symbols in it that are not yet decoded */
     uint8_t decoded[{{ channel_block.bits // 8 }}];
-    uint32_t taken, ready; /* of the decoded bits */
+    uint32_t ready;        /* of the decoded bits */
+    uint32_t taken;        /* of those */
     uint32_t phase;        /* symbols before the first of a bit */
     uint8_t inverted;
     {{ p }}_rx_bit_sync bits;
