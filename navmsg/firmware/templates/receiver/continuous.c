@@ -74,8 +74,8 @@ static void decode_piece({{ p }}_rx_symbol_sync *sync)
 static {{ p }}_status pass_on({{ p }}_rx_symbol_sync *sync, int ended)
 {
     {{ p }}_status status = {{ P }}_WAIT;
-    const uint32_t enough = (ended != 0) ? PER_BIT : (WINDOW - PAST);
-    if ((sync->taken == sync->ready) && (sync->waiting >= enough)) {
+    const _Bool has_enough = ((PAST + sync->waiting) == WINDOW) || ((ended != 0) && (sync->waiting >= PER_BIT));
+    if ((sync->taken == sync->ready) && has_enough) {
         decode_piece(sync);
     }
     if (sync->taken < sync->ready) {

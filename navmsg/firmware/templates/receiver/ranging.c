@@ -40,16 +40,17 @@ static double distance_to(const double sent_from[3], double light_time, const do
 {
     const double unknown = (double)NAN;
     const _Bool is_sound = (isfinite(user[0] + user[1] + user[2]) != 0) && ((uint32_t)signal <= (uint32_t){{ P }}_RX_AS_CLOCK);
-    {{ p }}_rx_result result = is_sound ? {{ P }}_RX_DONE : {{ P }}_RX_BAD_INPUT;
+    {{ p }}_rx_result result = {{ P }}_RX_BAD_INPUT;
     {{ p }}_rx_located located = { 0 };
     double position[3] = { 0.0, 0.0, 0.0 };
     double light_time = 0.0;
-    double change = 1.0;
-    for (uint32_t pass = 0u; (pass < MOST_PASSES) && (result == {{ P }}_RX_DONE) && (change > CLOSE_ENOUGH); pass++) {
+    _Bool goes_on = is_sound;
+    for (uint32_t pass = 0u; (pass < MOST_PASSES) && goes_on; pass++) {
         result = {{ p }}_rx_locate(sky, name, week, time_of_week - light_time, &located);
-        if (result == {{ P }}_RX_DONE) {
+        goes_on = result == {{ P }}_RX_DONE;
+        if (goes_on) {
             const double better = distance_to(located.state.position, light_time, user, position) / LIGHT_SPEED;
-            change = fabs(better - light_time);
+            goes_on = fabs(better - light_time) > CLOSE_ENOUGH;
             light_time = better;
         }
     }

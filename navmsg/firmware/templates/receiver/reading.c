@@ -174,13 +174,13 @@ static {{ p }}_rx_result date_ephemeris({{ p }}_rx_entry *entry, double week, do
     toe_week += {{ 2 ** week_field.bits }}.0 * fmax(round((week - toe_week) / {{ 2 ** week_field.bits }}.0), 0.0); /* it rolls over */
 {% endif %}
 {% if "week" not in carriers %}
-    toe_week += round(({{ value(ephemeris, "transmit_time") }} - toe) / WEEK_SECONDS); /* toe is within half a week of the sending */
+    toe_week += round(({{ value(ephemeris, "transmit_time") }} - toe) / 604800.0); /* toe is within half a week of the sending */
 {% endif %}
 {% endif %}
 {% if sending == "stated" %}
     double sent_after = remainder({{ value(ephemeris, "transmit_time") }} - toe, {{ transmit_period_s | c }});
 {% if "week" in carriers and "transmit_week" in carriers %}
-    sent_after = (WEEK_SECONDS * remainder({{ value(ephemeris, "transmit_week") }} - toe_week, {{ 2 ** carriers.transmit_week.bits }}.0))
+    sent_after = (604800.0 * remainder({{ value(ephemeris, "transmit_week") }} - toe_week, {{ 2 ** carriers.transmit_week.bits }}.0))
         + ({{ value(ephemeris, "transmit_time") }} - toe);
 {% endif %}
 {% endif %}
@@ -225,7 +225,7 @@ static {{ p }}_rx_result date_clock({{ p }}_rx_entry *entry, double week, double
 {% endif %}
     (void)seconds;
 {% else %}
-{% set period = "86400.0" if spec.time.counts_days else "WEEK_SECONDS" %}
+{% set period = "86400.0" if spec.time.counts_days else "604800.0" %}
     const double stated = {{ value(clock, "time_of_day" if spec.time.counts_days else "time_of_week") }};
     const double toc = stated + ({{ period }} * round((seconds - stated) / {{ period }}));
     const double toc_week = week;

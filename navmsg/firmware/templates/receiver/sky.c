@@ -9,7 +9,6 @@
 #error "a satellite must keep a set"
 #endif
 
-#define WEEK_SECONDS 604800.0
 #define ORBITS 0u /* the places in a satellite's histories[] */
 {% if clock %}
 #define CLOCKS 1u
