@@ -16,6 +16,15 @@ if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
     target_compile_options(navmsg_{{ p }} PRIVATE -ffunction-sections -fdata-sections)
 endif()
 
+# The receiver's parts, built only for those who link navmsg::{{ p }}::rx.
+add_library(navmsg_{{ p }}.rx STATIC EXCLUDE_FROM_ALL
+{% for part in ("bits", "symbols", "named", "sky") if part != "symbols" or spec.channel %}
+    ../receiver/{{ stem }}_rx_{{ part }}.c
+{% endfor %}
+)
+add_library(navmsg::{{ p }}::rx ALIAS navmsg_{{ p }}.rx)
+target_link_libraries(navmsg_{{ p }}.rx PUBLIC navmsg::{{ p }})
+
 add_executable({{ p }}_selftest selftest.c protocol.c)
 target_link_libraries({{ p }}_selftest PRIVATE navmsg::{{ p }})
 if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
