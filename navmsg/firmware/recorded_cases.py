@@ -10,11 +10,16 @@ from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError, count, warn
 from navmsg.firmware.cases import REJECT, Case
+from navmsg.firmware.clock_cases import clock_case
 from navmsg.firmware.given_cases import frame_pair, stream_case, time_cases
+from navmsg.firmware.meaning_cases import almanac_case
+from navmsg.firmware.meaning_context import families_of
 from navmsg.firmware.reference_assembly import SentFrame, assembled
+from navmsg.geo.time import SECOND
 from navmsg.models.registry import MODELS
 
 _SHARES_OF_SPAN = (0.03, 0.55, 0.97)
+_ALMANAC_AGE = 600 * SECOND
 
 
 class _Recording:
@@ -24,6 +29,8 @@ class _Recording:
         self._messages = {message.name: message for message in spec.messages}
         self._needs = [kind.name for kind in MODELS[spec.model].needs]
         self._needed: dict[tuple[str, int, int], ParameterSet] = {}
+        almanacs = families_of(spec).get("almanac")
+        self._almanac_kinds = {kind.name for kind in almanacs.kinds} if almanacs else set()
         self.used = 0
         self.omissions = Counter[str]()
 
@@ -45,12 +52,15 @@ class _Recording:
         for frame in frames:
             yield from frame_pair(name, frame)
         yield stream_case(self._spec, name, frames)
-        if recorded.kind != EPHEMERIS:
-            return
-        if all(kind != EPHEMERIS for kind, _ in assembled(self._spec, frames)):
-            self.omissions["no position, as the frames do not join by the document's rules"] += 1
-            return
-        yield from self._position_cases(name, recorded)
+        if all(kind != recorded.kind for kind, _ in assembled(self._spec, frames)):
+            self.omissions["no values, as the frames make no set by the document's rules"] += 1
+        elif recorded.kind == EPHEMERIS:
+            yield from self._position_cases(name, recorded)
+        elif recorded.is_clock:
+            first, last = recorded.valid_span
+            yield clock_case(name, recorded, (first + last) // 2)
+        elif recorded.kind in self._almanac_kinds and "time_of_week" in recorded.values:
+            yield almanac_case(name, recorded, recorded.reference_time + _ALMANAC_AGE)
 
     def _position_cases(self, name: str, ephemeris: ParameterSet) -> Iterator[Case]:
         # No request can state a validity that travels outside the message.
