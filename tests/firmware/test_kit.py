@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 from contextlib import contextmanager
+from functools import partial
 from html.parser import HTMLParser
 from pathlib import Path
 from xml.etree import ElementTree
@@ -16,9 +17,13 @@ import pytest
 import navmsg
 from navmsg.firmware.board import Board, SerialSettings
 from navmsg.firmware.compiler import build_driver
-from navmsg.firmware.program import NoReply
+from navmsg.firmware.conformance import run_cases
+from navmsg.firmware.profiles import Profile
+from navmsg.firmware.program import NoReply, Program
 from navmsg.firmware.random_cases import random_cases
+from navmsg.firmware.recorded_cases import recorded_cases
 from navmsg.firmware.samples import EQUINOX, sample_sets
+from navmsg.progress import silent
 from tests.firmware.helpers import needs_compiler
 
 pytestmark = needs_compiler
@@ -116,6 +121,20 @@ def test_a_recording_makes_cases(cli, driver):
     assert "With 2 sets of sky.bin" in cli(*options, str(driver)).out
     blind_to_the_first = behind(driver, f"s/{spec.encode(sets[:1]).hex()}/00/")
     assert "[sky.bin, set 1 " in cli(*options, *blind_to_the_first, status=1).out
+
+
+def test_a_recorded_almanac_is_not_mistaken_for_the_next_in_its_frames(data, tmp_path):
+    recording = data / "signals/233h_galfnav.txt.gz"
+    spec = navmsg.load_spec("galileo-fnav-full")
+    with pytest.warns(navmsg.NavmsgWarning):
+        almanacs = [each for each in navmsg.read_sets(recording, spec) if each.kind == "almanac"]
+    by_place = {each.layout.place: each for each in almanacs}
+    with pytest.warns(navmsg.NavmsgWarning, match="1 set: not evaluated"):
+        cases, _ = recorded_cases(spec, "sky", by_place.values())
+    navmsg.generate_c(spec, tmp_path)
+    connect = partial(Program, [build_driver(tmp_path, ["-O0"])], 60)
+    outcome = run_cases(spec, cases, connect, Profile(), silent)["almanac"]
+    assert (outcome.passed, outcome.failed) == (2, 0)
 
 
 @contextmanager
