@@ -2,8 +2,11 @@
 
 A spec whose sets are worked out in steps runs on a Cortex-M4F too, which has single precision in
 hardware. There it is held to a budget of instructions, and to Python's positions.
+
+With --fpu it measures instead the two processors with a floating-point unit, an M4F and an M7.
 """
 
+import argparse
 import os
 import re
 import subprocess
@@ -23,25 +26,36 @@ from navmsg.models.registry import MODELS
 from tools.cortex_m.agreement import largest_difference, scattered_cases
 
 HERE = Path(__file__).parent
-GCC = ("arm-none-eabi-gcc", "-mcpu=cortex-m4", "-mthumb", "-Os")
+GCC = ("arm-none-eabi-gcc", "-mthumb", "-Os")
 LINK = ("--specs=rdimon.specs", f"-T{HERE / 'board.ld'}", "-Wl,--no-warn-rwx-segments", "-lm")
-QEMU = ("qemu-system-arm", "-M", "mps2-an386", "-display", "none", "-nic", "none", "-semihosting")
+QEMU = ("qemu-system-arm", "-display", "none", "-nic", "none", "-semihosting")
 WHOLE_MESSAGE_FLASH_BYTES = 16 * 1024  # for further messages, sets and their algorithms
 SELF_TEST_RAM_BYTES = 16 * 1024
 M4F_INSTRUCTIONS_A_SET = 10_000_000
 M4F_DIFFERENCE_M = 0.001
 COLUMNS = ("Spec", "RAM, self-test", "Flash", "RAM, decoder", "RAM, a set", "Stack")
 INSTRUCTION_COLUMNS = ("Once a set", "A position")
+FPU_COLUMNS = (
+    "Spec",
+    *(
+        f"{name}: {cost}"
+        for name in ("M4F", "M7")
+        for cost in ("flash", "once a set", "a position")
+    ),
+)
 M4F_COLUMNS = ("On a Cortex-M4F", "`prepare`", "Longest step", *INSTRUCTION_COLUMNS, "From Python")
 
 
 class Processor(NamedTuple):
     flags: tuple[str, ...]
     start_up: tuple[str, ...] = ()  # sources to link
+    board: str = "mps2-an386"
 
 
-M4 = Processor(("-mfloat-abi=soft",))
-M4F = Processor(("-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"), (str(HERE / "fpu.c"),))
+FPU_ON = (str(HERE / "fpu.c"),)
+M4 = Processor(("-mcpu=cortex-m4", "-mfloat-abi=soft"))
+M4F = Processor(("-mcpu=cortex-m4", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"), FPU_ON)
+M7 = Processor(("-mcpu=cortex-m7", "-mfloat-abi=hard", "-mfpu=fpv5-d16"), FPU_ON, "mps2-an500")
 
 
 class Costs(NamedTuple):
@@ -115,7 +129,7 @@ def run_vectors(folder: Path, processor: Processor) -> int:
     """The self-test's bytes of RAM. It fails if a vector does not agree."""
     sources = ("programs/selftest.c", "programs/protocol.c", str(HERE / "ram.c"))
     link(folder, processor, "selftest", *sources, "-Wl,--wrap=main")
-    printed = run(folder, *QEMU, "-kernel", "selftest")
+    printed = run(folder, *QEMU, "-M", processor.board, "-kernel", "selftest")
     (ram,) = re.findall(r"RAM (\d+)", printed)
     if int(ram) > SELF_TEST_RAM_BYTES:
         sys.exit(f"{folder.name}: the self-test takes too much RAM\n{printed}")
@@ -124,7 +138,7 @@ def run_vectors(folder: Path, processor: Processor) -> int:
 
 def measure(folder: Path, processor: Processor) -> Costs:
     link(folder, processor, "measure", str(HERE / "measure.c"))
-    printed = run(folder, *QEMU, "-icount", "shift=0", "-kernel", "measure")
+    printed = run(folder, *QEMU, "-M", processor.board, "-icount", "shift=0", "-kernel", "measure")
     return Costs(*map(int, printed.split()))
 
 
@@ -133,7 +147,7 @@ def difference_from_python(spec: navmsg.Spec, folder: Path, processor: Processor
     link(folder, processor, "driver", "programs/driver.c", "programs/protocol.c")
     cases = scattered_cases(spec)
     requests = "".join(f"{case.request}\n" for case in cases)
-    replies = run(folder, *QEMU, "-kernel", "driver", typed=requests)
+    replies = run(folder, *QEMU, "-M", processor.board, "-kernel", "driver", typed=requests)
     return largest_difference(cases, replies.splitlines())
 
 
@@ -169,12 +183,29 @@ def m4f_line(spec: navmsg.Spec, folder: Path) -> str:
     return table_line(f"`{spec.name}`", *cells, f"{difference * 1e3:.2f} mm")
 
 
+def fpu_line(spec: navmsg.Spec, folder: Path) -> str:
+    cells = []
+    for processor in (M4F, M7):
+        flash = build_library(spec, folder, processor)
+        run_vectors(folder, processor)
+        costs = measure(folder, processor)
+        cells += [f"{cost:,}" for cost in (flash, costs.once_a_set, costs.a_position)]
+    return table_line(f"`{spec.name}`", *cells)
+
+
 def main() -> None:
-    specs = [navmsg.load_spec(name) for name in sys.argv[1:]] or navmsg.builtin_specs()
+    parser = argparse.ArgumentParser(prog="python -m tools.cortex_m", description=__doc__)
+    parser.add_argument("specs", nargs="*", help="by default, all that are built in")
+    parser.add_argument("--fpu", action="store_true", help="measure an M4F and an M7")
+    options = parser.parse_args()
+    specs = [navmsg.load_spec(name) for name in options.specs] or navmsg.builtin_specs()
     with tempfile.TemporaryDirectory() as root, ThreadPoolExecutor(os.cpu_count()) as pool:
         folders = [Path(root, spec.name) for spec in specs]
         for spec, folder in zip(specs, folders, strict=True):
             write_sources(spec, folder)
+        if options.fpu:
+            print(table(FPU_COLUMNS, list(pool.map(fpu_line, specs, folders))))
+            return
         columns = (*COLUMNS, *INSTRUCTION_COLUMNS, "Longest step")
         print(table(columns, list(pool.map(spec_line, specs, folders))))
         in_steps = [spec for spec in specs if is_in_steps(spec)]

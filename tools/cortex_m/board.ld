@@ -1,4 +1,4 @@
-/* The MPS2 board with the AN386 image, as QEMU models it. Everything is loaded in place. */
+/* The MPS2 board with the AN386 or AN500 image, as QEMU models it. Everything is loaded in place. */
 MEMORY { CODE (rx) : ORIGIN = 0, LENGTH = 4M  DATA (rw) : ORIGIN = 0x20000000, LENGTH = 4M }
 PROVIDE(reset = _start); /* unless fpu.c is linked */
 SECTIONS {
