@@ -39,7 +39,10 @@ static uint64_t check_crc(covered_bits *covered, unsigned code)
     while (take_bit(covered, &bit) != 0) {
         group = (group << 1) | bit;
         if (++held < group_bits) { continue; }
-        for (; held > 0u; held--, group >>= 1) { remainder = crc_step(crc, remainder, group & 1u); }
+        for (; held > 0u; held--) {
+            remainder = crc_step(crc, remainder, group & 1u);
+            group >>= 1;
+        }
     }
     remainder &= UINT64_MAX >> (64u - crc->width);
     if (crc->reflect_out != 0u) { remainder = reflected(remainder, crc->width); }
