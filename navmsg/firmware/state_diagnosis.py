@@ -49,7 +49,19 @@ def _mistakes_of_convention(right: State) -> Mistakes:
     )
 
 
-def _mistakes_of_algorithm(spec: Spec, values: dict[str, float], elapsed: float) -> Mistakes:
+def _suspected_terms(spec: Spec, case: Case) -> list[str]:
+    """Trying a term takes long, so only those are tried that the case is about."""
+    clock_terms = [name for name in CLOCK_TERMS if name in spec.carriers]
+    if case.requirement == "position":
+        return [*spec.orbit_fields, *clock_terms]
+    if case.requirement == "terms":
+        return [name for name in spec.orbit_fields if spec.carriers[name].name in case.name.split()]
+    return clock_terms if case.requirement == "clock" else []
+
+
+def _mistakes_of_algorithm(
+    spec: Spec, values: dict[str, float], elapsed: float, terms: list[str]
+) -> Mistakes:
     def with_values(changes: dict[str, float]) -> State:
         return reference_state(spec, values | changes, elapsed)
 
@@ -72,8 +84,7 @@ def _mistakes_of_algorithm(spec: Spec, values: dict[str, float], elapsed: float)
         yield cause, with_values({"clock_time": values["time_of_week"]})
     for cause, changes in folder_of(spec).likely_mistakes(spec, values):
         yield cause, with_values(dict(changes))
-    clock_terms = [name for name in CLOCK_TERMS if name in values]
-    for name in (*spec.orbit_fields, *clock_terms):
+    for name in terms:
         for factor, mistake in _WRONG_FACTORS.items():
             cause = f"field {spec.carriers[name].name} {mistake}"
             yield cause, with_values({name: factor * values[name]})
@@ -121,7 +132,8 @@ def diagnose_state(spec: Spec, case: Case, words: list[str]) -> str:
     if np.isnan(got.clock) != np.isnan(right.clock):
         return "field has_clock: the clock must be 'none' exactly if the set has none"
     tolerance = State.from_numbers(case.tolerances)
-    for mistakes in (_mistakes_of_convention(right), _mistakes_of_algorithm(spec, values, elapsed)):
+    of_algorithm = _mistakes_of_algorithm(spec, values, elapsed, _suspected_terms(spec, case))
+    for mistakes in (_mistakes_of_convention(right), of_algorithm):
         for cause, state in mistakes:
             if np.allclose(
                 got.numbers(), state.numbers(), rtol=0, atol=tolerance.numbers(), equal_nan=True
