@@ -7,6 +7,7 @@ from navmsg.codec.kinds.registry import KINDS
 from navmsg.codec.layout import EPHEMERIS
 from navmsg.codec.sets import ParameterSet
 from navmsg.codec.spec import Spec
+from navmsg.errors import RangeError
 from navmsg.firmware.cases import REJECT, Case
 from navmsg.firmware.clock_cases import clock_case, joined_case, sample_clock
 from navmsg.firmware.meaning_cases import (
@@ -170,7 +171,10 @@ def _almanac_cases(spec: Spec, kind: MeaningKind) -> Iterator[Case]:
             )
     special = {number for numbers, _ in kind.special_constants for number in numbers}
     for number in sorted({number + step for number in special for step in (-1, 0, 1)} - {0}):
-        sample = sample_of(spec, kind.name, subject=number)
+        try:
+            sample = sample_of(spec, kind.name, subject=number)
+        except RangeError:  # no page of the spec is about that satellite
+            continue
         yield almanac_case(f"{kind.name} of satellite {number}", sample, reference)
 
 
