@@ -13,7 +13,7 @@ USERS_PROJECT = """cmake_minimum_required(VERSION 3.13)
 project(receiver C)
 add_subdirectory(firmware/programs)
 add_executable(receiver firmware/programs/example.c)
-target_link_libraries(receiver PRIVATE navmsg::ntn_state)
+target_link_libraries(receiver PRIVATE navmsg::ntn_state::rx)
 """
 
 
