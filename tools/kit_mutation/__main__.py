@@ -41,7 +41,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m tools.kit_mutation", description=__doc__)
     parser.add_argument("specs", nargs="*", default=ONE_OF_EACH_MODEL, help="names or files")
     parser.add_argument("--sample", type=int, default=300, help="mutants of each spec")
-    parser.add_argument("--rounds", type=int, default=100, help="of other inputs, 13 or more each")
+    parser.add_argument("--rounds", type=int, default=100, help="of other inputs, 14 or more each")
     parser.add_argument("--seed", type=int, default=1, help="of the sample and the other inputs")
     parser.add_argument("--only", default="", help="the mutants whose description has this text")
     parser.add_argument("--harmless", action="store_true", help="list these survivors too")

@@ -4,11 +4,12 @@ import math
 import random
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
-from navmsg.codec.layout import Field
+from navmsg.codec.layout import Field, Message
 from navmsg.codec.spec import Spec
 from navmsg.errors import NavmsgError
 from navmsg.firmware.cases import OK, Case, frame_bits, inverted, line, to_hex
@@ -40,6 +41,18 @@ def _flipped(rng: random.Random, bits: str) -> str:
     return bits[:place] + inverted(bits[place]) + bits[place + 1 :]
 
 
+def _with_wrong_constant(rng: random.Random, message: Message) -> Message:
+    """Its frames have good checks. It is unchanged if it has no constant."""
+    slots = list(message.slots)
+    constants = [k for k, slot in enumerate(slots) if slot.field.constant is not None]
+    if constants:
+        k = rng.choice(constants)
+        field = slots[k].field
+        wrong = (field.constant or 0) ^ (1 << rng.randrange(field.bits))
+        slots[k] = replace(slots[k], field=replace(field, constant=wrong))
+    return replace(message, slots=tuple(slots))
+
+
 def _frame_requests(rng: random.Random, spec: Spec) -> Iterator[str]:
     message = rng.choice(spec.messages)
     raw = {name: _integer(rng, message.fields[name]) for name in message.data_fields}
@@ -47,6 +60,7 @@ def _frame_requests(rng: random.Random, spec: Spec) -> Iterator[str]:
         raw[message.page.field] = rng.choice(message.page.values)
     bits = frame_text(message, raw)
     yield line("unpack", to_hex(bits))
+    yield line("unpack", to_hex(frame_text(_with_wrong_constant(rng, message), raw)))
     cut_short = bits[: rng.randrange(1, len(bits))]
     yield line("unpack", to_hex(rng.choice((_flipped(rng, bits), cut_short, inverted(bits)))))
     if raw and rng.random() < 0.5:
@@ -134,7 +148,9 @@ def _state_request(rng: random.Random, spec: Spec, typical: dict[str, float]) ->
         if name in spec.carriers and rng.random() < 0.12:
             values[name] = rng.uniform(*spec.carriers[name].range)
     values["clock_time"] = (seconds + rng.randint(-7200, 7200)) % _WEEK_S
-    sets = sample_sets(spec, spec.time.at(week, seconds), rng.randrange(100), None, **values)
+    time = spec.time.at(week, seconds)
+    sent = time + rng.randint(-7200, 7200) * SECOND
+    sets = sample_sets(spec, time, rng.randrange(100), sent, **values)
 
     first, last = stated_span(sets[-1])
     near_an_end = rng.choice((first, last)) + rng.choice((-0.01, 0.0, 0.01))
@@ -145,7 +161,11 @@ def _state_request(rng: random.Random, spec: Spec, typical: dict[str, float]) ->
     reference = sets[-1].reference_time
     times = spec.time.week_and_seconds(reference + round(elapsed * SECOND))
     epoch = spec.time.week_and_seconds(reference) if spec.time.epoch_is_outside else ()
-    return line("state", *times, *epoch, to_hex("".join(frame_bits(sets))))
+    frames = frame_bits(sets)
+    if rng.random() < 0.08:
+        damaged = rng.randrange(len(frames))
+        frames[damaged] = _flipped(rng, frames[damaged])
+    return line("state", *times, *epoch, to_hex("".join(frames)))
 
 
 def _varied_request(rng: random.Random, spec: Spec, sampler: FrameSampler, request: str) -> str:
@@ -165,7 +185,7 @@ def _varied_request(rng: random.Random, spec: Spec, sampler: FrameSampler, reque
 
 
 def other_requests(spec: Spec, seed: int, count: int) -> list[str]:
-    """`count` rounds, each of a state, a stream, three frames, eight scalings, and any further."""
+    """`count` rounds, each of a state, a stream, four frames, eight scalings, and any further."""
     rng = random.Random(f"other inputs {seed}")
     sampler = FrameSampler(spec)
     typical = dict(sample_sets(spec)[-1].values)
