@@ -1,6 +1,6 @@
 """Cases for the channel code of a spec that has the table [channel], and why a reply fails one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from navmsg.firmware.samples import scatter
 
 CHANNEL_REQUIREMENTS = ("coding", "correction", "soft-decision")
 _STRONG, _WEAK = 100, 3  # levels of soft symbols
+_NOISY_BLOCKS = 6
 _SEEDS = range(4)
 _ERROR_SPACING = 4  # constraint lengths
 
@@ -61,13 +62,26 @@ def _damages(code: ChannelCode, seed: int) -> Iterator[tuple[str, str, Levels]]:
     yield "soft-decision", "a fifth erased", np.where(is_doubtful, 0, _STRONG)
 
 
-def _decoding_cases(code: ChannelCode, seed: int) -> Iterator[Case]:
+def _noises(code: ChannelCode, seed: int) -> Iterator[tuple[str, str, Levels]]:
+    """As `_damages`, with symbols of every size, and with errors at the ends of the block."""
+    places = np.arange(code.symbols_per_bit * block_size(code).coded_bits)
+    shares = np.array([scatter(place, "noise", seed, place) for place in places.tolist()])
+    sizes = np.round(-20 + 147 * shares).astype(np.int32)  # a seventh are wrong, but weakly
+    yield "soft-decision", "symbols of every size", sizes
+    from_an_end = np.minimum(places, places[::-1])
+    is_wrong = from_an_end == seed % (code.symbols_per_bit * code.constraint_length)
+    yield "correction", "an error at each end", np.where(is_wrong, -_STRONG, _STRONG)
+
+
+def _decoding_cases(
+    code: ChannelCode, seed: int, damages: Iterable[tuple[str, str, Levels]]
+) -> Iterator[Case]:
     """A damage that is too much for a weak code makes no case."""
     bits = _scattered_bits(block_size(code).bits, seed)
     if code.tail == IN_FRAME:
         bits = with_tail(code, bits)
     sent = levels_of(block_symbols(code, bits))
-    for requirement, name, factors in _damages(code, seed):
+    for requirement, name, factors in damages:
         if not code.is_continuous:
             factors = np.concatenate([[_STRONG] * len(code.sync), factors[sending_order(code)]])
         received = sent * factors
@@ -79,7 +93,12 @@ def _decoding_cases(code: ChannelCode, seed: int) -> Iterator[Case]:
 def channel_cases(code: ChannelCode) -> Iterator[Case]:
     yield from _coding_cases(code)
     for seed in _SEEDS:
-        yield from _decoding_cases(code, seed)
+        yield from _decoding_cases(code, seed, _damages(code, seed))
+
+
+def noisy_block_cases(code: ChannelCode) -> Iterator[Case]:
+    for seed in range(_NOISY_BLOCKS):
+        yield from _decoding_cases(code, seed, _noises(code, seed))
 
 
 def _coding_cause(code: ChannelCode, got: Bits, expected: Bits) -> str:

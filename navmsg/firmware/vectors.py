@@ -8,6 +8,7 @@ from navmsg.codec.spec import Spec
 from navmsg.firmware.bit_cases import bit_cases
 from navmsg.firmware.cases import Case
 from navmsg.firmware.channel_cases import channel_cases
+from navmsg.firmware.extreme_cases import extreme_cases
 from navmsg.firmware.frame_cases import frame_cases, rounding_cases, scaling_cases
 from navmsg.firmware.limit_cases import limit_cases
 from navmsg.firmware.meaning_cases import meaning_cases
@@ -24,7 +25,15 @@ from navmsg.firmware.use_cases import use_cases
 FORMAT = "navmsg-vectors"
 VERSION = 1
 
-_FURTHER_CASES = (bit_cases, limit_cases, reception_cases, orbit_cases, time_cases, use_cases)
+_FURTHER_CASES = (
+    bit_cases,
+    limit_cases,
+    reception_cases,
+    orbit_cases,
+    time_cases,
+    use_cases,
+    extreme_cases,
+)
 
 
 def released_cases(spec: Spec) -> list[Case]:
