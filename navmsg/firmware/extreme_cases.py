@@ -7,7 +7,7 @@ from navmsg.firmware.cases import Case
 from navmsg.firmware.channel_cases import noisy_block_cases
 from navmsg.firmware.orbit_cases import SHORT_INTERVAL_S, varied_elements
 from navmsg.firmware.reference import stated_span
-from navmsg.firmware.samples import sample_sets
+from navmsg.firmware.samples import EQUINOX, sample_sets
 from navmsg.firmware.state_cases import case_in_orbit
 from navmsg.models.registry import MODELS
 
@@ -23,7 +23,7 @@ def _low_orbit_cases(spec: Spec) -> Iterator[Case]:
     angles = {name: unit for name, unit in units.items() if unit == "rad"}
     for orbit in range(_LOW_ORBITS):
         changes = varied_elements(spec.carriers, angles, orbit) | {"radius": _LOW_RADIUS_M}
-        sets = sample_sets(spec, seed=orbit, sent=None, **changes)
+        sets = sample_sets(spec, EQUINOX, seed=orbit, sent=None, **changes)
         end = stated_span(sets[-1])[orbit % 2]
         elapsed = min(max(end, -SHORT_INTERVAL_S), SHORT_INTERVAL_S)
         if case := case_in_orbit("orbits", f"low orbit {orbit + 1}", sets, elapsed):
