@@ -2,6 +2,9 @@
 
 import gzip
 import json
+import re
+from itertools import chain
+from operator import itemgetter
 from pathlib import Path
 
 import construct
@@ -12,6 +15,7 @@ from hypothesis import strategies as st
 
 import navmsg
 from navmsg.firmware.samples import EQUINOX
+from navmsg.firmware.set_shapes import is_whole_message, own_integers
 from tests.codec.made_sets import every_framed_spec, every_spec, frame_bits, random_set, raw_sets
 from tests.helpers import to_bits, to_bytes, two_message_spec
 
@@ -84,7 +88,11 @@ def test_our_decoder_answers_the_released_vectors(path):
     for case in cases:
         stream = bytes.fromhex(case["request"].split()[1])
         decoded = spec.decode(stream, near=EQUINOX)
-        reply = ["ok"]
-        for parameter_set in decoded:
-            reply += [parameter_set.kind, *map(str, parameter_set.raw.values())]
-        assert reply == case["reply"].split(), case["name"]
+        found = [[one.kind, *map(str, own_integers(one))] for one in decoded]
+        expected = [words.split() for words in re.findall(r" ([a-z]\w*[- \d]*\d)", case["reply"])]
+        assert case["reply"].split() == ["ok", *chain(*expected)]
+        if is_whole_message(spec):
+            # A set with no week waits for an ephemeris to date it, so only each kind is in order.
+            found.sort(key=itemgetter(0))
+            expected.sort(key=itemgetter(0))
+        assert found == expected, case["name"]

@@ -71,7 +71,7 @@ def test_stated_limits_size_a_clock_without_data(cli, track):
     navmsg.write_orbits(navmsg.Orbits({"L01": replace(track, clocks=None)}), "o.sp3")
     line = "design o.sp3 --model kepler --bits 260 --quantiser round --margin 4 -o a.toml"
     unsized = cli(*line.split(), "--clock-error", "5mm")
-    assert "no window has a clock" in unsized.err
+    assert "no window has a clock" in unsized.out
     assert navmsg.load_spec("a.toml").carriers["af0"].bits == 31
 
     limits = ("--clock-limits", "1e-3,1e-8,1e-13")

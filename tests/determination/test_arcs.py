@@ -52,7 +52,7 @@ def three_arcs(monkeypatch):
     """
     ranges, _ = ranges_at(np.arange(0.0, 24 * HOUR + 1, 1800))
 
-    def true_arc(ranges, code_biases, noise, times, orientation, antenna):
+    def true_arc(ranges, code_biases, noise, times, orientation, antenna, forces):
         zeros = np.zeros(len(ranges))
         passes = 2 * ranges.passes + (ranges.times > gps_times(11.25 * HOUR))
         track = RECEIVER.track((times - START) / 1e9)
@@ -61,7 +61,9 @@ def three_arcs(monkeypatch):
     monkeypatch.setattr(arcs, "determine_arc", true_arc)
     names, code = np.char.mod("G%02d", ranges.passes + 1), ranges.code
     observations = Observations(ranges.times, names, code, code, code, code < 0, {}, "leo.rnx")
-    options = SimpleNamespace(arc_length=12 * HOUR * 10**9, step=420 * 10**9, antenna=None)
+    options = SimpleNamespace(
+        arc_length=12 * HOUR * 10**9, step=420 * 10**9, antenna=None, forces=None
+    )
     progress = []
     solver = arcs.ArcSolver(observations, ranges, Noise(1.0, 0.01), None, options)
     solved, failed = solver.solve_all(progress.append)
